@@ -1,0 +1,36 @@
+"""nvgame: supply-chain contract games between firms that care about risk.
+
+Names are imported on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nvgame.contracts import Buyback, Contract, Option, Proportional, RevenueSharing, Term, Wholesale
+    from nvgame.core import InputError, Prices, Profit, Season
+    from nvgame.experiment import Results, load_results, run
+    from nvgame.game import Outcome
+    from nvgame.market import Discrete, Exponential, Gamma, Law, Lognormal, Market, Normal, Poisson, Uniform, Weibull
+    from nvgame.preferences import MVSK, Constrained, CVaR, Entropic, MeanVariance, Preference, RiskNeutral, Target
+    from nvgame.report import write_report
+    from nvgame.scenario import History, ManufacturerProfile, Play, RetailerProfile, Scenario, Solution, load_scenario, solve
+
+__version__ = "0.1.0"
+
+__all__ = ["Buyback","Contract","Option","Proportional","RevenueSharing","Term","Wholesale","InputError","Prices","Profit","Season","Results","load_results","run","Outcome","Discrete","Exponential","Gamma","Law","Lognormal","Market","Normal","Poisson","Uniform","Weibull","MVSK","Constrained","CVaR","Entropic","MeanVariance","Preference","RiskNeutral","Target","write_report","History","ManufacturerProfile","Play","RetailerProfile","Scenario","Solution","load_scenario","solve",]
+
+_FLOORS = ("core", "market", "contracts", "preferences", "game", "scenario", "experiment", "report")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for floor in _FLOORS:
+            module = import_module(f"nvgame.{floor}")
+            if name in module.__all__:
+                return globals().setdefault(name, getattr(module, name))
+    raise AttributeError(f"module 'nvgame' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

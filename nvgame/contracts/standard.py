@@ -1,0 +1,100 @@
+"""The built-in contracts, for price r, cost c, salvage v, units sold S and delivered Q."""
+
+import math
+
+import numpy as np
+
+from nvgame.contracts.contract import Contract, Limits, Share, Term, Terms
+from nvgame.core import Prices, Season
+from nvgame.numerics import Values
+
+
+class Wholesale(Contract):
+    """The retailer pays w a unit and keeps all the risk: (r - v) S - (w - v) Q."""
+
+    kind = "wholesale"
+    unit_price = "wholesale_price"
+    wholesale_price: Term = None
+
+    def limits(self, prices: Prices, terms: Terms) -> Limits:
+        return {"wholesale_price": (prices.cost, prices.price)}
+
+    def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
+        return prices.revenue(season) - terms["wholesale_price"] * season.delivered
+
+
+class RevenueSharing(Contract):
+    """The retailer pays w a unit and keeps a share of all revenue: s (r S + v (Q - S)) - w Q.
+
+    Zhang, Sethi, Choi and Cheng, Proposition 5 (i).
+    """
+
+    kind = "revenue_sharing"
+    unit_price = "wholesale_price"
+    retailer_share: Share = None
+    wholesale_price: Term = None
+
+    def limits(self, prices: Prices, terms: Terms) -> Limits:
+        least = np.maximum(terms["retailer_share"] * prices.salvage, 0)
+        return {"retailer_share": (0, 1), "wholesale_price": (least, prices.price)}
+
+    def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
+        kept = terms["retailer_share"] * prices.revenue(season)
+        return kept - terms["wholesale_price"] * season.delivered
+
+
+class Buyback(Contract):
+    """The retailer pays w a unit and returns what is left for b: r S + b (Q - S) - w Q.
+
+    Zhang, Sethi, Choi and Cheng, Proposition 5 (ii).
+    """
+
+    kind = "buyback"
+    unit_price = "wholesale_price"
+    buyback_price: Term = None
+    wholesale_price: Term = None
+
+    def limits(self, prices: Prices, terms: Terms) -> Limits:
+        return {
+            "buyback_price": (prices.salvage, prices.price),
+            "wholesale_price": (np.maximum(terms["buyback_price"], prices.cost), prices.price),
+        }
+
+    def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
+        takings = prices.price * season.sold + terms["buyback_price"] * season.left_over
+        return takings - terms["wholesale_price"] * season.delivered
+
+
+class Option(Contract):
+    """The retailer reserves units at o each and pays x for each one it sells: (r - x) S - o Q.
+
+    Jörnsten, Nonås, Sandal and Ubøe, equation (5).
+    """
+
+    kind = "option"
+    unit_price = "option_price"
+    exercise_price: Term = None
+    option_price: Term = None
+
+    def limits(self, prices: Prices, terms: Terms) -> Limits:
+        return {"exercise_price": (prices.salvage, prices.price), "option_price": (0, math.inf)}
+
+    def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
+        margin = prices.price - terms["exercise_price"]
+        return margin * season.sold - terms["option_price"] * season.delivered
+
+
+class Proportional(Contract):
+    """The retailer takes a fixed share of the chain's profit or loss.
+
+    Zhang, Sethi, Choi and Cheng, section 6.
+    """
+
+    kind = "proportional"
+    retailer_share: Share = None
+
+    def limits(self, prices: Prices, terms: Terms) -> Limits:
+        return {"retailer_share": (0, 1)}
+
+    def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
+        return terms["retailer_share"] * prices.chain_profit(season)

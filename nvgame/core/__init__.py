@@ -1,0 +1,24 @@
+"""What markets, contracts and preferences all speak of: profit, a season, a checked part."""
+
+from nvgame.core.errors import InputError, located, suggest
+from nvgame.core.parts import Checked, NonNegative, Number, Plugin, Positive, WholeNumber, is_number
+from nvgame.core.profit import LinearProfit, Profit, Sales
+from nvgame.core.trade import Prices, Season
+
+__all__ = [
+    "Checked",
+    "InputError",
+    "LinearProfit",
+    "NonNegative",
+    "Number",
+    "Plugin",
+    "Positive",
+    "Prices",
+    "Profit",
+    "Sales",
+    "Season",
+    "WholeNumber",
+    "is_number",
+    "located",
+    "suggest",
+]

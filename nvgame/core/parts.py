@@ -1,0 +1,152 @@
+"""Frozen objects that check their keys, and the kinds of them that a scenario can name."""
+
+import math
+import reprlib
+from collections.abc import Mapping
+from numbers import Real
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+    model_validator,
+)
+
+from nvgame.core.errors import InputError, suggest
+
+_LARGEST = 1e60
+"""Fourth powers of larger amounts would overflow."""
+
+
+def is_number(value: object) -> bool:
+    """Whether this is a finite number that can be computed with. True and False are not."""
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < _LARGEST  # type: ignore[operator]
+
+
+def _number(value: Any) -> Any:
+    if is_number(value):
+        return value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, str):
+        raise InputError(f"should be a number, not the text {reprlib.repr(value)}. Write it like 2.5.")
+    if isinstance(value, Real) and not isinstance(value, bool) and value < math.inf > -value:  # type: ignore[operator]
+        raise InputError(f"should be below {_LARGEST:g} in size. Use a larger unit.")
+    raise InputError(f"should be a finite number, not {reprlib.repr(value)}.")
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+WholeNumber = Annotated[int, BeforeValidator(_number)]
+
+
+class Checked(BaseModel):
+    """A frozen object built from keywords or a table. Its first fault raises an InputError."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        polymorphic_serialization=True,
+        defer_build=True,
+    )
+
+    def __init__(self, /, **keys: Any) -> None:
+        known = type(self).model_fields
+        for key in keys:
+            if key not in known:
+                mend = suggest(key, known) if known else "This kind takes no other keys."
+                raise InputError(f"unknown key. {mend}", key)
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise _explained(error) from None
+        self.check()
+
+    def check(self) -> None:
+        """Raise an InputError if keys that are valid alone do not fit together."""
+
+    def with_changes(self, **changes: Any) -> Self:
+        """A checked copy with some keys changed."""
+        keys = {name: getattr(self, name) for name in type(self).model_fields}
+        return type(self)(**(keys | changes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The table that builds this object again."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+class Plugin(Checked):
+    """A part that a scenario names by its `kind`. Defining a subclass with a kind registers it.
+
+    A direct subclass starts a family, such as the preferences, with its own register.
+    """
+
+    kind: ClassVar[str]
+    kinds: ClassVar[dict[str, type[Any]]]
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if Plugin in cls.__bases__:
+            cls.kinds = {}
+        if "kind" in vars(cls):
+            taken = cls.kinds.get(cls.kind)
+            if taken and taken.__module__.startswith("nvgame."):
+                raise InputError(f"the kind '{cls.kind}' is built in. Give {cls.__name__} another.")
+            cls.kinds[cls.kind] = cls
+        elif Plugin not in cls.__bases__:
+            cls.kind = cls.__name__
+
+    @classmethod
+    def build(cls, table: Any) -> Self:
+        """The member of this family that a table describes. A kind alone needs no table."""
+        if isinstance(table, cls):
+            return table
+        if isinstance(table, str):
+            table = {"kind": table}
+        if not isinstance(table, Mapping):
+            example = f'{{ kind = "{next(iter(cls.kinds))}", ... }}'
+            raise InputError(f"should be a table such as {example}, not {reprlib.repr(table)}.")
+        keys = {str(key): value for key, value in table.items()}
+        kind = keys.pop("kind", None)
+        if kind is None:
+            raise InputError(f"is missing. Choose from: {', '.join(cls.kinds)}.", "kind")
+        if not isinstance(kind, str) or kind not in cls.kinds:
+            raise InputError(f"unknown kind {reprlib.repr(kind)}. {suggest(kind, cls.kinds)}", "kind")
+        return cls.kinds[kind](**keys)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _by_kind(cls, value: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        return cls.build(value) if Plugin in cls.__bases__ else handler(value)
+
+    @model_serializer(mode="wrap")
+    def _with_kind(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {"kind": self.kind, **handler(self)}
+
+
+def _explained(error: ValidationError) -> InputError:
+    """Pydantic's first complaint, in the words of a scenario file."""
+    fault = error.errors()[0]
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
+    key = key.removeprefix(".")
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return cause.within(key)
+    if fault["type"] == "missing":
+        return InputError("is missing. Add it.", key)
+    wanted = {
+        "model_type": "should be a table",
+        "tuple_type": "should be a list",
+        "too_short": "should have at least one entry",
+        "int_from_float": "should be a whole number",
+        "string_type": "should be text in quotes",
+        "bool_type": "should be true or false",
+    }.get(fault["type"], fault["msg"].removeprefix("Input "))
+    return InputError(f"{wanted}, not {reprlib.repr(fault['input'])}.", key)

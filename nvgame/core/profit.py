@@ -1,0 +1,122 @@
+"""The random profit that markets and contracts produce and preferences score."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from nvgame.numerics import Array, Values
+
+_ROUNDING = 1e-13
+
+
+class Profit(ABC):
+    """A random profit, or an array of them. Every answer is an array with one entry for each."""
+
+    @property
+    @abstractmethod
+    def mean(self) -> Array:
+        """E[P]."""
+
+    @abstractmethod
+    def central_moment(self, power: int) -> Array:
+        """E[(P - E[P]) ** power], for a power of 2, 3 or 4."""
+
+    @abstractmethod
+    def tail_mean(self, level: Values) -> Array:
+        """The mean of the worst 1 - level of outcomes; below 0, of the best 1 + level.
+
+        Level 1 gives the worst outcome and -1 the best.
+        """
+
+    @abstractmethod
+    def certainty_equivalent(self, risk_aversion: Values) -> Array:
+        """-ln E[exp(-a P)] / a, and the mean at a = 0."""
+
+    @abstractmethod
+    def chance_of(self, amount: Values) -> Array:
+        """The probability of at least this amount."""
+
+    @abstractmethod
+    def assured(self, probability: Values) -> Array:
+        """The largest amount that is reached with at least this probability."""
+
+    @abstractmethod
+    def __add__(self, cash: Values) -> "Profit":
+        """This profit with a sure sum on top."""
+
+    @property
+    def variance(self) -> Array:
+        return self.central_moment(2)
+
+    @property
+    def sd(self) -> Array:
+        return np.sqrt(self.variance)
+
+    @property
+    def third_moment(self) -> Array:
+        return self.central_moment(3)
+
+    @property
+    def fourth_moment(self) -> Array:
+        return self.central_moment(4)
+
+
+class Sales(Protocol):
+    """The random units sold from given orders, described as a profit is."""
+
+    @property
+    def mean(self) -> Array: ...
+    def central_moment(self, power: int) -> Array: ...
+    def tail_mean(self, level: Values) -> Array: ...
+    def certainty_equivalent(self, risk_aversion: Values) -> Array: ...
+    def chance_of(self, amount: Values) -> Array: ...
+    def assured(self, probability: Values) -> Array: ...
+    def chance_of_at_most(self, amount: Values) -> Array: ...
+    def quantile(self, probability: Values) -> Array: ...
+
+
+@dataclass(frozen=True)
+class LinearProfit(Profit):
+    """per_sale * sales + sure. All that is known of the sales carries over by scaling."""
+
+    sales: Sales
+    per_sale: Values
+    sure: Values
+
+    @property
+    def mean(self) -> Array:
+        return self._at(self.sales.mean)
+
+    def central_moment(self, power: int) -> Array:
+        moment = self.per_sale**power * self.sales.central_moment(power)
+        return np.broadcast_to(moment, np.broadcast(moment, self.sure).shape)
+
+    def tail_mean(self, level: Values) -> Array:
+        if np.any(self.per_sale < 0):  # The worst profits then come with the best sales.
+            level = np.where(self.per_sale < 0, -level, level)
+        return self._at(self.sales.tail_mean(level))
+
+    def certainty_equivalent(self, risk_aversion: Values) -> Array:
+        return self._at(self.sales.certainty_equivalent(risk_aversion * self.per_sale))
+
+    def chance_of(self, amount: Values) -> Array:
+        missing = amount - self.sure - _ROUNDING * (np.abs(amount) + np.abs(self.sure))
+        needed = missing / np.where(self.per_sale == 0, 1, self.per_sale)
+        chance = np.where(self.per_sale > 0, self.sales.chance_of(needed), missing <= 0)
+        if np.any(self.per_sale < 0):
+            chance = np.where(self.per_sale < 0, self.sales.chance_of_at_most(needed), chance)
+        return chance
+
+    def assured(self, probability: Values) -> Array:
+        sold = self.sales.assured(probability)
+        if np.any(self.per_sale < 0):
+            sold = np.where(self.per_sale < 0, self.sales.quantile(probability), sold)
+        return self._at(sold)
+
+    def __add__(self, cash: Values) -> "LinearProfit":
+        return LinearProfit(self.sales, self.per_sale, self.sure + cash)
+
+    def _at(self, sold: Array) -> Array:
+        return np.asarray(self.per_sale * sold + self.sure)

@@ -1,0 +1,125 @@
+"""The range of each term in the search for an offer, and the grid that the search starts from."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from nvgame.contracts import Terms
+from nvgame.game.ceilings import fee_ceiling, unit_price_ceiling
+from nvgame.game.game import Game
+from nvgame.game.hull import promising_prices
+from nvgame.game.split import Split
+from nvgame.game.terms import FEE, TermSpace
+from nvgame.numerics import Array
+
+End: TypeAlias = Literal["low", "high"] | None
+
+_NEAR_ENDS = np.array([0.002, 0.006, 0.018, 0.982, 0.994, 0.998])
+_HULL_PRICES = 6
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One term, held at an `end` of its range or else searched. Positions run from 0 to 1."""
+
+    game: Game
+    space: TermSpace
+    name: str
+    end: End
+
+    @property
+    def searched(self) -> bool:
+        return self.end is None and self.space.is_free(self.name)
+
+    def span(self, earlier: Terms) -> tuple[Array, Array]:
+        """The lowest and highest value worth trying, given the earlier terms."""
+        return self.space.span(self.name, earlier)
+
+    def grid(self, earlier: Terms, low: Array, high: Array, seeds: Array | None, alone: bool) -> Array:
+        """Positions to start from, with the `seeds` among them. A search `alone` affords more."""
+        even = np.union1d(np.linspace(0, 1, self._points(alone)), _NEAR_ENDS)
+        values = [np.empty((len(low), 0)), *self._hints(earlier, low, high)]
+        if seeds is not None:
+            values.append(np.tile(seeds, (len(low), 1)))
+        width = np.where(high > low, high - low, 1)[:, None]
+        return _merged(even, (np.hstack(values) - low[:, None]) / width)
+
+    def _points(self, alone: bool) -> int:
+        """Enough for several between one jump in the order and the next."""
+        kinks = self.game.market.kinks
+        return int(np.clip(16 * kinks, 129, 1025) if alone else np.clip(3 * kinks, 25, 129))
+
+    def _hints(self, earlier: Terms, low: Array, high: Array) -> list[Array]:
+        return []
+
+
+class RiskAxis(Axis):
+    """A term that moves risk between the firms, such as a share or a buyback price."""
+
+    def _points(self, alone: bool) -> int:
+        return super()._points(alone) if alone else 21
+
+
+class PriceAxis(Axis):
+    """The price paid for each unit ordered."""
+
+    def span(self, earlier: Terms) -> tuple[Array, Array]:
+        low, high = super().span(earlier)
+        if not self.space.is_free(self.name) or self.end == "low":
+            return low, high
+        cheapest, slope = self._cheapest(earlier, low)
+        fee_adjusts = self.space.contract.bounds(FEE)[0] == -np.inf
+        ceiling = unit_price_ceiling(self.game, cheapest, fee_adjusts)
+        high = np.minimum(high, low + np.maximum(ceiling - cheapest.per_unit, 0) / slope)
+        return low, np.where(np.isfinite(high), high, low + self.game.market.price - self.game.market.salvage)
+
+    def _points(self, alone: bool) -> int:
+        if self.game.retailer.preference.cash_additive:
+            return 129 if alone else 11
+        return super()._points(alone)
+
+    def _hints(self, earlier: Terms, low: Array, high: Array) -> list[Array]:
+        if not self.game.retailer.preference.cash_additive:
+            return []
+        cheapest, slope = self._cheapest(earlier, low)
+        dearest = cheapest.per_unit + slope * (high - low)
+        least, most = self.space.contract.bounds(FEE)
+        fee_room = least - self._least_fee(), most - self._least_fee()
+        prices = promising_prices(self.game, cheapest, dearest, fee_room, _HULL_PRICES)
+        return [low[:, None] + (prices - cheapest.per_unit[:, None]) / slope[:, None]]
+
+    def _least_fee(self) -> float:
+        least = self.space.contract.bounds(FEE)[0]
+        return least if np.isfinite(least) else 0.0
+
+    def _cheapest(self, earlier: Terms, low: Array) -> tuple[Split, Array]:
+        """The split at the lowest price and fee, and how `per_unit` grows with the price."""
+        terms, step = {**earlier, FEE: self._least_fee()}, self.game.market.price
+        split = self.space.split(terms | {self.name: low})
+        dearer = self.space.split(terms | {self.name: low + step})
+        return split, np.maximum((dearer.per_unit - split.per_unit) / step, 1e-100)
+
+
+class FeeAxis(Axis):
+    """The side payment."""
+
+    def span(self, earlier: Terms) -> tuple[Array, Array]:
+        low, high = super().span(earlier)
+        if not self.space.is_free(self.name):
+            return low, high
+        market = self.game.market
+        high = np.clip(fee_ceiling(self.game, self.space.split({**earlier, FEE: 0.0})), low, high)
+        turnover = (market.price - market.salvage) * market.typical_sales
+        return np.where(np.isfinite(low), low, high - turnover), high
+
+
+def _merged(even: Array, extra: Array) -> Array:
+    """Each row's extra positions among the even ones. A repeat is moved to a spot of its own."""
+    extra = np.clip(np.nan_to_num(extra), 0, 1)
+    grid = np.sort(np.hstack([np.tile(even, (len(extra), 1)), extra]))
+    repeated = np.diff(grid, prepend=-1) < 1e-11
+    spare = np.broadcast_to(np.arange(1, grid.shape[1] + 1) * (5**0.5 - 1) / 2 % 1, grid.shape)
+    grid = np.sort(np.where(repeated, spare, grid))
+    grid[:, -1] = 1
+    return grid

@@ -1,0 +1,84 @@
+"""The Pareto frontier of the two firms' scores, over orders, shares and side payments."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nvgame.core import Profit
+from nvgame.game.game import Firm, Game
+from nvgame.game.orders import OrderProblems
+from nvgame.game.outcome import Outcome
+from nvgame.game.pareto import SHARES, SHARING
+from nvgame.game.split import Split
+from nvgame.market import Market
+from nvgame.numerics import Array, Keys, Values, maximise
+
+_POINTS = 21
+
+
+def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float]]:
+    """Pairs of the retailer's and the manufacturer's score that no other deal betters for both.
+
+    They span the deals that give each firm at least its default reservation, and the outcomes.
+    Points with an infinite score are left out.
+    """
+    market, retailer, manufacturer = game.market, game.retailer, game.manufacturer
+    retailer_scores = _least_scores(market, retailer, [o.retailer.utility for o in outcomes])
+    other_scores = _least_scores(market, manufacturer, [o.manufacturer.utility for o in outcomes])
+    most = _best_scores(market, retailer, manufacturer, np.array([min(other_scores)]))
+    least = _best_scores(market, manufacturer, retailer, np.array([min(retailer_scores)]))
+    pairs = []
+    # Sweeping each firm's score in turn also covers a frontier that runs off to infinity.
+    for swapped, scores in enumerate(([*retailer_scores, *most], [*other_scores, *least])):
+        known = [score for score in scores if np.isfinite(score)]
+        if known:
+            held = np.unique(np.linspace(min(known), max(known), _POINTS))
+            firms = (retailer, manufacturer) if swapped else (manufacturer, retailer)
+            best = _best_scores(market, *firms, held)
+            pairs += list(zip(best, held, strict=True) if swapped else zip(held, best, strict=True))
+        if np.isfinite(most).all() and known:
+            break
+    return _undominated([(float(x), float(y)) for x, y in pairs if np.isfinite([x, y]).all()])
+
+
+def _least_scores(market: Market, firm: Firm, scores: list[float]) -> list[float]:
+    """The firm's default reservation and its scores, without those that any loss would meet."""
+    nothing, preference = market.chain_profit(0.0), firm.preference
+    scores = [preference.default_reservation(nothing), *scores]
+    return [score for score in scores if preference.surplus(nothing, score) < np.inf] or [0.0]
+
+
+def _best_scores(market: Market, firm: Firm, other: Firm, held: Array) -> Array:
+    """The firm's best score while the other is held to each given one; -inf if it cannot be."""
+
+    def played(levels: Array, shares: Array) -> tuple[Keys, Array]:
+        split = Split.proportional(market.prices, shares)
+
+        def profit(rows: Array, orders: Array) -> Profit:
+            own, others = split[rows].profits(market, orders)
+            limit = 1e6 * firm.money
+            return own + np.clip(other.preference.surplus(others, levels[rows]), -limit, limit)
+
+        def violation(rows: Array, orders: Array) -> Values:
+            return other.preference.breach(split[rows].profits(market, orders)[1], levels[rows])
+
+        stake, every = np.full(len(shares), firm.money), np.arange(len(shares))
+        orders = OrderProblems(market, market.orders, firm, profit, stake, violation=violation).best()
+        best = profit(every, orders)
+        slack = -firm.shortfall(best) - violation(every, orders)
+        scores = np.where(slack >= -SHARING.tolerance, firm.preference.score(best), -np.inf)
+        return np.broadcast_arrays(slack, firm.preference.comparable(scores, firm.money)), scores
+
+    def goal(rows: Array, shares: Array) -> Keys:
+        levels, shares = np.broadcast_arrays(held[rows], shares)
+        return [np.reshape(key, shares.shape) for key in played(levels.ravel(), shares.ravel())[0]]
+
+    return played(held, maximise(goal, SHARES, len(held), SHARING))[1]
+
+
+def _undominated(pairs: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    kept: list[tuple[float, float]] = []
+    for pair in sorted(pairs, reverse=True):
+        if not kept or pair[1] > kept[-1][1]:
+            kept.append(pair)
+    return kept[::-1]

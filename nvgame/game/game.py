@@ -1,0 +1,58 @@
+"""The players and the market that they play in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nvgame.core import Profit
+from nvgame.market import Market
+from nvgame.numerics import Array, Values
+from nvgame.preferences import Preference
+
+_ROUNDING = 1e-8
+"""A reservation that is missed by a smaller share of the chain's profit is met."""
+
+
+@dataclass(frozen=True)
+class Firm:
+    """A preference and the least score that it accepts, both fixed for one market."""
+
+    preference: Preference
+    reservation: float
+    money: float
+    """The size of the market's profits, against which small differences are judged."""
+
+    def shortfall(self, profit: Profit, score: Values = -np.inf) -> Values:
+        """How far a profit is from this score, as a pure number: 0 if it gets there.
+
+        By default only the firm's own bounds count.
+        """
+        lacking = np.fmax(-self.preference.surplus(profit, score), 0)
+        return self.preference.breach(profit, score) + lacking / self.money
+
+    def accepts(self, profit: Profit) -> bool:
+        return bool(self.shortfall(profit, self.reservation) <= _ROUNDING)
+
+    def likings(self, profit: Profit, money: Values | None = None) -> list[Values]:
+        """What the firm ranks profits by: its score and, with a target, then the mean."""
+        money = self.money if money is None else money
+        score = self.preference.comparable(self.preference.score(profit), money)
+        return [score, profit.mean / money] if self.preference.prefers_higher_mean else [score]
+
+
+@dataclass(frozen=True)
+class Game:
+    """Everything but the contract."""
+
+    market: Market
+    manufacturer: Firm
+    retailer: Firm
+    fixed_order: float | None = None
+    """The only order that the retailer may place, for what-if questions."""
+    tolerance: float = 1e-6
+    """The largest Pareto gap that counts as none, as a share of the best expected gain."""
+
+    @property
+    def retailer_orders(self) -> Array:
+        """The table of orders that the retailer's choice starts from."""
+        return self.market.orders if self.fixed_order is None else np.array([self.fixed_order])

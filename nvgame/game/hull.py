@@ -1,0 +1,58 @@
+"""The unit prices worth trying, found by searching over orders instead.
+
+Where cash adds to the retailer's score, that score is g(q) - price * q. The orders that some price
+induces are then the corners of the concave hull of g, and the highest such price is the hull's
+slope just before the corner. Under discrete demand those are exactly the prices at which the order
+jumps.
+"""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from nvgame.game.game import Game
+from nvgame.game.split import Split
+from nvgame.numerics import Array
+
+
+def inducing_prices(orders: Array, scores: Array) -> tuple[Array, Array]:
+    """The lowest and highest unit price that makes each order best, for each row of scores.
+
+    Both are NaN for an order that no price induces, or whose score is not finite.
+    """
+    lowest, highest = np.full((2, *scores.shape), np.nan)
+    for row, score in enumerate(scores):
+        allowed = np.flatnonzero(np.isfinite(score))
+        if len(allowed) < 2:
+            continue
+        widths = np.diff(orders[allowed])
+        # Pooling slopes until they fall gives the slopes of the concave hull.
+        hull = isotonic_regression(np.diff(score[allowed]) / widths, weights=widths, increasing=False)
+        corners, slopes = allowed[hull.blocks], hull.x[hull.blocks[:-1]]
+        highest[row, corners[1:]], highest[row, corners[0]] = slopes, np.inf
+        lowest[row, corners[:-1]], lowest[row, corners[-1]] = slopes, -np.inf
+    return lowest, highest
+
+
+def promising_prices(
+    game: Game, split: Split, dearest: Array, fee_room: tuple[float, float], count: int
+) -> Array:
+    """For each split, the `per_unit` prices that serve the manufacturer best in the table's game.
+
+    Prices run from the split's own up to `dearest`. The fee may differ from the split's own by
+    any amount within `fee_room`.
+    """
+    market, orders, retailer = game.market, game.retailer_orders, game.retailer
+    per_sale, cheapest, fee = split.per_sale[:, None], split.per_unit[:, None], split.fee[:, None]
+    profit = Split(per_sale, np.zeros_like(fee), fee).retailer_profit(market, orders)
+    level = retailer.reservation if np.isfinite(retailer.reservation) else 0.0
+    spare = retailer.preference.surplus(profit, level)
+    lowest, highest = inducing_prices(
+        orders, np.where(retailer.preference.breach(profit, level), np.nan, spare)
+    )
+    possible = (highest >= cheapest) & (lowest <= dearest[:, None])
+    price = np.where(possible, np.minimum(highest, dearest[:, None]), cheapest)
+    fee = fee + np.clip(spare - price * orders, *fee_room)
+    _, earned = Split(per_sale, price, fee).profits(market, orders)
+    liked = [-game.manufacturer.shortfall(earned), *game.manufacturer.likings(earned)]
+    best_last = np.lexsort(np.broadcast_arrays(*liked[::-1], possible))
+    return np.take_along_axis(price, best_last[:, -count:], axis=1)

@@ -1,0 +1,123 @@
+"""The manufacturer's global best offer.
+
+The terms are searched one inside another: first those that share out the risk, then the unit
+price, then the side payment. Every set of terms is judged by the retailer's exact answer to it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.core import InputError
+from nvgame.game.axes import Axis, End, FeeAxis, PriceAxis, RiskAxis
+from nvgame.game.game import Game
+from nvgame.game.orders import best_orders
+from nvgame.game.outcome import Offer
+from nvgame.game.terms import FEE, TermSpace
+from nvgame.numerics import Array, Keys, Precision, best_index, maximise
+
+_INNER = Precision(tolerance=1e-10, rounds=10, smoothness=1e-3, probe=1e-5, beam=4)
+_OUTER = replace(_INNER, rounds=8, beam=3, terraced=True)
+_ALONE = replace(_INNER, beam=8, terraced=True)
+
+_Terms: TypeAlias = dict[str, Array]
+
+
+def best_offer(game: Game, contract: Contract) -> Offer:
+    """The best terms for the manufacturer among those that both firms accept.
+
+    Where there are none, it is about the nearest miss, which one of the firms will turn down.
+    """
+    space = TermSpace(contract, game.market.prices)
+    require_limited_fee(game, contract)
+    found: list[tuple[Keys, _Terms]] = []
+    for axes in _faces(game, space):
+        seeds = {name: np.concatenate([terms[name] for _, terms in found]) for name in space.names if found}
+        found.append(_OfferSearch(game, space, axes, seeds).best({}, 0))
+    _, terms = found[best_index([keys for keys, _ in found], _INNER.tolerance)]
+    return Offer(contract, {name: float(value[0]) + 0.0 for name, value in terms.items()})
+
+
+def require_limited_fee(game: Game, contract: Contract) -> None:
+    """Refuse a game in which the manufacturer could charge without end."""
+    firm = game.retailer
+    spare = firm.preference.surplus(game.market.chain_profit(0.0), firm.reservation)
+    if contract.bounds(FEE)[1] == np.inf and spare == np.inf:
+        raise InputError(
+            "is free, but the retailer accepts any loss, so the payment has no limit. "
+            "Give the retailer a reservation, or bound the payment as [low, high].",
+            FEE,
+        )
+
+
+def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
+    """The parts of the space of terms to search. Each later one starts from the earlier results.
+
+    Edges come first, since an edge is cheap to search finely and usually holds the answer.
+    """
+    price = space.contract.unit_price
+    risk_terms = [name for name in space.names if name != price]
+
+    def face(price_end: End, fee_end: End) -> list[Axis]:
+        axes: list[Axis] = [RiskAxis(game, space, name, None) for name in risk_terms]
+        axes += [] if price is None else [PriceAxis(game, space, price, price_end)]
+        return [*axes, FeeAxis(game, space, FEE, fee_end)]
+
+    ends: list[End] = ["high"]
+    if price is not None and space.is_free(price):
+        ends.append("low")
+    faces = [face(end, "high") for end in ends]
+    if len(ends) > 1:
+        needed = 0 if not any(map(space.is_free, risk_terms)) else 2 if game.market.kinks else 1
+        faces = [*faces[:needed], face(None, "high")]
+    # A fee that moves the order may be worth lowering, once the unit price can do no more.
+    if space.is_free(FEE) and not game.retailer.preference.cash_additive:
+        faces += [face(end, None) for end in ends]
+    return faces
+
+
+class _OfferSearch:
+    def __init__(self, game: Game, space: TermSpace, axes: Sequence[Axis], seeds: _Terms) -> None:
+        self.game, self.space, self.axes, self.seeds = game, space, axes, seeds
+        self.searched = [axis for axis in axes if axis.searched]
+
+    def best(self, terms: _Terms, depth: int) -> tuple[Keys, _Terms]:
+        """Complete each set of terms in the manufacturer's best way, from this axis on."""
+        if depth == len(self.axes):
+            return self._play(terms), terms
+        axis = self.axes[depth]
+        low, high = axis.span(terms)
+
+        def placed(rows: Array, position: Array) -> _Terms:
+            value = low[rows] + position * (high - low)[rows]
+            value = np.where(position == 1, high[rows], np.minimum(value, high[rows]))
+            rows = np.broadcast_to(rows, value.shape).ravel()
+            return {name: known[rows] for name, known in terms.items()} | {axis.name: value.ravel()}
+
+        def goal(rows: Array, position: Array) -> Keys:
+            keys, _ = self.best(placed(rows, position), depth + 1)
+            return [np.reshape(key, (len(rows), -1)) for key in keys]
+
+        if not axis.searched:
+            return self.best(terms | {axis.name: low if axis.end == "low" else high}, depth + 1)
+        alone = len(self.searched) == 1
+        precision = _ALONE if alone else _INNER if axis is self.searched[-1] else _OUTER
+        grid = axis.grid(terms, low, high, self.seeds.get(axis.name), alone)
+        position = maximise(goal, grid, len(low), precision)
+        return self.best(placed(np.arange(len(low)), position), depth + 1)
+
+    def _play(self, terms: _Terms) -> Keys:
+        """The manufacturer's ranking of terms, once the retailer has answered them."""
+        game, manufacturer = self.game, self.game.manufacturer
+        split = self.space.split(terms)
+        bought, earned = split.profits(game.market, best_orders(game, split))
+        violation = (
+            game.retailer.shortfall(bought, game.retailer.reservation)
+            + manufacturer.shortfall(earned, manufacturer.reservation)
+            + self.space.excess(terms)
+        )
+        ties = [-earned.sd / manufacturer.money, earned.mean / manufacturer.money]
+        return np.broadcast_arrays(-violation, *manufacturer.likings(earned), *ties)

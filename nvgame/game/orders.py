@@ -1,0 +1,123 @@
+"""A firm's global best order, for many sets of terms at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nvgame.core import Profit
+from nvgame.game.game import Firm, Game
+from nvgame.game.split import Split
+from nvgame.market import Market
+from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
+
+PLANNING = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=2e-5, beam=3)
+ANSWERING = replace(PLANNING, tolerance=1e-11)
+"""An offer is planned on stricter ties than it is answered on, so that rounding cannot undo it."""
+
+_MOST_CLIMBS = 40
+
+
+@dataclass(frozen=True)
+class OrderProblems:
+    """Numbered problems in which one firm picks an order. Callables take (numbers, orders)."""
+
+    market: Market
+    table: Array
+    firm: Firm
+    profit: Callable[[Array, Array], Profit]
+    stake: Array
+    """The size of the firm's profits in each problem."""
+    precision: Precision = PLANNING
+    tiebreak: Goal | None = None
+    violation: Callable[[Array, Array], Values] | None = None
+    """How far an order breaks constraints other than the firm's own."""
+
+    def best(self) -> Array:
+        """The orders with the highest score, among those that keep the firm's bounds."""
+        if self.firm.preference.level_range is not None:
+            return self._climb(*self.firm.preference.level_range)
+
+        def keys(rows: Array, profit: Profit) -> Keys:
+            return [-self.firm.shortfall(profit), *self.firm.likings(profit, self.stake[rows])]
+
+        return self._maximise(np.arange(len(self.stake)), keys)
+
+    def most_surplus(self, score: Values, among: Array | None = None) -> Array:
+        """The orders that leave the most cash to spare at a score, or at one for each problem."""
+        preference = self.firm.preference
+
+        def keys(rows: Array, profit: Profit) -> Keys:
+            level = score[rows] if isinstance(score, np.ndarray) else score
+            spare = preference.surplus(profit, level) / self.stake[rows]
+            return [-preference.breach(profit, level), spare, profit.mean / self.stake[rows]]
+
+        return self._maximise(np.arange(len(self.stake)) if among is None else among, keys)
+
+    def _climb(self, lowest: float, highest: float) -> Array:
+        """Dinkelbach's iteration: take the order with the most surplus, then the level it reaches.
+
+        The levels rise quadratically to the best, at which no order has any surplus left.
+        """
+        preference, count = self.firm.preference, len(self.stake)
+        start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
+        levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
+        boldest = self.table[np.searchsorted(self.table[:-1], self.market.table.highest)]
+        for climb in range(_MOST_CLIMBS):
+            orders[rows] = self.most_surplus(levels, rows)
+            spare = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
+            rows = rows[(spare if climb else np.abs(spare)) > PLANNING.tolerance * self.stake[rows]]
+            if not rows.size:
+                break
+            before, levels[rows] = levels[rows], preference.score(self.profit(rows, orders[rows]))
+            if (stuck := rows[levels[rows] <= lowest]).size:  # A larger order may have a chance.
+                levels[stuck] = preference.score(self.profit(stuck, np.full(len(stuck), boldest)))
+            rows = rows[(lowest < levels[rows]) & (levels[rows] < highest) & (levels[rows] != before)]
+            if not rows.size:
+                break
+
+        def keys(rows: Array, profit: Profit) -> Keys:
+            return [-self.firm.shortfall(profit, levels[rows]), profit.mean / self.stake[rows]]
+
+        # Many orders share the highest level, or all share the lowest: expected profit decides.
+        if (tied := np.flatnonzero((levels <= lowest) | (levels >= highest))).size:
+            orders[tied] = self._maximise(tied, keys)
+        return orders
+
+    def _maximise(self, among: Array, keys: Callable[[Array, Profit], Keys]) -> Array:
+        def goal(rows: Array, orders: Array) -> Keys:
+            slack, *rest = keys(among[rows], self.profit(among[rows], orders))
+            if self.violation is not None:
+                slack = slack - self.violation(among[rows], orders)
+            return [slack, *rest]
+
+        tiebreak = self.tiebreak
+        return maximise(
+            goal,
+            self.table,
+            len(among),
+            self.precision,
+            tiebreak=tiebreak and (lambda rows, orders: tiebreak(among[rows], orders)),
+            whole=self.market.whole_units,
+        )
+
+
+def retailer_problems(game: Game, split: Split) -> OrderProblems:
+    """The retailer's choice of order under each split."""
+
+    def profit(rows: Array, orders: Array) -> Profit:
+        return split[rows].retailer_profit(game.market, orders)
+
+    stake = split.stake(game.market)
+    return OrderProblems(game.market, game.retailer_orders, game.retailer, profit, stake)
+
+
+def best_orders(game: Game, split: Split, precision: Precision = PLANNING) -> Array:
+    """The retailer's best orders: among equals the manufacturer's favourite, then the smallest."""
+
+    def manufacturer_likes(rows: Array, orders: Array) -> Keys:
+        _, profit = split[rows].profits(game.market, orders)
+        return [-game.manufacturer.shortfall(profit), *game.manufacturer.likings(profit)]
+
+    problems = retailer_problems(game, split)
+    return replace(problems, tiebreak=manufacturer_likes, precision=precision).best()

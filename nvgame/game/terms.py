@@ -1,0 +1,127 @@
+"""The terms that a contract leaves open in a market."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nvgame.contracts import Contract, Terms
+from nvgame.core import InputError, Prices, Season
+from nvgame.game.split import Split
+from nvgame.numerics import Array
+
+FEE = "side_payment"
+_ROUNDING = 1e-12
+
+
+class TermSpace:
+    """Each term's range: the contract's limits, within the user's bounds.
+
+    Building one raises an InputError if no terms are left.
+    """
+
+    def __init__(self, contract: Contract, prices: Prices) -> None:
+        self.contract, self.prices = contract, prices
+        self.names = contract.term_names()
+        self._bounds = {name: contract.bounds(name) for name in (*self.names, FEE)}
+        self._slack = _ROUNDING * (prices.price - prices.salvage)
+        if contract.unit_price is not None and self.names[-1:] != [contract.unit_price]:
+            raise InputError(f"{type(contract).__name__}.unit_price must name its last term.")
+        self._check_ranges()
+        if len(self.names) > 1:
+            self._trim_first_term()
+        self._check_linear()
+
+    def is_free(self, name: str) -> bool:
+        low, high = self._bounds[name]
+        return low < high
+
+    def fixed(self) -> dict[str, float | None]:
+        """Each term's value where the user has fixed it."""
+        given = {name: self.contract.bounds(name) for name in self._bounds}
+        return {name: low if low == high else None for name, (low, high) in given.items()}
+
+    def span(self, name: str, earlier: Terms) -> tuple[Array, Array]:
+        """A term's lowest and highest value, given the terms before it."""
+        low, high = self._bounds[name]
+        least, most = (low, high) if name == FEE else self._limits(name, earlier)
+        size = max((np.size(value) for value in earlier.values()), default=1)
+        return (
+            np.broadcast_to(np.clip(least, low, high), size),
+            np.broadcast_to(np.clip(most, low, high), size),
+        )
+
+    def excess(self, terms: Terms) -> Array:
+        """How far the terms lie outside the contract's limits, as a share of the price."""
+        limits = self.contract.limits(self.prices, terms)
+        beyond = np.zeros(())
+        for name in self.names:
+            beyond = np.maximum(beyond, limits[name][0] - terms[name])
+            beyond = np.maximum(beyond, terms[name] - limits[name][1])
+        return beyond / (self.prices.price - self.prices.salvage)
+
+    def split(self, terms: Terms) -> Split:
+        return Split.of(self.contract, self.prices, terms)
+
+    def _limits(self, name: str, earlier: Terms) -> tuple[Array, Array]:
+        terms = {**dict.fromkeys(self.names, 0.0), **earlier}
+        least, most = self.contract.limits(self.prices, terms)[name]
+        return np.asarray(least, float), np.asarray(most, float)
+
+    def _samples(self) -> Iterator[tuple[str, dict[str, Array]]]:
+        """Each term, with a grid over the ranges of the terms before it."""
+        earlier: dict[str, Array] = {}
+        for place, name in enumerate(self.names):
+            yield name, earlier
+            low, high = self.span(name, earlier)
+            if name != self.contract.unit_price and not np.isfinite(high - low).all():
+                raise InputError("has no finite range. Bound it as [low, high].", name)
+            points = 257 if place == 0 else 5
+            values = np.linspace(low, np.where(high < np.inf, high, low + self.prices.price), points)
+            earlier = {key: np.tile(value, points) for key, value in earlier.items()}
+            earlier[name] = values.ravel()
+        yield FEE, earlier
+
+    def _has_room(self, name: str, earlier: Terms, slack: float) -> Array:
+        (low, high), (least, most) = self._bounds[name], self._limits(name, earlier)
+        return np.maximum(least, low) <= np.minimum(most, high) + slack
+
+    def _check_ranges(self) -> None:
+        for name, earlier in self._samples():
+            if name != FEE and not self._has_room(name, earlier, self._slack).any():
+                least, most = self._limits(name, earlier)
+                low, high = self._bounds[name]
+                given = f"{low:g}" if low == high else f"[{low:g}, {high:g}]"
+                allowed = f"at least {least.min():g}"
+                allowed += f" and at most {most.max():g}" if np.isfinite(most.max()) else ""
+                others = " and ".join(key for key in earlier if np.isfinite(self._bounds[key][0]))
+                context = f"With this market and {others}" if others else "In this market"
+                raise InputError(f"{given} is out of range. {context}, it must be {allowed}.", name)
+
+    def _trim_first_term(self) -> None:
+        """Cut the first term's range back to where the second has room."""
+        first, second = self.names[:2]
+        values = np.linspace(*self.span(first, {}), 257).ravel()
+        fits = self._has_room(second, {first: values}, self._slack)
+        fits = np.flatnonzero(np.broadcast_to(fits, values.shape))
+        inner = values[fits[[0, -1]]]
+        outer = values[np.clip(fits[[0, -1]] + [-1, 1], 0, len(values) - 1)]
+        for _ in range(0 if (inner == outer).all() else 60):
+            middle = (inner + outer) / 2
+            fitting = self._has_room(second, {first: middle}, 0)
+            inner, outer = np.where(fitting, middle, inner), np.where(fitting, outer, middle)
+        self._bounds[first] = float(inner[0]), float(inner[1])
+
+    def _check_linear(self) -> None:
+        *_, (_, terms) = self._samples()
+        terms = terms | {FEE: np.zeros(1)}
+        split = self.split(terms)
+        for delivered in (0.01, 7.0, 1e4, 1e9):
+            for sold in (0.0, 0.3 * delivered, delivered):
+                paid = self.contract.retailer_profit(self.prices, terms, Season(delivered, sold))
+                line = split.per_sale * sold - split.per_unit * delivered - split.fee
+                allowed = 1e3 * self._slack * delivered + 1e-6 * np.abs(split.fee) * (1 + delivered)
+                if not (np.abs(paid - line) <= allowed).all():
+                    raise InputError(
+                        f"the retailer's profit under '{self.contract.kind}' is not linear in the "
+                        "units sold and delivered. Only linear contracts can be solved."
+                    )

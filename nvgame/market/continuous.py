@@ -1,0 +1,158 @@
+"""The table of a continuous law."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from nvgame.core import InputError
+from nvgame.market.table import NODES, WEIGHTS, DemandTable, fit, thinned
+from nvgame.numerics import Array, Values
+
+_TAIL = 1e-12
+"""The chance of demand beyond the end of an unbounded law's table."""
+_MOST_PANELS = 3000
+_ROUGHNESS = np.polynomial.Legendre.basis(len(NODES) - 1)(2 * NODES - 1) * WEIGHTS
+"""Weights that pick out the highest Legendre term, which measures how poorly a panel fits."""
+
+
+class ContinuousTable(DemandTable):
+    """Demand with a density, and perhaps a lump at zero from censoring."""
+
+    def __init__(self, distribution: Any) -> None:
+        low, high = map(float, distribution.support())
+        self.lowest, self.bounded, self.steps = max(low, 0.0), bool(np.isfinite(high)), np.empty(0)
+        self._at_zero = float(distribution.cdf(0.0))
+        self.landmarks, edges, spread = self._first_edges(distribution, high)
+        edges, below = _refined(distribution, edges, spread)
+        nodes = edges[:-1, None] + np.outer(np.diff(edges), NODES)
+        above = 1 - below
+        far = above[:, -1] < 1e-3
+        above[far] = distribution.sf(nodes[far])
+        if not (np.isfinite(below).all() and np.isfinite(above).all()):
+            raise InputError("has probabilities that SciPy cannot compute. Check its parameters.")
+        super().__init__(edges, below, above)
+        self._below, self._above = self._curve(fit(below)), self._curve(fit(above))
+        self._density = self._below.derivative()
+        self._nodes = nodes
+        self._masses = WEIGHTS * np.diff(edges)[:, None] * distribution.pdf(nodes)
+        self._masses = np.nan_to_num(self._masses, posinf=0)
+        self._rescale_masses(distribution)
+        inside = nodes > self.lowest
+        self._knots = np.concatenate([[self.lowest], nodes[inside], [self.highest]])
+        self._knot_chances = np.maximum.accumulate(np.r_[self._at_zero, below[inside], 1])
+
+    def cdf(self, amount: Values) -> Array:
+        inside = np.clip(self._below(np.clip(amount, 0, self.highest)), 0, 1)
+        return np.where(amount >= self.highest, 1.0, np.where(amount < self.lowest, 0.0, inside))
+
+    def chance_of(self, amount: Values) -> Array:
+        inside = np.clip(self._above(np.clip(amount, 0, self.highest)), 0, 1)
+        return np.where(amount <= self.lowest, 1.0, np.where(amount > self.highest, 0.0, inside))
+
+    def quantile(self, probability: Values) -> Array:
+        cell = np.clip(np.searchsorted(self._knot_chances, probability), 1, len(self._knots) - 1)
+        left, right = self._knots[cell - 1], self._knots[cell]
+        amount = np.interp(probability, self._knot_chances, self._knots)
+        for _ in range(2):  # Newton's method, from a start that is already close.
+            step = (self._below(amount) - probability) / np.maximum(self._density(amount), 1e-290)
+            amount = np.clip(amount - step, left, right)
+        amount = np.where(probability >= 1, self.highest, amount)
+        return np.where(probability <= self._at_zero, self.lowest, amount)
+
+    def assured(self, probability: Values) -> Array:
+        return self.quantile(1 - probability)
+
+    def log_laplace(self, rate: Array, orders: Array) -> Array:
+        rates, which = np.unique(rate, return_inverse=True)
+        panel = np.minimum(np.searchsorted(self.edges, orders, side="right"), len(self._nodes)) - 1
+        used = int(np.max(panel))
+        terms = np.empty((len(rates), used + 1))
+        terms[:, 1:] = self._log_sum(rates[:, None], self._nodes[:used], self._masses[:used])
+        sold_out = self.chance_of(np.maximum(orders, 1e-300))
+        begun = self._begun_panel(orders, panel)
+        with np.errstate(divide="ignore"):
+            terms[:, 0] = np.log(self._at_zero)
+            total = np.logaddexp(
+                np.logaddexp.accumulate(terms, axis=1)[which.reshape(rate.shape), panel],
+                np.log(sold_out) - rate * (orders - self.lowest),
+            )
+        mass = self._mass_before[panel] + sold_out
+        if begun is not None:
+            total = np.logaddexp(total, self._log_sum(rate, *begun))
+            mass = mass + begun[1].sum(axis=-1)
+        return total - np.log(mass)
+
+    def _begun_panel(self, orders: Array, panel: Array) -> tuple[Array, Array] | None:
+        """Nodes and masses between each order and the edge before it, unless all are on edges."""
+        start = self.edges[panel]
+        width = (orders - start)[..., None]
+        if not width.any():
+            return None
+        nodes = start[..., None] + width * NODES
+        masses = WEIGHTS * np.maximum(self._density(nodes), 1e-290)
+        mass = np.where(
+            self._mass_before[panel] < 0.5,
+            self._below(orders) - self._below(start),
+            self._above(start) - self._above(orders),
+        )
+        return nodes, masses * (np.maximum(mass, 0) / masses.sum(axis=-1))[..., None]
+
+    def _log_sum(self, rate: Array, nodes: Array, masses: Array) -> Array:
+        """ln of the sum over a panel of mass * exp(-rate (node - lowest))."""
+        heaviest = np.where(rate > 0, nodes[..., 0], nodes[..., -1])
+        scaled = np.exp(rate[..., None] * (heaviest[..., None] - nodes))
+        with np.errstate(divide="ignore"):
+            return np.log(np.einsum("...i,...i", scaled, masses)) - rate * (heaviest - self.lowest)
+
+    def _rescale_masses(self, distribution: Any) -> None:
+        """Give each panel its exact mass, which quadrature misses where the density is infinite."""
+        below, above = distribution.cdf(self.edges), distribution.sf(self.edges)
+        exact = np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0)
+        self._masses *= (exact / np.maximum(self._masses.sum(axis=1), 1e-300))[:, None]
+        self._mass_before = self._at_zero + np.concatenate([[0], np.cumsum(exact)])
+
+    def _first_edges(self, distribution: Any, high: float) -> tuple[Array, Array, float]:
+        """The landmarks, the panel edges to start from, and the spread of positive demand."""
+        positive = 1 - self._at_zero
+        chances = np.r_[_TAIL, 0.001, 0.1, 0.9, np.linspace(0, 1, 41)[1:-1], ndtr(_SCORES)]
+        top, bulk, upper, lower, *rest = distribution.isf(positive * chances)
+        top, spread = high if self.bounded else top, upper - lower
+        if not (np.isfinite(top) and spread > 1e-9 * upper):
+            raise InputError("is too narrow or too heavy-tailed to tabulate. Check its parameters.")
+        points = np.r_[rest, np.linspace(self.lowest, bulk, 24), np.linspace(0, bulk, 12)]
+        landmarks = thinned(
+            points[(points > 0) & (points < top)], spread / 100, np.unique([0, self.lowest, top])
+        )
+        landmarks = np.union1d(landmarks, landmarks[1] * 4.0 ** -np.arange(1, 4))
+        # An entropic score can hang on the far lower tail, so the panels reach all the way down.
+        depths = np.r_[
+            distribution.ppf(ndtr(np.arange(-37, -6, 1.5))),
+            self.lowest + spread * 3.0 ** -np.arange(1, 12),
+        ]
+        depths = depths[(depths > self.lowest) & (depths < top)]
+        return landmarks, thinned(depths, 1e-6 * spread, landmarks), spread
+
+
+_SCORES = np.r_[np.arange(-6.5, -2, 0.5), np.arange(2.25, 4, 0.25), np.arange(4, 6.1, 0.5)]
+"""Standard normal scores whose tail chances place the landmarks in both tails."""
+
+
+def _refined(distribution: Any, edges: Array, spread: float) -> tuple[Array, Array]:
+    """Edges split until the distribution function is a polynomial between them, and its values."""
+    starts, values = [], []
+    left, right = edges[:-1], edges[1:]
+    while left.size:
+        width = right - left
+        below = distribution.cdf(left[:, None] + np.outer(width, NODES))
+        error = np.abs(below @ _ROUGHNESS)
+        rough = (error * np.sqrt(np.minimum(width / spread, 1)) > 1e-13) & (width > 1e-9 * spread)
+        rough |= (width > left) & (left > spread)  # A long tail is slight, but weighs in moments.
+        if sum(map(len, starts)) + 2 * len(left) > _MOST_PANELS:
+            rough[:] = False
+        starts.append(left[~rough])
+        values.append(below[~rough])
+        middle = (left + right)[rough] / 2
+        left, right = np.r_[left[rough], middle], np.r_[middle, right[rough]]
+    order = np.argsort(np.concatenate(starts))
+    return np.r_[np.concatenate(starts)[order], edges[-1]], np.concatenate(values)[order]

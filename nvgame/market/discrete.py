@@ -1,0 +1,97 @@
+"""The table of a discrete law, which is exact."""
+
+from typing import Any
+
+import numpy as np
+
+from nvgame.core import InputError
+from nvgame.market.table import NODES, DemandTable, thinned
+from nvgame.numerics import Array, Values
+
+_MOST_VALUES = 1_000_000
+_MOST_LANDMARKS = 400
+_ROUNDING = 1e-12
+"""Sums of probabilities that differ by less are equal."""
+
+
+class DiscreteTable(DemandTable):
+    """Demand that takes finitely many values, or whose far tail is lumped into a last one."""
+
+    def __init__(self, distribution: Any) -> None:
+        values, chances, self.bounded = _values_and_chances(distribution)
+        self.steps, place = np.unique(np.maximum(values[chances > 0], 0), return_inverse=True)
+        self._chances = np.bincount(place, chances[chances > 0]) / chances.sum()
+        self._below = np.concatenate([[0], np.cumsum(self._chances)[:-1], [1]])
+        self._above = np.concatenate([[1], np.cumsum(self._chances[::-1])[-2::-1], [0]])
+        self.lowest = float(self.steps[0])
+        edges = np.union1d(self.steps, 0.0)
+        passed = np.searchsorted(self.steps, edges[:-1], side="right")
+        flat = np.ones(len(NODES))
+        super().__init__(edges, np.outer(self._below[passed], flat), np.outer(self._above[passed], flat))
+        self.landmarks = self._landmarks()
+
+    def cdf(self, amount: Values) -> Array:
+        return self._below[np.searchsorted(self.steps, amount, side="right")]
+
+    def chance_of(self, amount: Values) -> Array:
+        return self._above[np.searchsorted(self.steps, amount, side="left")]
+
+    def quantile(self, probability: Values) -> Array:
+        return self.steps[np.searchsorted(self._below[1:-1], probability * (1 - _ROUNDING))]
+
+    def assured(self, probability: Values) -> Array:
+        least = probability * (1 - _ROUNDING)
+        found = self.steps[np.searchsorted(-self._above[1:-1], -least, side="right")]
+        return np.where(probability >= 1, self.lowest, found)
+
+    def log_laplace(self, rate: Array, orders: Array) -> Array:
+        rates, which = np.unique(rate, return_inverse=True)
+        passed = np.searchsorted(self.steps, orders, side="right")
+        used = int(np.max(passed))
+        terms = np.full((len(rates), used + 1), -np.inf)
+        terms[:, 1:] = np.log(self._chances[:used]) - np.outer(rates, self.steps[:used] - self.lowest)
+        unsold = np.logaddexp.accumulate(terms, axis=1)[which.reshape(rate.shape), passed]
+        with np.errstate(divide="ignore"):
+            return np.logaddexp(unsold, np.log(self._above[passed]) - rate * (orders - self.lowest))
+
+    def _landmarks(self) -> Array:
+        """The values, or a spread of them if they are many, and points in the gaps between."""
+        kept = self.steps
+        if len(kept) > _MOST_LANDMARKS:
+            tails = np.geomspace(1e-11, 1e-3, 30)
+            shares = np.concatenate([tails, np.linspace(0, 1, _MOST_LANDMARKS - 60), 1 - tails])
+            kept = self.quantile(shares)
+        kept = np.union1d(kept, [0, self.lowest, self.highest])
+        bulk = float(self.highest if self.bounded else self.quantile(1 - 1e-6)) or self.highest
+        even = np.concatenate([np.linspace(0, bulk, 48), np.linspace(self.lowest, bulk, 48)])
+        return thinned(even, bulk / 200, kept)
+
+
+def _values_and_chances(distribution: Any) -> tuple[Array, Array, bool]:
+    """The law's values and their probabilities, and whether it has no others above them."""
+    if hasattr(distribution.dist, "xk"):
+        return np.asarray(distribution.dist.xk, float), np.asarray(distribution.dist.pk, float), True
+    low, high = distribution.support()
+    middle = float(distribution.median())
+    reach = 2.0 ** np.arange(0, 19.01, 0.25) // 1
+    downward = next(
+        (step for step in reach if middle - step <= max(low, 0) or _far(distribution, middle, step)),
+        None,
+    )
+    upward = next((step for step in reach if distribution.sf(middle + step) < 1e-13), None)
+    if downward is None or (upward is None and distribution.sf(middle + reach[-1]) > 1e-6):
+        raise InputError(
+            f"takes more than {_MOST_VALUES:,} likely values. Use a continuous law or a larger unit."
+        )
+    values = middle + np.arange(-downward, (reach[-1] if upward is None else upward) + 1)
+    chances = np.array(distribution.pmf(values), float)
+    chances[0], chances[-1] = distribution.cdf(values[0]), distribution.sf(values[-2])
+    return values, chances, bool(values[-1] >= high)
+
+
+def _far(distribution: Any, middle: float, step: float) -> bool:
+    """Whether the law may be cut off this far below its middle.
+
+    An entropic score can hang on very unlikely lows, so a short way down is always kept.
+    """
+    return step > 1000 and distribution.cdf(middle - step) < 1e-30

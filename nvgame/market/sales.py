@@ -1,0 +1,72 @@
+"""The random sales S = min(q, D) of an array of orders q."""
+
+from functools import cached_property
+
+import numpy as np
+
+from nvgame.market.table import DemandTable
+from nvgame.numerics import Array, Values
+
+_GENTLE = 1e-3
+"""Below this aversion times the range of sales, a series beats the logarithm's rounding error."""
+
+
+class OrderSales:
+    """Sales without supply risk. It has the face of `core.Sales`."""
+
+    def __init__(self, demand: DemandTable, orders: Values) -> None:
+        self._demand = demand
+        self._most = np.asarray(np.minimum(orders, demand.highest))
+        self._moments: dict[int, Array] = {}
+
+    @cached_property
+    def mean(self) -> Array:
+        return self._demand.expected_sales(self._most)
+
+    def central_moment(self, power: int) -> Array:
+        if power not in self._moments:
+            moment = self._demand.central_moments[power](self._most)
+            self._moments[power] = moment if power == 3 else np.maximum(moment, 0)
+        return self._moments[power]
+
+    def tail_mean(self, level: Values) -> Array:
+        """With x the sales at the tail's edge: x - E[(x - S)+] / p, or x + E[(S - x)+] / p."""
+        demand, mass = self._demand, np.maximum(1 - np.abs(level), 1e-300)
+        worst = np.asarray(level) > 0
+        edge = demand.quantile(np.where(worst, 1 - level, -level))
+        least = np.minimum(demand.lowest, self._most)
+        lower = upper = np.zeros(())
+        if worst.any():
+            inside = edge < self._most
+            short = np.where(
+                inside, demand.expected_left_over(edge), demand.expected_left_over(self._most)
+            )
+            lower = np.minimum(edge, self._most) - np.maximum(short, 0) / mass
+        if not worst.all():
+            beyond = np.maximum(self.mean - demand.expected_sales(edge), 0)
+            upper = np.where(level == -1, self._most, edge + beyond / mass)
+        return np.clip(np.where(worst, lower, upper), least, self._most)
+
+    def certainty_equivalent(self, risk_aversion: Values) -> Array:
+        rate, lowest = np.asarray(risk_aversion, float), self._demand.lowest
+        gentle = np.abs(rate) * (self._most - lowest) < _GENTLE
+        value = np.zeros(())
+        if not gentle.all():
+            value = lowest - self._demand.log_laplace(rate, self._most) / np.where(rate, rate, 1)
+        if gentle.any():
+            m2, m3, m4 = (self.central_moment(power) for power in (2, 3, 4))
+            premium = rate * (m2 / 2 - rate * (m3 / 6 - rate * (m4 - 3 * m2**2) / 24))
+            value = np.where(gentle, self.mean - premium, value)
+        return np.clip(value, np.minimum(lowest, self._most), self._most)
+
+    def chance_of(self, amount: Values) -> Array:
+        return np.where(amount <= self._most, self._demand.chance_of(amount), 0.0)
+
+    def chance_of_at_most(self, amount: Values) -> Array:
+        return np.where(amount >= self._most, 1.0, self._demand.cdf(amount))
+
+    def assured(self, probability: Values) -> Array:
+        return np.minimum(self._demand.assured(probability), self._most)
+
+    def quantile(self, probability: Values) -> Array:
+        return np.minimum(self._demand.quantile(probability), self._most)

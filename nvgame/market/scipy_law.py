@@ -1,0 +1,77 @@
+"""Any SciPy distribution as a law."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import PrivateAttr
+from scipy import stats
+
+from nvgame.core import InputError, Number, is_number, suggest
+from nvgame.market.laws import Discrete, Law
+
+_FAMILIES = (stats.rv_continuous, stats.rv_discrete)
+
+
+class ScipyLaw(Law):
+    """A distribution of `scipy.stats`, by its name there and its keyword parameters."""
+
+    kind = "scipy"
+    name: str
+    parameters: dict[str, Number] = {}  # noqa: RUF012 (pydantic copies defaults)
+
+    def check(self) -> None:
+        known = [name for name, item in vars(stats).items() if isinstance(item, _FAMILIES)]
+        if self.name not in known:
+            raise InputError(f"SciPy has no law '{self.name}'. {suggest(self.name, known)}", "name")
+        try:
+            valid = not np.isnan(self.distribution().support()).any()
+        except TypeError:
+            valid = False
+        if not valid:
+            names = ", ".join(_parameter_names(getattr(stats, self.name)))
+            raise InputError(f"are not valid for {self.name}, which takes {names}.", "parameters")
+
+    def distribution(self) -> Any:
+        return getattr(stats, self.name)(**self.parameters)
+
+
+class _OwnDistribution(Law):
+    """A user's own SciPy distribution, which no scenario file can spell."""
+
+    name: str
+    _frozen: Any = PrivateAttr()
+
+    def distribution(self) -> Any:
+        return self._frozen
+
+    def cautions(self) -> list[str]:
+        return [
+            "Demand is a distribution defined in your own code. Stored results cannot hold it, "
+            "so keep that code to run the scenario again."
+        ]
+
+
+def as_law(given: Any) -> Any:
+    """The law of a SciPy distribution. Anything else comes back as it is."""
+    if isinstance(given, _FAMILIES) and not given.shapes:
+        given = given()
+    family = getattr(given, "dist", None)
+    if not isinstance(family, _FAMILIES):
+        return given
+    parameters = dict(zip(_parameter_names(family), given.args, strict=False)) | given.kwds
+    if hasattr(family, "xk"):
+        return Discrete(values=family.xk + parameters.get("loc", 0), probabilities=family.pk)
+    if type(getattr(stats, family.name, None)) is type(family) and all(
+        is_number(value) for value in parameters.values()
+    ):
+        return ScipyLaw(name=family.name, parameters=parameters)
+    if np.shape(given.support()) != (2,) or np.isnan(given.support()).any():
+        raise InputError("is not one valid distribution. Check its parameters.")
+    law = _OwnDistribution(name=type(family).__name__)
+    law._frozen = given
+    return law
+
+
+def _parameter_names(family: Any) -> list[str]:
+    shapes = family.shapes.replace(",", " ").split() if family.shapes else []
+    return [*shapes, "loc", *(["scale"] if isinstance(family, stats.rv_continuous) else [])]

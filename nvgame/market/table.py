@@ -1,0 +1,97 @@
+"""A law of demand, tabulated once so that the sales of any order are cheap to describe.
+
+The range of demand is cut into panels on which its distribution function F is a polynomial:
+exactly so between the values of a discrete law, and to about 1e-12 for a continuous one.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.interpolate import PPoly
+
+from nvgame.numerics import Array, Values
+
+_roots, _weights = np.polynomial.legendre.leggauss(8)
+NODES, WEIGHTS = (_roots + 1) / 2, _weights / 2
+"""Gauss-Legendre quadrature on [0, 1]."""
+
+_POWERS = np.arange(len(NODES))
+_TO_COEFFICIENTS = np.linalg.inv(NODES[:, None] ** _POWERS).T
+
+
+class DemandTable(ABC):
+    """Demand D, never negative, and the moments of sales S = min(q, D) as curves in q.
+
+    With y = E[q - S] and m1 = 0, the curves solve E[S]' = 1 - F, y' = F and
+    m(n)' = n (1 - F) (y ** (n - 1) - m(n - 1)). Integrating central moments directly avoids
+    subtracting raw ones, which loses every digit when the mean is large against the spread.
+    """
+
+    lowest: float
+    bounded: bool
+    """Whether demand really ends at `highest`, rather than being cut off far in its tail."""
+    landmarks: Array
+    """Rising orders, from 0, that show every feature of the law."""
+    steps: Array
+    """The values of a discrete law, where sales have a kink in the order; else empty."""
+
+    def __init__(self, edges: Array, below: Array, above: Array) -> None:
+        """`below` is F and `above` is 1 - F, at the nodes of each panel between the edges."""
+        self.edges, self.highest = edges, float(edges[-1])
+        self.expected_sales, _ = self._integral(above)
+        self.expected_left_over, left_over = self._integral(below)
+        self.central_moments: dict[int, PPoly] = {}
+        moment = np.zeros_like(below)
+        for power in (2, 3, 4):
+            slope = power * above * (left_over ** (power - 1) - moment)
+            self.central_moments[power], moment = self._integral(slope)
+
+    @abstractmethod
+    def cdf(self, amount: Values) -> Array:
+        """P(D <= amount)."""
+
+    @abstractmethod
+    def chance_of(self, amount: Values) -> Array:
+        """P(D >= amount)."""
+
+    @abstractmethod
+    def quantile(self, probability: Values) -> Array:
+        """The least x with P(D <= x) >= probability."""
+
+    @abstractmethod
+    def assured(self, probability: Values) -> Array:
+        """The largest x with P(D >= x) >= probability."""
+
+    @abstractmethod
+    def log_laplace(self, rate: Array, orders: Array) -> Array:
+        """ln E[exp(-rate (S - lowest))], kept in logarithms so that no rate overflows."""
+
+    def _curve(self, coefficients: Array) -> PPoly:
+        """A curve in q, from each panel's coefficients in a variable that runs from 0 to 1."""
+        scales = np.diff(self.edges)[:, None] ** np.arange(coefficients.shape[1])
+        return PPoly.construct_fast(np.ascontiguousarray((coefficients / scales).T[::-1]), self.edges)
+
+    def _integral(self, slope: Array) -> tuple[PPoly, Array]:
+        """The integral from 0 of a function known at the nodes: as a curve, and at the nodes."""
+        widths = np.diff(self.edges)[:, None]
+        rising = widths * fit(slope) / (_POWERS + 1)
+        starts = np.concatenate([[0], np.cumsum(widths[:-1, 0] * (slope[:-1] @ WEIGHTS))])
+        at_nodes = starts[:, None] + rising @ (NODES[:, None] ** (_POWERS + 1)).T
+        return self._curve(np.column_stack([starts, rising])), at_nodes
+
+
+def fit(at_nodes: Array) -> Array:
+    """Each panel's polynomial through its values at the nodes, lowest power first."""
+    coefficients = (at_nodes - at_nodes[:, :1]) @ _TO_COEFFICIENTS  # A constant stays exact.
+    coefficients[:, 0] += at_nodes[:, 0]
+    return coefficients
+
+
+def thinned(points: Array, gap: float, kept: Array) -> Array:
+    """`kept`, and those of the points that lie at least a gap from these and from each other."""
+    points = np.sort(points[np.abs(points[:, None] - kept).min(axis=1) >= gap])
+    chosen, last = [], -np.inf
+    for point in points.tolist():
+        if point - last >= gap:
+            chosen.append(last := point)
+    return np.union1d(kept, chosen)

@@ -1,0 +1,200 @@
+"""The global maximum of many functions of one variable, which may have several peaks and jumps.
+
+Every function is tabulated on a grid. Each peak that could still win is followed: a grid point
+that is itself a sharp peak stands as it is, a smooth peak is interpolated, and any other is
+closed in on by finer and finer grids.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from nvgame.numerics.arrays import Array
+from nvgame.numerics.peaks import headroom, local_peaks, smooth_summit
+from nvgame.numerics.ranking import FAR, Keys, Precision, rank, tidy
+
+Goal: TypeAlias = Callable[[Array, Array], Keys]
+"""The keys of problem numbers and points, which broadcast against each other."""
+
+_SIDE = np.linspace(0, 1, 9)[:-1]
+
+
+def maximise(
+    goal: Goal,
+    grid: Array,
+    problems: int,
+    precision: Precision,
+    *,
+    tiebreak: Goal | None = None,
+    whole: bool = False,
+) -> Array:
+    """Each problem's best point within its grid, the smallest among equals.
+
+    `grid` rises strictly, and has one row or one for each problem. `tiebreak` gives further keys
+    that are too costly to work out everywhere. With `whole`, grid and answer are whole numbers.
+    A problem with no feasible point gets about the least infeasible one.
+    """
+    grid = np.atleast_2d(grid)
+    if grid.shape[1] == 1:
+        return np.broadcast_to(grid[:, 0], problems)
+    return _Search(goal, tiebreak, precision, whole, problems).run(grid)
+
+
+@dataclass(frozen=True)
+class _Peaks:
+    """Peaks being followed, each with the bracket that holds it."""
+
+    problem: Array
+    left: Array
+    point: Array
+    right: Array
+    value: Array
+    room: Array
+    """How much the value may yet rise or, while it is infeasible, the violation fall."""
+
+    def __getitem__(self, which: Array) -> "_Peaks":
+        return _Peaks(*(column[which] for column in vars(self).values()))
+
+    @staticmethod
+    def joined(parts: list["_Peaks"]) -> "_Peaks":
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return _Peaks(*map(np.concatenate, columns))
+
+    def finer_grid(self) -> Array:
+        inside = (self.left < self.point) & (self.point < self.right)
+        pivot = np.where(inside, self.point, (self.left + self.right) / 2)[:, None]
+        left, right = self.left[:, None], self.right[:, None]
+        return np.hstack([left + (pivot - left) * _SIDE, pivot + (right - pivot) * _SIDE, right])
+
+
+class _Search:
+    def __init__(
+        self, goal: Goal, tiebreak: Goal | None, precision: Precision, whole: bool, problems: int
+    ) -> None:
+        self.goal, self.tiebreak, self.precision, self.whole = goal, tiebreak, precision, whole
+        self.record = np.full(problems, -np.inf)
+        self.finalists: list[_Peaks] = []
+
+    def run(self, grid: Array) -> Array:
+        peaks = self._probe(self._survey(np.arange(len(self.record)), grid, None, 0))
+        for depth in range(1, self.precision.rounds + 1):
+            if not peaks.problem.size:
+                break
+            peaks = self._survey(peaks.problem, peaks.finer_grid(), peaks, depth)
+        self.finalists.append(peaks)
+        return self._final()
+
+    def _keys(self, problem: Array, points: Array) -> list[Array]:
+        keys = self.goal(problem[:, None], points)
+        return tidy(keys, (len(problem), points.shape[1]), self.precision.tolerance)
+
+    def _rank(
+        self, keys: list[Array], problem: Array, points: Array, entered: Array | None = None
+    ) -> tuple[Array, list[Array]]:
+        tiebreak = self.tiebreak
+        further = tiebreak and (lambda row, column: tiebreak(problem[row], points[row, column]))
+        return rank(keys, self.precision.tolerance, further, entered)
+
+    def _survey(self, problem: Array, points: Array, parents: _Peaks | None, depth: int) -> _Peaks:
+        """Tabulate, and return the peaks that need a closer look."""
+        tolerance = self.precision.tolerance
+        keys = self._keys(problem, points)
+        points = np.broadcast_to(points, keys[0].shape)
+        winner, keys = self._rank(keys, problem, points)
+        peaks, row, column = self._peaks(keys, problem, points, winner, depth)
+        if parents is not None and depth > 1:  # Beside a jump, the slopes alone never settle.
+            alike = np.isfinite(peaks.value) == np.isfinite(parents.value[row])
+            np.minimum(peaks.room, parents.room[row] / 2, out=peaks.room, where=alike)
+        np.maximum.at(self.record, peaks.problem, peaks.value)
+
+        record, won = self.record[peaks.problem], column == winner[row]
+        feasible = np.isfinite(peaks.value)
+        with np.errstate(invalid="ignore"):
+            hope = np.where(feasible, peaks.value + peaks.room, -np.inf)
+        leads = won & (peaks.value >= record - tolerance)
+        may_become_feasible = ~feasible & (keys[0][row, column] + peaks.room >= 0)
+        follow = (leads & feasible) | (hope > record + tolerance) | may_become_feasible
+        follow &= _places(peaks.problem, np.where(leads, np.inf, hope)) < self.precision.beam
+        settled = ~follow & won
+        if parents is not None:
+            # An edge has been seen before, and a peak there belongs to another bracket.
+            settled |= follow & ((column == 0) | (column == points.shape[1] - 1)) & (
+                peaks.point != parents.point[row]
+            )
+            summit = smooth_summit(keys, points, row, column, self.precision)
+            smooth = follow & np.isfinite(summit)
+            np.copyto(peaks.point, summit, where=smooth)
+            settled |= smooth | (follow & (peaks.right - peaks.left <= 1e-14 * peaks.right))
+        elif self.whole:
+            settled |= follow & (np.maximum(peaks.right - peaks.point, peaks.point - peaks.left) <= 1)
+        self.finalists.append(peaks[settled])
+        return peaks[follow & ~settled]
+
+    def _peaks(
+        self, keys: list[Array], problem: Array, points: Array, winner: Array, depth: int
+    ) -> tuple[_Peaks, Array, Array]:
+        """The peaks of the value and the dips of the violation, with their rows and columns."""
+        terraces, tolerance = self.precision.terraced and depth < 2, self.precision.tolerance
+        slack, value = keys[:2]
+        constrained = slack.any()
+        if constrained:
+            value = np.where(slack < 0, -np.inf, value)
+        found = local_peaks(value, tolerance, terraces)
+        if constrained:
+            found |= (slack < 0) & local_peaks(slack, 0, terraces=False)
+        found[np.arange(len(winner)), winner] = True
+        row, column = np.nonzero(found)
+        room = headroom(value, points, row, column)
+        if constrained:
+            room = np.where(slack[row, column] < 0, headroom(slack, points, row, column), room)
+        left, right = np.maximum(column - 1, 0), np.minimum(column + 1, points.shape[1] - 1)
+        bracket = points[row, left], points[row, column], points[row, right]
+        return _Peaks(problem[row], *bracket, value[row, column], room), row, column
+
+    def _probe(self, peaks: _Peaks) -> _Peaks:
+        """Settle the grid points that beat a tiny step to either side, and return the rest."""
+        if not peaks.problem.size:
+            return peaks
+        step = self.precision.probe * (peaks.right - peaks.left)
+        points = np.stack([peaks.point - step, peaks.point, peaks.point + step], axis=1)
+        points = np.clip(points, peaks.left[:, None], peaks.right[:, None])
+        winner, _ = self._rank(self._keys(peaks.problem, points), peaks.problem, points)
+        sharp = points[np.arange(len(points)), winner] == peaks.point
+        self.finalists.append(peaks[sharp])
+        return peaks[~sharp]
+
+    def _final(self) -> Array:
+        """Each problem's best finalist."""
+        peaks = _Peaks.joined(self.finalists)
+        if self.whole:
+            problem = np.tile(peaks.problem, 2)
+            point = np.concatenate([np.floor(peaks.point), np.ceil(peaks.point)])
+        else:
+            best = np.full(len(self.record), -np.inf)
+            np.maximum.at(best, peaks.problem, peaks.value)
+            hope = peaks.value + np.minimum(peaks.room, FAR)
+            peaks = peaks[hope >= best[peaks.problem] - self.precision.tolerance]
+            problem, point = peaks.problem, peaks.point
+        place = _places(problem, -point)
+        points = np.zeros((len(self.record), place.max() + 1))
+        points[problem, place] = point
+        if points.shape[1] == 1:
+            return points[:, 0]
+        entered = np.zeros(points.shape, bool)
+        entered[problem, place] = True
+        keys = []
+        for key in self._keys(problem, point[:, None]):
+            keys.append(np.zeros(points.shape))
+            keys[-1][problem, place] = key[:, 0]
+        every = np.arange(len(points))
+        return points[every, self._rank(keys, every, points, entered)[0]]
+
+
+def _places(group: Array, merit: Array) -> Array:
+    """Each item's place within its group, from 0 for the highest merit."""
+    order = np.lexsort((-merit, group))
+    places = np.empty(len(group), int)
+    places[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+    return places

@@ -1,0 +1,76 @@
+"""What sampled values say about the peaks between them."""
+
+import numpy as np
+
+from nvgame.numerics.arrays import Array
+from nvgame.numerics.ranking import Precision
+
+
+def local_peaks(height: Array, tolerance: float, terraces: bool) -> Array:
+    """Where a row stands above its neighbours; with `terraces`, also the ends of flat tops."""
+    padded = np.full((height.shape[0], height.shape[1] + 2), -np.inf)
+    padded[:, 1:-1] = height
+    left, right = padded[:, :-2], padded[:, 2:]
+    higher = np.maximum(left, right)
+    if terraces:
+        return (height + tolerance >= higher) & (height - tolerance > np.minimum(left, right))
+    return height - tolerance > higher
+
+
+def headroom(height: Array, points: Array, rows: Array, columns: Array) -> Array:
+    """How far the true peak may rise above a sampled one: each side's slope, carried on."""
+    last = height.shape[1] - 1
+    sides = np.stack([np.maximum(columns - 1, 0), np.minimum(columns + 1, last)])
+    widths = np.abs(points[rows, sides] - points[rows, columns])
+    with np.errstate(all="ignore"):
+        rises = np.abs(height[rows, columns] - height[rows, sides]) * np.maximum(
+            widths[::-1] / widths, 1
+        )
+    known = np.isfinite(rises)
+    return np.where(known.any(axis=0), 2 * np.where(known, rises, 0).max(axis=0), np.inf)
+
+
+def smooth_summit(
+    keys: list[Array], points: Array, rows: Array, columns: Array, precision: Precision
+) -> Array:
+    """The top of the quartic through five points round each peak; NaN where it is not smooth.
+
+    Comparing values places a smooth peak only to the square root of their rounding error.
+    Interpolating over a wider stretch places it nearly to the rounding error itself.
+    """
+    last = points.shape[1] - 1
+    window = (rows[:, None], np.clip(columns, 2, last - 2)[:, None] + np.arange(-2, 3))
+    centre = points[rows, columns]
+    step = (points[window][:, -1] - points[window][:, 0]) / 4
+    height = keys[-1][window]
+    for key in keys[-2:0:-1]:  # The first key that is not flat decides.
+        near = key[window]
+        height = np.where(np.ptp(near, axis=1, keepdims=True) > precision.tolerance, near, height)
+    with np.errstate(all="ignore"):
+        offsets = (points[window] - centre[:, None]) / step[:, None]
+        _, linear, square, cube, fourth = _polynomial_through(offsets, height)
+        top = -linear / (2 * square)
+        for _ in range(3):
+            slope = linear + top * (2 * square + top * (3 * cube + top * 4 * fourth))
+            top = top - slope / (2 * square + top * (6 * cube + top * 12 * fourth))
+        summit = centre + top * step
+    smooth = (
+        (keys[0][window] == 0).all(axis=1)
+        & (square < -20 * precision.tolerance)
+        & (12 * np.abs(fourth) < -precision.smoothness * square)
+        & (cube**2 < precision.smoothness * square**2)
+        & (summit >= points[rows, np.maximum(columns - 1, 0)])
+        & (summit <= points[rows, np.minimum(columns + 1, last)])
+    )
+    return np.where(smooth, summit, np.nan)
+
+
+def _polynomial_through(x: Array, y: Array) -> Array:
+    """Coefficients, lowest power first, by Newton's divided differences."""
+    x, terms = x.T, y.T.copy()
+    size = len(x)
+    for order in range(1, size):
+        terms[order:] = (terms[order:] - terms[order - 1 : -1]) / (x[order:] - x[:-order])
+    for order in range(size - 2, -1, -1):
+        terms[order:-1] -= x[order] * terms[order + 1 :]
+    return terms

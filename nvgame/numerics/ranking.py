@@ -1,0 +1,87 @@
+"""Which of several points is best, when later keys settle ties in earlier ones."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from nvgame.numerics.arrays import Array, Values
+
+Keys: TypeAlias = Sequence[Values]
+"""Minus the violation of any constraints, then the value, then tie-breakers.
+
+Larger is better, and all are scaled so that a difference of 1 is large.
+"""
+
+FAR = 1e30
+"""Stands for an infinite key, so that keys can be subtracted."""
+
+
+@dataclass(frozen=True)
+class Precision:
+    """How closely a search looks."""
+
+    tolerance: float
+    """Keys this close are tied, and a violation this small is none."""
+    rounds: int
+    """The most times that a bracket is narrowed."""
+    smoothness: float
+    """The largest ratio of fourth to second differences at which a peak is interpolated."""
+    probe: float
+    """The step, as a share of a bracket, that tests whether a grid point is a sharp peak."""
+    beam: int
+    """The most peaks followed for one problem."""
+    terraced: bool = False
+    """Whether a higher step may hide beside a flat stretch."""
+
+
+def tidy(keys: Keys, shape: tuple[int, ...], tolerance: float) -> list[Array]:
+    """Keys as finite arrays of one shape, with negligible violations at zero."""
+    violation, *rest = keys
+    forgiven = np.where(np.asarray(violation) >= -tolerance, 0.0, violation)
+    return [np.broadcast_to(finite(key), shape) for key in (forgiven, *rest)]
+
+
+def finite(key: Values) -> Array:
+    """A key with infinities made finite. What is not a number ranks last."""
+    return np.minimum(np.fmax(key, -FAR), FAR)
+
+
+def rank(
+    keys: list[Array],
+    tolerance: float,
+    tiebreak: Callable[[Array, Array], Keys] | None = None,
+    entered: Array | None = None,
+) -> tuple[Array, list[Array]]:
+    """Each row's best column, the first among equals, and all the keys that were consulted.
+
+    `tiebreak(rows, columns)` gives further keys, and is asked only about points still tied.
+    """
+    leading = _narrow(np.ones(keys[0].shape, bool) if entered is None else entered, keys, tolerance)
+    if tiebreak is not None:
+        rows, columns = np.nonzero(leading & (leading.sum(axis=1, keepdims=True) > 1))
+        if rows.size:
+            further = []
+            for key in tiebreak(rows, columns):
+                further.append(np.full(leading.shape, -FAR))
+                further[-1][rows, columns] = finite(key)
+            leading, keys = _narrow(leading, further, tolerance), keys + further
+    return leading.argmax(axis=1), keys
+
+
+def best_index(candidates: Sequence[Keys], tolerance: float) -> int:
+    """The best of a few candidates, each given by its own keys."""
+    keys = [np.reshape(key, (1, -1)) for key in zip(*candidates, strict=True)]
+    return int(rank(tidy(keys, keys[0].shape, tolerance), tolerance)[0][0])
+
+
+def _narrow(leading: Array, keys: list[Array], tolerance: float) -> Array:
+    for key in keys:
+        if key.strides == (0, 0):
+            continue
+        running = np.where(leading, key, -np.inf)
+        leading = running >= running.max(axis=1, keepdims=True) - tolerance
+        if np.count_nonzero(leading) == len(leading):
+            break
+    return leading

@@ -1,0 +1,70 @@
+"""One moment as the objective, with bounds on the others."""
+
+from typing import Literal
+
+import numpy as np
+
+from nvgame.core import InputError, NonNegative, Number, Profit
+from nvgame.numerics import Array, Values
+from nvgame.preferences.preference import Preference
+
+_POWERS = {"mean": 1, "variance": 2, "third_moment": 3, "fourth_moment": 4}
+_ROUNDING = 1e-8
+"""A bound that is missed by a smaller share of its size holds."""
+
+
+class Constrained(Preference):
+    """The objective, or minus infinity where a bound fails. Even moments count against a profit.
+
+    Zhang, Sethi, Choi and Cheng: the objective `mean` gives (P1) and (OP1), `third_moment` gives
+    (OP2), `variance` gives (P2) and (OP3), and `fourth_moment` gives (OP4).
+    """
+
+    kind = "constrained"
+    objective: Literal["mean", "variance", "third_moment", "fourth_moment"] = "mean"
+    min_mean: Number | None = None
+    max_variance: NonNegative | None = None
+    min_third_moment: Number | None = None
+    max_fourth_moment: NonNegative | None = None
+
+    def check(self) -> None:
+        if self.objective != "mean" and self.min_mean is None:
+            reason = f"With the objective '{self.objective}' nothing else makes the firm want money"
+            raise InputError(f"is missing. {reason}. Add the least expected profit.", "min_mean")
+
+    @property
+    def cash_additive(self) -> bool: # type: ignore[override]
+        return self.objective == "mean"
+
+    def score(self, profit: Profit) -> Array:
+        holds = np.asarray(self.breach(profit, -np.inf)) <= _ROUNDING
+        if self.min_mean is not None:
+            size = abs(self.min_mean) + profit.sd
+            holds = holds & (profit.mean >= self.min_mean - _ROUNDING * size)
+        value = profit.mean if self.cash_additive else _signed(profit, _POWERS[self.objective])
+        return np.where(holds, value, -np.inf)
+
+    def surplus(self, profit: Profit, score: Values) -> Array:
+        least = -np.inf if self.min_mean is None else self.min_mean
+        return profit.mean - np.maximum(least, score if self.cash_additive else -np.inf)
+
+    def breach(self, profit: Profit, score: Values) -> Values:
+        bounds = [(2, self.max_variance), (3, self.min_third_moment), (4, self.max_fourth_moment)]
+        floors: list[tuple[int, Values]] = [
+            (power, bound if power == 3 else -bound) for power, bound in bounds if bound is not None
+        ]
+        if not self.cash_additive and np.isfinite(score).any():
+            floors.append((_POWERS[self.objective], np.maximum(score, -1e300)))
+        worst: Values = 0.0
+        for power, floor in floors:
+            size = np.maximum(np.abs(floor) + profit.sd**power, 1e-300)
+            worst = np.maximum(worst, (floor - _signed(profit, power)) / size)
+        return worst
+
+    def comparable(self, score: Array, money: Values) -> Array:
+        return np.sign(score) * np.abs(score) ** (1 / _POWERS[self.objective]) / money
+
+
+def _signed(profit: Profit, power: int) -> Array:
+    """A central moment, signed so that more is better."""
+    return profit.central_moment(power) * (1 if power == 3 else -1) + 0.0

@@ -1,0 +1,70 @@
+"""Scores that weigh the central moments m2, m3 and m4 of profit."""
+
+from nvgame.core import InputError, Number, Profit
+from nvgame.numerics import Array
+from nvgame.preferences.preference import Preference
+
+
+class RiskNeutral(Preference):
+    """E[P]."""
+
+    kind = "risk_neutral"
+    cash_additive = True
+
+    def score(self, profit: Profit) -> Array:
+        return profit.mean
+
+
+class MeanVariance(Preference):
+    """E[P] - variance_aversion * m2. Zhang, Sethi, Choi and Cheng, problem (P3)."""
+
+    kind = "mean_variance"
+    cash_additive = True
+    has_money_weights = True
+    variance_aversion: Number
+
+    def score(self, profit: Profit) -> Array:
+        return profit.mean - self.variance_aversion * profit.variance
+
+
+class MVSK(Preference):
+    """E[P] - variance_aversion * m2 + skewness_seeking * m3 - kurtosis_aversion * m4.
+
+    A weight left out is 0. One `risk_aversion` a instead gives a/2, a^2/6 and a^3/24.
+    Zhang, Sethi, Choi and Cheng, section 5.2.
+    """
+
+    kind = "mvsk"
+    cash_additive = True
+    has_money_weights = True
+    variance_aversion: Number | None = None
+    skewness_seeking: Number | None = None
+    kurtosis_aversion: Number | None = None
+    risk_aversion: Number | None = None
+
+    def check(self) -> None:
+        weighted = any(weight is not None for weight in self._given)
+        choice = "risk_aversion, or else variance_aversion, skewness_seeking and kurtosis_aversion"
+        if weighted and self.risk_aversion is not None:
+            raise InputError(f"sets all three weights. Give {choice}.", "risk_aversion")
+        if not weighted and self.risk_aversion is None:
+            raise InputError(f"has no weights. Give {choice}.")
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        """The variance aversion, skewness seeking and kurtosis aversion in force."""
+        if (aversion := self.risk_aversion) is not None:
+            return aversion / 2, aversion**2 / 6, aversion**3 / 24
+        return tuple(0.0 if weight is None else weight for weight in self._given)
+
+    @property
+    def _given(self) -> tuple[float | None, ...]:
+        return self.variance_aversion, self.skewness_seeking, self.kurtosis_aversion
+
+    def score(self, profit: Profit) -> Array:
+        variance, skewness, kurtosis = self.weights
+        return profit.mean - (
+            variance * profit.variance
+            - skewness * profit.third_moment
+            + kurtosis * profit.fourth_moment
+        )

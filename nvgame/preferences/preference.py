@@ -1,0 +1,76 @@
+"""The face of a preference."""
+
+from abc import abstractmethod
+from typing import ClassVar, Self
+
+import numpy as np
+
+from nvgame.core import Plugin, Profit
+from nvgame.numerics import Array, Values, last_reached
+
+
+class Preference(Plugin):
+    """A way to score a random profit. A subclass needs only `score`, which cash must not lower.
+
+    The other members have defaults that are right for any such score.
+    """
+
+    cash_additive: ClassVar[bool] = False
+    """Whether one more unit of cash adds one to the score. Saying so speeds every search."""
+
+    prefers_higher_mean: ClassVar[bool] = False
+    """Whether the higher expected profit wins between equal scores."""
+
+    has_money_weights: ClassVar[bool] = False
+    """Whether its parameters must be rescaled when the unit of money changes."""
+
+    @abstractmethod
+    def score(self, profit: Profit) -> Array:
+        """Higher is better."""
+
+    @property
+    def level_range(self) -> tuple[float, float] | None:
+        """The lowest and highest score, if it is the root of a `surplus` that falls steadily.
+
+        Searches then climb through the surplus, rather than finding that root at every order.
+        """
+        return None
+
+    def surplus(self, profit: Profit, score: Values) -> Array:
+        """The largest sure sum that the firm could give up and still score this much."""
+        if np.all(score == -np.inf):
+            return np.asarray(np.inf)
+        if self.cash_additive:
+            return self.score(profit) - score
+        size = np.abs(profit.mean) + profit.sd
+        size = np.where(size > 0, size, 1)
+
+        def cash(position: Array) -> Array:
+            return size * position / (1 - np.abs(position))
+
+        def spare(position: Array) -> Array:
+            with np.errstate(all="ignore"):
+                return self.score(profit + -cash(position)) - score
+
+        end = 1 - 1e-9
+        position = last_reached(spare, -end, end)
+        return np.where((position == end) | np.isneginf(score), np.inf, cash(position))
+
+    def breach(self, profit: Profit, score: Values) -> Values:
+        """How far the profit is from scoring this much in ways that no cash can mend.
+
+        It is a pure number: 0 for not at all, and about 1 for far.
+        """
+        return 0.0
+
+    def comparable(self, score: Array, money: Values) -> Array:
+        """Scores in the same order, scaled to be about 1 for a profit of about `money`."""
+        return score / money if self.cash_additive else np.arcsinh(score)
+
+    def default_reservation(self, nothing: Profit) -> float:
+        """The least score that the firm accepts, given its profit when nothing is ordered."""
+        return float(self.score(nothing))
+
+    def anchored(self, best_profit: float, unit_margin: float) -> Self:
+        """This preference with any amounts that are relative to the market made absolute."""
+        return self

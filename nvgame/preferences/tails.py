@@ -1,0 +1,38 @@
+"""Scores that weigh bad outcomes more than good ones, or the reverse."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from nvgame.core import Number, Profit
+from nvgame.numerics import Array
+from nvgame.preferences.preference import Preference
+
+
+class CVaR(Preference):
+    """The mean of the worst 1 - level of outcomes; for a negative level, of the best 1 + level.
+
+    Chen, Long and Perakis, equation (3).
+    """
+
+    kind = "cvar"
+    cash_additive = True
+    level: Annotated[Number, Field(gt=-1, lt=1)]
+
+    def score(self, profit: Profit) -> Array:
+        return profit.tail_mean(self.level)
+
+
+class Entropic(Preference):
+    """-ln E[exp(-a P)] / a, for a risk aversion a of either sign.
+
+    Chen, Long and Perakis, equation (10).
+    """
+
+    kind = "entropic"
+    cash_additive = True
+    has_money_weights = True
+    risk_aversion: Number
+
+    def score(self, profit: Profit) -> Array:
+        return profit.certainty_equivalent(self.risk_aversion)

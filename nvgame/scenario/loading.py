@@ -1,0 +1,48 @@
+"""From a file, a bundled name or a dict to a checked scenario."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from nvgame.core import InputError, located, suggest
+from nvgame.scenario.examples import example_names, example_path
+from nvgame.scenario.history import files_relative_to
+from nvgame.scenario.schema import Scenario
+from nvgame.scenario.text import read_text
+
+ScenarioSource: TypeAlias = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load_scenario(source: ScenarioSource) -> Scenario:
+    """A scenario from a TOML file, a bundled name, or a dict of the same shape.
+
+    File names inside are relative to the scenario's file, or for a dict to the working folder.
+    """
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, Mapping):
+        return Scenario(**{str(key): value for key, value in source.items()})
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a scenario is a path or a dict, not a {type(source).__name__}.")
+    path = _find(source)
+    text = read_text(path)
+    with located(file=str(source)), files_relative_to(path.parent):
+        try:
+            table = tomllib.loads(text)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"is not valid TOML: {error}. Mend that line.") from None
+        return Scenario(**{"name": path.stem} | table)
+
+
+def _find(source: str | os.PathLike[str]) -> Path:
+    path = Path(source)
+    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        return path
+    if str(source) in example_names():
+        return example_path(str(source))
+    if path.name == str(source) and not path.suffix:
+        mend = suggest(source, example_names())
+        raise InputError(f"there is no scenario file or bundled scenario '{source}'. {mend}")
+    return path

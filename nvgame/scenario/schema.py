@@ -1,0 +1,125 @@
+"""The tables and keys of a scenario."""
+
+import reprlib
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
+from nvgame.core import Checked, InputError, NonNegative, WholeNumber, is_number, located
+from nvgame.game import Game, Reservation, TermSpace, set_up, weight_cautions
+from nvgame.market import Market
+from nvgame.negotiation import (
+    ManufacturerStrategy,
+    Protocol,
+    RationalManufacturer,
+    RationalRetailer,
+    RetailerStrategy,
+    Stackelberg,
+)
+from nvgame.preferences import Preference, RiskNeutral
+
+_MOST_LOGGED_ROUNDS = 10_000_000
+
+
+def _reservation(given: Any) -> Any:
+    if given is None or is_number(given) or given in ("wholesale", "none"):
+        return given
+    raise InputError(f'should be a finite number, "wholesale" or "none", not {reprlib.repr(given)}.')
+
+
+class _Profile(Checked):
+    preference: Preference = RiskNeutral()
+    reservation: Annotated[Reservation, BeforeValidator(_reservation)] = None
+
+
+class ManufacturerProfile(_Profile):
+    """What the manufacturer wants, the least it accepts, what it believes and how it acts."""
+
+    belief: Preference | None = None
+    strategy: ManufacturerStrategy = RationalManufacturer()
+
+
+class RetailerProfile(_Profile):
+    """What the retailer wants, the least it accepts, how it acts, and any fixed order."""
+
+    strategy: RetailerStrategy = RationalRetailer()
+    order: NonNegative | None = None
+
+
+class Play(Checked):
+    """How long and by which rules the firms play."""
+
+    rounds: Annotated[WholeNumber, Field(ge=1)] = 100
+    replications: Annotated[WholeNumber, Field(ge=1)] = 1
+    protocol: Protocol = Stackelberg()
+
+
+class Scenario(Checked):
+    """A market, two firms, the contracts to compare and the rounds to play."""
+
+    name: str = "Unnamed scenario"
+    seed: Annotated[WholeNumber, Field(ge=0)] = 0
+    tolerance: NonNegative = 1e-6
+    market: Market
+    manufacturer: ManufacturerProfile = ManufacturerProfile()
+    retailer: RetailerProfile = RetailerProfile()
+    contracts: Annotated[tuple[Contract, ...], Field(min_length=1)] = (
+        Wholesale(),
+        RevenueSharing(),
+        Buyback(),
+        Option(),
+    )
+    play: Play = Play()
+
+    def check(self) -> None:
+        order = self.retailer.order
+        if self.market.whole_units and order is not None and order % 1:
+            problem = f"{order:g} is not a whole number. Round it, or turn off market.whole_units."
+            raise InputError(problem, "retailer.order")
+        logged = self.play.rounds * self.play.replications * len(self.contracts)
+        if logged > _MOST_LOGGED_ROUNDS:
+            problem = f"would log {logged:,} rounds. Keep all contracts and replications together"
+            raise InputError(f"{problem} within {_MOST_LOGGED_ROUNDS:,}.", "play.rounds")
+        for place, contract in enumerate(self.contracts):
+            with located(f"contracts[{place}]"):
+                TermSpace(contract, self.market.prices)
+                if contract.name in [earlier.name or False for earlier in self.contracts[:place]]:
+                    raise InputError(f"'{contract.name}' is used twice. Rename one.", "name")
+
+    @cached_property
+    def labelled_contracts(self) -> tuple[Contract, ...]:
+        """The contracts, with a number added to the label where a kind comes again."""
+        taken = {contract.name for contract in self.contracts}
+        labelled = []
+        for contract in self.contracts:
+            if contract.name is None:
+                label, number = contract.kind, 1
+                while label in taken:
+                    label = f"{contract.kind} {(number := number + 1)}"
+                taken.add(label)
+                contract = contract.with_changes(name=label)
+            labelled.append(contract)
+        return tuple(labelled)
+
+    @cached_property
+    def game(self) -> Game:
+        """The game as it really is."""
+        return self._game_with(self.retailer.preference)
+
+    @cached_property
+    def believed_game(self) -> Game:
+        """The game as the manufacturer takes it to be."""
+        belief = self.manufacturer.belief
+        return self.game if belief is None else self._game_with(belief)
+
+    def cautions(self) -> list[str]:
+        """Warnings that hold for every contract."""
+        return [*self.market.cautions(), *weight_cautions(self.game)]
+
+    def _game_with(self, retailer: Preference) -> Game:
+        manufacturer = self.manufacturer.preference, self.manufacturer.reservation
+        game = set_up(self.market, manufacturer, (retailer, self.retailer.reservation))
+        return replace(game, fixed_order=self.retailer.order, tolerance=self.tolerance)

@@ -1,0 +1,47 @@
+"""The equilibrium of each contract in a scenario."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from nvgame.core import located
+from nvgame.game import Analyst, Outcome
+from nvgame.negotiation import Stackelberg
+from nvgame.scenario.loading import ScenarioSource, load_scenario
+from nvgame.scenario.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One outcome for each contract, in order, and the warnings that hold for all of them."""
+
+    outcomes: tuple[Outcome, ...]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON: an infinite score is the text "inf" or "-inf"."""
+        outcomes = [outcome.to_dict() for outcome in self.outcomes]
+        return {"outcomes": outcomes, "warnings": list(self.warnings)}
+
+
+class Solver:
+    """A scenario's true and believed games, which remember what they have solved."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.truth = Analyst(scenario.game)
+        informed = scenario.believed_game is scenario.game
+        self.belief = self.truth if informed else Analyst(scenario.believed_game)
+
+    def solve(self) -> Solution:
+        outcomes = []
+        for place, contract in enumerate(self.scenario.labelled_contracts):
+            with located(f"contracts[{place}]"):
+                proposal = self.belief.propose(contract)
+            moves = Stackelberg().negotiate(lambda: proposal, self.truth.answer)  # noqa: B023
+            outcomes.append(self.truth.judge(contract, *moves))
+        return Solution(tuple(outcomes), tuple(self.scenario.cautions()))
+
+
+def solve(scenario: ScenarioSource) -> Solution:
+    """The Stackelberg equilibrium of each contract, and the verdict on it."""
+    return Solver(load_scenario(scenario)).solve()
