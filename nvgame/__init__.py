@@ -7,23 +7,104 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from nvgame.contracts import Buyback, Contract, Option, Proportional, RevenueSharing, Term, Wholesale
+    from nvgame.contracts import (
+        Buyback,
+        Contract,
+        Option,
+        Proportional,
+        RevenueSharing,
+        Term,
+        Wholesale,
+    )
     from nvgame.core import InputError, Prices, Profit, Season
     from nvgame.experiment import Results, load_results, run
     from nvgame.game import Outcome
-    from nvgame.market import Discrete, Exponential, Gamma, Law, Lognormal, Market, Normal, Poisson, Uniform, Weibull
-    from nvgame.preferences import MVSK, Constrained, CVaR, Entropic, MeanVariance, Preference, RiskNeutral, Target
+    from nvgame.market import (
+        Discrete,
+        Exponential,
+        Gamma,
+        Law,
+        Lognormal,
+        Market,
+        Normal,
+        Poisson,
+        Uniform,
+        Weibull,
+    )
+    from nvgame.preferences import (
+        MVSK,
+        Constrained,
+        CVaR,
+        Entropic,
+        MeanVariance,
+        Preference,
+        RiskNeutral,
+        Target,
+    )
     from nvgame.report import write_report
-    from nvgame.scenario import History, ManufacturerProfile, Play, RetailerProfile, Scenario, Solution, load_scenario, solve
+    from nvgame.scenario import (
+        History,
+        ManufacturerProfile,
+        Play,
+        RetailerProfile,
+        Scenario,
+        Solution,
+        load_scenario,
+        solve,
+    )
 
-__version__ = "0.1.0"
+__all__ = [
+    "MVSK",
+    "Buyback",
+    "CVaR",
+    "Constrained",
+    "Contract",
+    "Discrete",
+    "Entropic",
+    "Exponential",
+    "Gamma",
+    "History",
+    "InputError",
+    "Law",
+    "Lognormal",
+    "ManufacturerProfile",
+    "Market",
+    "MeanVariance",
+    "Normal",
+    "Option",
+    "Outcome",
+    "Play",
+    "Poisson",
+    "Preference",
+    "Prices",
+    "Profit",
+    "Proportional",
+    "Results",
+    "RetailerProfile",
+    "RevenueSharing",
+    "RiskNeutral",
+    "Scenario",
+    "Season",
+    "Solution",
+    "Target",
+    "Term",
+    "Uniform",
+    "Weibull",
+    "Wholesale",
+    "load_results",
+    "load_scenario",
+    "run",
+    "solve",
+    "write_report",
+]
 
-__all__ = ["Buyback","Contract","Option","Proportional","RevenueSharing","Term","Wholesale","InputError","Prices","Profit","Season","Results","load_results","run","Outcome","Discrete","Exponential","Gamma","Law","Lognormal","Market","Normal","Poisson","Uniform","Weibull","MVSK","Constrained","CVaR","Entropic","MeanVariance","Preference","RiskNeutral","Target","write_report","History","ManufacturerProfile","Play","RetailerProfile","Scenario","Solution","load_scenario","solve",]
-
-_FLOORS = ("core", "market", "contracts", "preferences", "game", "scenario", "experiment", "report")
+# The scenario floor is loaded first, so that all the built-in kinds are registered.
+_FLOORS = ("scenario", "core", "market", "contracts", "preferences", "game", "experiment", "report")
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("nvgame")
     if name in __all__:
         for floor in _FLOORS:
             module = import_module(f"nvgame.{floor}")

@@ -34,7 +34,9 @@ def _number(value: Any) -> Any:
     if is_number(value):
         return value.item() if isinstance(value, np.generic) else value
     if isinstance(value, str):
-        raise InputError(f"should be a number, not the text {reprlib.repr(value)}. Write it like 2.5.")
+        raise InputError(
+            f"should be a number, not the text {reprlib.repr(value)}. Write it like 2.5."
+        )
     if isinstance(value, Real) and not isinstance(value, bool) and value < math.inf > -value:  # type: ignore[operator]
         raise InputError(f"should be below {_LARGEST:g} in size. Use a larger unit.")
     raise InputError(f"should be a finite number, not {reprlib.repr(value)}.")
@@ -118,7 +120,9 @@ class Plugin(Checked):
         if kind is None:
             raise InputError(f"is missing. Choose from: {', '.join(cls.kinds)}.", "kind")
         if not isinstance(kind, str) or kind not in cls.kinds:
-            raise InputError(f"unknown kind {reprlib.repr(kind)}. {suggest(kind, cls.kinds)}", "kind")
+            raise InputError(
+                f"unknown kind {reprlib.repr(kind)}. {suggest(kind, cls.kinds)}", "kind"
+            )
         return cls.kinds[kind](**keys)
 
     @model_validator(mode="wrap")

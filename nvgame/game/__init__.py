@@ -2,11 +2,10 @@
 
 from nvgame.game.analyst import Analyst
 from nvgame.game.cautions import weight_cautions
-from nvgame.game.equilibrium import Reservation, answer, equilibrium, judge, propose, set_up
 from nvgame.game.frontier import frontier
 from nvgame.game.game import Firm, Game
-from nvgame.game.offers import best_offer, require_limited_fee
 from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome, strict_json
+from nvgame.game.reservations import Reservation, set_up
 from nvgame.game.terms import TermSpace
 
 __all__ = [
@@ -20,14 +19,8 @@ __all__ = [
     "Outcome",
     "Reservation",
     "TermSpace",
-    "answer",
-    "best_offer",
-    "equilibrium",
     "frontier",
-    "judge",
-    "propose",
     "set_up",
     "strict_json",
     "weight_cautions",
-    "require_limited_fee",
 ]

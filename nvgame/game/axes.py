@@ -36,12 +36,12 @@ class Axis:
         """The lowest and highest value worth trying, given the earlier terms."""
         return self.space.span(self.name, earlier)
 
-    def grid(self, earlier: Terms, low: Array, high: Array, seeds: Array | None, alone: bool) -> Array:
+    def grid(
+        self, earlier: Terms, low: Array, high: Array, seeds: list[float], alone: bool
+    ) -> Array:
         """Positions to start from, with the `seeds` among them. A search `alone` affords more."""
         even = np.union1d(np.linspace(0, 1, self._points(alone)), _NEAR_ENDS)
-        values = [np.empty((len(low), 0)), *self._hints(earlier, low, high)]
-        if seeds is not None:
-            values.append(np.tile(seeds, (len(low), 1)))
+        values = [np.tile(seeds, (len(low), 1)), *self._hints(earlier, low, high)]
         width = np.where(high > low, high - low, 1)[:, None]
         return _merged(even, (np.hstack(values) - low[:, None]) / width)
 
@@ -72,7 +72,9 @@ class PriceAxis(Axis):
         fee_adjusts = self.space.contract.bounds(FEE)[0] == -np.inf
         ceiling = unit_price_ceiling(self.game, cheapest, fee_adjusts)
         high = np.minimum(high, low + np.maximum(ceiling - cheapest.per_unit, 0) / slope)
-        return low, np.where(np.isfinite(high), high, low + self.game.market.price - self.game.market.salvage)
+        return low, np.where(
+            np.isfinite(high), high, low + self.game.market.price - self.game.market.salvage
+        )
 
     def _points(self, alone: bool) -> int:
         if self.game.retailer.preference.cash_additive:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.game.game import Game
-from nvgame.game.orders import ANSWERING, best_orders, retailer_problems
+from nvgame.game.orders import best_orders, retailer_problems
 from nvgame.game.outcome import Offer
 from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
@@ -19,7 +19,9 @@ def weight_cautions(game: Game) -> Iterator[str]:
         if not firm.preference.has_money_weights or market.best_profit <= 0:
             continue
         order = retailer_problems(Game(market, firm, firm), owner).best()[0]
-        timid = order < market.best_order and market.chain_profit(order).mean < market.best_profit / 10
+        timid = (
+            order < market.best_order and market.chain_profit(order).mean < market.best_profit / 10
+        )
         usual = firm.preference.score(market.chain_profit(market.best_order))
         if timid or usual < -20 * market.best_profit:
             yield (
@@ -51,8 +53,8 @@ def deal_cautions(game: Game, offer: Offer, order: float) -> Iterator[str]:
         )
     split = offer.split(market)
     dearer = replace(split, per_unit=split.per_unit + 1e-8 * (market.price - market.salvage))
-    fallback = best_orders(game, dearer, ANSWERING)[0]
-    if fallback < 0.999 * order and not _at_order_limit(game, order):
+    fallback = best_orders(game, dearer)[0]
+    if fallback < 0.95 * order and not _at_order_limit(game, order):
         yield (
             f"The retailer is on the edge between ordering {order:.6g} and {fallback:.6g}, and is "
             "taken to pick the first. Before signing, round the terms in its favour or write the "

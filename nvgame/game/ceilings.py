@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.game.game import Game
-from nvgame.game.orders import PLANNING, retailer_problems
+from nvgame.game.orders import ORDERING, retailer_problems
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, maximise
 
@@ -34,12 +34,14 @@ def unit_price_ceiling(game: Game, split: Split, fee_adjusts: bool) -> Array:
     free_goods = replace(split, per_unit=np.zeros(len(split)))
     nothing = free_goods.retailer_profit(market, np.zeros(len(split)))
     anyway = np.full(len(split), -np.inf if fee_adjusts else 0.0)
-    if preference.cash_additive and score == -np.inf and preference.surplus(nothing, score).max() == np.inf:
+    if np.all(preference.surplus(nothing, score) == np.inf):  # The retailer accepts any loss.
+        if not preference.cash_additive:
+            return np.full(len(split), np.inf)
         score, anyway = 0.0, np.full(len(split), -np.inf)
     if (preference.cash_additive or fee_adjusts) and game.fixed_order is None:
-        idle = np.where(preference.breach(nothing, score), -np.inf, preference.surplus(nothing, score))
-        anyway = np.maximum(anyway, idle)
-    if not np.isfinite(anyway).all() or np.isinf(preference.surplus(nothing, score)).all():
+        idle = preference.surplus(nothing, score)  # It could take the terms and order nothing.
+        anyway = np.maximum(anyway, np.where(preference.breach(nothing, score), -np.inf, idle))
+    if not np.isfinite(anyway).all():
         return np.full(len(split), np.inf)
     unit = split.stake(market) / market.typical_sales
 
@@ -48,5 +50,5 @@ def unit_price_ceiling(game: Game, split: Split, fee_adjusts: bool) -> Array:
         spare = preference.surplus(profit, score) - anyway[rows]
         return [-preference.breach(profit, score), spare / orders / unit[rows]]
 
-    orders = maximise(goal, table, len(split), PLANNING, whole=market.whole_units)
+    orders = maximise(goal, table, len(split), ORDERING, whole=market.whole_units)
     return goal(np.arange(len(split)), orders)[1] * unit

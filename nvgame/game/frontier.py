@@ -8,7 +8,7 @@ from nvgame.core import Profit
 from nvgame.game.game import Firm, Game
 from nvgame.game.orders import OrderProblems
 from nvgame.game.outcome import Outcome
-from nvgame.game.pareto import SHARES, SHARING
+from nvgame.game.pareto import SHARING, share_grid
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Keys, Values, maximise
@@ -63,7 +63,9 @@ def _best_scores(market: Market, firm: Firm, other: Firm, held: Array) -> Array:
             return other.preference.breach(split[rows].profits(market, orders)[1], levels[rows])
 
         stake, every = np.full(len(shares), firm.money), np.arange(len(shares))
-        orders = OrderProblems(market, market.orders, firm, profit, stake, violation=violation).best()
+        orders = OrderProblems(
+            market, market.orders, firm, profit, stake, violation=violation
+        ).best()
         best = profit(every, orders)
         slack = -firm.shortfall(best) - violation(every, orders)
         scores = np.where(slack >= -SHARING.tolerance, firm.preference.score(best), -np.inf)
@@ -73,7 +75,7 @@ def _best_scores(market: Market, firm: Firm, other: Firm, held: Array) -> Array:
         levels, shares = np.broadcast_arrays(held[rows], shares)
         return [np.reshape(key, shares.shape) for key in played(levels.ravel(), shares.ravel())[0]]
 
-    return played(held, maximise(goal, SHARES, len(held), SHARING))[1]
+    return played(held, maximise(goal, share_grid(33), len(held), SHARING))[1]
 
 
 def _undominated(pairs: list[tuple[float, float]]) -> list[tuple[float, float]]:

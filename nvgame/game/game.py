@@ -11,6 +11,7 @@ from nvgame.preferences import Preference
 
 _ROUNDING = 1e-8
 """A reservation that is missed by a smaller share of the chain's profit is met."""
+_JUMP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,20 @@ class Firm:
         lacking = np.fmax(-self.preference.surplus(profit, score), 0)
         return self.preference.breach(profit, score) + lacking / self.money
 
+    def objection(self, profit: Profit) -> Values:
+        """How far a profit is from being acceptable, as a pure number."""
+        shortfall = self.shortfall(profit, self.reservation)
+        if self.preference.cash_additive or self.reservation == -np.inf:
+            return shortfall
+        # Such a score may jump, so a shortfall that is tiny in money need not be tiny in score.
+        score, least = (
+            self.preference.comparable(np.asarray(value), self.money)
+            for value in (self.preference.score(profit), self.reservation)
+        )
+        return shortfall + _JUMP * (score < least - _JUMP)
+
     def accepts(self, profit: Profit) -> bool:
-        return bool(self.shortfall(profit, self.reservation) <= _ROUNDING)
+        return bool(self.objection(profit) <= _ROUNDING)
 
     def likings(self, profit: Profit, money: Values | None = None) -> list[Values]:
         """What the firm ranks profits by: its score and, with a target, then the mean."""

@@ -26,7 +26,9 @@ def inducing_prices(orders: Array, scores: Array) -> tuple[Array, Array]:
             continue
         widths = np.diff(orders[allowed])
         # Pooling slopes until they fall gives the slopes of the concave hull.
-        hull = isotonic_regression(np.diff(score[allowed]) / widths, weights=widths, increasing=False)
+        hull = isotonic_regression(
+            np.diff(score[allowed]) / widths, weights=widths, increasing=False
+        )
         corners, slopes = allowed[hull.blocks], hull.x[hull.blocks[:-1]]
         highest[row, corners[1:]], highest[row, corners[0]] = slopes, np.inf
         lowest[row, corners[:-1]], lowest[row, corners[-1]] = slopes, -np.inf
@@ -52,7 +54,11 @@ def promising_prices(
     possible = (highest >= cheapest) & (lowest <= dearest[:, None])
     price = np.where(possible, np.minimum(highest, dearest[:, None]), cheapest)
     fee = fee + np.clip(spare - price * orders, *fee_room)
-    _, earned = Split(per_sale, price, fee).profits(market, orders)
+    rows, columns = np.nonzero(possible)
+    offered = Split(split.per_sale[rows], price[possible], fee[possible])
+    _, earned = offered.profits(market, orders[columns])
     liked = [-game.manufacturer.shortfall(earned), *game.manufacturer.likings(earned)]
-    best_last = np.lexsort(np.broadcast_arrays(*liked[::-1], possible))
+    places = np.full(price.shape, -1)
+    places[possible] = np.argsort(np.lexsort(np.broadcast_arrays(*liked[::-1])))
+    best_last = np.argsort(places)
     return np.take_along_axis(price, best_last[:, -count:], axis=1)

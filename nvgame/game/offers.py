@@ -32,16 +32,15 @@ def best_offer(game: Game, contract: Contract) -> Offer:
     Where there are none, it is about the nearest miss, which one of the firms will turn down.
     """
     space = TermSpace(contract, game.market.prices)
-    require_limited_fee(game, contract)
+    _require_limited_fee(game, contract)
     found: list[tuple[Keys, _Terms]] = []
     for axes in _faces(game, space):
-        seeds = {name: np.concatenate([terms[name] for _, terms in found]) for name in space.names if found}
-        found.append(_OfferSearch(game, space, axes, seeds).best({}, 0))
+        found.append(_OfferSearch(game, space, axes, [terms for _, terms in found]).best({}, 0))
     _, terms = found[best_index([keys for keys, _ in found], _INNER.tolerance)]
     return Offer(contract, {name: float(value[0]) + 0.0 for name, value in terms.items()})
 
 
-def require_limited_fee(game: Game, contract: Contract) -> None:
+def _require_limited_fee(game: Game, contract: Contract) -> None:
     """Refuse a game in which the manufacturer could charge without end."""
     firm = game.retailer
     spare = firm.preference.surplus(game.market.chain_profit(0.0), firm.reservation)
@@ -66,13 +65,12 @@ def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
         axes += [] if price is None else [PriceAxis(game, space, price, price_end)]
         return [*axes, FeeAxis(game, space, FEE, fee_end)]
 
-    ends: list[End] = ["high"]
-    if price is not None and space.is_free(price):
-        ends.append("low")
-    faces = [face(end, "high") for end in ends]
-    if len(ends) > 1:
-        needed = 0 if not any(map(space.is_free, risk_terms)) else 2 if game.market.kinks else 1
-        faces = [*faces[:needed], face(None, "high")]
+    open_price = price is not None and space.is_free(price)
+    ends: list[End] = ["high", "low"] if open_price else ["high"]
+    faces = [face(None, "high")]
+    if open_price and any(map(space.is_free, risk_terms)):
+        edges = ends if game.market.kinks else ends[:1]
+        faces = [*(face(end, "high") for end in edges), *faces]
     # A fee that moves the order may be worth lowering, once the unit price can do no more.
     if space.is_free(FEE) and not game.retailer.preference.cash_additive:
         faces += [face(end, None) for end in ends]
@@ -80,7 +78,9 @@ def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
 
 
 class _OfferSearch:
-    def __init__(self, game: Game, space: TermSpace, axes: Sequence[Axis], seeds: _Terms) -> None:
+    def __init__(
+        self, game: Game, space: TermSpace, axes: Sequence[Axis], seeds: list[_Terms]
+    ) -> None:
         self.game, self.space, self.axes, self.seeds = game, space, axes, seeds
         self.searched = [axis for axis in axes if axis.searched]
 
@@ -105,7 +105,7 @@ class _OfferSearch:
             return self.best(terms | {axis.name: low if axis.end == "low" else high}, depth + 1)
         alone = len(self.searched) == 1
         precision = _ALONE if alone else _INNER if axis is self.searched[-1] else _OUTER
-        grid = axis.grid(terms, low, high, self.seeds.get(axis.name), alone)
+        grid = axis.grid(terms, low, high, [seed[axis.name].item() for seed in self.seeds], alone)
         position = maximise(goal, grid, len(low), precision)
         return self.best(placed(np.arange(len(low)), position), depth + 1)
 
@@ -115,8 +115,8 @@ class _OfferSearch:
         split = self.space.split(terms)
         bought, earned = split.profits(game.market, best_orders(game, split))
         violation = (
-            game.retailer.shortfall(bought, game.retailer.reservation)
-            + manufacturer.shortfall(earned, manufacturer.reservation)
+            game.retailer.objection(bought)
+            + manufacturer.objection(earned)
             + self.space.excess(terms)
         )
         ties = [-earned.sd / manufacturer.money, earned.mean / manufacturer.money]

@@ -11,10 +11,9 @@ from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
 
-PLANNING = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=2e-5, beam=3)
-ANSWERING = replace(PLANNING, tolerance=1e-11)
-"""An offer is planned on stricter ties than it is answered on, so that rounding cannot undo it."""
-
+ORDERING = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=2e-5, beam=3)
+_LEEWAY = 2e-14
+"""How far an order may overstep a bound: well inside what any score forgives as rounding."""
 _MOST_CLIMBS = 40
 
 
@@ -28,7 +27,6 @@ class OrderProblems:
     profit: Callable[[Array, Array], Profit]
     stake: Array
     """The size of the firm's profits in each problem."""
-    precision: Precision = PLANNING
     tiebreak: Goal | None = None
     violation: Callable[[Array, Array], Values] | None = None
     """How far an order breaks constraints other than the firm's own."""
@@ -63,18 +61,23 @@ class OrderProblems:
         start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
         levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
         boldest = self.table[np.searchsorted(self.table[:-1], self.market.table.highest)]
+        safest = preference.surplus(self.profit(rows[:, None], self.table[None]), highest)
+        levels[safest.max(axis=1) >= -ORDERING.tolerance / 10 * self.stake] = highest
+        rows = rows[levels < highest]
         for climb in range(_MOST_CLIMBS):
+            if not rows.size:
+                break
             orders[rows] = self.most_surplus(levels, rows)
             spare = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
-            rows = rows[(spare if climb else np.abs(spare)) > PLANNING.tolerance * self.stake[rows]]
+            rows = rows[(spare if climb else np.abs(spare)) > ORDERING.tolerance * self.stake[rows]]
             if not rows.size:
                 break
             before, levels[rows] = levels[rows], preference.score(self.profit(rows, orders[rows]))
             if (stuck := rows[levels[rows] <= lowest]).size:  # A larger order may have a chance.
                 levels[stuck] = preference.score(self.profit(stuck, np.full(len(stuck), boldest)))
-            rows = rows[(lowest < levels[rows]) & (levels[rows] < highest) & (levels[rows] != before)]
-            if not rows.size:
-                break
+            rows = rows[
+                (lowest < levels[rows]) & (levels[rows] < highest) & (levels[rows] != before)
+            ]
 
         def keys(rows: Array, profit: Profit) -> Keys:
             return [-self.firm.shortfall(profit, levels[rows]), profit.mean / self.stake[rows]]
@@ -89,14 +92,14 @@ class OrderProblems:
             slack, *rest = keys(among[rows], self.profit(among[rows], orders))
             if self.violation is not None:
                 slack = slack - self.violation(among[rows], orders)
-            return [slack, *rest]
+            return [slack * (ORDERING.tolerance / _LEEWAY), *rest]
 
         tiebreak = self.tiebreak
         return maximise(
             goal,
             self.table,
             len(among),
-            self.precision,
+            ORDERING,
             tiebreak=tiebreak and (lambda rows, orders: tiebreak(among[rows], orders)),
             whole=self.market.whole_units,
         )
@@ -112,7 +115,7 @@ def retailer_problems(game: Game, split: Split) -> OrderProblems:
     return OrderProblems(game.market, game.retailer_orders, game.retailer, profit, stake)
 
 
-def best_orders(game: Game, split: Split, precision: Precision = PLANNING) -> Array:
+def best_orders(game: Game, split: Split) -> Array:
     """The retailer's best orders: among equals the manufacturer's favourite, then the smallest."""
 
     def manufacturer_likes(rows: Array, orders: Array) -> Keys:
@@ -120,4 +123,4 @@ def best_orders(game: Game, split: Split, precision: Precision = PLANNING) -> Ar
         return [-game.manufacturer.shortfall(profit), *game.manufacturer.likings(profit)]
 
     problems = retailer_problems(game, split)
-    return replace(problems, tiebreak=manufacturer_likes, precision=precision).best()
+    return replace(problems, tiebreak=manufacturer_likes).best()

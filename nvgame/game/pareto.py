@@ -6,12 +6,16 @@ import numpy as np
 
 from nvgame.core import Profit
 from nvgame.game.game import Firm, Game
-from nvgame.game.orders import PLANNING
+from nvgame.game.orders import ORDERING
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
 
-SHARES = np.union1d(np.linspace(0, 1, 33), [0.003, 0.01, 0.99, 0.997])
-SHARING = Precision(tolerance=1e-10, rounds=9, smoothness=1e-3, probe=1e-5, beam=3)
+SHARING = Precision(tolerance=1e-10, rounds=9, smoothness=1e-3, probe=1e-5, beam=6)
+
+
+def share_grid(points: int) -> Array:
+    """The retailer's shares that a search starts from."""
+    return np.union1d(np.linspace(0, 1, points), [0.001, 0.003, 0.01, 0.99, 0.997, 0.999])
 
 
 def pareto_gap(game: Game, retailer: Profit, manufacturer: Profit) -> float:
@@ -32,10 +36,10 @@ def pareto_gap(game: Game, retailer: Profit, manufacturer: Profit) -> float:
     def at_best_order(_: Array, grid: Array) -> Keys:
         shares = grid.ravel()
         goal: Goal = lambda rows, orders: freed(shares[rows], orders)  # noqa: E731
-        orders = maximise(goal, market.orders, len(shares), PLANNING, whole=market.whole_units)
+        orders = maximise(goal, market.orders, len(shares), ORDERING, whole=market.whole_units)
         return [np.reshape(key, grid.shape) for key in np.broadcast_arrays(*freed(shares, orders))]
 
-    share = maximise(at_best_order, SHARES, 1, SHARING)
+    share = maximise(at_best_order, share_grid(513 if market.whole_units else 65), 1, SHARING)
     slack, cash = (np.asarray(key).item() for key in at_best_order(np.zeros(1), share))
     return cash * money if slack >= -SHARING.tolerance and cash > 1e-12 else 0.0
 

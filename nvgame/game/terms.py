@@ -76,7 +76,9 @@ class TermSpace:
             if name != self.contract.unit_price and not np.isfinite(high - low).all():
                 raise InputError("has no finite range. Bound it as [low, high].", name)
             points = 257 if place == 0 else 5
-            values = np.linspace(low, np.where(high < np.inf, high, low + self.prices.price), points)
+            values = np.linspace(
+                low, np.where(high < np.inf, high, low + self.prices.price), points
+            )
             earlier = {key: np.tile(value, points) for key, value in earlier.items()}
             earlier[name] = values.ravel()
         yield FEE, earlier

@@ -66,15 +66,12 @@ class ContinuousTable(DemandTable):
     def log_laplace(self, rate: Array, orders: Array) -> Array:
         rates, which = np.unique(rate, return_inverse=True)
         panel = np.minimum(np.searchsorted(self.edges, orders, side="right"), len(self._nodes)) - 1
-        used = int(np.max(panel))
-        terms = np.empty((len(rates), used + 1))
-        terms[:, 1:] = self._log_sum(rates[:, None], self._nodes[:used], self._masses[:used])
+        used = int(np.max(panel, initial=0))
         sold_out = self.chance_of(np.maximum(orders, 1e-300))
         begun = self._begun_panel(orders, panel)
         with np.errstate(divide="ignore"):
-            terms[:, 0] = np.log(self._at_zero)
             total = np.logaddexp(
-                np.logaddexp.accumulate(terms, axis=1)[which.reshape(rate.shape), panel],
+                self._log_sums_before(rates, used)[which.reshape(rate.shape), panel],
                 np.log(sold_out) - rate * (orders - self.lowest),
             )
         mass = self._mass_before[panel] + sold_out
@@ -82,6 +79,21 @@ class ContinuousTable(DemandTable):
             total = np.logaddexp(total, self._log_sum(rate, *begun))
             mass = mass + begun[1].sum(axis=-1)
         return total - np.log(mass)
+
+    def _log_sums_before(self, rates: Array, panels: int) -> Array:
+        """For each rate and each of the first edges, ln E[exp(-rate (D - lowest)); D <= edge]."""
+        nodes, masses = self._nodes[:panels], self._masses[:panels]
+        terms = np.full((len(rates), panels + 1), self._at_zero)
+        # Plain sums are several times faster, and safe while no exponential overflows.
+        wild = np.abs(rates) * (self.edges[panels] - self.lowest) > 500
+        scaled = np.multiply.outer(np.where(wild, 0, -rates), np.maximum(nodes - self.lowest, 0))
+        terms[:, 1:] = np.einsum("rpi,pi->rp", np.exp(scaled, out=scaled), masses)
+        sums = np.log(np.cumsum(terms, axis=1))
+        if wild.any():
+            logs = np.log(terms[wild])
+            logs[:, 1:] = self._log_sum(rates[wild, None], nodes, masses)
+            sums[wild] = np.logaddexp.accumulate(logs, axis=1)
+        return sums
 
     def _begun_panel(self, orders: Array, panel: Array) -> tuple[Array, Array] | None:
         """Nodes and masses between each order and the edge before it, unless all are on edges."""
@@ -140,7 +152,8 @@ _SCORES = np.r_[np.arange(-6.5, -2, 0.5), np.arange(2.25, 4, 0.25), np.arange(4,
 
 def _refined(distribution: Any, edges: Array, spread: float) -> tuple[Array, Array]:
     """Edges split until the distribution function is a polynomial between them, and its values."""
-    starts, values = [], []
+    starts: list[Array] = []
+    values: list[Array] = []
     left, right = edges[:-1], edges[1:]
     while left.size:
         width = right - left
@@ -148,7 +161,7 @@ def _refined(distribution: Any, edges: Array, spread: float) -> tuple[Array, Arr
         error = np.abs(below @ _ROUGHNESS)
         rough = (error * np.sqrt(np.minimum(width / spread, 1)) > 1e-13) & (width > 1e-9 * spread)
         rough |= (width > left) & (left > spread)  # A long tail is slight, but weighs in moments.
-        if sum(map(len, starts)) + 2 * len(left) > _MOST_PANELS:
+        if sum(done.size for done in starts) + 2 * len(left) > _MOST_PANELS:
             rough[:] = False
         starts.append(left[~rough])
         values.append(below[~rough])

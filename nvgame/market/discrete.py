@@ -27,7 +27,9 @@ class DiscreteTable(DemandTable):
         edges = np.union1d(self.steps, 0.0)
         passed = np.searchsorted(self.steps, edges[:-1], side="right")
         flat = np.ones(len(NODES))
-        super().__init__(edges, np.outer(self._below[passed], flat), np.outer(self._above[passed], flat))
+        super().__init__(
+            edges, np.outer(self._below[passed], flat), np.outer(self._above[passed], flat)
+        )
         self.landmarks = self._landmarks()
 
     def cdf(self, amount: Values) -> Array:
@@ -47,9 +49,11 @@ class DiscreteTable(DemandTable):
     def log_laplace(self, rate: Array, orders: Array) -> Array:
         rates, which = np.unique(rate, return_inverse=True)
         passed = np.searchsorted(self.steps, orders, side="right")
-        used = int(np.max(passed))
+        used = int(np.max(passed, initial=0))
         terms = np.full((len(rates), used + 1), -np.inf)
-        terms[:, 1:] = np.log(self._chances[:used]) - np.outer(rates, self.steps[:used] - self.lowest)
+        terms[:, 1:] = np.log(self._chances[:used]) - np.outer(
+            rates, self.steps[:used] - self.lowest
+        )
         unsold = np.logaddexp.accumulate(terms, axis=1)[which.reshape(rate.shape), passed]
         with np.errstate(divide="ignore"):
             return np.logaddexp(unsold, np.log(self._above[passed]) - rate * (orders - self.lowest))
@@ -70,18 +74,26 @@ class DiscreteTable(DemandTable):
 def _values_and_chances(distribution: Any) -> tuple[Array, Array, bool]:
     """The law's values and their probabilities, and whether it has no others above them."""
     if hasattr(distribution.dist, "xk"):
-        return np.asarray(distribution.dist.xk, float), np.asarray(distribution.dist.pk, float), True
+        return (
+            np.asarray(distribution.dist.xk, float),
+            np.asarray(distribution.dist.pk, float),
+            True,
+        )
     low, high = distribution.support()
     middle = float(distribution.median())
     reach = 2.0 ** np.arange(0, 19.01, 0.25) // 1
     downward = next(
-        (step for step in reach if middle - step <= max(low, 0) or _far(distribution, middle, step)),
+        (
+            step
+            for step in reach
+            if middle - step <= max(low, 0) or _far(distribution, middle, step)
+        ),
         None,
     )
     upward = next((step for step in reach if distribution.sf(middle + step) < 1e-13), None)
     if downward is None or (upward is None and distribution.sf(middle + reach[-1]) > 1e-6):
         raise InputError(
-            f"takes more than {_MOST_VALUES:,} likely values. Use a continuous law or a larger unit."
+            f"takes more than {_MOST_VALUES:,} likely values. Use a continuous law instead."
         )
     values = middle + np.arange(-downward, (reach[-1] if upward is None else upward) + 1)
     chances = np.array(distribution.pmf(values), float)

@@ -70,7 +70,7 @@ class Market(Checked):
         if not self.whole_units:
             return orders
         first, last = np.floor(self.table.quantile(np.array([1e-4, 1 - 1e-4])))
-        every = np.arange(first, last + 2) if last - first < _MOST_WHOLE_ORDERS else []
+        every = np.arange(first, last + 2 if last - first < _MOST_WHOLE_ORDERS else first)
         return np.unique(np.r_[np.floor(orders), np.ceil(orders), every])
 
     @cached_property

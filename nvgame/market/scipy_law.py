@@ -55,7 +55,7 @@ def as_law(given: Any) -> Any:
     """The law of a SciPy distribution. Anything else comes back as it is."""
     if isinstance(given, _FAMILIES) and not given.shapes:
         given = given()
-    family = getattr(given, "dist", None)
+    family: Any = getattr(given, "dist", None)
     if not isinstance(family, _FAMILIES):
         return given
     parameters = dict(zip(_parameter_names(family), given.args, strict=False)) | given.kwds

@@ -69,7 +69,9 @@ class DemandTable(ABC):
     def _curve(self, coefficients: Array) -> PPoly:
         """A curve in q, from each panel's coefficients in a variable that runs from 0 to 1."""
         scales = np.diff(self.edges)[:, None] ** np.arange(coefficients.shape[1])
-        return PPoly.construct_fast(np.ascontiguousarray((coefficients / scales).T[::-1]), self.edges)
+        return PPoly.construct_fast(
+            np.ascontiguousarray((coefficients / scales).T[::-1]), self.edges
+        )
 
     def _integral(self, slope: Array) -> tuple[PPoly, Array]:
         """The integral from 0 of a function known at the nodes: as a curve, and at the nodes."""

@@ -1,4 +1,4 @@
-"""Strategies. Each is a frozen description, which starts a fresh behaviour for every replication."""
+"""Strategies: frozen descriptions that start a fresh behaviour for every replication."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from nvgame.contracts import Contract
 from nvgame.core import Plugin
-from nvgame.game import Answer, Analyst, NoOffer, Offer
+from nvgame.game import Analyst, Answer, NoOffer, Offer
 
 Offering: TypeAlias = Callable[[], Offer | NoOffer]
 Ordering: TypeAlias = Callable[[Offer], Answer]

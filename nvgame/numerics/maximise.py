@@ -120,15 +120,19 @@ class _Search:
         settled = ~follow & won
         if parents is not None:
             # An edge has been seen before, and a peak there belongs to another bracket.
-            settled |= follow & ((column == 0) | (column == points.shape[1] - 1)) & (
-                peaks.point != parents.point[row]
+            settled |= (
+                follow
+                & ((column == 0) | (column == points.shape[1] - 1))
+                & (peaks.point != parents.point[row])
             )
             summit = smooth_summit(keys, points, row, column, self.precision)
             smooth = follow & np.isfinite(summit)
             np.copyto(peaks.point, summit, where=smooth)
             settled |= smooth | (follow & (peaks.right - peaks.left <= 1e-14 * peaks.right))
         elif self.whole:
-            settled |= follow & (np.maximum(peaks.right - peaks.point, peaks.point - peaks.left) <= 1)
+            settled |= follow & (
+                np.maximum(peaks.right - peaks.point, peaks.point - peaks.left) <= 1
+            )
         self.finalists.append(peaks[settled])
         return peaks[follow & ~settled]
 

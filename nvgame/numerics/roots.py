@@ -9,8 +9,11 @@ from collections.abc import Callable
 import numpy as np
 
 from nvgame.numerics.arrays import Array
+from nvgame.numerics.ranking import finite
 
 _RESOLUTION = 1e-14
+_LAST_STEP = 1e-11
+"""After a quadratic step this short, the error is down to rounding."""
 _MOST_STEPS = 120
 
 
@@ -21,23 +24,20 @@ def last_reached(falling: Callable[[Array], Array], low: float, high: float) -> 
     function may have flats and jumps. It is first called with a single number, and the shape of
     its answer sets the number of problems.
     """
-    at_low, at_high = (np.nan_to_num(falling(np.array(end)), nan=-1e300) for end in (low, high))
-    bracketed = (at_low >= 0) & (at_high < 0)
-    new, other = np.full(at_low.shape, low), np.full(at_low.shape, high)
-    at_new, at_other = at_low, at_high
-    step = np.full(at_low.shape, 0.5)
-    searching = bracketed
+    at_new, at_other = finite(falling(np.array(low))), finite(falling(np.array(high)))
+    found = np.where(at_other >= 0, high, np.full(at_new.shape, low))
+    searching = (at_new >= 0) & (at_other < 0)
+    new, other, step = np.full(found.shape, low), np.full(found.shape, high), np.array(0.5)
     for _ in range(_MOST_STEPS):
         if not searching.any():
             break
-        trial = np.where(searching, new + step * (other - new), new)
-        at_trial = np.where(searching, np.nan_to_num(falling(trial), nan=-1e300), at_new)
+        # Finished problems idle at the middle, where a function is at its cheapest.
+        trial = np.where(searching, new + step * (other - new), (low + high) / 2)
+        at_trial = finite(falling(trial))
         same_side = (at_trial >= 0) == (at_new >= 0)
         old, at_old = np.where(same_side, new, other), np.where(same_side, at_new, at_other)
         other, at_other = np.where(same_side, other, new), np.where(same_side, at_other, at_new)
-        new, at_new = trial, at_trial
-        width = np.abs(other - new)
-        searching = searching & (width > 2 * _RESOLUTION)
+        new, at_new, width = trial, at_trial, np.abs(other - trial)
         with np.errstate(all="ignore"):
             place = (new - other) / (old - other)
             rise = (at_new - at_other) / (at_old - at_other)
@@ -46,6 +46,10 @@ def last_reached(falling: Callable[[Array], Array], low: float, high: float) -> 
             ) * at_other / (at_old - at_other)
             safe = (rise**2 < place) & ((1 - rise) ** 2 < 1 - place) & np.isfinite(quadratic)
             least = np.minimum(_RESOLUTION / width, 0.5)
-        step = np.clip(np.where(safe, quadratic, 0.5), least, 1 - least)
-    found = np.where(at_new >= 0, new, other)
-    return np.where(bracketed, found, np.where(at_high >= 0, high, low))
+        step = np.where(safe, quadratic, 0.5)
+        converged = safe & (at_new != 0) & (step * width < _LAST_STEP) & (np.abs(old - new) < 1e-3)
+        reached = np.where(converged, new + step * (other - new), np.where(at_new >= 0, new, other))
+        found = np.where(searching, reached, found)
+        searching = searching & ~converged & (width > 2 * _RESOLUTION)
+        step = np.clip(step, least, 1 - least)
+    return found

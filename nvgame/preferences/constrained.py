@@ -33,8 +33,13 @@ class Constrained(Preference):
             raise InputError(f"is missing. {reason}. Add the least expected profit.", "min_mean")
 
     @property
-    def cash_additive(self) -> bool: # type: ignore[override]
+    def cash_additive(self) -> bool:  # type: ignore[override]
         return self.objective == "mean"
+
+    @property
+    def score_unit(self) -> str:
+        moment = self.objective.replace("_", " ")
+        return {"mean": "money", "third_moment": moment}.get(self.objective, f"minus the {moment}")
 
     def score(self, profit: Profit) -> Array:
         holds = np.asarray(self.breach(profit, -np.inf)) <= _ROUNDING

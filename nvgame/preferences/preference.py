@@ -36,6 +36,11 @@ class Preference(Plugin):
         """
         return None
 
+    @property
+    def score_unit(self) -> str:
+        """What the score measures, for labels."""
+        return "money" if self.cash_additive else "its own scale"
+
     def surplus(self, profit: Profit, score: Values) -> Array:
         """The largest sure sum that the firm could give up and still score this much."""
         if np.all(score == -np.inf):

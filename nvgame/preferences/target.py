@@ -18,6 +18,7 @@ _ALL_BUT_SURE = 1 - 1e-9
 class _Measure(ABC):
     """A family of money values of a profit, which fall as the level rises."""
 
+    unit: str
     lowest: float
     highest: float
     default_reservation: float
@@ -34,6 +35,7 @@ class _Measure(ABC):
 class _CVaRSatisficing(_Measure):
     """Definition 1."""
 
+    unit = "CVaR level"
     lowest, highest, default_reservation, falls_steadily = -1.0, 1.0, 0.0, True
 
     def value(self, profit: Profit, level: Values) -> Array:
@@ -46,12 +48,15 @@ class _CVaRSatisficing(_Measure):
 class _EntropicSatisficing(_Measure):
     """Definition 2."""
 
+    unit = "entropic level"
     lowest, highest, default_reservation, falls_steadily = -np.inf, np.inf, 0.0, True
 
     def value(self, profit: Profit, level: Values) -> Array:
         endless = np.isinf(level)
         value = profit.certainty_equivalent(np.where(endless, 0, level))
-        return np.where(endless, profit.tail_mean(np.sign(level)), value) if endless.any() else value
+        return (
+            np.where(endless, profit.tail_mean(np.sign(level)), value) if endless.any() else value
+        )
 
     def level(self, profit: Profit, target: float) -> Array:
         size = np.maximum(profit.sd, 1e-9 * np.abs(profit.mean) + 1e-60)
@@ -60,12 +65,15 @@ class _EntropicSatisficing(_Measure):
             with np.errstate(divide="ignore"):
                 return position / (1 - np.abs(position)) / size
 
-        return aversion(_highest_position(lambda at: self.value(profit, aversion(at)), profit, target))
+        return aversion(
+            _highest_position(lambda at: self.value(profit, aversion(at)), profit, target)
+        )
 
 
 class _Attainment(_Measure):
     """The probability of reaching the target. Section 4."""
 
+    unit = "chance of the target"
     lowest, highest, default_reservation, falls_steadily = 0.0, 1.0, 0.5, False
 
     def value(self, profit: Profit, level: Values) -> Array:
@@ -104,6 +112,10 @@ class Target(Preference):
     def level_range(self) -> tuple[float, float] | None:
         measure = _MEASURES[self.measure]
         return (measure.lowest, measure.highest) if measure.falls_steadily else None
+
+    @property
+    def score_unit(self) -> str:
+        return _MEASURES[self.measure].unit
 
     def score(self, profit: Profit) -> Array:
         return _MEASURES[self.measure].level(profit, self._amount)

@@ -58,7 +58,9 @@ def _table(text: str, column: str, name: str) -> tuple[str, _Row, list[_Row]]:
     """The delimiter under which the heading appears, the row of headings, and the rows below."""
     found, headings = [], [""]
     for delimiter in _DELIMITERS:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+        reader = csv.reader(
+            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True
+        )
         rows, broken = [], None
         try:
             for cells in reader:

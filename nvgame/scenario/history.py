@@ -13,7 +13,7 @@ from nvgame.core import InputError, NonNegative, WholeNumber, suggest
 from nvgame.market import Discrete, Law
 from nvgame.scenario.csv_column import read_column
 
-_FOLDER: ContextVar[Path] = ContextVar("folder", default=Path())  # noqa: B039 (paths are immutable)
+_FOLDER: ContextVar[Path] = ContextVar("folder", default=Path())
 
 
 @contextmanager

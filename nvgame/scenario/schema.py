@@ -27,7 +27,9 @@ _MOST_LOGGED_ROUNDS = 10_000_000
 def _reservation(given: Any) -> Any:
     if given is None or is_number(given) or given in ("wholesale", "none"):
         return given
-    raise InputError(f'should be a finite number, "wholesale" or "none", not {reprlib.repr(given)}.')
+    raise InputError(
+        f'should be a finite number, "wholesale" or "none", not {reprlib.repr(given)}.'
+    )
 
 
 class _Profile(Checked):

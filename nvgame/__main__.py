@@ -1,0 +1,3 @@
+from nvgame.cli import main
+
+main()

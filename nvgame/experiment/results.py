@@ -1,0 +1,52 @@
+"""The results of a run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibria:
+    """A solved scenario, as tables."""
+
+    outcomes: pd.DataFrame
+    """One row for each contract."""
+    warnings: pd.DataFrame
+    """Each `message`, and the `contract` that it is about, if it is about only one."""
+    scenario: dict[str, Any]
+    """The scenario with its defaults and data filled in. `load_scenario` accepts it."""
+    benchmarks: dict[str, Any]
+    """The chain's best order and profit, and each firm's reservation and preference in force."""
+
+    @property
+    def term_names(self) -> list[str]:
+        """The columns that hold the contracts' terms, which come last."""
+        columns = list(self.outcomes.columns)
+        return columns[columns.index("manufacturer_fourth_moment") + 1 :]
+
+
+@dataclass(frozen=True, eq=False)
+class Results(Equilibria):
+    """Everything that a run found, and all that is needed to repeat it."""
+
+    rounds: pd.DataFrame
+    """One row for each round of each contract and replication."""
+    frontier: pd.DataFrame
+    """Points of the Pareto frontier: `retailer_utility` and `manufacturer_utility`."""
+    versions: dict[str, str]
+
+    @property
+    def seed(self) -> int:
+        return self.scenario["seed"]
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """For each contract, the deal rate, the coordination rate and the mean realised profits."""
+        return self.rounds.groupby("contract", sort=False).agg(
+            rounds=("round", "size"),
+            deal_rate=("accepted", "mean"),
+            coordination_rate=("coordinated", "mean"),
+            retailer_profit=("retailer_profit", "mean"),
+            manufacturer_profit=("manufacturer_profit", "mean"),
+        )

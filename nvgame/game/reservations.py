@@ -1,0 +1,58 @@
+"""Setting up a game: each firm's target and reservation as numbers."""
+
+from dataclasses import replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from nvgame.contracts import Wholesale
+from nvgame.game.equilibrium import answer, propose
+from nvgame.game.game import Firm, Game
+from nvgame.game.outcome import NoOffer
+from nvgame.market import Market
+from nvgame.preferences import Preference
+
+Reservation: TypeAlias = float | Literal["wholesale", "none"] | None
+
+
+def set_up(
+    market: Market,
+    manufacturer: tuple[Preference, Reservation],
+    retailer: tuple[Preference, Reservation],
+) -> Game:
+    """The game between two firms, with their targets and reservations turned into numbers."""
+    (first, first_wish), (second, second_wish) = manufacturer, retailer
+    game = Game(market, _default_firm(market, first), _default_firm(market, second))
+    status_quo = _wholesale_game(game) if "wholesale" in (first_wish, second_wish) else game
+    return Game(
+        market,
+        _reserved(game.manufacturer, first_wish, status_quo.manufacturer),
+        _reserved(game.retailer, second_wish, status_quo.retailer),
+    )
+
+
+def _default_firm(market: Market, preference: Preference) -> Firm:
+    preference = preference.anchored(market.best_profit, market.price - market.cost)
+    reservation = preference.default_reservation(market.chain_profit(0.0))
+    return Firm(preference, reservation, market.typical_profit)
+
+
+def _wholesale_game(game: Game) -> Game:
+    """The game in which each firm insists on its score under wholesale, if that has a deal."""
+    offer = propose(game, Wholesale())
+    if isinstance(offer, NoOffer):
+        return game
+    profits = offer.profits(game.market, answer(game, offer).order)
+    retailer, manufacturer = (
+        replace(firm, reservation=float(firm.preference.score(profit)))
+        for firm, profit in zip((game.retailer, game.manufacturer), profits, strict=True)
+    )
+    return Game(game.market, manufacturer, retailer)
+
+
+def _reserved(firm: Firm, wish: Reservation, under_wholesale: Firm) -> Firm:
+    if isinstance(wish, int | float):
+        return replace(firm, reservation=float(wish))
+    return {None: firm, "none": replace(firm, reservation=-np.inf), "wholesale": under_wholesale}[
+        wish
+    ]

@@ -1,0 +1,65 @@
+"""Numbers and settings as people read them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number to about this many significant digits. Whole digits are kept up to millions."""
+    if math.isinf(value):
+        return "inf" if value > 0 else "-inf"
+    if value == 0:
+        return "0"
+    power = math.floor(math.log10(abs(value)))
+    if not -4 <= power < max(7, digits):
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(digits - 1 - power, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def amount(value: float, scale: float, digits: int = 4) -> str:
+    """A number, or 0 if it is only rounding error beside the scale."""
+    return number(0 if abs(value) < 1e-8 * scale else value, digits)
+
+
+def percent(share: float) -> str:
+    """A share that shows as 100% or 0% only if it is that, up to rounding error."""
+    decimals = next((d for d in range(1, 5) if round(100 * share, d) not in (0, 100)), 0)
+    return f"{100 * share + 1e-12:.{decimals}f}%"
+
+
+def words(key: str) -> str:
+    return key.replace("_", " ")
+
+
+def terms(values: Mapping[str, Any], digits: int = 5) -> list[str]:
+    """Each term that has a value, leaving out a side payment of nothing."""
+    known = {name: value for name, value in values.items() if value is not None and value == value}
+    scale = max(map(abs, known.values()), default=0)
+    shown = [name for name in known if name != "side_payment" or abs(known[name]) > 1e-8 * scale]
+    shown.sort(key=lambda name: name == "side_payment")
+    return [f"{words(name)} {amount(known[name], 1e-2 * scale, digits)}" for name in shown]
+
+
+def part(table: Mapping[str, Any]) -> str:
+    """A law or preference, from its table in a scenario."""
+    keys = {key: value for key, value in table.items() if key != "kind"}
+    if "observations" in keys:
+        seen = keys["observations"]
+        source = f", from {keys['source']}" if "source" in keys else ""
+        spread = f"mean {number(sum(seen) / len(seen))}, {number(min(seen))} to {number(max(seen))}"
+        return f"a history of {len(seen):,} observations ({spread}){source}"
+    details = ", ".join(f"{words(key)} {_value(value)}" for key, value in keys.items())
+    return f"{words(table['kind'])} ({details})" if details else words(table["kind"])
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list):
+        shown = [*map(_value, value[:8]), *([f"and {len(value) - 8} more"] if value[8:] else [])]
+        return f"[{', '.join(shown)}]"
+    return number(value, 6) if isinstance(value, float) else str(value)

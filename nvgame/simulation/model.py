@@ -1,0 +1,82 @@
+"""One replication of one contract."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import mesa
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.market import Market
+from nvgame.scenario import Solver
+from nvgame.simulation.agents import Manufacturer, Retailer
+
+_DRAWN_AT_ONCE = 256
+
+
+class SupplyChain(mesa.Model):  # type: ignore[misc]
+    """A manufacturer and a retailer who negotiate one contract anew in every round.
+
+    Demands depend only on the scenario's seed and the replication, so every contract meets the
+    same ones, whatever the agents draw from the model's own generator.
+    """
+
+    def __init__(self, solver: Solver, contract: Contract, replication: int = 1) -> None:
+        scenario = solver.scenario
+        demand_seed, agent_seed = np.random.SeedSequence([scenario.seed, replication]).spawn(2)
+        super().__init__(rng=int(agent_seed.generate_state(1)[0]))
+        self.market, self.protocol = scenario.market, scenario.play.protocol
+        self.contract, self.replication, self.referee = contract, replication, solver.truth
+        self.manufacturer = Manufacturer(
+            self, scenario.manufacturer.strategy, solver.belief, contract
+        )
+        self.retailer = Retailer(self, scenario.retailer.strategy, solver.truth)
+        self.log: list[dict[str, Any]] = []
+        self._demands = _demands(self.market, np.random.default_rng(demand_seed))
+
+    def step(self) -> None:
+        """Offer, answer, demand, profit."""
+        offer, answer = self.protocol.negotiate(self.manufacturer.make_offer, self.retailer.respond)
+        outcome = self.referee.judge(self.contract, offer, answer)
+        demand = next(self._demands)
+        season = self.market.season(outcome.order, demand)
+        profits: tuple[Any, Any] = 0.0, 0.0
+        if offer is not None and outcome.accepted:
+            profits = offer.contract.profits(self.market.prices, offer.terms, season)
+        self.retailer.book(float(profits[0]))
+        self.manufacturer.book(float(profits[1]))
+        self.log.append(
+            {
+                "contract": outcome.contract,
+                "replication": self.replication,
+                "round": len(self.log) + 1,
+                "accepted": outcome.accepted,
+                "order": outcome.order,
+                "demand": demand,
+                "sold": season.sold,
+                "retailer_profit": self.retailer.last_profit,
+                "manufacturer_profit": self.manufacturer.last_profit,
+                "retailer_utility": outcome.retailer.utility,
+                "manufacturer_utility": outcome.manufacturer.utility,
+                "efficiency": outcome.efficiency,
+                "pareto_gap": outcome.pareto_gap,
+                "coordinated": outcome.coordinated,
+                **outcome.terms,
+            }
+        )
+
+    def play(self, rounds: int) -> list[dict[str, Any]]:
+        """Play the rounds, end the run, and return the log."""
+        try:
+            for _ in range(rounds):
+                self.step()
+        finally:
+            # Mesa 3.3 would keep the model alive for ever through this register.
+            getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        self.running = False
+        return self.log
+
+
+def _demands(market: Market, rng: np.random.Generator) -> Iterator[float]:
+    while True:
+        yield from market.draw_demand(rng, _DRAWN_AT_ONCE).tolist()
