@@ -1,0 +1,67 @@
+"""The model worked out over a plain list of demands, sharing no code with nvgame."""
+
+import numpy as np
+from scipy.special import logsumexp
+
+
+def retailer_profit(kind, terms, market, order, demand):
+    r, c, v = market["price"], market["cost"], market["salvage"]
+    sold = np.minimum(order, demand)
+    left, w = order - sold, terms.get("wholesale_price")
+    formulas = {
+        "wholesale": lambda: r * sold + v * left - w * order,
+        "revenue_sharing": lambda: terms["retailer_share"] * (r * sold + v * left) - w * order,
+        "buyback": lambda: r * sold + terms["buyback_price"] * left - w * order,
+        "option": lambda: (r - terms["exercise_price"]) * sold - terms["option_price"] * order,
+        "proportional": lambda: terms["retailer_share"] * (r * sold + v * left - c * order),
+    }
+    return formulas[kind]() - terms.get("side_payment", 0)
+
+
+def chain_profit(market, order, demand):
+    return retailer_profit("proportional", {"retailer_share": 1}, market, order, demand)
+
+
+def moment(profit, chances, power):
+    return (profit - (profit @ chances)[..., None]) ** power @ chances
+
+
+def tail_mean(profit, chances, level):
+    if level < 0:
+        return -tail_mean(-profit, chances, -level)
+    order = np.argsort(profit, axis=-1)
+    reached = np.minimum(np.cumsum(chances[order], axis=-1), 1 - level)
+    weights = np.diff(reached, axis=-1, prepend=0)
+    return (np.take_along_axis(profit, order, axis=-1) * weights).sum(axis=-1) / (1 - level)
+
+
+def certainty_equivalent(profit, chances, aversion):
+    return -logsumexp(-aversion * profit, b=chances, axis=-1) / aversion
+
+
+def highest_level(value, target, low, high):
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if value(middle + 1e-15) >= target else (low, middle)
+    return low
+
+
+def score(preference, profit, chances):
+    """A cash-additive score of each row of profits."""
+    kind, mean = preference["kind"], profit @ chances
+    if kind == "cvar":
+        return tail_mean(profit, chances, preference["level"])
+    if kind == "entropic":
+        return certainty_equivalent(profit, chances, preference["risk_aversion"])
+    m2, m3, m4 = (moment(profit, chances, power) for power in (2, 3, 4))
+    if kind == "constrained":
+        holds = m2 <= preference["max_variance"] * (1 + 1e-7)
+        holds &= m3 >= preference["min_third_moment"] * (1 + 1e-7)
+        return np.where(holds, mean, -np.inf)
+    a = preference.get("risk_aversion", 0)
+    return (
+        mean
+        - preference.get("variance_aversion", a / 2) * m2
+        + preference.get("skewness_seeking", a**2 / 6) * m3
+        - preference.get("kurtosis_aversion", a**3 / 24) * m4
+    )

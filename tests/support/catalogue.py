@@ -1,0 +1,42 @@
+"""An example of every built-in plug-in. The laws of test_plugins.py fail if one is missing."""
+
+from support.builders import FIVE_POINTS
+
+LAWS = [
+    {"kind": "normal", "mean": 50, "sd": 25},
+    {"kind": "lognormal", "mean": 50, "sd": 20},
+    {"kind": "gamma", "mean": 50, "sd": 20},
+    {"kind": "exponential", "mean": 50},
+    {"kind": "poisson", "mean": 45},
+    {"kind": "uniform", "low": 10, "high": 90},
+    {"kind": "weibull", "shape": 2.5, "scale": 55},
+    {"kind": "scipy", "name": "triang", "parameters": {"c": 0.3, "loc": 5, "scale": 100}},
+    {"kind": "history", "observations": [0, 22, 35, 35, 41, 48, 48, 52, 60, 61, 75, 98]},
+    FIVE_POINTS,
+]
+
+CONTRACTS = ["wholesale", "revenue_sharing", "buyback", "option", "proportional"]
+
+
+def preferences(unit=1.0):
+    """Preferences that matter at price 10 and cost 4, when all money is multiplied by `unit`."""
+    bounded = {"kind": "constrained", "max_variance": 60**2 * unit**2}
+    return {
+        "risk_neutral": {"kind": "risk_neutral"},
+        "mean_variance": {"kind": "mean_variance", "variance_aversion": 0.004 / unit},
+        "mvsk": {"kind": "mvsk", "risk_aversion": 0.008 / unit},
+        "skew_seeking": {
+            "kind": "mvsk",
+            "variance_aversion": 0.01 / unit,
+            "skewness_seeking": 1e-4 / unit**2,
+        },
+        "cvar": {"kind": "cvar", "level": 0.6},
+        "hopeful_cvar": {"kind": "cvar", "level": -0.3},
+        "entropic": {"kind": "entropic", "risk_aversion": 0.01 / unit},
+        "hopeful_entropic": {"kind": "entropic", "risk_aversion": -0.002 / unit},
+        "bounded": bounded | {"min_third_moment": -(50**3) * unit**3},
+        "least_variance": {"kind": "constrained", "objective": "variance", "min_mean": 60 * unit},
+        "cvar_target": {"kind": "target", "measure": "cvar", "target": 70 * unit},
+        "entropic_target": {"kind": "target", "measure": "entropic", "target_share": 0.3},
+        "probability_target": {"kind": "target", "measure": "probability", "target_units": 12},
+    }

@@ -1,0 +1,207 @@
+"""Reservations, ties, beliefs, side payments, verdicts and warnings."""
+
+import json
+
+import numpy as np
+import pytest
+from support.builders import FIVE_POINTS, market, newsvendor, outcome
+
+import nvgame
+from nvgame.game import frontier
+
+CAUTIOUS = nvgame.MeanVariance(variance_aversion=0.01)
+
+
+def test_free_terms_reach_one_outcome_in_three_spellings():
+    firms = {
+        "retailer": {"preference": CAUTIOUS, "reservation": "wholesale"},
+        "manufacturer": {"preference": nvgame.MeanVariance(variance_aversion=0.001)},
+    }
+    _, first, *others = nvgame.solve({"market": market(), **firms}).outcomes
+    for other in others:
+        assert (other.order, other.manufacturer.sd) == pytest.approx(
+            (first.order, first.manufacturer.sd), rel=1e-5
+        )
+
+
+def test_an_indifferent_retailer_orders_what_the_manufacturer_likes():
+    found = outcome({"kind": "buyback"})
+    assert found.terms == {"buyback_price": 10, "wholesale_price": 10, "side_payment": 0}
+    assert (found.order, found.manufacturer.mean) == pytest.approx((200 / 3, 200), rel=1e-9)
+
+
+def test_when_both_are_indifferent_the_order_is_the_smallest():
+    halves = nvgame.Discrete(values=[10, 20], probabilities=[0.5, 0.5])
+    assert newsvendor(market(halves, 10, 5, 0), "risk_neutral").order == 10
+
+
+def test_a_free_side_payment_takes_the_surplus_at_no_risk():
+    found = outcome({"kind": "buyback", "side_payment": "free"}, retailer={"reservation": 30})
+    assert found.terms == pytest.approx(
+        {"buyback_price": 1, "wholesale_price": 4, "side_payment": 170}
+    )
+    assert found.coordinated
+
+
+def test_a_bounded_side_payment_leaves_the_rest_to_the_price():
+    found = outcome({"kind": "wholesale", "side_payment": [0, 112.5]})
+    assert found.terms == pytest.approx({"wholesale_price": 5.5, "side_payment": 112.5})
+
+
+def test_a_fixed_price_bounds_the_other_term():
+    found = outcome({"kind": "buyback", "wholesale_price": 9.1}, market(FIVE_POINTS))
+    assert 1 <= found.terms["buyback_price"] <= 9.1
+    assert found.terms["wholesale_price"] == 9.1
+
+
+def test_mean_variance_firms_are_coordinated_below_full_efficiency():
+    found = outcome(
+        {"kind": "proportional", "side_payment": "free"},
+        retailer={"preference": CAUTIOUS},
+        manufacturer={"preference": nvgame.MeanVariance(variance_aversion=0.005)},
+    )
+    assert found.terms["retailer_share"] == pytest.approx(1 / 3)
+    assert found.coordinated
+    assert found.efficiency < 0.9
+
+
+def test_a_reservation_holds_the_price_down():
+    found = outcome(retailer={"reservation": 112.5})
+    assert (found.terms["wholesale_price"], found.retailer.utility) == pytest.approx((5.5, 112.5))
+
+
+@pytest.mark.parametrize("demand", [FIVE_POINTS, {"kind": "gamma", "mean": 50, "sd": 20}])
+def test_wholesale_meets_both_wholesale_reservations_at_its_one_point(demand):
+    firm = {"preference": CAUTIOUS, "reservation": "wholesale"}
+    found = outcome(market=market(demand), retailer=firm, manufacturer=firm)
+    free = outcome(market=market(demand), retailer={"preference": CAUTIOUS})
+    assert found.order == pytest.approx(free.order)
+
+
+@pytest.mark.parametrize(
+    ("contract", "tables", "reason"),
+    [
+        ({"wholesale_price": 10}, {}, "the retailer orders nothing"),
+        ({"wholesale_price": 7}, {"retailer": {"reservation": 51}}, "the retailer would fall"),
+        ({"wholesale_price": 7}, {"manufacturer": {"reservation": 101}}, "the manufacturer would"),
+        ({}, {"retailer": {"reservation": 201}}, "no terms suit both firms"),
+        ({"side_payment": 250}, {}, "no terms suit both firms"),
+    ],
+)
+def test_no_deal_is_an_outcome(contract, tables, reason):
+    found = outcome({"kind": "wholesale", **contract}, **tables)
+    assert (found.accepted, found.coordinated, found.order, found.efficiency) == (
+        False,
+        False,
+        0,
+        0,
+    )
+    assert (found.retailer.mean, found.manufacturer.mean) == (0, 0)
+    assert found.pareto_gap == pytest.approx(200)
+    assert reason in found.reason
+
+
+def test_a_market_with_nothing_to_gain():
+    rare = nvgame.Discrete(values=[0, 10], probabilities=[0.9, 0.1])
+    found = outcome({"kind": "option"}, market(rare))
+    assert (found.accepted, found.efficiency, found.pareto_gap) == (False, 0, 0)
+
+
+def test_a_fixed_order_is_priced_up_to_the_reservation():
+    found = outcome(retailer={"order": 40})
+    assert (found.order, found.terms["wholesale_price"]) == pytest.approx((40, 8.2))
+
+
+def test_zero_is_a_value():
+    assert outcome(retailer={"order": 0}).order == 0
+    assert outcome({"kind": "proportional", "retailer_share": 0}).terms["retailer_share"] == 0
+    assert newsvendor(market(FIVE_POINTS), nvgame.Constrained(max_variance=0)).order == 30
+    assert newsvendor(market(FIVE_POINTS), nvgame.Target(target=0)).retailer.utility == 1
+    assert newsvendor(market(), nvgame.MVSK(risk_aversion=0)).order == pytest.approx(200 / 3)
+    assert newsvendor(market(), nvgame.Entropic(risk_aversion=0)).order == pytest.approx(200 / 3)
+
+
+def test_the_offer_follows_the_belief_and_the_order_the_truth():
+    found = outcome(retailer={"preference": CAUTIOUS}, manufacturer={"belief": "risk_neutral"})
+    answer = outcome({"kind": "wholesale", "wholesale_price": 7}, retailer={"preference": CAUTIOUS})
+    assert found.terms["wholesale_price"] == pytest.approx(7)
+    assert found.order == pytest.approx(answer.order)
+
+
+def test_a_mistaken_offer_can_be_refused():
+    for found in nvgame.solve("mistaken").outcomes:
+        assert not found.accepted
+        assert found.terms["wholesale_price"] > 0
+
+
+def test_an_offer_stands_even_if_the_answer_disappoints():
+    manufacturer = {"belief": "risk_neutral", "reservation": 99}
+    found = outcome(retailer={"preference": CAUTIOUS}, manufacturer=manufacturer)
+    assert found.accepted
+    assert found.manufacturer.utility < 99
+    assert "short of its reservation" in found.warnings[0]
+
+
+@pytest.mark.parametrize(("measure", "top"), [("cvar", 1), ("entropic", "inf"), ("probability", 1)])
+def test_a_sure_target_leaves_expected_profit_to_decide(measure, top):
+    found = newsvendor(market(FIVE_POINTS), nvgame.Target(measure=measure, target=150))
+    assert found.order == pytest.approx(40)  # The most at which a demand of 30 still earns 150.
+    assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["retailer"]["utility"] == top
+
+
+def test_a_target_is_not_missed_by_a_rounding_error():
+    """Just above the highest sure price, the retailer's level drops by a whole step."""
+    demand = nvgame.Discrete(values=[52, 72, 101], probabilities=[0.3, 0.2, 0.5])
+    retailer = {"preference": nvgame.Target(target=90), "reservation": 1}
+    found = outcome({"kind": "buyback", "buyback_price": 6}, market(demand), retailer=retailer)
+    assert (found.accepted, found.retailer.utility) == (True, 1)
+
+
+def test_a_target_firm_gives_up_its_score_less_its_target():
+    wholesale, buyback = nvgame.solve("target").outcomes
+    assert wholesale.retailer.mean == pytest.approx(132)
+    assert wholesale.pareto_gap == pytest.approx(440 - 132 - wholesale.manufacturer.mean)
+    assert buyback.coordinated
+
+
+def test_an_order_at_the_search_limit_is_flagged():
+    returns = {"kind": "buyback", "wholesale_price": 6, "buyback_price": 6}
+    demand = nvgame.Exponential(mean=50)
+    found = outcome(returns, market(demand), manufacturer={"reservation": "none"})
+    assert "search limit" in found.warnings[0]
+
+
+def test_an_offer_at_the_search_limit_is_flagged():
+    found = outcome({"kind": "option"}, retailer={"order": 10, "reservation": "none"})
+    assert "option_price runs into the search limit" in found.warnings[0]
+
+
+def test_an_offer_on_a_jump_is_flagged():
+    assert "between ordering 33 and 30" in outcome(market=market(FIVE_POINTS)).warnings[0]
+
+
+def test_weights_in_the_wrong_unit_are_flagged():
+    def warnings(aversion):
+        retailer = {"preference": nvgame.MeanVariance(variance_aversion=aversion)}
+        scenario = {"market": market(), "retailer": retailer, "contracts": ["wholesale"]}
+        return nvgame.solve(scenario).warnings
+
+    assert warnings(0.005) == ()
+    assert "unit of money" in warnings(2)[0]
+
+
+def points_of(**tables):
+    scenario = nvgame.load_scenario({"market": market(), "contracts": ["wholesale"], **tables})
+    return np.array(frontier(scenario.game, nvgame.solve(scenario).outcomes))
+
+
+def test_the_frontier_of_neutral_firms_splits_the_best_profit():
+    points = points_of()
+    assert points.sum(axis=1) == pytest.approx(200)
+    assert points[[0, -1], 0] == pytest.approx([0, 200])
+
+
+def test_the_frontier_of_a_target_firm_sells_it_safety():
+    """The neutral manufacturer can insure the retailer fully for the price of its target."""
+    points = points_of(retailer={"preference": nvgame.Target(target=40)})
+    assert points[-1] == pytest.approx([1, 160])

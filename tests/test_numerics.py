@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from nvgame.game.hull import inducing_prices
+from nvgame.numerics import Precision, last_reached, maximise
+
+PRECISION = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=1e-5, beam=3)
+
+
+def best(*keys, **options):
+    grid = options.pop("grid", np.linspace(0, 1, 21))
+    return maximise(lambda _, x: [key(x) for key in keys], grid, 1, PRECISION, **options)[0]
+
+
+def unconstrained(x):
+    return 0.0
+
+
+def test_a_smooth_peak_is_placed_beyond_the_square_root_of_rounding():
+    assert best(unconstrained, lambda x: x * np.exp(-3.1 * x)) == pytest.approx(1 / 3.1, abs=1e-10)
+
+
+def test_a_peak_that_looks_lower_on_the_grid_can_win():
+    def two_peaks(x):
+        return np.maximum(-((x - 0.2) ** 2), 0.01 - 2 * np.abs(x - 0.777))
+
+    assert best(unconstrained, two_peaks) == pytest.approx(0.777, abs=1e-10)
+
+
+def test_a_jump_is_approached_from_its_good_side():
+    assert 0 <= 0.4321 - best(unconstrained, lambda x: np.where(x <= 0.4321, x, 0)) < 1e-10
+
+
+def test_a_feasible_window_between_grid_points_is_found():
+    found = best(lambda x: -np.maximum(np.abs(x - 0.333) - 1e-5, 0), lambda x: x)
+    assert found == pytest.approx(0.33301, abs=1e-10)
+
+
+def test_ties_go_to_the_next_key_and_then_to_the_smallest():
+    def plateau(x):
+        return np.minimum(x, 0.31)
+
+    assert best(unconstrained, plateau) == pytest.approx(0.31, abs=1e-10)
+    found = best(unconstrained, plateau, tiebreak=lambda _, x: [-((x - 0.777) ** 2)])
+    assert found == pytest.approx(0.777, abs=1e-10)
+
+
+def test_whole_numbers_between_grid_points():
+    grid = np.arange(0.0, 1001, 100)
+    assert best(unconstrained, lambda x: -((x - 437.6) ** 2), grid=grid, whole=True) == 438
+
+
+def test_last_reached_handles_roots_jumps_flats_and_no_root():
+    def falling(x):
+        x = np.broadcast_to(x, 5)
+        jump, flat = np.where(x[1] <= 0.3, 1, -1), np.minimum(0.6 - x[2], 0)
+        return np.array([0.2 - x[0] ** 3, jump, flat, 5 - x[3], -5 - x[4]])
+
+    assert last_reached(falling, -1, 1) == pytest.approx(
+        [0.2 ** (1 / 3), 0.3, 0.6, 1, -1], abs=1e-11
+    )
+
+
+def test_the_hull_skips_orders_that_no_price_induces():
+    lowest, highest = inducing_prices(np.arange(5.0), np.array([[0, 4, 4.5, 8, np.nan]]))
+    np.testing.assert_allclose(highest, [[np.inf, 4, np.nan, 2, np.nan]])
+    np.testing.assert_allclose(lowest, [[4, 2, np.nan, -np.inf, np.nan]])

@@ -1,0 +1,134 @@
+"""Seeded properties of the solver, over all the plug-ins."""
+
+import itertools
+
+import numpy as np
+import pytest
+from support import brute_force
+from support.builders import market, outcome
+from support.catalogue import CONTRACTS, LAWS, preferences
+
+import nvgame
+from nvgame.game import Offer, TermSpace
+from nvgame.game.orders import best_orders
+
+PREFERENCES = preferences()
+NAMES = list(PREFERENCES)
+ADDITIVE = [name for name in NAMES if nvgame.Preference.build(PREFERENCES[name]).cash_additive]
+
+
+def random_terms(space, rng, count):
+    terms = {}
+    for name in space.names:
+        low, high = space.span(name, terms)
+        terms[name] = low + (np.minimum(high, low + 6) - low) * rng.random(count)
+    return terms | {"side_payment": np.zeros(count)}
+
+
+def scenario(seed, retailer, manufacturer, kind, **keys):
+    return nvgame.load_scenario(
+        {
+            "market": market(LAWS[seed % len(LAWS)], whole_units=seed % 7 == 0),
+            "retailer": {"preference": PREFERENCES[retailer], **keys},
+            "manufacturer": {"preference": PREFERENCES[manufacturer]},
+            "contracts": [{"kind": kind}],
+        }
+    )
+
+
+@pytest.mark.parametrize(("seed", "pair"), list(enumerate(itertools.product(NAMES, CONTRACTS))))
+def test_no_order_on_a_fine_grid_beats_the_reported_one(seed, pair):
+    built = scenario(seed, pair[0], "risk_neutral", pair[1])
+    game, preference = built.game, built.game.retailer.preference
+    space = TermSpace(built.contracts[0], game.market.prices)
+    split = space.split(random_terms(space, np.random.default_rng(seed), 5))
+    grid = np.arange(0, 160, 1 if game.market.whole_units else 0.25)
+    reported = preference.score(split.retailer_profit(game.market, best_orders(game, split)))
+    rivals = preference.score(split[np.arange(5)[:, None]].retailer_profit(game.market, grid))
+    assert np.all(reported >= rivals.max(axis=1) - 1e-8)
+
+
+def pairings():
+    """Each preference in each role and each contract, with the slow targets on single terms."""
+    for seed, retailer in enumerate(NAMES * 2):
+        manufacturer = NAMES[(5 * seed + 3 + seed // len(NAMES)) % len(NAMES)]
+        slow = "entropic_target" in (retailer, manufacturer)
+        yield seed, retailer, manufacturer, CONTRACTS[-(seed % 2) if slow else seed % 5]
+
+
+@pytest.mark.parametrize(("seed", "retailer", "manufacturer", "kind"), list(pairings()))
+def test_no_acceptable_offer_beats_the_reported_one(seed, retailer, manufacturer, kind):
+    built = scenario(seed, retailer, manufacturer, kind, reservation=[None, "wholesale"][seed % 2])
+    game, (found,) = built.game, nvgame.solve(built).outcomes
+    space = TermSpace(built.contracts[0], game.market.prices)
+    split = space.split(random_terms(space, np.random.default_rng(seed), 600))
+    orders = best_orders(game, split)
+    bought, earned = split.profits(game.market, orders)
+    deals = (game.retailer.objection(bought) + game.manufacturer.objection(earned) == 0) & (
+        orders > 0
+    )
+    assert found.accepted or not deals.any()
+    scores = game.manufacturer.preference.score(earned)
+    assert np.all(scores[deals] <= found.manufacturer.utility + 1e-7)
+    if found.accepted:
+        profits = Offer(built.contracts[0], found.terms).profits(game.market, found.order)
+        assert game.retailer.accepts(profits[0])
+        assert game.manufacturer.accepts(profits[1])
+
+
+@pytest.mark.parametrize("seed", range(len(ADDITIVE)))
+def test_the_game_matches_a_brute_force_that_shares_no_code(seed):
+    rng = np.random.default_rng(seed)
+    demands, chances = np.sort(rng.choice(80, 5, replace=False)) + 5.0, rng.dirichlet([3] * 5)
+    table = market(nvgame.Discrete(values=demands, probabilities=chances), whole_units=True)
+    retailer, manufacturer = PREFERENCES[ADDITIVE[seed]], PREFERENCES[ADDITIVE[seed - 3]]
+    found = outcome(
+        {"kind": "buyback", "buyback_price": 3},
+        table,
+        retailer={"preference": retailer},
+        manufacturer={"preference": manufacturer},
+    )
+    orders = np.arange(91.0)[:, None]
+    chain = brute_force.chain_profit(table, orders, demands)
+
+    def scores(bought):
+        return (
+            brute_force.score(retailer, bought, chances),
+            brute_force.score(manufacturer, chain - bought, chances),
+        )
+
+    prices = np.append(np.linspace(4, 10, 601), found.terms["wholesale_price"] - 1e-9)
+    terms = {"buyback_price": 3, "wholesale_price": prices[:, None, None]}
+    own, others = scores(brute_force.retailer_profit("buyback", terms, table, orders, demands))
+    earned = others[np.arange(len(prices)), own.argmax(axis=1)]
+    assert earned.max() == pytest.approx(found.manufacturer.utility, abs=1e-6)
+    assert own[-1].argmax() == found.order
+    together = sum(scores(np.linspace(0, 1, 1001)[:, None, None] * chain)).max()
+    gap = together - found.retailer.utility - found.manufacturer.utility
+    assert gap - 1e-9 <= found.pareto_gap <= gap + 0.01
+
+
+@pytest.mark.parametrize("seed", range(len(NAMES)))
+def test_a_change_of_money_unit_changes_no_order(seed):
+    def solved(unit):
+        firms = preferences(unit)
+        return outcome(
+            {"kind": "buyback", "buyback_price": 3 * unit},
+            market(LAWS[seed % len(LAWS)], 10 * unit, 4 * unit, unit),
+            retailer={"preference": firms[NAMES[seed]]},
+            manufacturer={"preference": firms["mean_variance"]},
+        )
+
+    usual, unit = solved(1), [1e-4, 1e6][seed % 2]
+    rescaled = solved(unit)
+    assert usual.accepted
+    assert rescaled.order == pytest.approx(usual.order, rel=1e-5)
+    assert rescaled.pareto_gap / unit == pytest.approx(usual.pareto_gap, rel=1e-4, abs=1e-6)
+
+
+def test_thousands_of_whole_orders_are_searched_exactly():
+    built = nvgame.Market(**market(nvgame.Normal(mean=5000, sd=1500)))
+    orders = np.arange(9000.0)
+    prices = 1 + 9 * np.diff(built.sales(orders).mean)
+    best = orders[1:][np.argmax((prices - 4) * orders[1:])]
+    assert outcome(market=built.with_changes(whole_units=True)).order == best

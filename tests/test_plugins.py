@@ -1,0 +1,154 @@
+"""Laws that every plug-in obeys, and users' own plug-ins."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import brute_force
+from support.builders import FIVE_POINTS, market, newsvendor, outcome
+from support.catalogue import CONTRACTS, LAWS, preferences
+
+import nvgame
+
+PREFERENCES = preferences()
+MARKET = nvgame.Market(**market(LAWS[2]))
+
+
+def anchored(name):
+    return nvgame.Preference.build(PREFERENCES[name]).anchored(MARKET.best_profit, 6)
+
+
+@pytest.mark.parametrize(
+    ("family", "tested"),
+    [
+        (nvgame.Law, [law["kind"] for law in LAWS]),
+        (nvgame.Contract, CONTRACTS),
+        (nvgame.Preference, [table["kind"] for table in PREFERENCES.values()]),
+    ],
+)
+def test_every_built_in_kind_is_catalogued_and_documented(family, tested):
+    reference = (Path(__file__).parent.parent / "docs" / "scenarios.md").read_text("utf-8")
+    built_in = {k: cls for k, cls in family.kinds.items() if cls.__module__.startswith("nvgame.")}
+    assert set(built_in) == set(tested)
+    for kind, cls in built_in.items():
+        assert cls.__doc__
+        assert f"`{kind}`" in reference
+
+
+@pytest.mark.parametrize("kind", CONTRACTS)
+@given(numbers=st.lists(st.floats(0, 1), min_size=5, max_size=5))
+def test_profits_follow_the_model_and_sum_to_the_chains(kind, numbers):
+    contract = nvgame.Contract.build(kind)
+    terms = dict(zip(["side_payment", *contract.term_names()], numbers, strict=False))
+    order, demand = 100 * numbers[3], 100 * numbers[4]
+    retailer, manufacturer = contract.profits(MARKET.prices, terms, MARKET.season(order, demand))
+    expected = brute_force.retailer_profit(kind, terms, market(), order, demand)
+    assert retailer == pytest.approx(expected, abs=1e-9)
+    chain = brute_force.chain_profit(market(), order, demand)
+    assert retailer + manufacturer == pytest.approx(chain, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", PREFERENCES)
+def test_surplus_is_the_cash_that_can_go_with_the_score_kept(name):
+    preference, profit = anchored(name), MARKET.chain_profit(22.0)
+    score = preference.score(profit)
+    richer = profit + 25.0
+    assert preference.score(richer) >= score > -np.inf
+    spare = float(preference.surplus(richer, score))
+    assert spare >= 25 - 1e-6
+    assert preference.score(richer + (1e-4 - spare)) >= score - 1e-12
+    assert preference.score(richer + (-1e-2 - spare)) < score
+    if preference.cash_additive:
+        assert preference.score(richer) == pytest.approx(score + 25)
+
+
+@pytest.mark.parametrize("name", PREFERENCES)
+def test_a_preference_rebuilds_from_its_table(name):
+    assert nvgame.Preference.build(anchored(name).to_dict()) == anchored(name)
+
+
+@pytest.mark.parametrize("target", [150, 200, 240, 300])
+def test_target_levels_follow_their_definitions(target):
+    profit = nvgame.Market(**market(FIVE_POINTS)).chain_profit(53.0)
+    chances = np.array(FIVE_POINTS["probabilities"])
+    values = brute_force.chain_profit(market(), 53, np.array(FIVE_POINTS["values"]))
+    for measure, value in (
+        ("cvar", brute_force.tail_mean),
+        ("entropic", brute_force.certainty_equivalent),
+    ):
+        level = brute_force.highest_level(
+            lambda at, value=value: value(values, chances, at), target, -0.9999, 1
+        )
+        assert nvgame.Target(measure=measure, target=target).score(profit) == pytest.approx(level)
+
+
+class MeanLessSd(nvgame.Preference):
+    """Cash-additive, but does not say so."""
+
+    kind = "mean_less_sd"
+    weight: float
+
+    def score(self, profit):
+        return profit.mean - self.weight * profit.sd
+
+
+class DeclaredMeanLessSd(MeanLessSd):
+    cash_additive = True
+
+
+class Squashed(nvgame.Preference):
+    """Risk-neutral, on a scale that cash does not add to."""
+
+    def score(self, profit):
+        return np.arcsinh(profit.mean / 50)
+
+
+class Consignment(nvgame.Contract):
+    kind = "test_consignment"
+    commission: nvgame.Term = None
+
+    def limits(self, prices, terms):
+        return {"commission": (0, 1)}
+
+    def retailer_profit(self, prices, terms, season):
+        return terms["commission"] * prices.price * season.sold - 0.5 * season.delivered
+
+
+def test_a_users_preference_needs_only_a_score():
+    plain = outcome(retailer={"preference": {"kind": "mean_less_sd", "weight": 0.3}})
+    declared = outcome(retailer={"preference": DeclaredMeanLessSd(weight=0.3)})
+    assert (plain.order, plain.pareto_gap) == pytest.approx((declared.order, declared.pareto_gap))
+
+
+def test_the_pareto_gap_is_in_money_whatever_the_scale_of_the_scores():
+    found = outcome(retailer={"preference": Squashed()}, manufacturer={"preference": Squashed()})
+    assert (found.terms["wholesale_price"], found.pareto_gap) == pytest.approx((7, 50))
+
+
+def test_a_users_contract_is_solved_by_name():
+    commissions = np.linspace(0.0501, 1, 200_001)
+    orders = 100 * (1 - 0.05 / commissions)
+    earned = (9 - 10 * commissions) * (orders - orders**2 / 200) - 2.5 * orders
+    found = outcome({"kind": "test_consignment"})
+    assert found.terms["commission"] == pytest.approx(commissions[earned.argmax()], abs=1e-5)
+    assert found.manufacturer.mean == pytest.approx(earned.max())
+
+
+def test_a_curved_contract_is_refused_rather_than_straightened():
+    class Rebate(Consignment):
+        def retailer_profit(self, prices, terms, season):
+            return terms["commission"] * np.maximum(season.sold - 40, 0)
+
+    with pytest.raises(nvgame.InputError, match="not linear"):
+        outcome(Rebate())
+
+
+def test_a_built_in_kind_cannot_be_replaced():
+    with pytest.raises(nvgame.InputError, match="'cvar' is built in"):
+
+        class Impostor(MeanLessSd):
+            kind = "cvar"
+
+    assert newsvendor(market(), {"kind": "cvar", "level": 0.5}).order == pytest.approx(100 / 3)
