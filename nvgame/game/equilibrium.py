@@ -34,9 +34,8 @@ def answer(game: Game, offer: Offer) -> Answer:
     """The retailer's best order under an offer, or why it declines."""
     market, retailer = game.market, game.retailer
     order = float(best_orders(game, offer.split(market))[0])
-    steps = market.table.steps[np.isclose(market.table.steps, order, rtol=1e-11, atol=0)]
-    if steps.size and not market.whole_units:
-        order = float(steps[0])  # The search has closed in on one of demand's values.
+    if game.fixed_order is None and not market.whole_units:
+        order = _exact(game, offer, order)
     profit, _ = _profits(game, offer, order)
     if not replace(retailer, reservation=-np.inf).accepts(profit):
         return Answer(refusal="no feasible order keeps the retailer's bounds")
@@ -69,6 +68,16 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
         manufacturer=FirmOutcome.of(game.manufacturer.preference, manufacturer),
         warnings=() if deal is None else tuple(deal_cautions(game, deal, reply.order)),
     )
+
+
+def _exact(game: Game, offer: Offer, order: float) -> float:
+    """The order that a search has closed in on, if that is one of demand's values or nothing."""
+    market, score = game.market, game.retailer.preference.score
+    if order < 1e-5 * market.typical_sales:
+        some, nothing = (score(offer.profits(market, units)[0]) for units in (order, 0.0))
+        return order if some > nothing else 0.0
+    steps = market.table.steps[np.isclose(market.table.steps, order, rtol=1e-11, atol=0)]
+    return float(steps[0]) if steps.size else order
 
 
 def _profits(game: Game, offer: Offer | None, order: float) -> tuple[Profit, Profit]:

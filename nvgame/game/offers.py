@@ -22,6 +22,7 @@ from nvgame.numerics import Array, Keys, Precision, best_index, maximise
 _INNER = Precision(tolerance=1e-10, rounds=10, smoothness=1e-3, probe=1e-5, beam=4)
 _OUTER = replace(_INNER, rounds=8, beam=3, terraced=True)
 _ALONE = replace(_INNER, beam=8, terraced=True)
+_FINE_TEETH = 64
 
 _Terms: TypeAlias = dict[str, Array]
 
@@ -99,7 +100,8 @@ class _OfferSearch:
 
         def goal(rows: Array, position: Array) -> Keys:
             keys, _ = self.best(placed(rows, position), depth + 1)
-            return [np.reshape(key, (len(rows), -1)) for key in keys]
+            # Among equals the end of the range wins, since it is known exactly.
+            return [*(np.reshape(key, (len(rows), -1)) for key in keys), 1.0 * (position == 1)]
 
         if not axis.searched:
             return self.best(terms | {axis.name: low if axis.end == "low" else high}, depth + 1)
@@ -107,6 +109,10 @@ class _OfferSearch:
         precision = _ALONE if alone else _INNER if axis is self.searched[-1] else _OUTER
         grid = axis.grid(terms, low, high, [seed[axis.name].item() for seed in self.seeds], alone)
         position = maximise(goal, grid, len(low), precision)
+        if alone and (kinks := self.game.market.kinks) > _FINE_TEETH:
+            # The score is a fine saw, and teeth near the best differ by less than a grid can see.
+            near = np.unique(np.clip(position + np.linspace(-12, 12, 257) / kinks, 0, 1))
+            position = maximise(goal, near, 1, replace(precision, beam=_FINE_TEETH))
         return self.best(placed(np.arange(len(low)), position), depth + 1)
 
     def _play(self, terms: _Terms) -> Keys:

@@ -10,7 +10,7 @@ from nvgame.game.orders import ORDERING
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
 
-SHARING = Precision(tolerance=1e-10, rounds=9, smoothness=1e-3, probe=1e-5, beam=6)
+SHARING = Precision(tolerance=1e-12, rounds=9, smoothness=1e-3, probe=1e-5, beam=6)
 
 
 def share_grid(points: int) -> Array:

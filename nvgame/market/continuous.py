@@ -121,7 +121,8 @@ class ContinuousTable(DemandTable):
         """Give each panel its exact mass, which quadrature misses where the density is infinite."""
         below, above = distribution.cdf(self.edges), distribution.sf(self.edges)
         exact = np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0)
-        self._masses *= (exact / np.maximum(self._masses.sum(axis=1), 1e-300))[:, None]
+        found = np.maximum(self._masses.sum(axis=1), 1e-300)
+        self._masses *= np.where(exact > _TAIL, exact / found, 1)[:, None]
         self._mass_before = self._at_zero + np.concatenate([[0], np.cumsum(exact)])
 
     def _first_edges(self, distribution: Any, high: float) -> tuple[Array, Array, float]:

@@ -58,13 +58,14 @@ def as_law(given: Any) -> Any:
     family: Any = getattr(given, "dist", None)
     if not isinstance(family, _FAMILIES):
         return given
+    name = str(given.dist.name)
     parameters = dict(zip(_parameter_names(family), given.args, strict=False)) | given.kwds
     if hasattr(family, "xk"):
         return Discrete(values=family.xk + parameters.get("loc", 0), probabilities=family.pk)
-    if type(getattr(stats, family.name, None)) is type(family) and all(
+    if type(getattr(stats, name, None)) is type(family) and all(
         is_number(value) for value in parameters.values()
     ):
-        return ScipyLaw(name=family.name, parameters=parameters)
+        return ScipyLaw(name=name, parameters=parameters)
     if np.shape(given.support()) != (2,) or np.isnan(given.support()).any():
         raise InputError("is not one valid distribution. Check its parameters.")
     law = _OwnDistribution(name=type(family).__name__)

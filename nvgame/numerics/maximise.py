@@ -19,6 +19,8 @@ Goal: TypeAlias = Callable[[Array, Array], Keys]
 """The keys of problem numbers and points, which broadcast against each other."""
 
 _SIDE = np.linspace(0, 1, 9)[:-1]
+_BLUNTED = 3
+"""Ties that first appear after this many rounds come from rounding."""
 
 
 def maximise(
@@ -53,6 +55,8 @@ class _Peaks:
     value: Array
     room: Array
     """How much the value may yet rise or, while it is infeasible, the violation fall."""
+    flat: Array
+    """Whether it lies on a true plateau, as opposed to a tip that rounding has blunted."""
 
     def __getitem__(self, which: Array) -> "_Peaks":
         return _Peaks(*(column[which] for column in vars(self).values()))
@@ -91,19 +95,24 @@ class _Search:
         return tidy(keys, (len(problem), points.shape[1]), self.precision.tolerance)
 
     def _rank(
-        self, keys: list[Array], problem: Array, points: Array, entered: Array | None = None
+        self, keys: list[Array], problem: Array, points: Array, **marks: Array | None
     ) -> tuple[Array, list[Array]]:
         tiebreak = self.tiebreak
         further = tiebreak and (lambda row, column: tiebreak(problem[row], points[row, column]))
-        return rank(keys, self.precision.tolerance, further, entered)
+        return rank(keys, self.precision.tolerance, further, **marks)
 
     def _survey(self, problem: Array, points: Array, parents: _Peaks | None, depth: int) -> _Peaks:
         """Tabulate, and return the peaks that need a closer look."""
         tolerance = self.precision.tolerance
         keys = self._keys(problem, points)
         points = np.broadcast_to(points, keys[0].shape)
-        winner, keys = self._rank(keys, problem, points)
+        own_keys, blurred = len(keys), ~parents.flat if parents and depth > _BLUNTED else None
+        winner, keys = self._rank(keys, problem, points, blurred=blurred)
         peaks, row, column = self._peaks(keys, problem, points, winner, depth)
+        if blurred is not None:
+            peaks.flat[:] = ~blurred[row]
+        elif len(keys) > own_keys:
+            peaks.flat[:] = keys[own_keys][row, column] > -FAR
         if parents is not None and depth > 1:  # Beside a jump, the slopes alone never settle.
             alike = np.isfinite(peaks.value) == np.isfinite(parents.value[row])
             np.minimum(peaks.room, parents.room[row] / 2, out=peaks.room, where=alike)
@@ -155,7 +164,8 @@ class _Search:
             room = np.where(slack[row, column] < 0, headroom(slack, points, row, column), room)
         left, right = np.maximum(column - 1, 0), np.minimum(column + 1, points.shape[1] - 1)
         bracket = points[row, left], points[row, column], points[row, right]
-        return _Peaks(problem[row], *bracket, value[row, column], room), row, column
+        flat = np.zeros(len(row), bool)
+        return _Peaks(problem[row], *bracket, value[row, column], room, flat), row, column
 
     def _probe(self, peaks: _Peaks) -> _Peaks:
         """Settle the grid points that beat a tiny step to either side, and return the rest."""
@@ -193,7 +203,7 @@ class _Search:
             keys.append(np.zeros(points.shape))
             keys[-1][problem, place] = key[:, 0]
         every = np.arange(len(points))
-        return points[every, self._rank(keys, every, points, entered)[0]]
+        return points[every, self._rank(keys, every, points, entered=entered)[0]]
 
 
 def _places(group: Array, merit: Array) -> Array:

@@ -53,13 +53,18 @@ def rank(
     tolerance: float,
     tiebreak: Callable[[Array, Array], Keys] | None = None,
     entered: Array | None = None,
+    blurred: Array | None = None,
 ) -> tuple[Array, list[Array]]:
     """Each row's best column, the first among equals, and all the keys that were consulted.
 
     `tiebreak(rows, columns)` gives further keys, and is asked only about points still tied.
+    Only `entered` points take part. In `blurred` rows the tied points are so close together that
+    the further keys are monotone across them, and only the outer two are asked about.
     """
     leading = _narrow(np.ones(keys[0].shape, bool) if entered is None else entered, keys, tolerance)
     if tiebreak is not None:
+        if blurred is not None:
+            leading[:, 1:-1] &= ~(blurred[:, None] & leading[:, :-2] & leading[:, 2:])
         rows, columns = np.nonzero(leading & (leading.sum(axis=1, keepdims=True) > 1))
         if rows.size:
             further = []

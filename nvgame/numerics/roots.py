@@ -18,7 +18,7 @@ _MOST_STEPS = 120
 
 
 def last_reached(falling: Callable[[Array], Array], low: float, high: float) -> Array:
-    """The largest x in [low, high] with falling(x) >= 0, or `low` where there is none.
+    """The largest x in [low, high] with falling(x) >= 0, or `low` where there is none; to 1e-11.
 
     Chandrupatla's method: inverse quadratic steps where they are safe, else bisection. The
     function may have flats and jumps. It is first called with a single number, and the shape of
