@@ -52,6 +52,7 @@ if TYPE_CHECKING:
         load_scenario,
         solve,
     )
+    from nvgame.studies import choice, compare, coordination, risk_transfer, sharing_rule
 
 __all__ = [
     "MVSK",
@@ -91,15 +92,30 @@ __all__ = [
     "Uniform",
     "Weibull",
     "Wholesale",
+    "choice",
+    "compare",
+    "coordination",
     "load_results",
     "load_scenario",
+    "risk_transfer",
     "run",
+    "sharing_rule",
     "solve",
     "write_report",
 ]
 
 # The scenario floor is loaded first, so that all the built-in kinds are registered.
-_FLOORS = ("scenario", "core", "market", "contracts", "preferences", "game", "experiment", "report")
+_FLOORS = (
+    "scenario",
+    "core",
+    "market",
+    "contracts",
+    "preferences",
+    "game",
+    "studies",
+    "experiment",
+    "report",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -129,7 +129,7 @@ def test_the_offer_follows_the_belief_and_the_order_the_truth():
 
 
 def test_a_mistaken_offer_can_be_refused():
-    for found in nvgame.solve("mistaken").outcomes:
+    for found in nvgame.solve("costly_mistake").outcomes:
         assert not found.accepted
         assert found.terms["wholesale_price"] > 0
 

@@ -20,6 +20,7 @@ app = typer.Typer(
 )
 
 _SCENARIO = typer.Argument(help="A TOML file, or a name from 'nvgame examples'.")
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with every digit.")]
 Plugins = Annotated[
     list[Path] | None,
     typer.Option(
@@ -39,6 +40,10 @@ def run(
         Path | None,
         typer.Option(metavar="DIR", help="The results folder. By default, one in nvgame-results."),
     ] = None,
+    studies: Annotated[
+        list[str] | None,
+        typer.Option("--study", metavar="KIND", help="Add a study to the report. May be repeated."),
+    ] = None,
     plugins: Plugins = None,
 ) -> None:
     """Solve a scenario, play its rounds, store the results and write a report."""
@@ -49,6 +54,9 @@ def run(
 
     with _refusing_bad_input(plugins):
         loaded = load_scenario(scenario)
+        listed = {study.kind: study for study in loaded.studies}
+        added = {kind.replace("-", "_"): kind.replace("-", "_") for kind in studies or []}
+        loaded = loaded.with_changes(studies=list((added | listed).values()))
         folder = out or experiment.free_folder(Path("nvgame-results"), loaded.to_dict())
         show_results(experiment.run(loaded, out=folder))
         typer.echo(f"\nReport: {write_report(folder)}")
@@ -57,7 +65,7 @@ def run(
 @app.command()
 def solve(
     scenario: Annotated[str, _SCENARIO],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every digit.")] = False,
+    as_json: AsJson = False,
     plugins: Plugins = None,
 ) -> None:
     """Print each contract's equilibrium, without playing any rounds."""
@@ -73,6 +81,29 @@ def solve(
         from nvgame.experiment import tabulate
 
         show_equilibria(tabulate(loaded, solution))
+
+
+def _add_study_command(kind: str, summary: str) -> None:
+    @app.command(kind.replace("_", "-"), help=summary)
+    def study(
+        scenario: Annotated[str, _SCENARIO], as_json: AsJson = False, plugins: Plugins = None
+    ) -> None:
+        from nvgame.cli.terminal import show_study
+        from nvgame.studies import STUDIES
+
+        with _refusing_bad_input(plugins), redirect_stdout(sys.stderr):
+            found = STUDIES[kind](scenario).to_dict()
+        if as_json:
+            typer.echo(json.dumps(found, indent=2, allow_nan=False))
+        else:
+            show_study(kind, found)
+
+
+_add_study_command("compare", "Study: the cost of taking a firm for a mean-variance one.")
+_add_study_command("coordination", "Study: each contract's reach against the Pareto frontier.")
+_add_study_command("sharing_rule", "Study: the best sharing rule that is not proportional.")
+_add_study_command("risk_transfer", "Study: who carries the risk under an option contract.")
+_add_study_command("choice", "Study: one firm's order under several preferences.")
 
 
 @app.command()

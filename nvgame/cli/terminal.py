@@ -1,14 +1,18 @@
 """Results as text that fits 80 columns."""
 
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable
+from typing import Any
 
+import rich.table
 from rich import box
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from nvgame.experiment import Equilibria, Results
 from nvgame.report import sentences
+from nvgame.report.section import Table
+from nvgame.report.studies import SECTIONS
 from nvgame.report.wording import amount, number, percent
 
 
@@ -21,7 +25,7 @@ def show_equilibria(found: Equilibria) -> None:
 def show_results(results: Results) -> None:
     console, scale = _console(), results.benchmarks["best_profit"]
     _print_equilibria(console, results)
-    rows = (
+    rows = [
         [
             str(label),
             number(row["rounds"]),
@@ -30,17 +34,29 @@ def show_results(results: Results) -> None:
             *(amount(row[f"{role}_profit"], scale) for role in sentences.ROLES),
         ]
         for label, row in results.summary.iterrows()
-    )
-    headings = ["Rounds\nplayed", "Deal\nrate", "Coordination\nrate"]
-    headings += [f"{role.capitalize()}\nmean profit" for role in sentences.ROLES]
-    _print_table(console, headings, rows)
+    ]
+    headings = ["Contract", "Rounds", "Deal rate", "Coordination rate"]
+    headings += [f"{role.capitalize()} profit" for role in sentences.ROLES]
+    _print_table(console, Table("", headings, rows))
     _print_notes(console, results)
+    for kind, study in results.studies.items():
+        section = SECTIONS[kind](study)
+        _print_paragraphs(console, [section.title], "bold")
+        _print_paragraphs(console, section.findings[:1])
+
+
+def show_study(kind: str, study: dict[str, Any]) -> None:
+    console, section = _console(), SECTIONS[kind](study)
+    console.print(section.title, style="bold")
+    _print_paragraphs(console, section.findings)
+    for table in section.tables:
+        _print_table(console, table)
 
 
 def _print_equilibria(console: Console, found: Equilibria) -> None:
     outcomes, scale = found.outcomes.to_dict("records"), found.benchmarks["best_profit"]
     console.print(_plain(found.scenario["name"]), style="bold")
-    rows = (
+    rows = [
         [
             row["contract"],
             number(row["order"]),
@@ -50,34 +66,46 @@ def _print_equilibria(console: Console, found: Equilibria) -> None:
             "no deal" if not row["accepted"] else "yes" if row["coordinated"] else "no",
         ]
         for row in outcomes
-    )
-    headings = ["Order", "Retailer\nscore", "Manuf.\nscore", "Efficiency", "Pareto\ngap"]
-    _print_table(console, [*headings, "Coordinated"], rows)
+    ]
+    headings = ["Contract", "Order", "Retailer score", "Manuf. score", "Efficiency", "Pareto gap"]
+    _print_table(console, Table("", [*headings, "Coordinated"], rows))
     offers = []
     for row in outcomes:
         refusal = [] if row["accepted"] else [f"no deal: {row['reason']}"]
         offers.append([row["contract"], ", ".join(sentences.outcome_terms(found, row) + refusal)])
-    _print_table(console, ["Terms"], offers, numeric=False)
+    _print_table(console, Table("", ["Contract", "Terms"], offers, text_columns=(0, 1)))
 
 
 def _print_notes(console: Console, found: Equilibria) -> None:
     warnings = [f"Warning: {warning}" for warning in sentences.warnings(found)]
-    for note in (sentences.headline(found), *sentences.equal_rows(found), *warnings):
-        console.print()
-        console.print(_plain(note))
+    _print_paragraphs(console, [sentences.headline(found), *sentences.equal_rows(found), *warnings])
 
 
-def _print_table(
-    console: Console, headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: bool = True
-) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column("Contract", overflow="fold", max_width=24)
-    for heading in headings:
-        table.add_column(heading, justify="right" if numeric else "left", no_wrap=numeric)
-    for row in rows:
+def _print_table(console: Console, content: Table) -> None:
+    table = rich.table.Table(
+        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
+    for place, heading in enumerate(content.headings):
+        if place in content.text_columns:
+            table.add_column(heading, overflow="fold")
+        else:  # A heading breaks between words, and a number not at all.
+            width = max(map(len, [*heading.split(), *(row[place] for row in content.rows)]))
+            table.add_column(
+                "\n".join(textwrap.wrap(heading, width)), justify="right", no_wrap=True
+            )
+    for row in content.rows:
         table.add_row(*map(_plain, row))
+    if content.title:
+        _print_paragraphs(console, [content.title], "bold")
     console.print()
     console.print(table)
+    _print_paragraphs(console, filter(None, [content.note]))
+
+
+def _print_paragraphs(console: Console, paragraphs: Iterable[str], style: str = "") -> None:
+    for paragraph in paragraphs:
+        console.print()
+        console.print(_plain(paragraph), style=style)
 
 
 def _console() -> Console:

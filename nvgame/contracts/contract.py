@@ -68,6 +68,11 @@ class Contract(Plugin):
     def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
         """What the retailer earns in a season."""
 
+    @classmethod
+    def terms_for_share(cls, prices: Prices, share: float) -> dict[str, float] | None:
+        """Terms that give the retailer this share of the chain's profit in every season, if any."""
+        return None
+
     def check(self) -> None:
         if self.name is not None and not self.name.strip():
             raise InputError("is empty. Give a name, or leave the key out.", "name")

@@ -42,6 +42,10 @@ class RevenueSharing(Contract):
         kept = terms["retailer_share"] * prices.revenue(season)
         return kept - terms["wholesale_price"] * season.delivered
 
+    @classmethod
+    def terms_for_share(cls, prices: Prices, share: float) -> dict[str, float]:
+        return {"wholesale_price": share * prices.cost, "retailer_share": share}
+
 
 class Buyback(Contract):
     """The retailer pays w a unit and returns what is left for b: r S + b (Q - S) - w Q.
@@ -64,6 +68,13 @@ class Buyback(Contract):
         takings = prices.price * season.sold + terms["buyback_price"] * season.left_over
         return takings - terms["wholesale_price"] * season.delivered
 
+    @classmethod
+    def terms_for_share(cls, prices: Prices, share: float) -> dict[str, float]:
+        return {
+            "wholesale_price": prices.price - share * (prices.price - prices.cost),
+            "buyback_price": prices.price - share * (prices.price - prices.salvage),
+        }
+
 
 class Option(Contract):
     """The retailer reserves units at o each and pays x for each one it sells: (r - x) S - o Q.
@@ -82,6 +93,13 @@ class Option(Contract):
     def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
         margin = prices.price - terms["exercise_price"]
         return margin * season.sold - terms["option_price"] * season.delivered
+
+    @classmethod
+    def terms_for_share(cls, prices: Prices, share: float) -> dict[str, float]:
+        return {
+            "option_price": share * (prices.cost - prices.salvage),
+            "exercise_price": prices.price - share * (prices.price - prices.salvage),
+        }
 
 
 class Proportional(Contract):

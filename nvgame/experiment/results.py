@@ -34,6 +34,8 @@ class Results(Equilibria):
     """One row for each round of each contract and replication."""
     frontier: pd.DataFrame
     """Points of the Pareto frontier: `retailer_utility` and `manufacturer_utility`."""
+    studies: dict[str, Any]
+    """The `to_dict()` of each study that the scenario lists, by its kind."""
     versions: dict[str, str]
 
     @property

@@ -20,7 +20,7 @@ RESULTS_FILE = "results.sqlite"
 REPORT_FILE = "report.html"
 
 _TABLES = ("outcomes", "rounds", "frontier", "warnings")
-_NOTES = ("scenario", "benchmarks", "versions")
+_NOTES = ("scenario", "benchmarks", "studies", "versions")
 
 
 def save_results(results: Results, folder: Path) -> None:

@@ -2,13 +2,20 @@
 
 from nvgame.game.analyst import Analyst
 from nvgame.game.cautions import weight_cautions
+from nvgame.game.ceilings import fee_ceiling
 from nvgame.game.frontier import frontier
 from nvgame.game.game import Firm, Game
+from nvgame.game.offers import best_offer
+from nvgame.game.orders import ORDERING, best_orders, own_order
 from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome, strict_json
-from nvgame.game.reservations import Reservation, set_up
+from nvgame.game.pareto import SHARING, Standing, best_sharing, pareto_gaps, share_grid
+from nvgame.game.reservations import Reservation, default_firm, set_up
+from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
 
 __all__ = [
+    "ORDERING",
+    "SHARING",
     "Analyst",
     "Answer",
     "Firm",
@@ -18,9 +25,19 @@ __all__ = [
     "Offer",
     "Outcome",
     "Reservation",
+    "Split",
+    "Standing",
     "TermSpace",
+    "best_offer",
+    "best_orders",
+    "best_sharing",
+    "default_firm",
+    "fee_ceiling",
     "frontier",
+    "own_order",
+    "pareto_gaps",
     "set_up",
+    "share_grid",
     "strict_json",
     "weight_cautions",
 ]

@@ -23,5 +23,12 @@ class Analyst:
     def answer(self, offer: Offer) -> Answer:
         return self._remembered(answer, offer)
 
+    def equilibrium(self, contract: Contract) -> Outcome:
+        """The outcome when the manufacturer knows this game."""
+        offer = self.propose(contract)
+        if isinstance(offer, NoOffer):
+            return self.judge(contract, None, Answer(refusal=offer.reason))
+        return self.judge(contract, offer, self.answer(offer))
+
     def judge(self, contract: Contract, offer: Offer | None, reply: Answer) -> Outcome:
         return self._remembered(judge, contract, offer, reply)

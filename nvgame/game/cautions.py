@@ -6,19 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.game.game import Game
-from nvgame.game.orders import best_orders, retailer_problems
+from nvgame.game.orders import best_orders, own_order
 from nvgame.game.outcome import Offer
-from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
 
 
 def weight_cautions(game: Game) -> Iterator[str]:
     """Warn of a firm that, owning the whole chain, would hardly bear any risk."""
-    market, owner = game.market, Split.proportional(game.market.prices, np.ones(1))
+    market = game.market
     for role, firm in (("retailer", game.retailer), ("manufacturer", game.manufacturer)):
         if not firm.preference.has_money_weights or market.best_profit <= 0:
             continue
-        order = retailer_problems(Game(market, firm, firm), owner).best()[0]
+        order = own_order(market, firm)
         timid = (
             order < market.best_order and market.chain_profit(order).mean < market.best_profit / 10
         )

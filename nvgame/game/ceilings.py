@@ -34,7 +34,7 @@ def unit_price_ceiling(game: Game, split: Split, fee_adjusts: bool) -> Array:
     free_goods = replace(split, per_unit=np.zeros(len(split)))
     nothing = free_goods.retailer_profit(market, np.zeros(len(split)))
     anyway = np.full(len(split), -np.inf if fee_adjusts else 0.0)
-    if np.all(preference.surplus(nothing, score) == np.inf):  # The retailer accepts any loss.
+    if not game.retailer.limits_losses(market, score):
         if not preference.cash_additive:
             return np.full(len(split), np.inf)
         score, anyway = 0.0, np.full(len(split), -np.inf)

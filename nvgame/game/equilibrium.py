@@ -11,7 +11,7 @@ from nvgame.game.game import Game
 from nvgame.game.offers import best_offer
 from nvgame.game.orders import best_orders
 from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome
-from nvgame.game.pareto import pareto_gap
+from nvgame.game.pareto import pareto_gaps
 from nvgame.game.terms import FEE, TermSpace
 
 
@@ -52,7 +52,7 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     deal = offer if reply.refusal is None else None
     retailer, manufacturer = _profits(game, deal, reply.order)
     content = game.retailer.accepts(retailer) and game.manufacturer.accepts(manufacturer)
-    gap = pareto_gap(game, retailer, manufacturer)
+    gap = pareto_gaps(game, retailer, manufacturer).item()
     gain = float(market.chain_profit(reply.order).mean)
     return Outcome(
         contract=contract.label,

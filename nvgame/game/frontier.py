@@ -43,9 +43,8 @@ def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float
 
 def _least_scores(market: Market, firm: Firm, scores: list[float]) -> list[float]:
     """The firm's default reservation and its scores, without those that any loss would meet."""
-    nothing, preference = market.chain_profit(0.0), firm.preference
-    scores = [preference.default_reservation(nothing), *scores]
-    return [score for score in scores if preference.surplus(nothing, score) < np.inf] or [0.0]
+    scores = [firm.preference.default_reservation(market.chain_profit(0.0)), *scores]
+    return [score for score in scores if firm.limits_losses(market, score)] or [0.0]
 
 
 def _best_scores(market: Market, firm: Firm, other: Firm, held: Array) -> Array:

@@ -1,6 +1,6 @@
 """The players and the market that they play in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -46,6 +46,10 @@ class Firm:
     def accepts(self, profit: Profit) -> bool:
         return bool(self.objection(profit) <= _ROUNDING)
 
+    def limits_losses(self, market: Market, score: float) -> bool:
+        """Whether there is any loss large enough to take the firm below this score."""
+        return bool(self.preference.surplus(market.chain_profit(0.0), score) < np.inf)
+
     def likings(self, profit: Profit, money: Values | None = None) -> list[Values]:
         """What the firm ranks profits by: its score and, with a target, then the mean."""
         money = self.money if money is None else money
@@ -64,6 +68,8 @@ class Game:
     """The only order that the retailer may place, for what-if questions."""
     tolerance: float = 1e-6
     """The largest Pareto gap that counts as none, as a share of the best expected gain."""
+    known: dict[str, float] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """Costly figures that depend on nothing else, kept once they are worked out."""
 
     @property
     def retailer_orders(self) -> Array:

@@ -43,9 +43,8 @@ def best_offer(game: Game, contract: Contract) -> Offer:
 
 def _require_limited_fee(game: Game, contract: Contract) -> None:
     """Refuse a game in which the manufacturer could charge without end."""
-    firm = game.retailer
-    spare = firm.preference.surplus(game.market.chain_profit(0.0), firm.reservation)
-    if contract.bounds(FEE)[1] == np.inf and spare == np.inf:
+    limited = game.retailer.limits_losses(game.market, game.retailer.reservation)
+    if contract.bounds(FEE)[1] == np.inf and not limited:
         raise InputError(
             "is free, but the retailer accepts any loss, so the payment has no limit. "
             "Give the retailer a reservation, or bound the payment as [low, high].",

@@ -1,6 +1,7 @@
 """The Pareto gap. Gan, Sethi and Yan's test of coordination, as Zhang et al. use it, in money."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -8,7 +9,9 @@ from nvgame.core import Profit
 from nvgame.game.game import Firm, Game
 from nvgame.game.orders import ORDERING
 from nvgame.game.split import Split
-from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
+from nvgame.market import Market
+from nvgame.numerics import Array, Keys, Precision, Values, maximise
+from nvgame.preferences import Preference
 
 SHARING = Precision(tolerance=1e-12, rounds=9, smoothness=1e-3, probe=1e-5, beam=6)
 
@@ -18,37 +21,84 @@ def share_grid(points: int) -> Array:
     return np.union1d(np.linspace(0, 1, points), [0.001, 0.003, 0.01, 0.99, 0.997, 0.999])
 
 
-def pareto_gap(game: Game, retailer: Profit, manufacturer: Profit) -> float:
+@dataclass(frozen=True)
+class Standing:
+    """Scores that a firm must keep, one for each of several problems."""
+
+    preference: Preference
+    scores: Array
+    means: Array
+    """What it is held to where no score is lower, since any loss would keep such a score."""
+
+    @classmethod
+    def of(cls, firm: Firm, profit: Profit) -> Self:
+        scores = np.atleast_1d(firm.preference.score(profit))
+        return cls(firm.preference, scores, np.broadcast_to(profit.mean, scores.shape))
+
+    def __getitem__(self, rows: Array) -> "Standing":
+        return Standing(self.preference, self.scores[rows], self.means[rows])
+
+    def spare(self, profit: Profit) -> Array:
+        """The cash that could be taken out of another profit."""
+        cash = self.preference.surplus(profit, self.scores)
+        return np.where(cash == np.inf, profit.mean - self.means, cash)
+
+    def breach(self, profit: Profit) -> Values:
+        return self.preference.breach(profit, self.scores)
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """The proportional deals that free the most cash. Where none is feasible, that is -inf."""
+
+    shares: Array
+    orders: Array
+    freed: Array
+
+
+def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
     """The largest sure sum that another order, share and side payment would free.
 
-    Neither firm may be worse off, by its own preference, than with the given profit.
+    Neither firm may be worse off, by its own preference, than with the given profits.
     """
-    market, money = game.market, game.market.typical_profit
-    spare = [_spare(game.retailer, retailer), _spare(game.manufacturer, manufacturer)]
-
-    def freed(shares: Array, orders: Array) -> Keys:
-        profits = Split.proportional(market.prices, shares).profits(market, orders)
-        (breach, cash), (other_breach, other_cash) = (
-            firm(profit) for firm, profit in zip(spare, profits, strict=True)
-        )
-        return [-breach - other_breach, (cash + other_cash) / money]
-
-    def at_best_order(_: Array, grid: Array) -> Keys:
-        shares = grid.ravel()
-        goal: Goal = lambda rows, orders: freed(shares[rows], orders)  # noqa: E731
-        orders = maximise(goal, market.orders, len(shares), ORDERING, whole=market.whole_units)
-        return [np.reshape(key, grid.shape) for key in np.broadcast_arrays(*freed(shares, orders))]
-
-    share = maximise(at_best_order, share_grid(513 if market.whole_units else 65), 1, SHARING)
-    slack, cash = (np.asarray(key).item() for key in at_best_order(np.zeros(1), share))
-    return cash * money if slack >= -SHARING.tolerance and cash > 1e-12 else 0.0
+    firms = Standing.of(game.retailer, retailer), Standing.of(game.manufacturer, manufacturer)
+    if not _add_up(firms):
+        gaps = best_sharing(game.market, *firms).freed
+    else:  # One best sum of scores serves every problem.
+        first, together = np.zeros(1, int), firms[0].scores + firms[1].scores
+        if "best sum" not in game.known:
+            freed = best_sharing(game.market, firms[0][first], firms[1][first]).freed
+            game.known["best sum"] = freed.item() + together[0]
+        gaps = game.known["best sum"] - together
+    return np.where(gaps > SHARING.tolerance * game.market.typical_profit, gaps, 0.0)
 
 
-def _spare(firm: Firm, now: Profit) -> Callable[[Profit], tuple[Values, Array]]:
-    """For another profit: its breach of the firm's bounds, and the cash that it leaves to spare."""
-    preference = firm.preference
-    score = float(preference.score(now))
-    if preference.surplus(now, score) == np.inf:
-        # No score is lower, so any loss would do. The firm is held to its expected profit.
-        return lambda profit: (preference.breach(profit, score), profit.mean - now.mean)
-    return lambda profit: (preference.breach(profit, score), preference.surplus(profit, score))
+def best_sharing(market: Market, retailer: Standing, manufacturer: Standing) -> Sharing:
+    def freed(rows: Array, shares: Array, orders: Array) -> Keys:
+        bought, earned = Split.proportional(market.prices, shares).profits(market, orders)
+        first, second = retailer[rows], manufacturer[rows]
+        cash = first.spare(bought) + second.spare(earned)
+        return [-first.breach(bought) - second.breach(earned), cash / market.typical_profit]
+
+    def best_orders(rows: Array, shares: Array) -> Array:
+        def goal(pairs: Array, orders: Array) -> Keys:
+            return freed(rows[pairs], shares[pairs], orders)
+
+        return maximise(goal, market.orders, len(rows), ORDERING, whole=market.whole_units)
+
+    def at_best_order(rows: Array, shares: Array) -> Keys:
+        rows, shares = np.broadcast_arrays(rows, shares)
+        return freed(rows, shares, best_orders(rows.ravel(), shares.ravel()).reshape(rows.shape))
+
+    rows = np.arange(len(retailer.scores))
+    shares = maximise(
+        at_best_order, share_grid(513 if market.whole_units else 65), len(rows), SHARING
+    )
+    orders = best_orders(rows, shares)
+    slack, cash = freed(rows, shares, orders)
+    feasible = np.asarray(slack) >= -100 * SHARING.tolerance
+    return Sharing(shares, orders, np.where(feasible, cash * market.typical_profit, -np.inf))
+
+
+def _add_up(firms: tuple[Standing, ...]) -> bool:
+    return all(firm.preference.cash_additive and np.isfinite(firm.scores).all() for firm in firms)

@@ -22,7 +22,7 @@ def set_up(
 ) -> Game:
     """The game between two firms, with their targets and reservations turned into numbers."""
     (first, first_wish), (second, second_wish) = manufacturer, retailer
-    game = Game(market, _default_firm(market, first), _default_firm(market, second))
+    game = Game(market, default_firm(market, first), default_firm(market, second))
     status_quo = _wholesale_game(game) if "wholesale" in (first_wish, second_wish) else game
     return Game(
         market,
@@ -31,7 +31,8 @@ def set_up(
     )
 
 
-def _default_firm(market: Market, preference: Preference) -> Firm:
+def default_firm(market: Market, preference: Preference) -> Firm:
+    """A firm with this preference and its default reservation."""
     preference = preference.anchored(market.best_profit, market.price - market.cost)
     reservation = preference.default_reservation(market.chain_profit(0.0))
     return Firm(preference, reservation, market.typical_profit)

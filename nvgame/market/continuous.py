@@ -80,6 +80,14 @@ class ContinuousTable(DemandTable):
             mass = mass + begun[1].sum(axis=-1)
         return total - np.log(mass)
 
+    def states(self, cuts: Array) -> tuple[Array, Array]:
+        most = min(cuts[-1], self.highest)
+        edges = np.union1d(np.minimum(self.edges, most), np.minimum(cuts, most))
+        nodes = edges[:-1, None] + np.outer(np.diff(edges), NODES)
+        masses = np.outer(np.diff(edges), WEIGHTS) * np.maximum(self._density(nodes), 0)
+        chances = np.r_[self._at_zero, masses.ravel(), self.chance_of(max(most, 1e-300))]
+        return np.r_[0, nodes.ravel(), most], chances / chances.sum()
+
     def _log_sums_before(self, rates: Array, panels: int) -> Array:
         """For each rate and each of the first edges, ln E[exp(-rate (D - lowest)); D <= edge]."""
         nodes, masses = self._nodes[:panels], self._masses[:panels]

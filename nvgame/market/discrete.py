@@ -58,6 +58,10 @@ class DiscreteTable(DemandTable):
         with np.errstate(divide="ignore"):
             return np.logaddexp(unsold, np.log(self._above[passed]) - rate * (orders - self.lowest))
 
+    def states(self, cuts: Array) -> tuple[Array, Array]:
+        short = np.searchsorted(self.steps, cuts[-1])
+        return np.r_[self.steps[:short], cuts[-1]], np.r_[self._chances[:short], self._above[short]]
+
     def _landmarks(self) -> Array:
         """The values, or a spread of them if they are many, and points in the gaps between."""
         kept = self.steps

@@ -66,6 +66,13 @@ class DemandTable(ABC):
     def log_laplace(self, rate: Array, orders: Array) -> Array:
         """ln E[exp(-rate (S - lowest))], kept in logarithms so that no rate overflows."""
 
+    @abstractmethod
+    def states(self, cuts: Array) -> tuple[Array, Array]:
+        """Sales and their chances for an order at the last of some rising cuts.
+
+        Sums over them are exact for any function that is smooth between the cuts.
+        """
+
     def _curve(self, coefficients: Array) -> PPoly:
         """A curve in q, from each panel's coefficients in a variable that runs from 0 to 1."""
         scales = np.diff(self.edges)[:, None] ** np.arange(coefficients.shape[1])

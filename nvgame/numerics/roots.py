@@ -11,17 +11,19 @@ import numpy as np
 from nvgame.numerics.arrays import Array
 from nvgame.numerics.ranking import finite
 
-_RESOLUTION = 1e-14
 _LAST_STEP = 1e-11
 """After a quadratic step this short, the error is down to rounding."""
 _MOST_STEPS = 120
 
 
-def last_reached(falling: Callable[[Array], Array], low: float, high: float) -> Array:
-    """The largest x in [low, high] with falling(x) >= 0, or `low` where there is none; to 1e-11.
+def last_reached(
+    falling: Callable[[Array], Array], low: float, high: float, resolution: float = 1e-14
+) -> Array:
+    """The largest x in [low, high] with falling(x) >= 0, or `low` where there is none.
 
     Chandrupatla's method: inverse quadratic steps where they are safe, else bisection. The
-    function may have flats and jumps. It is first called with a single number, and the shape of
+    function may have flats and jumps; a jump is placed to `resolution`, and a root to 1e-11.
+    It is first called with a single number, and the shape of
     its answer sets the number of problems.
     """
     at_new, at_other = finite(falling(np.array(low))), finite(falling(np.array(high)))
@@ -45,11 +47,11 @@ def last_reached(falling: Callable[[Array], Array], low: float, high: float) -> 
                 (old - new) / (other - new) * at_new / (at_old - at_new)
             ) * at_other / (at_old - at_other)
             safe = (rise**2 < place) & ((1 - rise) ** 2 < 1 - place) & np.isfinite(quadratic)
-            least = np.minimum(_RESOLUTION / width, 0.5)
+            least = np.minimum(resolution / width, 0.5)
         step = np.where(safe, quadratic, 0.5)
         converged = safe & (at_new != 0) & (step * width < _LAST_STEP) & (np.abs(old - new) < 1e-3)
         reached = np.where(converged, new + step * (other - new), np.where(at_new >= 0, new, other))
         found = np.where(searching, reached, found)
-        searching = searching & ~converged & (width > 2 * _RESOLUTION)
+        searching = searching & ~converged & (width > 2 * resolution)
         step = np.clip(step, least, 1 - least)
     return found

@@ -53,18 +53,26 @@ class Constrained(Preference):
         least = -np.inf if self.min_mean is None else self.min_mean
         return profit.mean - np.maximum(least, score if self.cash_additive else -np.inf)
 
-    def breach(self, profit: Profit, score: Values) -> Values:
+    def excesses(self, profit: Profit, score: Values) -> list[Array]:
         bounds = [(2, self.max_variance), (3, self.min_third_moment), (4, self.max_fourth_moment)]
         floors: list[tuple[int, Values]] = [
             (power, bound if power == 3 else -bound) for power, bound in bounds if bound is not None
         ]
         if not self.cash_additive and np.isfinite(score).any():
             floors.append((_POWERS[self.objective], np.maximum(score, -1e300)))
-        worst: Values = 0.0
-        for power, floor in floors:
-            size = np.maximum(np.abs(floor) + profit.sd**power, 1e-300)
-            worst = np.maximum(worst, (floor - _signed(profit, power)) / size)
-        return worst
+        return [
+            (floor - _signed(profit, power)) / np.maximum(np.abs(floor) + profit.sd**power, 1e-300)
+            for power, floor in floors
+        ]
+
+    def broken_bounds(self, profit: Profit) -> list[str]:
+        bounds = self.model_dump(exclude={"objective"}, exclude_none=True)
+        alone = {key: Constrained(**{key: bounds[key]}) for key in bounds.keys() - {"kind"}}
+        return sorted(key for key, bound in alone.items() if bound.score(profit) == -np.inf)
+
+    def as_mean_variance(self) -> Preference:
+        objective = "mean" if _POWERS[self.objective] % 2 else "variance"
+        return self.with_changes(objective=objective, min_third_moment=None, max_fourth_moment=None)
 
     def comparable(self, score: Array, money: Values) -> Array:
         return np.sign(score) * np.abs(score) ** (1 / _POWERS[self.objective]) / money

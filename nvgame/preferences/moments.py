@@ -14,6 +14,9 @@ class RiskNeutral(Preference):
     def score(self, profit: Profit) -> Array:
         return profit.mean
 
+    def as_mean_variance(self) -> Preference:
+        return self
+
 
 class MeanVariance(Preference):
     """E[P] - variance_aversion * m2. Zhang, Sethi, Choi and Cheng, problem (P3)."""
@@ -25,6 +28,9 @@ class MeanVariance(Preference):
 
     def score(self, profit: Profit) -> Array:
         return profit.mean - self.variance_aversion * profit.variance
+
+    def as_mean_variance(self) -> Preference:
+        return self
 
 
 class MVSK(Preference):
@@ -68,3 +74,7 @@ class MVSK(Preference):
             - skewness * profit.third_moment
             + kurtosis * profit.fourth_moment
         )
+
+    def as_mean_variance(self) -> Preference:
+        variance, *higher = self.weights
+        return MeanVariance(variance_aversion=variance) if any(higher) else self

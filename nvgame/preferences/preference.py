@@ -1,6 +1,7 @@
 """The face of a preference."""
 
 from abc import abstractmethod
+from functools import reduce
 from typing import ClassVar, Self
 
 import numpy as np
@@ -61,16 +62,28 @@ class Preference(Plugin):
         position = last_reached(spare, -end, end)
         return np.where((position == end) | np.isneginf(score), np.inf, cash(position))
 
-    def breach(self, profit: Profit, score: Values) -> Values:
-        """How far the profit is from scoring this much in ways that no cash can mend.
+    def excesses(self, profit: Profit, score: Values) -> list[Array]:
+        """For each bound that no cash can mend, how far a profit oversteps it at this score.
 
-        It is a pure number: 0 for not at all, and about 1 for far.
+        Each is a pure number: at most 0 where the bound holds, and about 1 where it is far off.
         """
-        return 0.0
+        return []
+
+    def breach(self, profit: Profit, score: Values) -> Values:
+        """The worst of the excesses, or 0."""
+        return reduce(np.maximum, self.excesses(profit, score), np.zeros(()))
 
     def comparable(self, score: Array, money: Values) -> Array:
         """Scores in the same order, scaled to be about 1 for a profit of about `money`."""
         return score / money if self.cash_additive else np.arcsinh(score)
+
+    def broken_bounds(self, profit: Profit) -> list[str]:
+        """The keys of the bounds that one profit fails."""
+        return []
+
+    def as_mean_variance(self) -> "Preference | None":
+        """This preference with all moments past the second dropped, if it can be read so."""
+        return None
 
     def default_reservation(self, nothing: Profit) -> float:
         """The least score that the firm accepts, given its profit when nothing is ordered."""

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from nvgame.core import Number, Profit
 from nvgame.numerics import Array
+from nvgame.preferences.moments import MeanVariance
 from nvgame.preferences.preference import Preference
 
 
@@ -36,3 +37,7 @@ class Entropic(Preference):
 
     def score(self, profit: Profit) -> Array:
         return profit.certainty_equivalent(self.risk_aversion)
+
+    def as_mean_variance(self) -> Preference:
+        aversion = self.risk_aversion
+        return MeanVariance(variance_aversion=aversion / 2) if aversion else self

@@ -1,14 +1,15 @@
 """The report's figures, drawn as SVG without a browser."""
 
+import itertools
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import altair as alt
-import numpy as np
-import pandas as pd
 import vl_convert
 
 from nvgame.experiment import Results
-from nvgame.report.sentences import ROLES
+from nvgame.report.section import Bars, Plot, Points, finite
 
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
@@ -23,31 +24,88 @@ def colours(results: Results) -> dict[str, str]:
     return {label: _COLOURS[place % len(_COLOURS)] for place, label in enumerate(labels)}
 
 
-def drawable_outcomes(results: Results) -> pd.DataFrame:
-    """The outcomes whose scores are finite."""
-    scores = [f"{role}_utility" for role in ROLES]
-    finite = np.isfinite(results.outcomes[scores].to_numpy()).all(axis=1)
-    return results.outcomes.loc[finite, ["contract", *scores]]
+def draw(figure: Plot | Bars, fixed: Mapping[str, str]) -> str:
+    """A figure as SVG. Series named in `fixed` keep that colour, and others take spare ones."""
+    spare = itertools.cycle(
+        [colour for colour in _COLOURS if colour not in fixed.values()] or _COLOURS
+    )
+    names = figure.names
+    colour = _colour({name: fixed.get(name) or next(spare) for name in names})
+    if len(names) == 1:
+        colour = colour.legend(None)
+    return _svg(_bars(figure, colour) if isinstance(figure, Bars) else _plot(figure, colour))
 
 
-def frontier_figure(results: Results) -> str | None:
-    """Each outcome's two scores against the Pareto frontier, if there is anything to draw."""
-    outcomes = drawable_outcomes(results)
-    if outcomes.empty and results.frontier.empty:
-        return None
-    place = {
-        channel: axis(f"{role}_utility:Q")
-        .title(f"{role.capitalize()}'s score ({results.benchmarks[role]['score_unit']})")
-        .scale(zero=False, padding=14, nice=False)
-        for channel, axis, role in (("x", alt.X, "retailer"), ("y", alt.Y, "manufacturer"))
-    }
-    labels = list(results.outcomes["contract"])
-    shapes = [_SHAPES[index % len(_SHAPES)] for index in range(len(labels))]
-    line = alt.Chart(results.frontier).mark_line(color="#555", point=len(results.frontier) == 1)
-    points = alt.Chart(outcomes).mark_point(size=130, strokeWidth=2.5, opacity=1)
-    shape = alt.Shape("contract:N").scale(domain=labels, range=shapes).title(None)
-    chart = line.encode(**place) + points.encode(color=_colour(results), shape=shape, **place)
-    return _svg(chart.properties(width=_WIDTH, height=340))
+def _plot(plot: Plot, colour: alt.Color) -> Any:
+    def data(series: Iterable[tuple[str, Points]]) -> alt.Chart:
+        rows = [
+            {"series": name, "part": part, "step": step, "x": x, "y": y}
+            for part, (name, points) in enumerate(series)
+            for step, (x, y) in enumerate(finite(points))
+        ]
+        return alt.Chart({"values": rows}).encode(
+            x=alt.X("x:Q")
+            .title(plot.x)
+            .scale(zero=False, padding=12, nice=False)
+            .axis(_ticks(rows, "x")),
+            y=alt.Y("y:Q")
+            .title(plot.y)
+            .scale(zero=False, padding=12, nice=False)
+            .axis(_ticks(rows, "y")),
+        )
+
+    along = {"detail": "part:N", "order": "step:Q"}
+    shapes = alt.Scale(
+        domain=plot.names, range=[_SHAPES[i % len(_SHAPES)] for i in range(len(plot.names))]
+    )
+    layers = []
+    if plot.regions:
+        fill: dict[str, Any] = {"interpolate": "linear-closed", "fill": "#ddd", "stroke": "#999"}
+        layers.append(
+            data(("", r) for r in plot.regions).mark_line(strokeWidth=0.4, **fill).encode(**along)
+        )
+    if plot.guide:
+        guide = data([("", plot.guide)]).mark_line(color="#555", point=len(plot.guide) == 1)
+        layers.append(guide.encode(**along))
+    if plot.lines:
+        layers.append(
+            data(plot.lines.items()).mark_line(strokeWidth=2).encode(color=colour, **along)
+        )
+    if plot.marks:
+        marks = data(plot.marks.items()).mark_point(size=110, strokeWidth=2.2, opacity=1)
+        shape = alt.Shape("series:N", scale=shapes).title(None)
+        layers.append(
+            marks.encode(color=colour, shape=shape if len(plot.names) > 1 else shape.legend(None))
+        )
+    size = (_WIDTH // 2 - 20, 180) if plot.small else (_WIDTH, 320)
+    return alt.layer(*layers).properties(width=size[0], height=size[1])
+
+
+def _ticks(rows: list[dict[str, Any]], key: str) -> alt.Axis:
+    """Few ticks, in powers of ten where the numbers are long."""
+    long = max((abs(row[key]) for row in rows), default=0) >= 1e7
+    return alt.Axis(tickCount=6, format=".2~e") if long else alt.Axis(tickCount=6)
+
+
+def _bars(bars: Bars, colour: alt.Color) -> Any:
+    rows = [
+        {"series": name, "group": group, "value": value}
+        for name, values in bars.values.items()
+        for group, value in values.items()
+        if math.isfinite(value)
+    ]
+    groups = list(next(iter(bars.values.values())))
+    return (
+        alt.Chart({"values": rows})
+        .mark_bar()
+        .encode(
+            y=alt.Y("group:N").scale(domain=groups).title(None).axis(labelLimit=200),
+            yOffset=alt.YOffset("series:N").scale(domain=bars.names),
+            x=alt.X("value:Q").title(bars.x).axis(tickCount=6),
+            color=colour,
+        )
+        .properties(width=_WIDTH - 120, height=len(groups) * (10 * len(bars.names) + 14))
+    )
 
 
 def rounds_per_point(results: Results) -> int:
@@ -62,7 +120,7 @@ def profit_figure(results: Results, role: str) -> str:
     columns = ["round", f"{role}_profit"]
     drawn = rounds.groupby(["contract", block.rename("block")], sort=False)[columns].mean()
     chart = (
-        alt.Chart({"values": drawn.reset_index().to_dict("records")})
+        alt.Chart({"values": drawn.reset_index(names=["series", "block"]).to_dict("records")})
         .mark_line(strokeWidth=1.1, point=bool(rounds["round"].max() <= 30))
         .encode(
             x=alt.X("round:Q")
@@ -70,8 +128,8 @@ def profit_figure(results: Results, role: str) -> str:
             .scale(nice=False)
             .axis(tickMinStep=1, tickCount=5, format="d"),
             y=alt.Y(f"{role}_profit:Q").title("Profit").axis(tickCount=4),
-            color=_colour(results).legend(None),
-            row=alt.Row("contract:N", sort=list(colours(results)))
+            color=_colour(colours(results)).legend(None),
+            row=alt.Row("series:N", sort=list(colours(results)))
             .title(None)
             .header(labelOrient="top", labelAnchor="start", labelFontSize=13, labelPadding=2),
         )
@@ -80,13 +138,9 @@ def profit_figure(results: Results, role: str) -> str:
     return _svg(chart)
 
 
-def _colour(results: Results) -> alt.Color:
-    palette = colours(results)
-    return (
-        alt.Color("contract:N")
-        .scale(domain=list(palette), range=list(palette.values()))
-        .title(None)
-    )
+def _colour(palette: Mapping[str, str]) -> alt.Color:
+    scale = alt.Scale(domain=list(palette), range=list(palette.values()))
+    return alt.Color("series:N", scale=scale).title(None)
 
 
 def _svg(chart: Any) -> str:

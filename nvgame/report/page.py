@@ -8,6 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from nvgame.core import InputError
 from nvgame.experiment import REPORT_FILE, Results, load_results
 from nvgame.report import sentences, wording
+from nvgame.report.frontier import frontier_section
+from nvgame.report.studies import SECTIONS
 
 
 def write_report(folder: str | os.PathLike[str]) -> Path:
@@ -41,6 +43,8 @@ def _render(results: Results) -> str:
         results=results,
         outcomes=results.outcomes.to_dict("records"),
         summary=results.summary.reset_index().to_dict("records"),
+        frontier=frontier_section(results),
+        studies=[SECTIONS[kind](study) for kind, study in results.studies.items()],
         say=sentences,
         figures=figures,
         colours=figures.colours(results),

@@ -1,7 +1,7 @@
 """Numbers and settings as people read them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 
@@ -63,3 +63,7 @@ def _value(value: Any) -> str:
         shown = [*map(_value, value[:8]), *([f"and {len(value) - 8} more"] if value[8:] else [])]
         return f"[{', '.join(shown)}]"
     return number(value, 6) if isinstance(value, float) else str(value)
+
+
+def share_range(ends: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{end:.4f}" for end in ends))

@@ -3,7 +3,7 @@
 import reprlib
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 
@@ -20,8 +20,10 @@ from nvgame.negotiation import (
     Stackelberg,
 )
 from nvgame.preferences import Preference, RiskNeutral
+from nvgame.scenario.studies import Study
 
 _MOST_LOGGED_ROUNDS = 10_000_000
+_Study = TypeVar("_Study", bound=Study)
 
 
 def _reservation(given: Any) -> Any:
@@ -75,6 +77,7 @@ class Scenario(Checked):
         Option(),
     )
     play: Play = Play()
+    studies: tuple[Study, ...] = ()
 
     def check(self) -> None:
         order = self.retailer.order
@@ -85,6 +88,11 @@ class Scenario(Checked):
         if logged > _MOST_LOGGED_ROUNDS:
             problem = f"would log {logged:,} rounds. Keep all contracts and replications together"
             raise InputError(f"{problem} within {_MOST_LOGGED_ROUNDS:,}.", "play.rounds")
+        for place, study in enumerate(self.studies):
+            if study.kind in [earlier.kind for earlier in self.studies[:place]]:
+                raise InputError(f"'{study.kind}' is listed twice. Keep one.", f"studies[{place}]")
+            with located(f"studies[{place}]"):
+                study.check_in(self.market)
         for place, contract in enumerate(self.contracts):
             with located(f"contracts[{place}]"):
                 TermSpace(contract, self.market.prices)
@@ -109,19 +117,27 @@ class Scenario(Checked):
     @cached_property
     def game(self) -> Game:
         """The game as it really is."""
-        return self._game_with(self.retailer.preference)
+        return self.game_with(self.manufacturer.preference, self.retailer.preference)
 
     @cached_property
     def believed_game(self) -> Game:
         """The game as the manufacturer takes it to be."""
         belief = self.manufacturer.belief
-        return self.game if belief is None else self._game_with(belief)
+        return self.game if belief is None else self.game_with(self.manufacturer.preference, belief)
 
     def cautions(self) -> list[str]:
         """Warnings that hold for every contract."""
         return [*self.market.cautions(), *weight_cautions(self.game)]
 
-    def _game_with(self, retailer: Preference) -> Game:
-        manufacturer = self.manufacturer.preference, self.manufacturer.reservation
-        game = set_up(self.market, manufacturer, (retailer, self.retailer.reservation))
+    def settings(self, study: type[_Study]) -> _Study:
+        """A study's settings as listed, or else its defaults."""
+        return next((listed for listed in self.studies if isinstance(listed, study)), study())
+
+    def game_with(self, manufacturer: Preference, retailer: Preference) -> Game:
+        """The game if the firms had these preferences."""
+        game = set_up(
+            self.market,
+            (manufacturer, self.manufacturer.reservation),
+            (retailer, self.retailer.reservation),
+        )
         return replace(game, fixed_order=self.retailer.order, tolerance=self.tolerance)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nvgame.core import located
-from nvgame.game import Analyst, Outcome
+from nvgame.game import Analyst, Game, Outcome
 from nvgame.negotiation import Stackelberg
 from nvgame.scenario.loading import ScenarioSource, load_scenario
 from nvgame.scenario.schema import Scenario
@@ -26,11 +26,10 @@ class Solution:
 class Solver:
     """A scenario's true and believed games, which remember what they have solved."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.truth = Analyst(scenario.game)
-        informed = scenario.believed_game is scenario.game
-        self.belief = self.truth if informed else Analyst(scenario.believed_game)
+    def __init__(self, scenario: Scenario, believed: Game | None = None) -> None:
+        self.scenario, self.truth = scenario, Analyst(scenario.game)
+        believed = believed or scenario.believed_game
+        self.belief = self.truth if believed is scenario.game else Analyst(believed)
 
     def solve(self) -> Solution:
         outcomes = []

@@ -3,9 +3,9 @@
 import mesa
 
 from nvgame.contracts import Contract
-from nvgame.game import Analyst, Answer, NoOffer, Offer
-from nvgame.negotiation import ManufacturerStrategy, RetailerStrategy
+from nvgame.game import Answer, NoOffer, Offer
 from nvgame.preferences import Preference
+from nvgame.scenario import Solver
 
 
 class FirmAgent(mesa.Agent):  # type: ignore[misc]
@@ -23,18 +23,12 @@ class FirmAgent(mesa.Agent):  # type: ignore[misc]
 
 
 class Manufacturer(FirmAgent):
-    """The leader. Its analyst knows the game only as the manufacturer believes it to be."""
+    """The leader. Its strategy is told the game only as the manufacturer believes it to be."""
 
-    def __init__(
-        self,
-        model: mesa.Model,
-        strategy: ManufacturerStrategy,
-        analyst: Analyst,
-        contract: Contract,
-    ) -> None:
-        super().__init__(model, analyst.game.manufacturer.preference)
-        self.strategy = strategy
-        self._offering = strategy.start(analyst, contract)
+    def __init__(self, model: mesa.Model, solver: Solver, contract: Contract) -> None:
+        super().__init__(model, solver.truth.game.manufacturer.preference)
+        self.strategy = solver.scenario.manufacturer.strategy
+        self._offering = self.strategy.start(solver.belief, contract)
 
     def make_offer(self) -> Offer | NoOffer:
         return self._offering()
@@ -43,10 +37,10 @@ class Manufacturer(FirmAgent):
 class Retailer(FirmAgent):
     """The follower, who orders before demand is known."""
 
-    def __init__(self, model: mesa.Model, strategy: RetailerStrategy, analyst: Analyst) -> None:
-        super().__init__(model, analyst.game.retailer.preference)
-        self.strategy = strategy
-        self._ordering = strategy.start(analyst)
+    def __init__(self, model: mesa.Model, solver: Solver) -> None:
+        super().__init__(model, solver.truth.game.retailer.preference)
+        self.strategy = solver.scenario.retailer.strategy
+        self._ordering = self.strategy.start(solver.truth)
 
     def respond(self, offer: Offer) -> Answer:
         return self._ordering(offer)

@@ -7,6 +7,7 @@ import mesa
 import numpy as np
 
 from nvgame.contracts import Contract
+from nvgame.game import Outcome
 from nvgame.market import Market
 from nvgame.scenario import Solver
 from nvgame.simulation.agents import Manufacturer, Retailer
@@ -27,17 +28,16 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         super().__init__(rng=int(agent_seed.generate_state(1)[0]))
         self.market, self.protocol = scenario.market, scenario.play.protocol
         self.contract, self.replication, self.referee = contract, replication, solver.truth
-        self.manufacturer = Manufacturer(
-            self, scenario.manufacturer.strategy, solver.belief, contract
-        )
-        self.retailer = Retailer(self, scenario.retailer.strategy, solver.truth)
+        self.manufacturer = Manufacturer(self, solver, contract)
+        self.retailer = Retailer(self, solver)
+        self.outcome: Outcome | None = None
         self.log: list[dict[str, Any]] = []
         self._demands = _demands(self.market, np.random.default_rng(demand_seed))
 
     def step(self) -> None:
         """Offer, answer, demand, profit."""
         offer, answer = self.protocol.negotiate(self.manufacturer.make_offer, self.retailer.respond)
-        outcome = self.referee.judge(self.contract, offer, answer)
+        self.outcome = outcome = self.referee.judge(self.contract, offer, answer)
         demand = next(self._demands)
         season = self.market.season(outcome.order, demand)
         profits: tuple[Any, Any] = 0.0, 0.0

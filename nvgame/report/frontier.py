@@ -1,0 +1,25 @@
+"""The section that sets the outcomes against the Pareto frontier."""
+
+from nvgame.experiment import Results
+from nvgame.report.section import Plot, Section, finite
+from nvgame.report.sentences import ROLES
+
+
+def frontier_section(results: Results) -> Section:
+    marks = {
+        row["contract"]: [(row["retailer_utility"], row["manufacturer_utility"])]
+        for row in results.outcomes.to_dict("records")
+    }
+    x, y = (
+        f"{role.capitalize()}'s score ({results.benchmarks[role]['score_unit']})" for role in ROLES
+    )
+    caption = (
+        "On the grey line, neither firm can gain unless the other loses. An outcome below it "
+        "leaves something on the table."
+    )
+    plot = Plot(x, y, caption, marks=marks, guide=results.frontier.to_numpy().tolist())
+    hidden = [label for label, points in marks.items() if not finite(points)]
+    findings = [f"An infinite score cannot be drawn, which leaves out: {', '.join(hidden)}."]
+    return Section(
+        "Against the Pareto frontier", findings if hidden else [], [plot], by_contract=True
+    )

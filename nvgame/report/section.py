@@ -1,0 +1,70 @@
+"""A section's content, apart from how a page or a terminal shows it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+Points: TypeAlias = Sequence[Sequence[Any]]
+"""Pairs of x and y. Either may be infinite, as a number or as text, and is then not drawn."""
+
+
+def finite(points: Points) -> list[tuple[float, float]]:
+    pairs = [(float(x), float(y)) for x, y in points]
+    return [(x, y) for x, y in pairs if math.isfinite(x) and math.isfinite(y)]
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: Sequence[int] = (0,)
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Named lines and marks, over a grey guide line and grey regions."""
+
+    x: str
+    y: str
+    caption: str = ""
+    lines: Mapping[str, Points] = field(default_factory=dict)
+    marks: Mapping[str, Points] = field(default_factory=dict)
+    guide: Points = ()
+    regions: Sequence[Points] = ()
+    small: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return list({**self.lines, **self.marks})
+
+    @property
+    def drawable(self) -> bool:
+        return any(map(finite, [*self.lines.values(), *self.marks.values(), self.guide]))
+
+
+@dataclass(frozen=True)
+class Bars:
+    """For each named series, a value in each group."""
+
+    x: str
+    caption: str
+    values: Mapping[str, Mapping[str, float]]
+    drawable: bool = True
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.values)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    findings: Sequence[str]
+    """Plain sentences, the main one first."""
+    figures: Sequence[Plot | Bars] = ()
+    tables: Sequence[Table] = ()
+    by_contract: bool = False
+    """Whether the figures' series are the scenario's contracts, and so take their colours."""

@@ -1,0 +1,51 @@
+"""The settings of each study, as a scenario lists them."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from nvgame.contracts import Wholesale
+from nvgame.core import InputError, Number, Plugin, WholeNumber
+from nvgame.game import TermSpace
+from nvgame.market import Market
+from nvgame.preferences import Preference
+
+
+class Study(Plugin):
+    """A question that a run answers beside its rounds."""
+
+    def check_in(self, market: Market) -> None:
+        """Raise an InputError if the settings do not fit the market."""
+
+
+class CompareSettings(Study):
+    kind = "compare"
+
+
+class CoordinationSettings(Study):
+    kind = "coordination"
+    retailer_share: Annotated[Number, Field(ge=0, le=1)] | None = None
+
+
+class SharingRuleSettings(Study):
+    kind = "sharing_rule"
+    pieces: Annotated[WholeNumber, Field(ge=1, le=64)] = 16
+
+
+class RiskTransferSettings(Study):
+    kind = "risk_transfer"
+    wholesale_price: Number | None = None
+
+    def check_in(self, market: Market) -> None:
+        TermSpace(Wholesale(wholesale_price=self.wholesale_price), market.prices)
+
+
+class ChoiceSettings(Study):
+    kind = "choice"
+    preferences: Annotated[tuple[Preference, ...], Field(min_length=1)] | None = None
+    target: Number | None = None
+    target_share: Number | None = None
+
+    def check(self) -> None:
+        if self.target is not None and self.target_share is not None:
+            raise InputError("cannot go with target. Give one of them.", "target_share")

@@ -1,0 +1,153 @@
+"""The best sharing rule that need not be proportional, which Zhang et al. leave open in (42)."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import minimize
+
+from nvgame.contracts import Proportional, RevenueSharing
+from nvgame.game import Analyst, Game, Outcome, Standing, best_sharing
+from nvgame.numerics import Array, Keys, Precision, maximise
+from nvgame.scenario import ScenarioSource, load_scenario
+from nvgame.scenario.studies import SharingRuleSettings
+from nvgame.studies.finding import Finding, with_limited_losses
+from nvgame.studies.piecewise import Pieces, PiecewiseProfit
+
+_ORDERS = Precision(tolerance=1e-10, rounds=3, smoothness=0.05, probe=1e-3, beam=2)
+_STEP = 1e-5
+_NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Rule:
+    """An order, and the retailer's share of the revenue from each piece of its sales."""
+
+    order: float
+    knots: tuple[float, ...]
+    slopes: tuple[float, ...]
+    value: float
+    """The sum of both scores; or, if cash does not add to both, the cash above the reservations."""
+
+
+@dataclass(frozen=True)
+class SharingRule(Finding):
+    proportional: Rule | None
+    """None if no proportional deal keeps both firms' bounds."""
+    best: Rule | None
+    gain: float | None
+    value_is_sum_of_scores: bool
+    tied_price: Outcome
+    """The equilibrium of a proportional contract, w = share * cost, with a free side payment."""
+    free_price: Outcome
+    """That of revenue sharing with the wholesale price free as well."""
+
+
+def sharing_rule(scenario: ScenarioSource) -> SharingRule:
+    """The best piecewise-linear split of sales revenue, and its gain over a proportional one."""
+    scenario = load_scenario(scenario)
+    game, pieces = with_limited_losses(scenario.game), scenario.settings(SharingRuleSettings).pieces
+    firms = game.retailer, game.manufacturer
+    standings = [Standing(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms]
+    additive = all(firm.preference.cash_additive for firm in firms)
+    # A min_mean above the reservation is what cash must first cover.
+    nothing = game.market.chain_profit(0.0)
+    base = -sum(standing.spare(nothing).item() for standing in standings) if additive else 0.0
+    sharing = best_sharing(game.market, *standings)
+    order, share, freed = sharing.orders.item(), sharing.shares.item(), sharing.freed.item()
+    proportional = Rule(order, (0.0, order), (share,), freed + base) if freed > -np.inf else None
+
+    search = _RuleSearch(game, standings, pieces, share)
+    best_order = search.best_order(order)
+    slack, value, slopes = search.best_at(best_order)
+    best, value = proportional, value * game.market.typical_profit
+    if slack == 0 and value > freed + _NOISE * game.market.typical_profit:
+        knots = search.knots(best_order).tolist()
+        best = Rule(best_order, tuple(knots), tuple(slopes.tolist()), value + base)
+    analyst = Analyst(game)
+    return SharingRule(
+        proportional=proportional,
+        best=best,
+        gain=best.value - proportional.value if best and proportional else None,
+        value_is_sum_of_scores=additive,
+        tied_price=analyst.equilibrium(Proportional(side_payment="free")),
+        free_price=analyst.equilibrium(RevenueSharing(side_payment="free")),
+    )
+
+
+class _RuleSearch:
+    """A global search over orders, and for each a local search over slopes from three starts."""
+
+    def __init__(self, game: Game, standings: list[Standing], pieces: int, share: float) -> None:
+        self.market, self.standings, self.pieces = game.market, standings, pieces
+        ramp = np.linspace(0, 1, pieces)
+        self.starts = np.full(pieces, share), ramp, 1 - ramp
+        self.best_at = lru_cache(None)(self._best_at)
+
+    def knots(self, order: float) -> Array:
+        """Equal steps over the sales that can occur. The first piece reaches down to 0."""
+        least = min(float(self.market.table.quantile(1e-9)), 0.99 * order)
+        return np.r_[0, np.linspace(least, order, self.pieces + 1)[1:]]
+
+    def best_order(self, proportional_order: float) -> float:
+        market = self.market
+        orders = market.orders[market.orders <= market.table.quantile(1 - 1e-4) + 1]
+        place = np.searchsorted(orders, proportional_order)
+        grid = np.r_[
+            orders[:: len(orders) // 16 + 1], orders[max(place - 3, 0) : place + 3], orders[-1]
+        ]
+        grid = np.union1d(grid[~np.isclose(grid, proportional_order)], proportional_order)
+
+        def goal(_: Array, points: Array) -> Keys:
+            found = [self.best_at(order)[:2] for order in points.ravel().tolist()]
+            return list(np.array(found).T.reshape(2, *points.shape))
+
+        return maximise(goal, grid, 1, _ORDERS, whole=market.whole_units).item()
+
+    def _best_at(self, order: float) -> tuple[float, float, Array]:
+        """Minus any breach of bounds, the cash freed as a share of profit, and the slopes."""
+        market, (retailer, manufacturer) = self.market, self.standings
+        pieces, margin = Pieces(market, self.knots(order)), market.price - market.salvage
+        steps = _STEP * np.vstack(
+            [np.zeros(self.pieces), np.eye(self.pieces), -np.eye(self.pieces)]
+        )
+
+        @lru_cache(1)
+        def table(slopes: tuple[float, ...]) -> Array:
+            """Loss and breach, at the slopes and a step to either side of each."""
+            shares = np.array(slopes) + steps
+            bought = PiecewiseProfit(pieces, margin * shares, 0.0)
+            earned = PiecewiseProfit(
+                pieces, margin * (1 - shares), (market.salvage - market.cost) * order
+            )
+            cash = (retailer.spare(bought) + manufacturer.spare(earned)) / market.typical_profit
+            room = [
+                -bound
+                for firm, p in ((retailer, bought), (manufacturer, earned))
+                for bound in firm.preference.excesses(p, firm.scores)
+            ]
+            return np.array([-cash, *room])
+
+        def slope(slopes: Array) -> Array:
+            return np.subtract(*np.split(table(tuple(slopes))[:, 1:], 2, axis=1)) / (2 * _STEP)
+
+        bounds = {
+            "type": "ineq",
+            "fun": lambda x: table(tuple(x))[1:, 0],
+            "jac": lambda x: slope(x)[1:],
+        }
+        found = []
+        for start in self.starts:
+            slopes = minimize(
+                lambda x: table(tuple(x))[0, 0],
+                start,
+                jac=lambda x: slope(x)[0],
+                method="SLSQP",
+                bounds=[(0, 1)] * self.pieces,
+                constraints=[bounds] if len(table(tuple(start))) > 1 else [],
+                options={"ftol": 1e-13, "maxiter": 150},
+            ).x.clip(0, 1)
+            loss, *room = table(tuple(slopes))[:, 0]
+            slack = min(room, default=0.0)
+            found.append((0.0 if slack > -_NOISE else float(slack), -float(loss), slopes))
+        return max(found, key=lambda result: result[:2])

@@ -1,0 +1,102 @@
+"""The retailer's shares at which a proportional contract is acceptable, or coordinates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nvgame.game import SHARING, Game, Split, best_orders, fee_ceiling, pareto_gaps, share_grid
+from nvgame.numerics import Array, last_reached, maximise
+
+_EXACT = 1e-10
+"""A Pareto gap below this share of the chain's profit is rounding error."""
+_NARROWEST = 1e-6
+
+
+@dataclass(frozen=True)
+class ProportionalDeals:
+    """Proportional contracts in a game, with the highest side payment that the bounds allow."""
+
+    game: Game
+    fee_bounds: tuple[float, float] = (0.0, 0.0)
+
+    def acceptable_shares(self) -> list[tuple[float, float]]:
+        """The ranges of shares that both firms accept, with the retailer ordering as it likes."""
+        return _zeros(lambda shares: self._objections(*self._played(shares)))
+
+    def coordinating_shares(self) -> list[tuple[float, float]]:
+        """The ranges of acceptable shares whose Pareto gap is exactly zero."""
+        market = self.game.market
+
+        def distance(shares: Array) -> Array:
+            split, orders = self._played(shares)
+            objections = self._objections(split, orders)
+            if (near := objections < 1).any():
+                gaps = pareto_gaps(self.game, *split[near].profits(market, orders[near]))
+                objections[near] += gaps / market.typical_profit
+            return objections
+
+        return _zeros(distance)
+
+    def limit_at(self, share: float, direction: int) -> str:
+        """What stops a coordinating share from moving on in a direction, at the same order."""
+        beyond = share + direction * 1e-4
+        if not 0 <= beyond <= 1:
+            return "the share itself"
+        _, order = self._played(np.array([share - direction * _NARROWEST]))
+        profits = self._played(np.array([beyond]))[0][0].profits(self.game.market, order.item())
+        firms = {"retailer": self.game.retailer, "manufacturer": self.game.manufacturer}
+        pairs = list(zip(firms.items(), profits, strict=True))
+        for (role, firm), profit in pairs:
+            if broken := firm.preference.broken_bounds(profit):
+                return f"the {role}'s {broken[0]}"
+        for (role, firm), profit in pairs:
+            if not firm.accepts(profit):
+                return f"the {role}'s reservation"
+        return "the best sharing of risk"
+
+    def _played(self, shares: Array) -> tuple[Split, Array]:
+        split = Split.proportional(self.game.market.prices, shares)
+        low, high = self.fee_bounds
+        fee = np.clip(fee_ceiling(self.game, split), low, high) if low < high else low
+        split = replace(split, fee=split.fee + fee)
+        return split, best_orders(self.game, split)
+
+    def _objections(self, split: Split, orders: Array) -> Array:
+        bought, earned = split.profits(self.game.market, orders)
+        objections = self.game.retailer.objection(bought) + self.game.manufacturer.objection(earned)
+        return objections + 1.0 * (orders == 0)
+
+
+def _zeros(distance: Callable[[Array], Array]) -> list[tuple[float, float]]:
+    """The stretches of [0, 1], or single points, where a function that is never negative is 0."""
+    grid = share_grid(65)
+    if not (distance(grid) <= _EXACT).any():
+        nearest = maximise(
+            lambda _, shares: [0.0, -distance(shares.ravel()).reshape(shares.shape)],
+            grid,
+            1,
+            replace(SHARING, beam=3),
+        )
+        grid = np.union1d(grid, nearest)
+    inside = np.r_[False, distance(grid) <= _EXACT, False]
+    firsts, lasts = (
+        np.flatnonzero(inside[1:] > inside[:-1]),
+        np.flatnonzero(inside[1:] < inside[:-1]) - 1,
+    )
+    if not firsts.size:
+        return []
+    inner = np.tile(grid[np.r_[firsts, lasts]], 2)
+    outer = np.tile(grid[np.clip(np.r_[firsts - 1, lasts + 1], 0, len(grid) - 1)], 2)
+    allowed = np.repeat([_EXACT, 4 * _EXACT], len(inner) // 2)
+
+    def margin(position: Array) -> Array:
+        return np.sqrt(allowed) - np.sqrt(distance(inner + position * (outer - inner)))
+
+    near, far = np.split(inner + last_reached(margin, 0, 1, 1e-9) * (outer - inner), 2)
+    # A gap grows as the square of the distance from its zero, so two crossings point back to it.
+    lows, highs = np.split(2 * near - far, 2)
+    return [
+        (low, high) if high - low > _NARROWEST else ((low + high) / 2,) * 2
+        for low, high in zip(lows.tolist(), highs.tolist(), strict=True)
+    ]
