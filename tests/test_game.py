@@ -82,7 +82,11 @@ def test_wholesale_meets_both_wholesale_reservations_at_its_one_point(demand):
     ("contract", "tables", "reason"),
     [
         ({"wholesale_price": 10}, {}, "the retailer orders nothing"),
-        ({"wholesale_price": 7}, {"retailer": {"reservation": 51}}, "the retailer would fall"),
+        (
+            {"wholesale_price": 7},
+            {"retailer": {"reservation": 51}},
+            "its reservation by 1 in money",
+        ),
         ({"wholesale_price": 7}, {"manufacturer": {"reservation": 101}}, "the manufacturer would"),
         ({}, {"retailer": {"reservation": 201}}, "no terms suit both firms"),
         ({"side_payment": 250}, {}, "no terms suit both firms"),
@@ -177,7 +181,7 @@ def test_an_offer_at_the_search_limit_is_flagged():
 
 
 def test_an_offer_on_a_jump_is_flagged():
-    assert "between ordering 33 and 30" in outcome(market=market(FIVE_POINTS)).warnings[0]
+    assert "between ordering 33 and 30," in outcome(market=market(FIVE_POINTS)).warnings[0]
 
 
 def test_weights_in_the_wrong_unit_are_flagged():
@@ -188,6 +192,18 @@ def test_weights_in_the_wrong_unit_are_flagged():
 
     assert warnings(0.005) == ()
     assert "unit of money" in warnings(2)[0]
+
+
+@pytest.mark.parametrize(
+    "retailer",
+    [
+        {"preference": nvgame.Target(target_share=30)},
+        {"preference": nvgame.Target(target=50), "reservation": 100},
+    ],
+)
+def test_demands_in_the_wrong_unit_are_flagged(retailer):
+    solution = nvgame.solve({"market": market(), "retailer": retailer, "contracts": ["wholesale"]})
+    assert "far more than the chain can give" in solution.warnings[0]
 
 
 def points_of(**tables):

@@ -15,6 +15,8 @@ def read(folder, content, column="units"):
     [
         "day,units\n1,12\n2,0\n3,7.5\n",
         "units\n12\n0\n7.5",
+        "units\n12\n0\n7,5",
+        "item,units\nTotal 0%,12\nTotal 0%,0\nTotal 0%,7.5",
         "day;units\r\n1;12\r\n2;0\r\n3;7,5\r\n",
         'sep=,\nday,units\n1,12\n2,0\n3,"7,5"\n',
         "Sales report\n\nday\t Units \n1\t12\n\t\n2\t0\n3\t7.5\n\n",
@@ -46,11 +48,14 @@ def test_blank_cells_are_skipped_and_counted(folder):
         ("day,units\n1,-2\n", "line 2: '-2' is negative"),
         ("day;units\n1;980\n2;1.234\n", "line 3: '1.234' could be a decimal or thousands"),
         ('day,units\n1,"1,234"\n', "line 2: '1,234' could be a decimal or thousands"),
-        ("day;units\n1;2,5\n2;1.200\n", "line 3: '1.200' mixes points and commas"),
+        ("day;units\n1;2,5\n2;1.200\n", "line 3: '1.200' has another mark"),
         ("day,units\n1,1,234\n", "line 2 has more cells than the headings"),
         ('units,note\n1,"open\n2,x\n', "line 2 has a stray quote"),
         ("day,units\n1,2\nTotal,2\n", "line 3 is a summary"),
-        ("units\n2\n3\n2\n3\n2\n12\n", "line 7 is the total"),
+        ("units\n2\n3\n2\n3\n2\n12\n", "line 7 is a summary"),
+        ("day,units\n1,2\n2,3\nWeek 1 Total,5\n3,4\n", "line 4 is a summary"),
+        ("day,units\nTotal 2024,9\n1,2\n2,3\n3,4\n", "line 2 is a summary"),
+        ("day,units\n1,10\n2,20\n,30\n", "line 4 is a summary"),
         (b"PK\x03\x04\x00\x00", "is not text"),
     ],
 )
@@ -58,6 +63,11 @@ def test_what_could_be_misread_is_refused(folder, content, message):
     with pytest.raises(nvgame.InputError) as raised:
         read(folder, content)
     assert message in str(raised.value)
+
+
+def test_repeated_dates_are_flagged(folder):
+    history = read(folder, "date,item,units\n2024-01-01,tea,3\n2024-01-01,cake,40\n")
+    assert "repeat an earlier date: 1" in history.cautions()[0]
 
 
 def test_the_file_is_found_beside_the_scenario(folder):

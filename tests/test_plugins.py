@@ -152,3 +152,31 @@ def test_a_built_in_kind_cannot_be_replaced():
             kind = "cvar"
 
     assert newsvendor(market(), {"kind": "cvar", "level": 0.5}).order == pytest.approx(100 / 3)
+
+
+@pytest.mark.parametrize(
+    ("score", "message"),
+    [
+        (lambda profit: 2 * profit.mean, "Drop cash_additive"),
+        (lambda profit: profit.mean / profit.sd, "gives NaN"),
+        (lambda profit: None, "one number for each profit"),
+        (lambda profit: profit.tail_mean(95), "Write 95% as 0.95"),
+    ],
+)
+def test_a_faulty_preference_is_named(score, message):
+    class Faulty(nvgame.Preference):
+        cash_additive = True
+
+        def score(self, profit):
+            return score(profit)
+
+    with pytest.raises(nvgame.InputError, match=message):
+        outcome(retailer={"preference": Faulty()})
+
+
+def test_a_term_without_limits_is_named():
+    class Unlimited(Consignment):
+        rent: nvgame.Term = None
+
+    with pytest.raises(nvgame.InputError, match=r"rent: Unlimited\.limits must give a range"):
+        outcome(Unlimited())

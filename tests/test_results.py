@@ -90,7 +90,7 @@ def test_the_report_gives_verdicts_figures_and_the_reason_for_equal_rows(folder)
     assert "would free 50 a season" in page
     assert page.count("The chain is coordinated") == 3
     assert "one family in three spellings" in page
-    assert page.count("<svg") == 3
+    assert page.count("<svg") == 4  # The frontier, two of profit, and the study's.
     assert "<script" not in page
 
 

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs only when it runs, so that help is quick."""
 
+import io
 import json
 import sys
 from collections.abc import Iterator
@@ -10,6 +11,8 @@ from types import ModuleType
 from typing import Annotated
 
 import typer
+
+import nvgame
 
 app = typer.Typer(
     help="Supply-chain contract games between a manufacturer and a retailer who care about risk.",
@@ -31,6 +34,21 @@ Plugins = Annotated[
         help="A Python file that defines preferences or contracts. May be repeated.",
     ),
 ]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"nvgame {nvgame.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Options that come before any command."""
 
 
 @app.command()
@@ -154,4 +172,6 @@ def _import_file(path: Path) -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A terminal may lack a letter of a name.
     app(prog_name="nvgame")

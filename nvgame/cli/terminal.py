@@ -78,7 +78,15 @@ def _print_equilibria(console: Console, found: Equilibria) -> None:
 
 def _print_notes(console: Console, found: Equilibria) -> None:
     warnings = [f"Warning: {warning}" for warning in sentences.warnings(found)]
-    _print_paragraphs(console, [sentences.headline(found), *sentences.equal_rows(found), *warnings])
+    _print_paragraphs(
+        console,
+        [
+            sentences.headline(found),
+            sentences.small_print(found),
+            *sentences.equal_rows(found),
+            *warnings,
+        ],
+    )
 
 
 def _print_table(console: Console, content: Table) -> None:

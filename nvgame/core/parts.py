@@ -145,6 +145,8 @@ def _explained(error: ValidationError) -> InputError:
         return cause.within(key)
     if fault["type"] == "missing":
         return InputError("is missing. Add it.", key)
+    if fault["type"] == "tuple_type" and isinstance(fault["input"], Mapping):
+        return InputError(f"should be a list. In TOML, head each entry with [[{key}]].", key)
     wanted = {
         "model_type": "should be a table",
         "tuple_type": "should be a list",

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from nvgame.core.errors import InputError
 from nvgame.numerics import Array, Values
 
 _ROUNDING = 1e-13
@@ -94,6 +95,8 @@ class LinearProfit(Profit):
         return np.broadcast_to(moment, np.broadcast(moment, self.sure).shape)
 
     def tail_mean(self, level: Values) -> Array:
+        if np.any(np.abs(level) > 1):
+            raise InputError("a level for tail_mean must lie between -1 and 1. Write 95% as 0.95.")
         if np.any(self.per_sale < 0):  # The worst profits then come with the best sales.
             level = np.where(self.per_sale < 0, -level, level)
         return self._at(self.sales.tail_mean(level))

@@ -1,12 +1,12 @@
 """The Stackelberg game: the retailer's order, the manufacturer's offer, and the verdict."""
 
 from nvgame.game.analyst import Analyst
-from nvgame.game.cautions import weight_cautions
+from nvgame.game.cautions import firm_cautions
 from nvgame.game.ceilings import fee_ceiling
 from nvgame.game.frontier import frontier
 from nvgame.game.game import Firm, Game
 from nvgame.game.offers import best_offer
-from nvgame.game.orders import ORDERING, best_orders, own_order
+from nvgame.game.orders import ORDERING, best_orders, owner_problem
 from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome, strict_json
 from nvgame.game.pareto import SHARING, Standing, best_sharing, pareto_gaps, share_grid
 from nvgame.game.reservations import Reservation, default_firm, set_up
@@ -33,11 +33,11 @@ __all__ = [
     "best_sharing",
     "default_firm",
     "fee_ceiling",
+    "firm_cautions",
     "frontier",
-    "own_order",
+    "owner_problem",
     "pareto_gaps",
     "set_up",
     "share_grid",
     "strict_json",
-    "weight_cautions",
 ]

@@ -5,19 +5,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from nvgame.game.game import Game
-from nvgame.game.orders import best_orders, own_order
+from nvgame.game.game import Firm, Game
+from nvgame.game.orders import best_orders, owner_problem
 from nvgame.game.outcome import Offer
+from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
+from nvgame.market import Market
 
 
-def weight_cautions(game: Game) -> Iterator[str]:
-    """Warn of a firm that, owning the whole chain, would hardly bear any risk."""
-    market = game.market
+def firm_cautions(game: Game) -> Iterator[str]:
+    """Warn of a firm whose settings look like a slip of units."""
     for role, firm in (("retailer", game.retailer), ("manufacturer", game.manufacturer)):
-        if not firm.preference.has_money_weights or market.best_profit <= 0:
-            continue
-        order = own_order(market, firm)
+        yield from _weight_cautions(game.market, role, firm)
+        yield from _demand_cautions(game.market, role, firm)
+
+
+def _demand_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
+    order = owner_problem(market, firm).most_surplus(firm.reservation).item()
+    profit = market.chain_profit(order)
+    if firm.preference.surplus(
+        profit, firm.reservation
+    ) < -firm.money and not firm.preference.breach(profit, firm.reservation):
+        yield (
+            f"The {role} asks for far more than the chain can give, whose best expected profit "
+            f"is {market.best_profit:.4g}. Check the units of the {role}'s target, min_mean or "
+            f"reservation; its score is on the scale of {firm.preference.score_unit}."
+        )
+
+
+def _weight_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
+    """Warn of a firm that, owning the whole chain, would hardly bear any risk."""
+    if firm.preference.has_money_weights and market.best_profit > 0:
+        order = owner_problem(market, firm).best().item()
         timid = (
             order < market.best_order and market.chain_profit(order).mean < market.best_profit / 10
         )
@@ -50,14 +69,24 @@ def deal_cautions(game: Game, offer: Offer, order: float) -> Iterator[str]:
             "The retailer's order leaves the manufacturer short of its reservation or bounds. "
             "Its offer stands all the same, and the deal does not count as coordinated."
         )
-    split = offer.split(market)
-    dearer = replace(split, per_unit=split.per_unit + 1e-8 * (market.price - market.salvage))
-    fallback = best_orders(game, dearer)[0]
-    if fallback < 0.95 * order and not _at_order_limit(game, order):
+    if game.fixed_order is None and not _at_order_limit(game, order):
+        yield from _tie_cautions(game, offer.split(market), order)
+
+
+def _tie_cautions(game: Game, split: Split, order: float) -> Iterator[str]:
+    market = game.market
+    nudge = 1e-6 * (market.price - market.salvage)
+    mend = "Before signing, round the terms in its favour or write the order into the contract."
+    if np.hypot(split.per_sale, split.per_unit) < nudge:
+        yield f"The retailer earns the same at any order, and is taken to pick {order:.6g}. {mend}"
+        return
+    fallback = best_orders(game, replace(split, per_unit=split.per_unit + nudge)).item()
+    if fallback < 0.95 * order:
+        nearest = market.orders[np.argmin(np.abs(market.orders - fallback))]
+        fallback = nearest if abs(nearest - fallback) < 1e-3 * order else fallback
         yield (
             f"The retailer is on the edge between ordering {order:.6g} and {fallback:.6g}, and is "
-            "taken to pick the first. Before signing, round the terms in its favour or write the "
-            "order into the contract."
+            f"taken to pick the first. {mend}"
         )
 
 

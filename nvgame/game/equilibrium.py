@@ -7,7 +7,7 @@ import numpy as np
 from nvgame.contracts import Contract
 from nvgame.core import Profit
 from nvgame.game.cautions import deal_cautions
-from nvgame.game.game import Game
+from nvgame.game.game import Firm, Game
 from nvgame.game.offers import best_offer
 from nvgame.game.orders import best_orders
 from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome
@@ -20,8 +20,9 @@ def propose(game: Game, contract: Contract) -> Offer | NoOffer:
     offer = best_offer(game, contract)
     reply = answer(game, offer)
     refusal = reply.refusal
-    if refusal is None and not game.manufacturer.accepts(_profits(game, offer, reply.order)[1]):
-        refusal = "the manufacturer would fall short of its reservation or bounds"
+    _, earned = offer.profits(game.market, reply.order)
+    if refusal is None and not game.manufacturer.accepts(earned):
+        refusal = f"the manufacturer {_falls_short(game.manufacturer, earned)}"
     if refusal is None:
         return offer
     if None in TermSpace(contract, game.market.prices).fixed().values():
@@ -40,7 +41,7 @@ def answer(game: Game, offer: Offer) -> Answer:
     if not replace(retailer, reservation=-np.inf).accepts(profit):
         return Answer(refusal="no feasible order keeps the retailer's bounds")
     if not retailer.accepts(profit):
-        return Answer(refusal="the retailer would fall short of its reservation")
+        return Answer(refusal=f"the retailer {_falls_short(retailer, profit)}")
     if order == 0 and offer.terms[FEE] == 0:
         return Answer(refusal="the retailer orders nothing")
     return Answer(order)
@@ -68,6 +69,14 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
         manufacturer=FirmOutcome.of(game.manufacturer.preference, manufacturer),
         warnings=() if deal is None else tuple(deal_cautions(game, deal, reply.order)),
     )
+
+
+def _falls_short(firm: Firm, profit: Profit) -> str:
+    if broken := firm.preference.broken_bounds(profit):
+        return f"would break its {' and '.join(broken)}"
+    lacking = -float(firm.preference.surplus(profit, firm.reservation))
+    by = f" by {lacking:.3g} in money" if 0 < lacking < np.inf else ""
+    return f"would fall short of its reservation{by}"
 
 
 def _exact(game: Game, offer: Offer, order: float) -> float:

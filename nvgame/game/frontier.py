@@ -38,7 +38,8 @@ def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float
             pairs += list(zip(best, held, strict=True) if swapped else zip(held, best, strict=True))
         if np.isfinite(most).all() and known:
             break
-    return _undominated([(float(x), float(y)) for x, y in pairs if np.isfinite([x, y]).all()])
+    finite = {(float(x), float(y)) for x, y in pairs if np.isfinite([x, y]).all()}
+    return sorted(finite, key=lambda pair: (pair[0], -pair[1]))
 
 
 def _least_scores(market: Market, firm: Firm, scores: list[float]) -> list[float]:
@@ -75,11 +76,3 @@ def _best_scores(market: Market, firm: Firm, other: Firm, held: Array) -> Array:
         return [np.reshape(key, shares.shape) for key in played(levels.ravel(), shares.ravel())[0]]
 
     return played(held, maximise(goal, share_grid(33), len(held), SHARING))[1]
-
-
-def _undominated(pairs: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    kept: list[tuple[float, float]] = []
-    for pair in sorted(pairs, reverse=True):
-        if not kept or pair[1] > kept[-1][1]:
-            kept.append(pair)
-    return kept[::-1]

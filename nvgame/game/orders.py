@@ -115,10 +115,10 @@ def retailer_problems(game: Game, split: Split) -> OrderProblems:
     return OrderProblems(game.market, game.retailer_orders, game.retailer, profit, stake)
 
 
-def own_order(market: Market, firm: Firm) -> float:
-    """The best order of a firm that owns the whole chain."""
+def owner_problem(market: Market, firm: Firm) -> OrderProblems:
+    """The choice of a firm that owns the whole chain."""
     owner = Split.proportional(market.prices, np.ones(1))
-    return retailer_problems(Game(market, firm, firm), owner).best().item()
+    return retailer_problems(Game(market, firm, firm), owner)
 
 
 def best_orders(game: Game, split: Split) -> Array:

@@ -34,6 +34,7 @@ def set_up(
 def default_firm(market: Market, preference: Preference) -> Firm:
     """A firm with this preference and its default reservation."""
     preference = preference.anchored(market.best_profit, market.price - market.cost)
+    preference.verify(market.chain_profit(market.orders))
     reservation = preference.default_reservation(market.chain_profit(0.0))
     return Firm(preference, reservation, market.typical_profit)
 

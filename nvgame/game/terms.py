@@ -26,6 +26,12 @@ class TermSpace:
         self._slack = _ROUNDING * (prices.price - prices.salvage)
         if contract.unit_price is not None and self.names[-1:] != [contract.unit_price]:
             raise InputError(f"{type(contract).__name__}.unit_price must name its last term.")
+        if unlimited := set(self.names) - set(
+            contract.limits(prices, dict.fromkeys(self.names, 0.0))
+        ):
+            raise InputError(
+                f"{type(contract).__name__}.limits must give a range for it.", min(unlimited)
+            )
         self._check_ranges()
         if len(self.names) > 1:
             self._trim_first_term()

@@ -1,5 +1,6 @@
 """Any SciPy distribution as a law."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -52,12 +53,22 @@ class _OwnDistribution(Law):
 
 
 def as_law(given: Any) -> Any:
-    """The law of a SciPy distribution. Anything else comes back as it is."""
+    """The law of a SciPy distribution. A law, or a table for one, comes back as it is."""
     if isinstance(given, _FAMILIES) and not given.shapes:
         given = given()
     family: Any = getattr(given, "dist", None)
-    if not isinstance(family, _FAMILIES):
+    if isinstance(given, Mapping) and given.get("kind") == _OwnDistribution.kind:
+        raise InputError(
+            "was defined in code, and so was not stored. Pass that distribution again."
+        )
+    if isinstance(given, Law | Mapping | str):
         return given
+    if not isinstance(family, _FAMILIES):
+        raise InputError(
+            'should be a law such as { kind = "normal", mean = 100, sd = 30 }, a history such as '
+            '{ kind = "history", observations = [...] }, or a frozen SciPy distribution such as '
+            "stats.norm(100, 30)."
+        )
     name = str(given.dist.name)
     parameters = dict(zip(_parameter_names(family), given.args, strict=False)) | given.kwds
     if hasattr(family, "xk"):

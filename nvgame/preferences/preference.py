@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from nvgame.core import Plugin, Profit
+from nvgame.core import InputError, Plugin, Profit
 from nvgame.numerics import Array, Values, last_reached
 
 
@@ -88,6 +88,24 @@ class Preference(Plugin):
     def default_reservation(self, nothing: Profit) -> float:
         """The least score that the firm accepts, given its profit when nothing is ordered."""
         return float(self.score(nothing))
+
+    def verify(self, profits: Profit) -> None:
+        """Raise an InputError if `score` misbehaves on an array of sample profits."""
+        name, cash = type(self).__name__, float(np.abs(profits.mean).max() + 1)
+        with np.errstate(all="ignore"):
+            scores, richer = self.score(profits), self.score(profits + cash)
+        if np.shape(scores) != profits.mean.shape:
+            raise InputError(f"{name}.score must return one number for each profit in an array.")
+        if np.isnan(scores).any():
+            raise InputError(
+                f"{name}.score gives NaN for some profits, such as a sure 0 or a loss. "
+                "Return a number there, or -inf."
+            )
+        known = np.isfinite(scores)
+        if self.cash_additive and not np.allclose(
+            richer[known] - cash, scores[known], atol=1e-6 * cash
+        ):
+            raise InputError(f"cash does not add one for one to {name}.score. Drop cash_additive.")
 
     def anchored(self, best_profit: float, unit_margin: float) -> Self:
         """This preference with any amounts that are relative to the market made absolute."""

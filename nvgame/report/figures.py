@@ -50,7 +50,7 @@ def _plot(plot: Plot, colour: alt.Color) -> Any:
             .axis(_ticks(rows, "x")),
             y=alt.Y("y:Q")
             .title(plot.y)
-            .scale(zero=False, padding=12, nice=False)
+            .scale(domain=plot.y_range or alt.Undefined, zero=False, padding=12, nice=False)
             .axis(_ticks(rows, "y")),
         )
 
@@ -65,7 +65,9 @@ def _plot(plot: Plot, colour: alt.Color) -> Any:
             data(("", r) for r in plot.regions).mark_line(strokeWidth=0.4, **fill).encode(**along)
         )
     if plot.guide:
-        guide = data([("", plot.guide)]).mark_line(color="#555", point=len(plot.guide) == 1)
+        guide = data([("", plot.guide)]).mark_line(
+            color="#999" if plot.lines else "#555", strokeWidth=5 if plot.lines else 2, point=len(plot.guide) == 1 and {"color": "#555"}
+        )
         layers.append(guide.encode(**along))
     if plot.lines:
         layers.append(

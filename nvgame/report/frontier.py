@@ -14,8 +14,9 @@ def frontier_section(results: Results) -> Section:
         f"{role.capitalize()}'s score ({results.benchmarks[role]['score_unit']})" for role in ROLES
     )
     caption = (
-        "On the grey line, neither firm can gain unless the other loses. An outcome below it "
-        "leaves something on the table."
+        "The grey line is the most that the manufacturer can score at each score of the retailer, "
+        "so an outcome below it leaves something on the table. Where it is level, the retailer "
+        "can be made better off at no cost, but no cash is freed."
     )
     plot = Plot(x, y, caption, marks=marks, guide=results.frontier.to_numpy().tolist())
     hidden = [label for label, points in marks.items() if not finite(points)]

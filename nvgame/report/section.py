@@ -35,6 +35,7 @@ class Plot:
     guide: Points = ()
     regions: Sequence[Points] = ()
     small: bool = False
+    y_range: tuple[float, float] | None = None
 
     @property
     def names(self) -> list[str]:

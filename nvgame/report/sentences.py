@@ -42,6 +42,15 @@ def headline(results: Equilibria) -> str:
     )
 
 
+def small_print(results: Equilibria) -> str:
+    allowed = number(results.scenario["tolerance"] * results.benchmarks["best_profit"], 3)
+    return (
+        f"A Pareto gap of up to {allowed} counts as coordinated. Terms are shown rounded, and the "
+        "best ones often leave the retailer nothing to spare: round in its favour, or take every "
+        "digit from 'nvgame solve --json'."
+    )
+
+
 def verdict(results: Equilibria, row: Row) -> str:
     """What happens under one contract, and whether the firms could do better together."""
     scale = results.benchmarks["best_profit"]
@@ -129,8 +138,6 @@ def assumptions(results: Results) -> dict[str, str]:
         if (given := _given_terms(table))
     ]
     found["Terms"] = "; ".join([*bounds, "the manufacturer chooses whatever is not fixed"])
-    allowed = number(scenario["tolerance"] * benchmarks["best_profit"], 3)
-    found["Tolerance"] = f"a Pareto gap of up to {allowed} counts as coordinated"
     found["Seed"] = str(results.seed)
     found["Versions"] = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     return found

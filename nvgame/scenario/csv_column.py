@@ -15,12 +15,14 @@ _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 30
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean):?")
+_SUMMARY = re.compile(r"\b((sub)?totals?|sum|summe|gesamt|average|mean)\b", re.IGNORECASE)
+_DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}")
 
 
 class Column(NamedTuple):
     quantities: list[float]
     blank_cells: int
+    repeated_dates: int
 
 
 class _Row(NamedTuple):
@@ -40,18 +42,36 @@ def read_column(path: Path, column: str) -> Column:
         if any(row.cells[len(header.cells) :]):
             mend = f"Put quotes round any value that holds a '{delimiter}'."
             raise InputError(f"{where} has more cells than the headings. {mend}", "file")
-        if _TOTAL.fullmatch(_plain(row.cells[0])):
-            raise InputError(f"{where} is a summary, not a period's sales. Delete it.", "file")
         cells[row.line] = row.cells[place] if place < len(row.cells) else ""
     filled = {line: cell for line, cell in cells.items() if cell}
     if not filled:
         raise InputError(f"'{column}' of {path.name} holds no numbers. Choose another.", "column")
     quantities = _quantities(filled, delimiter, path.name)
-    *others, last = quantities
-    if len(others) >= 5 and last > 3 * max(others) and math.isclose(last, sum(others)):
-        where = f"{path.name}, line {max(filled)}"
-        raise InputError(f"{where} is the total of the lines above it. Delete it.", "file")
-    return Column(quantities, len(cells) - len(filled))
+    _refuse_summaries(rows, dict(zip(filled, quantities, strict=True)), path.name)
+    dates = [row.cells[0] for row in rows if row.line in filled and _DATE.fullmatch(row.cells[0])]
+    return Column(quantities, len(cells) - len(filled), len(dates) - len(set(dates)))
+
+
+def _refuse_summaries(rows: list[_Row], quantities: dict[int, float], name: str) -> None:
+    """Refuse a row that is labelled as a total, unless most are, or a last one that is the sum."""
+    rows = [row for row in rows if row.line in quantities]
+    lines = [row.line for row in rows if _SUMMARY.search(" ".join(row.cells[:2]))]
+    lines = lines if 2 * len(lines) <= len(rows) else []
+    *others, last = quantities.values()
+    unlabelled = (
+        len(others) >= 2 and not rows[-1].cells[0] and all(row.cells[0] for row in rows[:-1])
+    )
+    towering = len(others) >= 5 and last > 3 * max(others)
+    if (unlabelled or towering) and math.isclose(last, sum(others)):
+        lines.append(rows[-1].line)
+    if lines:
+        problem = f"{name}, line {lines[0]} is a summary, not a period's sales. Delete it."
+        raise InputError(problem, "file")
+
+
+def _telling(table: tuple[str, _Row, list[_Row], int | None]) -> tuple[int, bool]:
+    """The delimiter that finds the most headings wins. In a lone column, a comma is a decimal."""
+    return len(table[1].cells), table[0] != ","
 
 
 def _table(text: str, column: str, name: str) -> tuple[str, _Row, list[_Row]]:
@@ -77,7 +97,7 @@ def _table(text: str, column: str, name: str) -> tuple[str, _Row, list[_Row]]:
     if not found:
         mend = suggest(column, headings) if any(headings) else "The file is empty."
         raise InputError(f"{name} has no column '{column}'. {mend}", "column")
-    delimiter, header, rows, broken = max(found, key=lambda table: len(table[1].cells))
+    delimiter, header, rows, broken = max(found, key=_telling)
     if broken is not None:
         raise InputError(f"{name}, line {broken} has a stray quote. Close or remove it.", "file")
     if [_plain(cell) for cell in header.cells].count(_plain(column)) > 1:
@@ -100,8 +120,9 @@ def _quantities(cells: dict[int, str], delimiter: str, name: str) -> list[float]
         for mark, lines in marks.items():
             lines += [line] if mark in cell else []
     if all(marks.values()):
-        line = max(lines[0] for lines in marks.values())
-        raise refused(line, "mixes points and commas with other lines. Use one decimal mark only.")
+        line = min(marks.values(), key=len)[0]
+        line = next((n for n in marks[","] if _MAYBE_THOUSANDS.fullmatch(cells[n])), line)
+        raise refused(line, "has another mark than other lines. Write all numbers like 1234.5.")
     for mark, lines in marks.items():
         doubtful = lines and all(_MAYBE_THOUSANDS.fullmatch(cells[line]) for line in lines)
         if doubtful and not (mark == "." and delimiter == "," and len(lines) > 0.9 * len(cells)):

@@ -36,6 +36,7 @@ class History(Law):
     observations: Annotated[tuple[NonNegative, ...], Field(min_length=1)]
     source: str | None = None
     blank_cells: Annotated[WholeNumber, Field(ge=0)] = 0
+    repeated_dates: Annotated[WholeNumber, Field(ge=0)] = 0
 
     def __init__(self, /, **keys: Any) -> None:
         if "observations" not in keys:
@@ -50,12 +51,18 @@ class History(Law):
         return Discrete(values=tuple(counts), probabilities=shares).distribution()
 
     def cautions(self) -> list[str]:
-        if not self.blank_cells:
-            return []
-        return [
-            f"The history has {len(self.observations)} observations. Blank cells skipped: "
-            f"{self.blank_cells}. If a blank means that nothing was sold, write 0 there."
-        ]
+        cautions = []
+        if self.blank_cells:
+            cautions.append(
+                f"The history has {len(self.observations)} observations. Blank cells skipped: "
+                f"{self.blank_cells}. If a blank means that nothing was sold, write 0 there."
+            )
+        if self.repeated_dates:
+            cautions.append(
+                f"Rows of the history that repeat an earlier date: {self.repeated_dates}. Each "
+                "counts as a whole season's demand, so keep one product and one row a season."
+            )
+        return cautions
 
 
 def _from_file(keys: dict[str, Any]) -> dict[str, Any]:
@@ -66,6 +73,10 @@ def _from_file(keys: dict[str, Any]) -> dict[str, Any]:
             fault = "should be text in quotes" if key in keys else "is missing"
             raise InputError(f'{fault}. Write it like {key} = "{example}".', key)
     path, column = _FOLDER.get() / keys["file"], str(keys["column"])
-    observations, blank_cells = read_column(path, column)
-    source = f"column '{column}' of {path.name}"
-    return {"observations": observations, "source": source, "blank_cells": blank_cells}
+    observations, blank_cells, repeated_dates = read_column(path, column)
+    return {
+        "observations": observations,
+        "source": f"column '{column}' of {path.name}",
+        "blank_cells": blank_cells,
+        "repeated_dates": repeated_dates,
+    }

@@ -32,7 +32,8 @@ def load_scenario(source: ScenarioSource) -> Scenario:
         try:
             table = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
-            raise InputError(f"is not valid TOML: {error}. Mend that line.") from None
+            mend = "Mend that line" + (", and write any \\ in a path as /" if "\\" in text else "")
+            raise InputError(f"is not valid TOML: {error}. {mend}.") from None
         return Scenario(**{"name": path.stem} | table)
 
 

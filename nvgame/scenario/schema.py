@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Checked, InputError, NonNegative, WholeNumber, is_number, located
-from nvgame.game import Game, Reservation, TermSpace, set_up, weight_cautions
+from nvgame.game import Game, Reservation, TermSpace, firm_cautions, set_up
 from nvgame.market import Market
 from nvgame.negotiation import (
     ManufacturerStrategy,
@@ -127,7 +127,7 @@ class Scenario(Checked):
 
     def cautions(self) -> list[str]:
         """Warnings that hold for every contract."""
-        return [*self.market.cautions(), *weight_cautions(self.game)]
+        return [*self.market.cautions(), *firm_cautions(self.game)]
 
     def settings(self, study: type[_Study]) -> _Study:
         """A study's settings as listed, or else its defaults."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nvgame.game import ORDERING, default_firm, own_order
+from nvgame.game import ORDERING, default_firm, owner_problem
 from nvgame.market import Market
 from nvgame.numerics import Array, maximise
 from nvgame.preferences import Constrained, Preference, RiskNeutral, Target
@@ -87,7 +87,7 @@ def choice(scenario: ScenarioSource) -> Choice:
 
 def decide(market: Market, preference: Preference, target: float) -> Decision:
     firm = replace(default_firm(market, preference), reservation=-np.inf)
-    order = own_order(market, firm)
+    order = owner_problem(market, firm).best().item()
     feasible = firm.accepts(market.chain_profit(order))
     order = order if feasible else 0.0
     profit = market.chain_profit(order)

@@ -49,7 +49,8 @@ def _plot(study: dict[str, Any]) -> Plot:
     x, y = (f"{role.capitalize()}'s score ({study['score_units'][role]})" for role in ROLES)
     caption = (
         "The manufacturer's best deal under each contract as the retailer asks for more. The grey "
-        "line is the Pareto frontier. Deals above and to the right of the status quo suit both."
+        "line is the Pareto frontier. Deals above and to the right of the status quo suit both. "
+        "Only the marked deals were computed."
     )
     return Plot(x, y, caption, lines=reach, marks=reach | status_quo, guide=study["frontier"])
 
