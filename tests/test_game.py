@@ -221,3 +221,57 @@ def test_the_frontier_of_a_target_firm_sells_it_safety():
     """The neutral manufacturer can insure the retailer fully for the price of its target."""
     points = points_of(retailer={"preference": nvgame.Target(target=40)})
     assert points[-1] == pytest.approx([1, 160])
+
+
+def discrete(values, probabilities, *prices, **keys):
+    return market(nvgame.Discrete(values=values, probabilities=probabilities), *prices, **keys)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "order"),
+    [
+        ({"min_third_moment": 0}, 100),
+        ({"max_variance": 450**2}, 100),
+        ({"objective": "third_moment", "min_mean": 0}, 0),
+    ],
+)
+def test_rounding_does_not_break_a_bound_that_is_just_met(bounds, order):
+    """Profit is a fair coin at every order, so its third moment is exactly zero."""
+    assert newsvendor(discrete([0, 100], [0.5, 0.5]), nvgame.Constrained(**bounds)).order == order
+
+
+def test_an_offer_ends_on_the_side_of_a_jump_that_suits_both():
+    retailer = {"preference": nvgame.Target(measure="probability", target=9)}
+    found = outcome(
+        {"kind": "proportional"}, discrete([15, 85], [0.45, 0.55], 10, 7), retailer=retailer
+    )
+    assert (found.terms["retailer_share"], found.order) == pytest.approx((0.2, 15))
+    assert (found.retailer.utility, found.coordinated) == (1, True)
+
+
+def test_a_manufacturer_sure_of_its_target_finds_its_best_expected_profit():
+    found = outcome(
+        {"kind": "option", "option_price": 1, "side_payment": -33},
+        discrete([35, 40, 45, 55, 90], [0.22, 0.09, 0.43, 0.04, 0.22], 10, 2, -3),
+        retailer={"preference": nvgame.Target(target=66)},
+        manufacturer={"preference": nvgame.Target(measure="probability", target=132)},
+    )
+    assert (found.manufacturer.utility, found.manufacturer.mean) == pytest.approx(
+        (1, 259.55), abs=0.01
+    )
+
+
+def test_a_fee_below_its_ceiling_can_steer_a_target_retailer():
+    found = outcome(
+        {"kind": "revenue_sharing", "retailer_share": 0.6, "side_payment": "free"},
+        discrete([25, 50], [0.5, 0.5], 10, 7, -3, whole_units=True),
+        retailer={"preference": nvgame.Target(measure="probability", target=30)},
+        manufacturer={"preference": nvgame.Target(measure="probability", target=15)},
+    )
+    assert found.manufacturer.utility == 1
+    assert found.manufacturer.mean >= 50.19
+
+
+def test_a_tie_does_not_push_the_order_past_the_lowest_demand():
+    found = outcome(market=market(nvgame.Uniform(low=60, high=100)))
+    assert (found.order, found.manufacturer.mean) == (60, 360)

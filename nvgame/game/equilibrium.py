@@ -80,13 +80,18 @@ def _falls_short(firm: Firm, profit: Profit) -> str:
 
 
 def _exact(game: Game, offer: Offer, order: float) -> float:
-    """The order that a search has closed in on, if that is one of demand's values or nothing."""
+    """The order itself, or the kink in sales that the search has all but reached."""
     market, score = game.market, game.retailer.preference.score
-    if order < 1e-5 * market.typical_sales:
-        some, nothing = (score(offer.profits(market, units)[0]) for units in (order, 0.0))
-        return order if some > nothing else 0.0
-    steps = market.table.steps[np.isclose(market.table.steps, order, rtol=1e-11, atol=0)]
-    return float(steps[0]) if steps.size else order
+    kinks = np.r_[0, market.table.lowest, market.table.steps]
+    kink = float(kinks[np.argmin(np.abs(kinks - order))])
+    if abs(kink - order) > 1e-5 * market.typical_sales:
+        return order
+    here, there = (score(offer.profits(market, units)[0]) for units in (order, kink))
+    return (
+        kink
+        if there > here or (there == here and kink == 0) or abs(kink - order) <= 1e-11 * kink
+        else order
+    )
 
 
 def _profits(game: Game, offer: Offer | None, order: float) -> tuple[Profit, Profit]:

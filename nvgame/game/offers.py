@@ -5,7 +5,7 @@ price, then the side payment. Every set of terms is judged by the retailer's exa
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -34,10 +34,16 @@ def best_offer(game: Game, contract: Contract) -> Offer:
     """
     space = TermSpace(contract, game.market.prices)
     _require_limited_fee(game, contract)
-    found: list[tuple[Keys, _Terms]] = []
+    found: list[_Terms] = []
     for axes in _faces(game, space):
-        found.append(_OfferSearch(game, space, axes, [terms for _, terms in found]).best({}, 0))
-    _, terms = found[best_index([keys for keys, _ in found], _INNER.tolerance)]
+        found.append(_OfferSearch(game, space, axes, found).best({}, 0)[1])
+    terms = _best_of(game, space, found)
+    if (level := _level_plateau(game, space, terms)) is not None:
+        # Many terms reach this level, and expected profit may have several peaks among them.
+        held = replace(game, manufacturer=replace(game.manufacturer, reservation=level))
+        for axes in _faces(held, space):
+            found.append(_OfferSearch(held, space, axes, found, by_mean=True).best({}, 0)[1])
+        terms = _best_of(game, space, found)
     return Offer(contract, {name: float(value[0]) + 0.0 for name, value in terms.items()})
 
 
@@ -68,26 +74,32 @@ def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
     open_price = price is not None and space.is_free(price)
     ends: list[End] = ["high", "low"] if open_price else ["high"]
     faces = [face(None, "high")]
-    if open_price and any(map(space.is_free, risk_terms)):
+    open_risk = any(map(space.is_free, risk_terms))
+    if open_price and open_risk:
         edges = ends if game.market.kinks else ends[:1]
         faces = [*(face(end, "high") for end in edges), *faces]
-    # A fee that moves the order may be worth lowering, once the unit price can do no more.
+    # A fee that moves the order may be worth lowering. With a risk term open as well, that is
+    # tried only where the unit price can do no more.
     if space.is_free(FEE) and not game.retailer.preference.cash_additive:
         faces += [face(end, None) for end in ends]
+        if open_price and not open_risk:
+            faces.append(face(None, None))
     return faces
 
 
+@dataclass(frozen=True)
 class _OfferSearch:
-    def __init__(
-        self, game: Game, space: TermSpace, axes: Sequence[Axis], seeds: list[_Terms]
-    ) -> None:
-        self.game, self.space, self.axes, self.seeds = game, space, axes, seeds
-        self.searched = [axis for axis in axes if axis.searched]
+    game: Game
+    space: TermSpace
+    axes: Sequence[Axis]
+    seeds: list[_Terms]
+    by_mean: bool = False
+    """Whether the manufacturer's score is settled, so that expected profit is what is left."""
 
     def best(self, terms: _Terms, depth: int) -> tuple[Keys, _Terms]:
         """Complete each set of terms in the manufacturer's best way, from this axis on."""
         if depth == len(self.axes):
-            return self._play(terms), terms
+            return _play(self.game, self.space, terms, self.by_mean), terms
         axis = self.axes[depth]
         low, high = axis.span(terms)
 
@@ -104,8 +116,9 @@ class _OfferSearch:
 
         if not axis.searched:
             return self.best(terms | {axis.name: low if axis.end == "low" else high}, depth + 1)
-        alone = len(self.searched) == 1
-        precision = _ALONE if alone else _INNER if axis is self.searched[-1] else _OUTER
+        searched = [each for each in self.axes if each.searched]
+        alone = len(searched) == 1
+        precision = _ALONE if alone else _INNER if axis is searched[-1] else _OUTER
         grid = axis.grid(terms, low, high, [seed[axis.name].item() for seed in self.seeds], alone)
         position = maximise(goal, grid, len(low), precision)
         if alone and (kinks := self.game.market.kinks) > _FINE_TEETH:
@@ -114,15 +127,30 @@ class _OfferSearch:
             position = maximise(goal, near, 1, replace(precision, beam=_FINE_TEETH))
         return self.best(placed(np.arange(len(low)), position), depth + 1)
 
-    def _play(self, terms: _Terms) -> Keys:
-        """The manufacturer's ranking of terms, once the retailer has answered them."""
-        game, manufacturer = self.game, self.game.manufacturer
-        split = self.space.split(terms)
-        bought, earned = split.profits(game.market, best_orders(game, split))
-        violation = (
-            game.retailer.objection(bought)
-            + manufacturer.objection(earned)
-            + self.space.excess(terms)
-        )
-        ties = [-earned.sd / manufacturer.money, earned.mean / manufacturer.money]
-        return np.broadcast_arrays(-violation, *manufacturer.likings(earned), *ties)
+
+def _play(game: Game, space: TermSpace, terms: _Terms, by_mean: bool = False) -> Keys:
+    """The manufacturer's ranking of terms, once the retailer has answered them."""
+    retailer, manufacturer, split = game.retailer, game.manufacturer, space.split(terms)
+    bought, earned = split.profits(game.market, best_orders(game, split))
+    violation = retailer.objection(bought) + manufacturer.objection(earned) + space.excess(terms)
+    mean = earned.mean / manufacturer.money
+    likings = [mean] if by_mean else manufacturer.likings(earned)
+    # Where the manufacturer gains nothing by it, it does not cost the retailer a step in score.
+    steps = 0.0 if retailer.preference.cash_additive else 1e-7 * retailer.likings(bought)[0]
+    return np.broadcast_arrays(-violation, *likings, -earned.sd / manufacturer.money, mean, steps)
+
+
+def _best_of(game: Game, space: TermSpace, found: list[_Terms]) -> _Terms:
+    if len(found) == 1:
+        return found[0]
+    return found[best_index([_play(game, space, terms) for terms in found], _INNER.tolerance)]
+
+
+def _level_plateau(game: Game, space: TermSpace, terms: _Terms) -> float | None:
+    """The manufacturer's score, if it has a target and more cash would not raise that score."""
+    firm, split = game.manufacturer, space.split(terms)
+    if not firm.preference.prefers_higher_mean:
+        return None
+    _, earned = split.profits(game.market, best_orders(game, split))
+    score, richer = (firm.preference.score(earned + cash).item() for cash in (0, 1e-4 * firm.money))
+    return score if richer == score >= firm.reservation else None

@@ -26,6 +26,11 @@ class OrderSales:
     def central_moment(self, power: int) -> Array:
         if power not in self._moments:
             moment = self._demand.central_moments[power](self._most)
+            if power == 3:  # Symmetric sales have none, and rounding must not give it a sign.
+                variance = self.central_moment(2)
+                moment = np.where(
+                    np.abs(moment) < 1e-11 * variance * np.sqrt(variance), 0.0, moment
+                )
             self._moments[power] = moment if power == 3 else np.maximum(moment, 0)
         return self._moments[power]
 

@@ -11,6 +11,8 @@ from nvgame.preferences.preference import Preference
 _POWERS = {"mean": 1, "variance": 2, "third_moment": 3, "fourth_moment": 4}
 _ROUNDING = 1e-8
 """A bound that is missed by a smaller share of its size holds."""
+_NOISE = 1e-12
+"""The rounding error in a moment, which must not push a profit over a bound that it just meets."""
 
 
 class Constrained(Preference):
@@ -62,6 +64,7 @@ class Constrained(Preference):
             floors.append((_POWERS[self.objective], np.maximum(score, -1e300)))
         return [
             (floor - _signed(profit, power)) / np.maximum(np.abs(floor) + profit.sd**power, 1e-300)
+            - _NOISE
             for power, floor in floors
         ]
 

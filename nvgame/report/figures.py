@@ -66,7 +66,9 @@ def _plot(plot: Plot, colour: alt.Color) -> Any:
         )
     if plot.guide:
         guide = data([("", plot.guide)]).mark_line(
-            color="#999" if plot.lines else "#555", strokeWidth=5 if plot.lines else 2, point=len(plot.guide) == 1 and {"color": "#555"}
+            color="#999" if plot.lines else "#555",
+            strokeWidth=5 if plot.lines else 2,
+            point=len(plot.guide) == 1 and {"color": "#555"},
         )
         layers.append(guide.encode(**along))
     if plot.lines:

@@ -34,7 +34,15 @@ def section(study: dict[str, Any]) -> Section:
     return Section(
         "Beyond proportional sharing",
         [_gain(study), _coordination(study)],
-        [Plot("Units sold", "Retailer's share", caption, lines=steps, y_range=None if study["gain"] else (0, 1))],
+        [
+            Plot(
+                "Units sold",
+                "Retailer's share",
+                caption,
+                lines=steps,
+                y_range=None if study["gain"] else (0, 1),
+            )
+        ],
         [Table("Equilibria with a free side payment", headings, rows, text_columns=(0, 1))],
     )
 
