@@ -34,7 +34,7 @@ def set_up(
 def default_firm(market: Market, preference: Preference) -> Firm:
     """A firm with this preference and its default reservation."""
     preference = preference.anchored(market.best_profit, market.price - market.cost)
-    preference.verify(market.chain_profit(market.orders))
+    preference.verify(market.chain_profit(market.typical_sales * np.array([0, 0.5, 1, 2, 10])))
     reservation = preference.default_reservation(market.chain_profit(0.0))
     return Firm(preference, reservation, market.typical_profit)
 

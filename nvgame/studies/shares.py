@@ -11,6 +11,8 @@ from nvgame.numerics import Array, last_reached, maximise
 _EXACT = 1e-10
 """A Pareto gap below this share of the chain's profit is rounding error."""
 _NARROWEST = 1e-6
+_REFUSED = 100.0
+"""Stands for the gap of a deal that a firm refuses, which then ranks below any other."""
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,11 @@ class ProportionalDeals:
         def distance(shares: Array) -> Array:
             split, orders = self._played(shares)
             objections = self._objections(split, orders)
-            if (near := objections < 1).any():
-                gaps = pareto_gaps(self.game, *split[near].profits(market, orders[near]))
-                objections[near] += gaps / market.typical_profit
-            return objections
+            gaps = np.full(len(shares), _REFUSED)
+            if (agreed := objections <= 10 * _EXACT).any():
+                profits = split[agreed].profits(market, orders[agreed])
+                gaps[agreed] = pareto_gaps(self.game, *profits) / market.typical_profit
+            return objections + gaps
 
         return _zeros(distance)
 
@@ -93,7 +96,7 @@ def _zeros(distance: Callable[[Array], Array]) -> list[tuple[float, float]]:
     def margin(position: Array) -> Array:
         return np.sqrt(allowed) - np.sqrt(distance(inner + position * (outer - inner)))
 
-    near, far = np.split(inner + last_reached(margin, 0, 1, 1e-9) * (outer - inner), 2)
+    near, far = np.split(inner + last_reached(margin, 0, 1, 1e-7) * (outer - inner), 2)
     # A gap grows as the square of the distance from its zero, so two crossings point back to it.
     lows, highs = np.split(2 * near - far, 2)
     return [
