@@ -30,7 +30,7 @@ class Row:
         return abs(self.computed - float(self.printed)) <= 1.0001 * 10.0**-self.decimals
 
     def __str__(self):
-        computed = f"{round(self.computed, self.decimals + 1) + 0.0:.{self.decimals + 1}f}"
+        computed = f"{self.computed:.5g}"
         return f"| {self.what} | {self.printed} | {computed} | {self.misprint} |"
 
 

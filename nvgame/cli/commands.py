@@ -70,7 +70,7 @@ def run(
     from nvgame.report import write_report
     from nvgame.scenario import load_scenario
 
-    with _refusing_bad_input(plugins):
+    with _refusing_bad_input(scenario, plugins):
         loaded = load_scenario(scenario)
         listed = {study.kind: study for study in loaded.studies}
         added = {kind.replace("-", "_"): kind.replace("-", "_") for kind in studies or []}
@@ -89,7 +89,7 @@ def solve(
     """Print each contract's equilibrium, without playing any rounds."""
     from nvgame import scenario as scenarios
 
-    with _refusing_bad_input(plugins), redirect_stdout(sys.stderr):
+    with _refusing_bad_input(scenario, plugins), redirect_stdout(sys.stderr):
         loaded = scenarios.load_scenario(scenario)
         solution = scenarios.solve(loaded)
     if as_json:
@@ -109,7 +109,7 @@ def _add_study_command(kind: str, summary: str) -> None:
         from nvgame.cli.terminal import show_study
         from nvgame.studies import STUDIES
 
-        with _refusing_bad_input(plugins), redirect_stdout(sys.stderr):
+        with _refusing_bad_input(scenario, plugins), redirect_stdout(sys.stderr):
             found = STUDIES[kind](scenario).to_dict()
         if as_json:
             typer.echo(json.dumps(found, indent=2, allow_nan=False))
@@ -150,7 +150,7 @@ def examples(name: Annotated[str | None, typer.Argument()] = None) -> None:
 
 
 @contextmanager
-def _refusing_bad_input(plugins: list[Path] | None = None) -> Iterator[None]:
+def _refusing_bad_input(scenario: str = "", plugins: list[Path] | None = None) -> Iterator[None]:
     """Load any plug-ins, and turn what the user can mend into one message and status 2."""
     from nvgame.core import InputError
 
@@ -160,7 +160,10 @@ def _refusing_bad_input(plugins: list[Path] | None = None) -> Iterator[None]:
                 _import_file(plugin)
         yield
     except (InputError, OSError) as error:
-        typer.echo(f"Error: {error}", err=True)
+        shown = (
+            error.within(file=scenario) if isinstance(error, InputError) and error.key else error
+        )
+        typer.echo(f"Error: {shown}", err=True)
         raise typer.Exit(2) from None
 
 
