@@ -13,6 +13,7 @@ import nvgame
 from nvgame.cli.commands import app
 from nvgame.studies import STUDIES
 from nvgame.studies.piecewise import Pieces, PiecewiseProfit
+from nvgame.studies.shares import ProportionalDeals
 
 
 def firms(retailer, manufacturer="risk_neutral", **keys):
@@ -209,3 +210,16 @@ def test_every_study_has_a_command_and_a_section_with_a_figure(folder):
         json.loads(CliRunner().invoke(app, ["compare", "s.toml", "--json"]).stdout)
         == stored["compare"]
     )
+
+
+def test_a_narrow_range_of_shares_is_found_beside_a_jump_in_the_order():
+    """Zhang et al., Lemma 8. Just above the range, the skewness floor makes the order collapse."""
+    built = nvgame.Market(**market(nvgame.Exponential(mean=50), 10, 6, 1))
+    chain, low, high = built.chain_profit(built.best_order), 0.7047, 0.7094
+    retailer = nvgame.Constrained(
+        max_fourth_moment=float(chain.fourth_moment) * high**4,
+        min_third_moment=float(chain.third_moment) * 0.76**3,
+    )
+    manufacturer = nvgame.Constrained(max_variance=float(chain.variance) * (1 - low) ** 2)
+    game = nvgame.load_scenario(firms(retailer, manufacturer, market=built)).game
+    assert ProportionalDeals(game).coordinating_shares() == [pytest.approx((low, high))]

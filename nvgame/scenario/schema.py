@@ -22,7 +22,7 @@ from nvgame.negotiation import (
 from nvgame.preferences import Preference, RiskNeutral
 from nvgame.scenario.studies import Study
 
-_MOST_LOGGED_ROUNDS = 10_000_000
+_MOST_LOGGED_ROUNDS = 4_000_000
 _Study = TypeVar("_Study", bound=Study)
 
 

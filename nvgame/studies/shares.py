@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.game import SHARING, Game, Split, best_orders, fee_ceiling, pareto_gaps, share_grid
-from nvgame.numerics import Array, last_reached, maximise
+from nvgame.numerics import Array, Keys, last_reached, maximise
 
 _EXACT = 1e-10
 """A Pareto gap below this share of the chain's profit is rounding error."""
 _NARROWEST = 1e-6
-_REFUSED = 100.0
-"""Stands for the gap of a deal that a firm refuses, which then ranks below any other."""
 
 
 @dataclass(frozen=True)
@@ -24,22 +22,24 @@ class ProportionalDeals:
 
     def acceptable_shares(self) -> list[tuple[float, float]]:
         """The ranges of shares that both firms accept, with the retailer ordering as it likes."""
-        return _zeros(lambda shares: self._objections(*self._played(shares)))
+        return _zeros(
+            lambda shares: (self._objections(*self._played(shares)), np.zeros(len(shares)))
+        )
 
     def coordinating_shares(self) -> list[tuple[float, float]]:
         """The ranges of acceptable shares whose Pareto gap is exactly zero."""
         market = self.game.market
 
-        def distance(shares: Array) -> Array:
+        def faults(shares: Array) -> tuple[Array, Array]:
             split, orders = self._played(shares)
-            objections = self._objections(split, orders)
-            gaps = np.full(len(shares), _REFUSED)
+            objections, gaps = self._objections(split, orders), np.zeros(len(shares))
             if (agreed := objections <= 10 * _EXACT).any():
-                profits = split[agreed].profits(market, orders[agreed])
-                gaps[agreed] = pareto_gaps(self.game, *profits) / market.typical_profit
-            return objections + gaps
+                gaps[agreed] = pareto_gaps(
+                    self.game, *split[agreed].profits(market, orders[agreed])
+                )
+            return objections, gaps / market.typical_profit
 
-        return _zeros(distance)
+        return _zeros(faults)
 
     def limit_at(self, share: float, direction: int) -> str:
         """What stops a coordinating share from moving on in a direction, at the same order."""
@@ -71,17 +71,18 @@ class ProportionalDeals:
         return objections + 1.0 * (orders == 0)
 
 
-def _zeros(distance: Callable[[Array], Array]) -> list[tuple[float, float]]:
-    """The stretches of [0, 1], or single points, where a function that is never negative is 0."""
+def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, float]]:
+    """The stretches of [0, 1], or single points, with neither an objection nor a gap."""
+
+    def distance(shares: Array) -> Array:
+        return np.add(*faults(shares))
+
+    def goal(_: Array, shares: Array) -> Keys:
+        return [-fault.reshape(shares.shape) for fault in faults(shares.ravel())]
+
     grid = share_grid(65)
-    if not (distance(grid) <= _EXACT).any():
-        nearest = maximise(
-            lambda _, shares: [0.0, -distance(shares.ravel()).reshape(shares.shape)],
-            grid,
-            1,
-            replace(SHARING, beam=3),
-        )
-        grid = np.union1d(grid, nearest)
+    if not (distance(grid) <= _EXACT).any():  # A stretch may lie between two points of the grid.
+        grid = np.union1d(grid, maximise(goal, grid, 1, SHARING))
     inside = np.r_[False, distance(grid) <= _EXACT, False]
     firsts, lasts = (
         np.flatnonzero(inside[1:] > inside[:-1]),
