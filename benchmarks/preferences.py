@@ -39,7 +39,8 @@ def seconds(retailer: nvgame.Preference, manufacturer: nvgame.Preference) -> flo
 
 
 if __name__ == "__main__":
-    usual = min(seconds(MVSK, MV) for _ in range(3))
-    print(f"The first pairing takes {usual:.2f} s. As multiples of that:")
-    for name, pairing in PAIRINGS.items():
-        print(f"{seconds(*pairing) / usual:6.1f}  {name}")
+    times = {name: min(seconds(*pair) for _ in range(3)) for name, pair in PAIRINGS.items()}
+    usual = next(iter(times.values()))
+    print(f"The first pairing takes {usual:.2f} s, at the best of three. As multiples of that:")
+    for name, taken in times.items():
+        print(f"{taken / usual:6.1f}  {name}")

@@ -1,6 +1,7 @@
 """Stored results, and the report drawn from them."""
 
 import html
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -45,11 +46,13 @@ def test_a_stored_run_repeats_without_its_files(folder):
     pd.testing.assert_frame_equal(again.rounds, first.rounds, check_exact=True)
 
 
-def test_format_1_opens_and_repeats():
+def test_format_1_opens_and_repeats(folder):
     """The fixture is a run of the bundled jornsten scenario. Never write it again."""
     stored = nvgame.load_results(Path(__file__).parent / "data" / "format-1")
     assert stored.outcomes["order"].tolist() == [33, 53]
     assert len(stored.rounds) == 200
+    copy = shutil.copytree(Path(__file__).parent / "data" / "format-1", folder / "copy")
+    assert "Contract A is acceptable" in nvgame.write_report(copy).read_text("utf-8")
     assert nvgame.solve(stored.scenario).outcomes[1].manufacturer.mean == pytest.approx(210.18)
 
 

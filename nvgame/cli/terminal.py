@@ -36,7 +36,7 @@ def show_results(results: Results) -> None:
         for label, row in results.summary.iterrows()
     ]
     headings = ["Contract", "Rounds", "Deal rate", "Coordination rate"]
-    headings += [f"{role.capitalize()} profit" for role in sentences.ROLES]
+    headings += [f"{role.capitalize()} mean profit" for role in sentences.ROLES]
     _print_table(console, Table("", headings, rows))
     _print_notes(console, results)
     for kind, study in results.studies.items():
