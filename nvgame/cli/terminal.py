@@ -63,7 +63,7 @@ def _print_equilibria(console: Console, found: Equilibria) -> None:
             *(sentences.score(found, role, row[f"{role}_utility"]) for role in sentences.ROLES),
             percent(row["efficiency"]),
             amount(row["pareto_gap"], scale, 3),
-            "no deal" if not row["accepted"] else "yes" if row["coordinated"] else "no",
+            sentences.short_status(row),
         ]
         for row in outcomes
     ]

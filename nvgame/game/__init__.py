@@ -3,9 +3,9 @@
 from nvgame.game.analyst import Analyst
 from nvgame.game.cautions import firm_cautions
 from nvgame.game.ceilings import fee_ceiling
+from nvgame.game.equilibrium import deal_profits
 from nvgame.game.frontier import frontier
 from nvgame.game.game import Firm, Game
-from nvgame.game.offers import best_offer
 from nvgame.game.orders import ORDERING, best_orders, owner_problem
 from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome, strict_json
 from nvgame.game.pareto import SHARING, Standing, best_sharing, pareto_gaps, share_grid
@@ -28,9 +28,9 @@ __all__ = [
     "Split",
     "Standing",
     "TermSpace",
-    "best_offer",
     "best_orders",
     "best_sharing",
+    "deal_profits",
     "default_firm",
     "fee_ceiling",
     "firm_cautions",

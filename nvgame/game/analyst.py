@@ -23,9 +23,9 @@ class Analyst:
     def answer(self, offer: Offer) -> Answer:
         return self._remembered(answer, offer)
 
-    def equilibrium(self, contract: Contract) -> Outcome:
-        """The outcome when the manufacturer knows this game."""
-        offer = self.propose(contract)
+    def equilibrium(self, contract: Contract, belief: "Analyst | None" = None) -> Outcome:
+        """The outcome of the offer that is best in the believed game, by default this one."""
+        offer = (belief or self).propose(contract)
         if isinstance(offer, NoOffer):
             return self.judge(contract, None, Answer(refusal=offer.reason))
         return self.judge(contract, offer, self.answer(offer))

@@ -23,9 +23,8 @@ def firm_cautions(game: Game) -> Iterator[str]:
 def _demand_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
     order = owner_problem(market, firm).most_surplus(firm.reservation).item()
     profit = market.chain_profit(order)
-    if firm.preference.surplus(
-        profit, firm.reservation
-    ) < -firm.money and not firm.preference.breach(profit, firm.reservation):
+    spare = firm.preference.surplus(profit, firm.reservation)
+    if spare < -firm.money and not firm.preference.breach(profit, firm.reservation):
         yield (
             f"The {role} asks for far more than the chain can give, whose best expected profit "
             f"is {market.best_profit:.4g}. Check the units of the {role}'s target, min_mean or "

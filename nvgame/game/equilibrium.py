@@ -13,6 +13,7 @@ from nvgame.game.orders import best_orders
 from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome
 from nvgame.game.pareto import pareto_gaps
 from nvgame.game.terms import FEE, TermSpace
+from nvgame.market import Market
 
 
 def propose(game: Game, contract: Contract) -> Offer | NoOffer:
@@ -37,7 +38,7 @@ def answer(game: Game, offer: Offer) -> Answer:
     order = float(best_orders(game, offer.split(market))[0])
     if game.fixed_order is None and not market.whole_units:
         order = _exact(game, offer, order)
-    profit, _ = _profits(game, offer, order)
+    profit, _ = offer.profits(market, order)
     if not replace(retailer, reservation=-np.inf).accepts(profit):
         return Answer(refusal="no feasible order keeps the retailer's bounds")
     if not retailer.accepts(profit):
@@ -51,7 +52,7 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     """The verdict on an offer and its answer, by both firms' true preferences."""
     market = game.market
     deal = offer if reply.refusal is None else None
-    retailer, manufacturer = _profits(game, deal, reply.order)
+    retailer, manufacturer = deal_profits(market, deal, reply.order)
     content = game.retailer.accepts(retailer) and game.manufacturer.accepts(manufacturer)
     gap = pareto_gaps(game, retailer, manufacturer).item()
     gain = float(market.chain_profit(reply.order).mean)
@@ -87,14 +88,12 @@ def _exact(game: Game, offer: Offer, order: float) -> float:
     if abs(kink - order) > 1e-5 * market.typical_sales:
         return order
     here, there = (score(offer.profits(market, units)[0]) for units in (order, kink))
-    return (
-        kink
-        if there > here or (there == here and kink == 0) or abs(kink - order) <= 1e-11 * kink
-        else order
-    )
+    no_worse = there >= here if kink == 0 else there > here
+    return kink if no_worse or abs(kink - order) <= 1e-11 * kink else order
 
 
-def _profits(game: Game, offer: Offer | None, order: float) -> tuple[Profit, Profit]:
-    if offer is None:
-        return game.market.chain_profit(0.0), game.market.chain_profit(0.0)
-    return offer.profits(game.market, order)
+def deal_profits(market: Market, deal: Offer | None, order: float) -> tuple[Profit, Profit]:
+    """The retailer's and the manufacturer's random profit, which is nothing without a deal."""
+    if deal is None:
+        return market.chain_profit(0.0), market.chain_profit(0.0)
+    return deal.profits(market, order)

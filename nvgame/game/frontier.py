@@ -17,7 +17,7 @@ _POINTS = 21
 
 
 def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float]]:
-    """Pairs of the retailer's and the manufacturer's score that no other deal betters for both.
+    """Pairs of a score for the retailer and the most that the manufacturer can then score.
 
     They span the deals that give each firm at least its default reservation, and the outcomes.
     Points with an infinite score are left out.

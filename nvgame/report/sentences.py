@@ -27,6 +27,11 @@ def status(row: Row) -> str:
     )
 
 
+def short_status(outcome: Row) -> str:
+    """The status under a column headed "Coordinated"."""
+    return "no deal" if not outcome["accepted"] else "yes" if outcome["coordinated"] else "no"
+
+
 def headline(results: Equilibria) -> str:
     outcomes = results.outcomes
     deals = outcomes[outcomes["accepted"]]

@@ -5,7 +5,6 @@ from typing import Any
 
 from nvgame.core import located
 from nvgame.game import Analyst, Game, Outcome
-from nvgame.negotiation import Stackelberg
 from nvgame.scenario.loading import ScenarioSource, load_scenario
 from nvgame.scenario.schema import Scenario
 
@@ -35,9 +34,7 @@ class Solver:
         outcomes = []
         for place, contract in enumerate(self.scenario.labelled_contracts):
             with located(f"contracts[{place}]"):
-                proposal = self.belief.propose(contract)
-            moves = Stackelberg().negotiate(lambda: proposal, self.truth.answer)  # noqa: B023
-            outcomes.append(self.truth.judge(contract, *moves))
+                outcomes.append(self.truth.equilibrium(contract, self.belief))
         return Solution(tuple(outcomes), tuple(self.scenario.cautions()))
 
 

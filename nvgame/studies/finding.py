@@ -5,7 +5,7 @@ from typing import Any
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.game import Firm, Game, Offer, Outcome, Standing, strict_json
+from nvgame.game import Firm, Game, Offer, Outcome, Standing, deal_profits, strict_json
 from nvgame.market import Market
 
 
@@ -18,12 +18,16 @@ class Finding:
         return strict_json(asdict(self))
 
 
+def offer_of(contract: Contract, outcome: Outcome) -> Offer:
+    """The offer behind an outcome in which one was made."""
+    terms = {name: value for name, value in outcome.terms.items() if value is not None}
+    return Offer(contract, terms)
+
+
 def profits_of(market: Market, contract: Contract, outcome: Outcome) -> tuple[Profit, Profit]:
     """The retailer's and the manufacturer's random profit in an outcome."""
-    if not outcome.accepted:
-        return market.chain_profit(0.0), market.chain_profit(0.0)
-    terms = {name: value for name, value in outcome.terms.items() if value is not None}
-    return Offer(contract, terms).profits(market, outcome.order)
+    deal = offer_of(contract, outcome) if outcome.accepted else None
+    return deal_profits(market, deal, outcome.order)
 
 
 def money_gain(firm: Firm, before: Profit, after: Profit) -> float:

@@ -33,8 +33,9 @@ def fit_retailer(scenario: Scenario) -> Fit | None:
     market = scenario.market
     game = set_up(market, (RiskNeutral(), None), (scenario.retailer.preference, None))
     contract = next((c for c in scenario.contracts if isinstance(c, Wholesale)), Wholesale())
-    offer = Analyst(game).propose(contract)
-    if not isinstance(offer, Offer) or (order := Analyst(game).answer(offer).order) == 0:
+    analyst = Analyst(game)
+    offer = analyst.propose(contract)
+    if not isinstance(offer, Offer) or (order := analyst.answer(offer).order) == 0:
         return None
     step = 1 if market.whole_units else 1e-5 * order
     rivals = np.r_[market.orders[np.abs(market.orders - order) > step], order - step, order + step]

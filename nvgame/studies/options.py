@@ -15,7 +15,7 @@ from nvgame.preferences import RiskNeutral
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import RiskTransferSettings
 from nvgame.studies.feasible_set import Sector, feasible_set
-from nvgame.studies.finding import Finding, profits_of
+from nvgame.studies.finding import Finding, offer_of, profits_of
 
 _WORST_SHARES = np.r_[0.001, 0.005, np.linspace(0.01, 1, 100)]
 
@@ -125,12 +125,9 @@ def _concession(
     if isinstance(retailer.preference, RiskNeutral) or not original.accepted:
         return None
     game = replace(neutral, retailer=retailer)
-    split = Offer(
-        Wholesale(), {name: value or 0.0 for name, value in original.terms.items()}
-    ).split(market)
-    score = retailer.preference.score(
-        split.retailer_profit(market, best_orders(game, split))
-    ).item()
+    split = offer_of(Wholesale(), original).split(market)
+    profit = split.retailer_profit(market, best_orders(game, split))
+    score = retailer.preference.score(profit).item()
     least = max(score, retailer.preference.default_reservation(market.chain_profit(0.0)))
     game = replace(game, retailer=Firm(retailer.preference, least, retailer.money))
     outcome = Analyst(game).equilibrium(Option())

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from nvgame.report.section import Bars, Section, Table
-from nvgame.report.sentences import ROLES
+from nvgame.report.sentences import ROLES, short_status
 from nvgame.report.wording import amount, listed, number, percent, share_range, words
 
 _TITLE = "Taking a firm for a mean-variance one"
@@ -113,15 +113,12 @@ def _promises(situations: dict[str, Any], scale: float) -> Table:
     def said(trial: Any, when: str) -> list[str]:
         outcome = trial[when]
         scores = [amount(float(outcome[role]["utility"]), min(scale, 1e-3), 4) for role in ROLES]
-        verdict = (
-            "no deal" if not outcome["accepted"] else "yes" if outcome["coordinated"] else "no"
-        )
         return [
             when,
             number(outcome["order"]),
             *scores,
             amount(outcome["pareto_gap"], scale, 3),
-            verdict,
+            short_status(outcome),
         ]
 
     rows = []
