@@ -125,6 +125,58 @@ def tekin():
     yield Row("Its mean", "0.4887", averse.mean)
     yield Row("Its variance", "0.8760", averse.sd**2, "(3.34) has a stray term")
 
+    def newsvendor(market, aversion, hedge=()):
+        preference = nvgame.MeanVariance(variance_aversion=aversion)
+        retailer = {"preference": preference, "reservation": "none", "hedge": hedge}
+        contracts = [nvgame.Wholesale(wholesale_price=market["cost"])]
+        return nvgame.solve(
+            {"market": market, "retailer": retailer, "contracts": contracts}
+        ).outcomes[0]
+
+    def order(aversion, **states):
+        half = len(states["probability"]) // 2
+        states["demand"] = [0] * half + [100] * half
+        return newsvendor({"price": 28, "cost": 20, "states": states}, aversion).order
+
+    slip = "Does not follow from the thesis's own definitions"
+    yield Row("Table 5.1: C of Model 1", "0.00709", order(1, probability=[0.25, 0.75]), slip)
+    capacity = {"capacity": [0, 100] * 2, "probability": [0.09, 0.16, 0.15, 0.6]}
+    yield Row("C of Model 2", "0.00117", order(1, **capacity), slip)
+    kept = {"supply_yield": [0, 0.5] * 2, "probability": [0.1, 0.15, 0.35, 0.4]}
+    yield Row(
+        "5.1.1: best order under random yield",
+        "203.525",
+        order(0.01, **kept),
+        "The printed order scores -8552",
+    )
+
+    market = {"price": 1, "cost": 0.6, "salvage": 0.1, "emergency_cost": 0.7, "interest_rate": 0.1}
+    market |= {"horizon": 0.5, "asset": {"spot": 660, "volatility": 0.2}}
+    market["demand"] = {"kind": "linked", "slope": 10}
+    hedge, drawn = (
+        ["future", {"kind": "call", "strike_per_unit": 0.1}],
+        "Sampling error in the thesis",
+    )
+    yield Row(
+        "Table 5.2: score without a hedge",
+        "1526.46",
+        newsvendor(market, 0.01).retailer.utility,
+        drawn,
+    )
+    perfect = newsvendor(market, 0.01, hedge)
+    yield Row("With a future and a call", "2458.14", perfect.retailer.utility, drawn)
+    for held, text in zip(perfect.hedge.positions, ("-9.00", "6.00"), strict=True):
+        yield Row(f"Position in the {held.instrument}", text, held.position)
+    market["demand"] |= {"noise_sd": 600}
+    market["supply_yield"] = {"kind": "saturating", "noise_sd": 400}
+    market["capacity"] = {"kind": "linked", "slope": 9, "noise_sd": 600}
+    yield Row(
+        "Table 5.13: score with a future and a call",
+        "1859.15",
+        newsvendor(market, 0.01, hedge).retailer.utility,
+        "Here and in Tables 5.8 and 5.10 the thesis lets yield fall below zero",
+    )
+
 
 @cache
 def rows():

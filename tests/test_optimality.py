@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import brute_force
 from support.builders import market, outcome
-from support.catalogue import CONTRACTS, LAWS, preferences
+from support.catalogue import LAWS, LINEAR_CONTRACTS, preferences
 
 import nvgame
 from nvgame.game import Offer, TermSpace
@@ -36,7 +36,9 @@ def scenario(seed, retailer, manufacturer, kind, **keys):
     )
 
 
-@pytest.mark.parametrize(("seed", "pair"), list(enumerate(itertools.product(NAMES, CONTRACTS))))
+@pytest.mark.parametrize(
+    ("seed", "pair"), list(enumerate(itertools.product(NAMES, LINEAR_CONTRACTS)))
+)
 def test_no_order_on_a_fine_grid_beats_the_reported_one(seed, pair):
     built = scenario(seed, pair[0], "risk_neutral", pair[1])
     game, preference = built.game, built.game.retailer.preference
@@ -53,7 +55,7 @@ def pairings():
     for seed, retailer in enumerate(NAMES * 2):
         manufacturer = NAMES[(5 * seed + 3 + seed // len(NAMES)) % len(NAMES)]
         slow = "entropic_target" in (retailer, manufacturer)
-        yield seed, retailer, manufacturer, CONTRACTS[-(seed % 2) if slow else seed % 5]
+        yield seed, retailer, manufacturer, LINEAR_CONTRACTS[-(seed % 2) if slow else seed % 5]
 
 
 @pytest.mark.parametrize(("seed", "retailer", "manufacturer", "kind"), list(pairings()))

@@ -8,9 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import brute_force
 from support.builders import FIVE_POINTS, market, newsvendor, outcome
-from support.catalogue import CONTRACTS, LAWS, preferences
+from support.catalogue import CONTRACTS, INSTRUMENTS, LAWS, SUPPLY_LAWS, preferences
 
 import nvgame
+from nvgame.market import Instrument
 
 PREFERENCES = preferences()
 MARKET = nvgame.Market(**market(LAWS[2]))
@@ -23,7 +24,8 @@ def anchored(name):
 @pytest.mark.parametrize(
     ("family", "tested"),
     [
-        (nvgame.Law, [law["kind"] for law in LAWS]),
+        (nvgame.Law, [law["kind"] for law in LAWS + SUPPLY_LAWS]),
+        (Instrument, [table["kind"] for table in INSTRUMENTS]),
         (nvgame.Contract, CONTRACTS),
         (nvgame.Preference, [table["kind"] for table in PREFERENCES.values()]),
     ],
@@ -43,7 +45,9 @@ def test_profits_follow_the_model_and_sum_to_the_chains(kind, numbers):
     contract = nvgame.Contract.build(kind)
     terms = dict(zip(["side_payment", *contract.term_names()], numbers, strict=False))
     order, demand = 100 * numbers[3], 100 * numbers[4]
-    retailer, manufacturer = contract.profits(MARKET.prices, terms, MARKET.season(order, demand))
+    retailer, manufacturer = contract.profits(
+        MARKET.prices, terms, nvgame.Season(order, min(order, demand))
+    )
     expected = brute_force.retailer_profit(kind, terms, market(), order, demand)
     assert retailer == pytest.approx(expected, abs=1e-9)
     chain = brute_force.chain_profit(market(), order, demand)
@@ -107,6 +111,7 @@ class Squashed(nvgame.Preference):
 
 class Consignment(nvgame.Contract):
     kind = "test_consignment"
+    linear = True
     commission: nvgame.Term = None
 
     def limits(self, prices, terms):
@@ -136,7 +141,7 @@ def test_a_users_contract_is_solved_by_name():
     assert found.manufacturer.mean == pytest.approx(earned.max())
 
 
-def test_a_curved_contract_is_refused_rather_than_straightened():
+def test_a_curved_contract_that_claims_to_be_linear_is_refused():
     class Rebate(Consignment):
         def retailer_profit(self, prices, terms, season):
             return terms["commission"] * np.maximum(season.sold - 40, 0)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.builders import market
-from support.catalogue import CONTRACTS, LAWS
+from support.catalogue import LAWS, LINEAR_CONTRACTS
 
 import nvgame
 from nvgame.game import analyst
@@ -71,7 +71,7 @@ def test_a_standing_offer_is_solved_once(monkeypatch):
 @pytest.mark.parametrize("seed", range(len(LAWS)))
 def test_simulated_moments_meet_computed_ones(seed):
     rounds = 10_000
-    contract = {"kind": CONTRACTS[seed % len(CONTRACTS)], "side_payment": 5}
+    contract = {"kind": LINEAR_CONTRACTS[seed % len(LINEAR_CONTRACTS)], "side_payment": 5}
     tables = {"market": market(LAWS[seed]), "retailer": {"reservation": 60}, "seed": seed}
     results = nvgame.run(tables | {"contracts": [contract], "play": {"rounds": rounds}})
     (computed,) = results.outcomes.to_dict("records")

@@ -28,7 +28,10 @@ def test_printed_values_recompute_unless_a_reason_is_given():
 def test_misprints_have_their_recomputed_values():
     found = [row.computed for paper in validation.rows().values() for row in paper if row.misprint]
     assert found[:4] == pytest.approx([0.1314, 36.2, 308.2, 2648], rel=1e-3)
-    assert found[5:] == pytest.approx([11.39, 24.53, 30.22, 0.0304], rel=2e-3)
+    assert found[5:9] == pytest.approx([11.39, 24.53, 30.22, 0.0304], rel=2e-3)
+    assert found[9:] == pytest.approx(
+        [0.003401, 0.008013, 0.2338, 1525.88, 2456.87, 1905.83], rel=2e-4
+    )
 
 
 def test_chen_table_1_ratios():

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from nvgame.experiment import Equilibria, Results
 from nvgame.report import sentences
+from nvgame.report.hedge import hedge_tables
 from nvgame.report.section import Table
 from nvgame.report.studies import SECTIONS
 from nvgame.report.wording import amount, number, percent
@@ -23,7 +24,7 @@ def show_equilibria(found: Equilibria) -> None:
 
 
 def show_results(results: Results) -> None:
-    console, scale = _console(), results.benchmarks["best_profit"]
+    console, scale = _console(), results.benchmarks["typical_profit"]
     _print_equilibria(console, results)
     rows = [
         [
@@ -54,7 +55,7 @@ def show_study(kind: str, study: dict[str, Any]) -> None:
 
 
 def _print_equilibria(console: Console, found: Equilibria) -> None:
-    outcomes, scale = found.outcomes.to_dict("records"), found.benchmarks["best_profit"]
+    outcomes, scale = found.outcomes.to_dict("records"), found.benchmarks["typical_profit"]
     console.print(_plain(found.scenario["name"]), style="bold")
     rows = [
         [
@@ -74,6 +75,8 @@ def _print_equilibria(console: Console, found: Equilibria) -> None:
         refusal = [] if row["accepted"] else [f"no deal: {row['reason']}"]
         offers.append([row["contract"], ", ".join(sentences.outcome_terms(found, row) + refusal)])
     _print_table(console, Table("", ["Contract", "Terms"], offers, text_columns=(0, 1)))
+    for table in hedge_tables(found):
+        _print_table(console, table)
 
 
 def _print_notes(console: Console, found: Equilibria) -> None:
@@ -83,6 +86,7 @@ def _print_notes(console: Console, found: Equilibria) -> None:
         [
             sentences.headline(found),
             sentences.small_print(found),
+            *sentences.numerical_errors(found),
             *sentences.equal_rows(found),
             *warnings,
         ],

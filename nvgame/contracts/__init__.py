@@ -1,7 +1,14 @@
 """Who pays what."""
 
 from nvgame.contracts.contract import Contract, Limits, Term, Terms
-from nvgame.contracts.standard import Buyback, Option, Proportional, RevenueSharing, Wholesale
+from nvgame.contracts.standard import (
+    Buyback,
+    Option,
+    Proportional,
+    QuantityFlexibility,
+    RevenueSharing,
+    Wholesale,
+)
 
 __all__ = [
     "Buyback",
@@ -9,6 +16,7 @@ __all__ = [
     "Limits",
     "Option",
     "Proportional",
+    "QuantityFlexibility",
     "RevenueSharing",
     "Term",
     "Terms",

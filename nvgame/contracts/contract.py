@@ -51,14 +51,18 @@ class Contract(Plugin):
     """A family of deals. A subclass declares each term as a `Term` field, and two methods.
 
     The manufacturer earns the chain's profit less the retailer's. The `side_payment` goes from
-    the retailer to the manufacturer, and is taken care of outside `retailer_profit`.
+    the retailer to the manufacturer. It and emergency orders are taken care of outside
+    `retailer_profit`.
     """
 
     name: str | None = None
     side_payment: Term = 0.0
 
+    linear: ClassVar[bool] = False
+    """Whether profit is linear in the units sold and delivered. Saying so speeds every search."""
+
     unit_price: ClassVar[str | None] = None
-    """The last term, if it is simply paid for each unit ordered. Naming it speeds the search."""
+    """The last term, if it is the price of each unit delivered. Naming it speeds the search."""
 
     @abstractmethod
     def limits(self, prices: Prices, terms: Terms) -> Limits:
@@ -94,6 +98,7 @@ class Contract(Plugin):
         return _bounds(getattr(self, term))
 
     def profits(self, prices: Prices, terms: Terms, season: Season) -> tuple[Values, Values]:
-        """The retailer's and the manufacturer's profit in a season, after the side payment."""
+        """The retailer's and the manufacturer's whole profit in a season, before any hedge."""
         retailer = self.retailer_profit(prices, terms, season) - terms["side_payment"]
-        return retailer, prices.chain_profit(season) - retailer
+        manufacturer = prices.chain_profit(season) - retailer
+        return retailer + prices.shortage_margin * season.short, manufacturer

@@ -1,4 +1,7 @@
-"""The built-in contracts, for price r, cost c, salvage v, units sold S and delivered Q."""
+"""The built-in contracts, for price r, cost c, salvage v, units sold S and delivered Q.
+
+Prices for each unit delivered are paid before the season, and so bear any interest.
+"""
 
 import math
 
@@ -13,6 +16,7 @@ class Wholesale(Contract):
     """The retailer pays w a unit and keeps all the risk: (r - v) S - (w - v) Q."""
 
     kind = "wholesale"
+    linear = True
     unit_price = "wholesale_price"
     wholesale_price: Term = None
 
@@ -20,7 +24,7 @@ class Wholesale(Contract):
         return {"wholesale_price": (prices.cost, prices.price)}
 
     def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
-        return prices.revenue(season) - terms["wholesale_price"] * season.delivered
+        return prices.revenue(season) - prices.paid_ahead(terms["wholesale_price"], season)
 
 
 class RevenueSharing(Contract):
@@ -30,6 +34,7 @@ class RevenueSharing(Contract):
     """
 
     kind = "revenue_sharing"
+    linear = True
     unit_price = "wholesale_price"
     retailer_share: Share = None
     wholesale_price: Term = None
@@ -40,7 +45,7 @@ class RevenueSharing(Contract):
 
     def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
         kept = terms["retailer_share"] * prices.revenue(season)
-        return kept - terms["wholesale_price"] * season.delivered
+        return kept - prices.paid_ahead(terms["wholesale_price"], season)
 
     @classmethod
     def terms_for_share(cls, prices: Prices, share: float) -> dict[str, float]:
@@ -54,6 +59,7 @@ class Buyback(Contract):
     """
 
     kind = "buyback"
+    linear = True
     unit_price = "wholesale_price"
     buyback_price: Term = None
     wholesale_price: Term = None
@@ -66,12 +72,13 @@ class Buyback(Contract):
 
     def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
         takings = prices.price * season.sold + terms["buyback_price"] * season.left_over
-        return takings - terms["wholesale_price"] * season.delivered
+        return takings - prices.paid_ahead(terms["wholesale_price"], season)
 
     @classmethod
     def terms_for_share(cls, prices: Prices, share: float) -> dict[str, float]:
+        worth = prices.price / prices.growth
         return {
-            "wholesale_price": prices.price - share * (prices.price - prices.cost),
+            "wholesale_price": worth - share * (worth - prices.cost),
             "buyback_price": prices.price - share * (prices.price - prices.salvage),
         }
 
@@ -83,6 +90,7 @@ class Option(Contract):
     """
 
     kind = "option"
+    linear = True
     unit_price = "option_price"
     exercise_price: Term = None
     option_price: Term = None
@@ -92,12 +100,12 @@ class Option(Contract):
 
     def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
         margin = prices.price - terms["exercise_price"]
-        return margin * season.sold - terms["option_price"] * season.delivered
+        return margin * season.sold - prices.paid_ahead(terms["option_price"], season)
 
     @classmethod
     def terms_for_share(cls, prices: Prices, share: float) -> dict[str, float]:
         return {
-            "option_price": share * (prices.cost - prices.salvage),
+            "option_price": share * (prices.cost - prices.salvage / prices.growth),
             "exercise_price": prices.price - share * (prices.price - prices.salvage),
         }
 
@@ -109,6 +117,7 @@ class Proportional(Contract):
     """
 
     kind = "proportional"
+    linear = True
     retailer_share: Share = None
 
     def limits(self, prices: Prices, terms: Terms) -> Limits:
@@ -116,3 +125,23 @@ class Proportional(Contract):
 
     def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
         return terms["retailer_share"] * prices.chain_profit(season)
+
+
+class QuantityFlexibility(Contract):
+    """The retailer pays w a unit, and gets w back for unsold units up to a share of the delivery.
+
+    It earns r S + w R + v (Q - S - R) - w Q, for returns R = min(Q - S, flexibility * Q).
+    """
+
+    kind = "quantity_flexibility"
+    unit_price = "wholesale_price"
+    flexibility: Share = None
+    wholesale_price: Term = None
+
+    def limits(self, prices: Prices, terms: Terms) -> Limits:
+        return {"flexibility": (0, 1), "wholesale_price": (prices.cost, prices.price)}
+
+    def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
+        returned = np.minimum(season.left_over, terms["flexibility"] * season.delivered)
+        credit = (terms["wholesale_price"] - prices.salvage) * returned
+        return prices.revenue(season) + credit - prices.paid_ahead(terms["wholesale_price"], season)

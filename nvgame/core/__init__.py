@@ -3,10 +3,11 @@
 from nvgame.core.errors import InputError, located, suggest
 from nvgame.core.parts import Checked, NonNegative, Number, Plugin, Positive, WholeNumber, is_number
 from nvgame.core.profit import LinearProfit, Profit, Sales
-from nvgame.core.trade import Prices, Season
+from nvgame.core.trade import Claim, Prices, Season
 
 __all__ = [
     "Checked",
+    "Claim",
     "InputError",
     "LinearProfit",
     "NonNegative",

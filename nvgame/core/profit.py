@@ -63,6 +63,11 @@ class Profit(ABC):
     def fourth_moment(self) -> Array:
         return self.central_moment(4)
 
+    @staticmethod
+    def _check_level(level: Values) -> None:
+        if np.any(np.abs(level) > 1):
+            raise InputError("a level for tail_mean must lie between -1 and 1. Write 95% as 0.95.")
+
 
 class Sales(Protocol):
     """The random units sold from given orders, described as a profit is."""
@@ -95,8 +100,7 @@ class LinearProfit(Profit):
         return np.broadcast_to(moment, np.broadcast(moment, self.sure).shape)
 
     def tail_mean(self, level: Values) -> Array:
-        if np.any(np.abs(level) > 1):
-            raise InputError("a level for tail_mean must lie between -1 and 1. Write 95% as 0.95.")
+        self._check_level(level)
         if np.any(self.per_sale < 0):  # The worst profits then come with the best sales.
             level = np.where(self.per_sale < 0, -level, level)
         return self._at(self.sales.tail_mean(level))

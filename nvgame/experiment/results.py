@@ -12,6 +12,8 @@ class Equilibria:
 
     outcomes: pd.DataFrame
     """One row for each contract."""
+    positions: pd.DataFrame
+    """The retailer's hedge: a row for each contract and instrument."""
     warnings: pd.DataFrame
     """Each `message`, and the `contract` that it is about, if it is about only one."""
     scenario: dict[str, Any]
@@ -34,6 +36,8 @@ class Results(Equilibria):
     """One row for each round of each contract and replication."""
     frontier: pd.DataFrame
     """Points of the Pareto frontier: `retailer_utility` and `manufacturer_utility`."""
+    distributions: pd.DataFrame
+    """For each contract, the profit that each firm stays below with each `chance`."""
     studies: dict[str, Any]
     """The `to_dict()` of each study that the scenario lists, by its kind."""
     versions: dict[str, str]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from nvgame.experiment.results import Results
 from nvgame.experiment.store import prepare_folder, save_results
-from nvgame.experiment.tables import tabulate, with_terms_last
+from nvgame.experiment.tables import distributions, tabulate, with_terms_last
 from nvgame.game import frontier
 from nvgame.scenario import ScenarioSource, Solver, load_scenario
 from nvgame.studies import STUDIES
@@ -35,6 +35,7 @@ def run(scenario: ScenarioSource, out: str | os.PathLike[str] | None = None) -> 
         frontier=pd.DataFrame(
             points, columns=["retailer_utility", "manufacturer_utility"], dtype=float
         ),
+        distributions=distributions(scenario, solution),
         studies={study.kind: STUDIES[study.kind](scenario).to_dict() for study in scenario.studies},
         versions={name: version(name) for name in _LIBRARIES}
         | {"python": platform.python_version()},

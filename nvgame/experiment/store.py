@@ -19,7 +19,7 @@ FORMAT = 1
 RESULTS_FILE = "results.sqlite"
 REPORT_FILE = "report.html"
 
-_TABLES = ("outcomes", "rounds", "frontier", "warnings")
+_TABLES = ("outcomes", "rounds", "frontier", "warnings", "positions", "distributions")
 _NOTES = ("scenario", "benchmarks", "studies", "versions")
 
 

@@ -1,15 +1,18 @@
 """A solution as tables."""
 
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nvgame.experiment.results import Equilibria
-from nvgame.game import Game, Outcome, strict_json
+from nvgame.game import Game, Outcome, deal_split, strict_json
 from nvgame.scenario import Scenario, Solution
 
 _ROLES = ("retailer", "manufacturer")
+_EXACT = {"order": 0.0, "money": 0.0, "pareto_gap": 0.0}
+_CHANCES = np.r_[0.001, 0.005, np.arange(1, 100) / 100, 0.995, 0.999]
 
 
 def tabulate(scenario: Scenario, solution: Solution) -> Equilibria:
@@ -19,10 +22,31 @@ def tabulate(scenario: Scenario, solution: Solution) -> Equilibria:
     warnings += [(o.contract, message) for o in solution.outcomes for message in o.warnings]
     return Equilibria(
         outcomes=with_terms_last(outcomes, terms).astype({"reason": "string"}),
+        positions=pd.DataFrame(
+            [
+                (outcome.contract, *astuple(position))
+                for outcome in solution.outcomes
+                for position in (outcome.hedge.positions if outcome.hedge else ())
+            ],
+            columns=["contract", "instrument", "strike", "price", "position"],
+        ),
         warnings=pd.DataFrame(warnings, columns=["contract", "message"], dtype="string"),
         scenario=scenario.to_dict(),
         benchmarks=_benchmarks(scenario.game),
     )
+
+
+def distributions(scenario: Scenario, solution: Solution) -> pd.DataFrame:
+    """Quantiles of each firm's profit under each contract, and of the retailer's unhedged one."""
+    market, parts = scenario.game.market, []
+    for contract, outcome in zip(scenario.labelled_contracts, solution.outcomes, strict=True):
+        split = deal_split(market, outcome.deal(contract))[0]
+        profits = dict(zip(_ROLES, split.profits(market, outcome.order), strict=True))
+        if market.hedge:
+            profits["unhedged"] = split.retailer_profit(market, outcome.order, hedged=False)
+        quantiles = {name: profit.assured(1 - _CHANCES) for name, profit in profits.items()}
+        parts.append(pd.DataFrame({"contract": outcome.contract, "chance": _CHANCES, **quantiles}))
+    return pd.concat(parts, ignore_index=True)
 
 
 def with_terms_last(table: pd.DataFrame, terms: list[str]) -> pd.DataFrame:
@@ -33,7 +57,12 @@ def with_terms_last(table: pd.DataFrame, terms: list[str]) -> pd.DataFrame:
 def _row(outcome: Outcome) -> dict[str, Any]:
     row = asdict(outcome)
     del row["warnings"]
-    terms = row.pop("terms")
+    terms, error, hedge = row.pop("terms"), row.pop("numerical_error"), row.pop("hedge")
+    row |= {f"{name}_error": value for name, value in (error or _EXACT).items()}
+    if hedge:
+        del hedge["positions"]
+        row |= {f"unhedged_{name}": value for name, value in hedge.pop("unhedged").items()}
+        row |= {f"hedge_{name}": value for name, value in hedge.items()}
     firms = {f"{role}_{name}": value for role in _ROLES for name, value in row.pop(role).items()}
     return row | firms | terms
 
@@ -49,5 +78,11 @@ def _benchmarks(game: Game) -> dict[str, Any]:
         for role, firm in zip(_ROLES, (game.retailer, game.manufacturer), strict=True)
     }
     return strict_json(
-        {"best_order": market.best_order, "best_profit": market.best_profit, **firms}
+        {
+            "best_order": market.best_order,
+            "best_profit": market.best_profit,
+            "best_gain": market.best_gain,
+            "typical_profit": market.typical_profit,
+            **firms,
+        }
     )

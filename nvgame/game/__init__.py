@@ -3,11 +3,21 @@
 from nvgame.game.analyst import Analyst
 from nvgame.game.cautions import firm_cautions
 from nvgame.game.ceilings import fee_ceiling
-from nvgame.game.equilibrium import deal_profits
+from nvgame.game.effort import ORDERING
 from nvgame.game.frontier import frontier
 from nvgame.game.game import Firm, Game
-from nvgame.game.orders import ORDERING, best_orders, owner_problem
-from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome, strict_json
+from nvgame.game.orders import best_orders, owner_problem
+from nvgame.game.outcome import (
+    Answer,
+    FirmOutcome,
+    NoOffer,
+    Offer,
+    Outcome,
+    deal_profits,
+    deal_split,
+    realised,
+    strict_json,
+)
 from nvgame.game.pareto import SHARING, Standing, best_sharing, pareto_gaps, share_grid
 from nvgame.game.reservations import Reservation, default_firm, set_up
 from nvgame.game.split import Split
@@ -31,12 +41,14 @@ __all__ = [
     "best_orders",
     "best_sharing",
     "deal_profits",
+    "deal_split",
     "default_firm",
     "fee_ceiling",
     "firm_cautions",
     "frontier",
     "owner_problem",
     "pareto_gaps",
+    "realised",
     "set_up",
     "share_grid",
     "strict_json",

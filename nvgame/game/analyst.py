@@ -5,7 +5,9 @@ from functools import lru_cache
 from nvgame.contracts import Contract
 from nvgame.game.equilibrium import answer, judge, propose
 from nvgame.game.game import Game
+from nvgame.game.hedge import holdings
 from nvgame.game.outcome import Answer, NoOffer, Offer, Outcome
+from nvgame.market import Holding
 
 _REMEMBERED = 1024
 
@@ -29,6 +31,9 @@ class Analyst:
         if isinstance(offer, NoOffer):
             return self.judge(contract, None, Answer(refusal=offer.reason))
         return self.judge(contract, offer, self.answer(offer))
+
+    def holdings(self, deal: Offer | None, order: float) -> list[Holding]:
+        return self._remembered(holdings, deal, order)
 
     def judge(self, contract: Contract, offer: Offer | None, reply: Answer) -> Outcome:
         return self._remembered(judge, contract, offer, reply)

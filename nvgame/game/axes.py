@@ -6,17 +6,20 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from nvgame.contracts import Terms
-from nvgame.game.ceilings import fee_ceiling, unit_price_ceiling
+from nvgame.game.ceilings import fee_ceiling, room_per_unit, searched_ceiling
+from nvgame.game.effort import is_rough
 from nvgame.game.game import Game
 from nvgame.game.hull import promising_prices
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Array
+from nvgame.numerics import Array, Values
 
 End: TypeAlias = Literal["low", "high"] | None
 
 _NEAR_ENDS = np.array([0.002, 0.006, 0.018, 0.982, 0.994, 0.998])
 _HULL_PRICES = 6
+_GRAIN = 1e-6
+"""A rough search stays this far inside a ceiling, which it knows no better."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,13 @@ class Axis:
     def searched(self) -> bool:
         return self.end is None and self.space.is_free(self.name)
 
+    @property
+    def rough(self) -> bool:
+        game = self.game
+        return is_rough(
+            game.market, (game.retailer, game.manufacturer), not self.space.contract.linear
+        )
+
     def span(self, earlier: Terms) -> tuple[Array, Array]:
         """The lowest and highest value worth trying, given the earlier terms."""
         return self.space.span(self.name, earlier)
@@ -41,6 +51,8 @@ class Axis:
     ) -> Array:
         """Positions to start from, with the `seeds` among them. A search `alone` affords more."""
         even = np.union1d(np.linspace(0, 1, self._points(alone)), _NEAR_ENDS)
+        if self.rough:
+            even = np.union1d(np.linspace(0, 1, 25 if alone else 9), _NEAR_ENDS[2:4])
         values = [np.tile(seeds, (len(low), 1)), *self._hints(earlier, low, high)]
         width = np.where(high > low, high - low, 1)[:, None]
         return _merged(even, (np.hstack(values) - low[:, None]) / width)
@@ -62,27 +74,47 @@ class RiskAxis(Axis):
 
 
 class PriceAxis(Axis):
-    """The price paid for each unit ordered."""
+    """The price paid for each unit delivered."""
 
     def span(self, earlier: Terms) -> tuple[Array, Array]:
         low, high = super().span(earlier)
         if not self.space.is_free(self.name) or self.end == "low":
             return low, high
-        cheapest, slope = self._cheapest(earlier, low)
         fee_adjusts = self.space.contract.bounds(FEE)[0] == -np.inf
-        ceiling = unit_price_ceiling(self.game, cheapest, fee_adjusts)
-        high = np.minimum(high, low + np.maximum(ceiling - cheapest.per_unit, 0) / slope)
-        return low, np.where(
-            np.isfinite(high), high, low + self.game.market.price - self.game.market.salvage
-        )
+        limit = low + self.game.market.prices.widest_margin
+        if self._is_sure:
+            cheapest, slope = self._cheapest(earlier, low)
+            room, _ = room_per_unit(self.game, cheapest, fee_adjusts)
+            high = np.minimum(high, low + np.maximum(room, 0) / slope)
+            return low, np.where(np.isfinite(high), high, limit)
+        width = np.where(np.isfinite(high), high, limit) - low
+
+        def split_at(rows: Array, position: Array) -> Split:
+            terms: dict[str, Values] = {
+                name: np.asarray(known)[rows] for name, known in earlier.items()
+            }
+            price = low[rows] + position * width[rows]
+            return self.space.split(terms | {self.name: price, FEE: self._least_fee()})
+
+        top = searched_ceiling(self.game, split_at, len(low), fee_adjusts)
+        return low, low + width * np.where(self.rough & (top < 1), top * (1 - _GRAIN), top)
+
+    @property
+    def _is_sure(self) -> bool:
+        """Whether the price moves only cash, and no risk."""
+        return self.game.market.sure_delivery and self.space.contract.linear
+
+    @property
+    def _has_hull(self) -> bool:
+        return self._is_sure and self.game.retailer.preference.cash_additive
 
     def _points(self, alone: bool) -> int:
-        if self.game.retailer.preference.cash_additive:
+        if self._has_hull:
             return 129 if alone else 11
         return super()._points(alone)
 
     def _hints(self, earlier: Terms, low: Array, high: Array) -> list[Array]:
-        if not self.game.retailer.preference.cash_additive:
+        if not self._has_hull:
             return []
         cheapest, slope = self._cheapest(earlier, low)
         dearest = cheapest.per_unit + slope * (high - low)
@@ -112,7 +144,7 @@ class FeeAxis(Axis):
             return low, high
         market = self.game.market
         high = np.clip(fee_ceiling(self.game, self.space.split({**earlier, FEE: 0.0})), low, high)
-        turnover = (market.price - market.salvage) * market.typical_sales
+        turnover = market.prices.widest_margin * market.typical_sales
         return np.where(np.isfinite(low), low, high - turnover), high
 
 

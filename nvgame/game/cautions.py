@@ -1,13 +1,12 @@
 """Warnings about results that are right for the input, but may not be what the user meant."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from nvgame.game.game import Firm, Game
 from nvgame.game.orders import best_orders, owner_problem
-from nvgame.game.outcome import Offer
+from nvgame.game.outcome import Hedge, Offer
 from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
 from nvgame.market import Market
@@ -34,18 +33,16 @@ def _demand_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
 
 def _weight_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
     """Warn of a firm that, owning the whole chain, would hardly bear any risk."""
-    if firm.preference.has_money_weights and market.best_profit > 0:
+    if firm.preference.has_money_weights and market.best_gain > 0:
         order = owner_problem(market, firm).best().item()
-        timid = (
-            order < market.best_order and market.chain_profit(order).mean < market.best_profit / 10
-        )
+        timid = order < market.best_order and market.gain(order) < market.best_gain / 10
         usual = firm.preference.score(market.chain_profit(market.best_order))
-        if timid or usual < -20 * market.best_profit:
+        if timid or usual < -20 * market.typical_profit:
             yield (
                 f"The {role}'s risk weights are so large that it all but refuses to trade at any "
                 f"risk: owning the whole chain, it would order {order:.4g} where a risk-neutral "
                 f"firm orders {market.best_order:.4g}. Weights depend on the unit of money; "
-                f"variance_aversion or risk_aversion near {1 / market.best_profit:.1g} is "
+                f"variance_aversion or risk_aversion near {1 / market.typical_profit:.1g} is "
                 "already strong here."
             )
 
@@ -61,7 +58,7 @@ def deal_cautions(game: Game, offer: Offer, order: float) -> Iterator[str]:
     price = offer.contract.unit_price
     if price is not None:
         low, high = TermSpace(offer.contract, market.prices).span(price, offer.terms)
-        if high == np.inf and np.isclose(offer.terms[price], low + market.price - market.salvage):
+        if high == np.inf and np.isclose(offer.terms[price], low + market.prices.widest_margin):
             yield f"The {price} runs into the search limit. Bound it, or set a reservation."
     if not game.manufacturer.accepts(offer.profits(market, order)[1]):
         yield (
@@ -72,14 +69,34 @@ def deal_cautions(game: Game, offer: Offer, order: float) -> Iterator[str]:
         yield from _tie_cautions(game, offer.split(market), order)
 
 
+def verdict_cautions(gap: float, allowed: float, doubt: float) -> Iterator[str]:
+    """Warn of a verdict that the numerical error in the gap could turn."""
+    if gap - doubt <= allowed < gap + doubt:
+        yield (
+            f"The Pareto gap, {gap:.2g}, is known only to within {doubt:.2g}, which is too coarse "
+            f"for the tolerance of {allowed:.2g}. The verdict is no surer than that. "
+            "Raise market.points to narrow it."
+        )
+
+
+def hedge_cautions(hedge: Hedge | None) -> Iterator[str]:
+    if hedge is not None and not hedge.best_for_preference:
+        effect = "lower its score" if hedge.lowers_score else "may not be its best"
+        yield (
+            "The retailer's positions are those with the least variance. That is best for a "
+            f"cautious mean-variance firm; by this retailer's own preference they {effect}."
+        )
+
+
 def _tie_cautions(game: Game, split: Split, order: float) -> Iterator[str]:
     market = game.market
     nudge = 1e-6 * (market.price - market.salvage)
     mend = "Before signing, round the terms in its favour or write the order into the contract."
-    if np.hypot(split.per_sale, split.per_unit) < nudge:
+    own_risk = split.curve is not None or market.prices.shortage_margin
+    if not own_risk and np.hypot(split.per_sale, split.per_unit) < nudge:
         yield f"The retailer earns the same at any order, and is taken to pick {order:.6g}. {mend}"
         return
-    fallback = best_orders(game, replace(split, per_unit=split.per_unit + nudge)).item()
+    fallback = best_orders(game, split.dearer(nudge)).item()
     if fallback < 0.95 * order:
         nearest = market.orders[np.argmin(np.abs(market.orders - fallback))]
         fallback = nearest if abs(nearest - fallback) < 1e-3 * order else fallback
@@ -90,7 +107,7 @@ def _tie_cautions(game: Game, split: Split, order: float) -> Iterator[str]:
 
 
 def _at_order_limit(game: Game, order: float) -> bool:
-    demand = game.market.table
+    demand = game.market.reach
     if demand.bounded:
         return bool(order >= game.market.orders[-1])
     return bool(demand.chance_of(order) < 1e-8 or order >= demand.highest)

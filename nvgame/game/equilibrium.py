@@ -6,14 +6,23 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.game.cautions import deal_cautions
+from nvgame.game.accuracy import numerical_error
+from nvgame.game.cautions import deal_cautions, hedge_cautions, verdict_cautions
 from nvgame.game.game import Firm, Game
+from nvgame.game.hedge import hedge_outcome
 from nvgame.game.offers import best_offer
 from nvgame.game.orders import best_orders
-from nvgame.game.outcome import Answer, FirmOutcome, NoOffer, Offer, Outcome
+from nvgame.game.outcome import (
+    Answer,
+    FirmOutcome,
+    NoOffer,
+    Offer,
+    Outcome,
+    deal_profits,
+    deal_split,
+)
 from nvgame.game.pareto import pareto_gaps
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.market import Market
 
 
 def propose(game: Game, contract: Contract) -> Offer | NoOffer:
@@ -55,7 +64,17 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     retailer, manufacturer = deal_profits(market, deal, reply.order)
     content = game.retailer.accepts(retailer) and game.manufacturer.accepts(manufacturer)
     gap = pareto_gaps(game, retailer, manufacturer).item()
-    gain = float(market.chain_profit(reply.order).mean)
+    reorder = deal is not None and game.fixed_order is None
+    error, leeway = numerical_error(game, deal_split(market, deal), reply.order, gap, reorder)
+    allowed, doubt = game.tolerance * market.best_gain, error.pareto_gap if error else 0.0
+    hedge = hedge_outcome(game, deal, reply.order)
+    warnings = list(hedge_cautions(hedge))
+    if deal is not None:
+        warnings += [
+            *deal_cautions(game, deal, reply.order),
+            *verdict_cautions(gap, allowed, doubt),
+        ]
+    share = market.gain(reply.order) / market.best_gain if market.best_gain > 0 else 0.0
     return Outcome(
         contract=contract.label,
         kind=contract.kind,
@@ -63,12 +82,14 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
         accepted=deal is not None,
         reason=reply.refusal,
         order=reply.order,
-        efficiency=min(gain / market.best_profit, 1.0) + 0.0 if market.best_profit > 0 else 0.0,
+        efficiency=min(share, 1.0) + 0.0,
         pareto_gap=gap,
-        coordinated=deal is not None and content and gap <= game.tolerance * market.best_profit,
+        coordinated=deal is not None and content and gap <= allowed + leeway,
         retailer=FirmOutcome.of(game.retailer.preference, retailer),
         manufacturer=FirmOutcome.of(game.manufacturer.preference, manufacturer),
-        warnings=() if deal is None else tuple(deal_cautions(game, deal, reply.order)),
+        hedge=hedge,
+        numerical_error=error,
+        warnings=tuple(warnings),
     )
 
 
@@ -83,17 +104,10 @@ def _falls_short(firm: Firm, profit: Profit) -> str:
 def _exact(game: Game, offer: Offer, order: float) -> float:
     """The order itself, or the kink in sales that the search has all but reached."""
     market, score = game.market, game.retailer.preference.score
-    kinks = np.r_[0, market.table.lowest, market.table.steps]
+    kinks = np.r_[0, market.reach.lowest, market.reach.steps]
     kink = float(kinks[np.argmin(np.abs(kinks - order))])
     if abs(kink - order) > 1e-5 * market.typical_sales:
         return order
     here, there = (score(offer.profits(market, units)[0]) for units in (order, kink))
     no_worse = there >= here if kink == 0 else there > here
     return kink if no_worse or abs(kink - order) <= 1e-11 * kink else order
-
-
-def deal_profits(market: Market, deal: Offer | None, order: float) -> tuple[Profit, Profit]:
-    """The retailer's and the manufacturer's random profit, which is nothing without a deal."""
-    if deal is None:
-        return market.chain_profit(0.0), market.chain_profit(0.0)
-    return deal.profits(market, order)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.game.effort import eased, is_costly, is_rough, order_search
 from nvgame.game.game import Firm, Game
 from nvgame.game.orders import OrderProblems
 from nvgame.game.outcome import Outcome
@@ -23,18 +24,20 @@ def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float
     Points with an infinite score are left out.
     """
     market, retailer, manufacturer = game.market, game.retailer, game.manufacturer
+    if is_costly(market, (retailer, manufacturer)):
+        market = market.sketch
     retailer_scores = _least_scores(market, retailer, [o.retailer.utility for o in outcomes])
     other_scores = _least_scores(market, manufacturer, [o.manufacturer.utility for o in outcomes])
-    most = _best_scores(market, retailer, manufacturer, np.array([min(other_scores)]))
-    least = _best_scores(market, manufacturer, retailer, np.array([min(retailer_scores)]))
+    firms = retailer, manufacturer
+    most = _best_scores(market, firms, 0, np.array([min(other_scores)]))
+    least = _best_scores(market, firms, 1, np.array([min(retailer_scores)]))
     pairs = []
     # Sweeping each firm's score in turn also covers a frontier that runs off to infinity.
     for swapped, scores in enumerate(([*retailer_scores, *most], [*other_scores, *least])):
         known = [score for score in scores if np.isfinite(score)]
         if known:
             held = np.unique(np.linspace(min(known), max(known), _POINTS))
-            firms = (retailer, manufacturer) if swapped else (manufacturer, retailer)
-            best = _best_scores(market, *firms, held)
+            best = _best_scores(market, firms, 1 - swapped, held)
             pairs += list(zip(best, held, strict=True) if swapped else zip(held, best, strict=True))
         if np.isfinite(most).all() and known:
             break
@@ -44,27 +47,30 @@ def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float
 
 def _least_scores(market: Market, firm: Firm, scores: list[float]) -> list[float]:
     """The firm's default reservation and its scores, without those that any loss would meet."""
-    scores = [firm.preference.default_reservation(market.chain_profit(0.0)), *scores]
+    scores = [firm.default_reservation, *scores]
     return [score for score in scores if firm.limits_losses(market, score)] or [0.0]
 
 
-def _best_scores(market: Market, firm: Firm, other: Firm, held: Array) -> Array:
-    """The firm's best score while the other is held to each given one; -inf if it cannot be."""
+def _best_scores(market: Market, firms: tuple[Firm, Firm], place: int, held: Array) -> Array:
+    """One firm's best score while the other is held to each given one; -inf if it cannot be."""
+    firm, other, rough = firms[place], firms[1 - place], is_rough(market, firms)
+    table, precision = order_search(market, rough)
 
     def played(levels: Array, shares: Array) -> tuple[Keys, Array]:
-        split = Split.proportional(market.prices, shares)
+        split = Split.proportional(market.prices, shares, pooled=True)
 
         def profit(rows: Array, orders: Array) -> Profit:
-            own, others = split[rows].profits(market, orders)
+            own, others = split[rows].profits(market, orders)[:: -1 if place else 1]
             limit = 1e6 * firm.money
             return own + np.clip(other.preference.surplus(others, levels[rows]), -limit, limit)
 
         def violation(rows: Array, orders: Array) -> Values:
-            return other.preference.breach(split[rows].profits(market, orders)[1], levels[rows])
+            others = split[rows].profits(market, orders)[1 - place]
+            return other.preference.breach(others, levels[rows])
 
         stake, every = np.full(len(shares), firm.money), np.arange(len(shares))
         orders = OrderProblems(
-            market, market.orders, firm, profit, stake, violation=violation
+            market, table, firm, profit, stake, precision, violation=violation
         ).best()
         best = profit(every, orders)
         slack = -firm.shortfall(best) - violation(every, orders)
@@ -75,4 +81,5 @@ def _best_scores(market: Market, firm: Firm, other: Firm, held: Array) -> Array:
         levels, shares = np.broadcast_arrays(held[rows], shares)
         return [np.reshape(key, shares.shape) for key in played(levels.ravel(), shares.ravel())[0]]
 
-    return played(held, maximise(goal, share_grid(33), len(held), SHARING))[1]
+    grid = np.linspace(0, 1, 9) if rough else share_grid(33)
+    return played(held, maximise(goal, grid, len(held), eased(SHARING, rough)))[1]

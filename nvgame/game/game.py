@@ -1,6 +1,7 @@
 """The players and the market that they play in."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class Firm:
     reservation: float
     money: float
     """The size of the market's profits, against which small differences are judged."""
+    default_reservation: float
 
     def shortfall(self, profit: Profit, score: Values = -np.inf) -> Values:
         """How far a profit is from this score, as a pure number: 0 if it gets there.
@@ -68,7 +70,7 @@ class Game:
     """The only order that the retailer may place, for what-if questions."""
     tolerance: float = 1e-6
     """The largest Pareto gap that counts as none, as a share of the best expected gain."""
-    known: dict[str, float] = field(default_factory=dict, init=False, repr=False, compare=False)
+    known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Costly figures that depend on nothing else, kept once they are worked out."""
 
     @property

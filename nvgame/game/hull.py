@@ -56,7 +56,7 @@ def promising_prices(
     fee = fee + np.clip(spare - price * orders, *fee_room)
     rows, columns = np.nonzero(possible)
     offered = Split(split.per_sale[rows], price[possible], fee[possible])
-    _, earned = offered.profits(market, orders[columns])
+    earned = offered.manufacturer_profit(market, orders[columns])
     liked = [-game.manufacturer.shortfall(earned), *game.manufacturer.likings(earned)]
     places = np.full(price.shape, -1)
     places[possible] = np.argsort(np.lexsort(np.broadcast_arrays(*liked[::-1])))

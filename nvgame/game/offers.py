@@ -13,6 +13,7 @@ import numpy as np
 from nvgame.contracts import Contract
 from nvgame.core import InputError
 from nvgame.game.axes import Axis, End, FeeAxis, PriceAxis, RiskAxis
+from nvgame.game.effort import eased, is_costly
 from nvgame.game.game import Game
 from nvgame.game.orders import best_orders
 from nvgame.game.outcome import Offer
@@ -23,6 +24,7 @@ _INNER = Precision(tolerance=1e-10, rounds=10, smoothness=1e-3, probe=1e-5, beam
 _OUTER = replace(_INNER, rounds=8, beam=3, terraced=True)
 _ALONE = replace(_INNER, beam=8, terraced=True)
 _FINE_TEETH = 64
+_NEARBY = 0.06
 
 _Terms: TypeAlias = dict[str, Array]
 
@@ -34,17 +36,49 @@ def best_offer(game: Game, contract: Contract) -> Offer:
     """
     space = TermSpace(contract, game.market.prices)
     _require_limited_fee(game, contract)
+    free = [name for name in space.names if space.is_free(name)]
+    costly = is_costly(game.market, (game.retailer, game.manufacturer), not contract.linear)
+    terms = _in_stages(game, space, free) if costly and len(free) > 1 else _at_once(game, space)
+    return Offer(contract, {name: float(value[0]) + 0.0 for name, value in terms.items()})
+
+
+def _in_stages(game: Game, space: TermSpace, free: list[str]) -> _Terms:
+    """All terms on a sketch of the market, and then one at a time on the market itself."""
+    found = [_at_once(_sketched(game), space)]
+    for name in reversed(free):
+        terms = found[-1]
+        low, high = (end.item() for end in space.span(name, terms))
+        reach = _NEARBY * min(high - low, space.prices.widest_margin)
+        near = max(terms[name].item() - reach, low), min(terms[name].item() + reach, high)
+        held = {other: terms[other].item() for other in free} | {name: near}
+        nearby = TermSpace(space.contract.with_changes(**held), space.prices)
+        found.append(_at_once(game, nearby, wide=False))
+        if low < found[-1][name].item() < high and _play(game, space, found[-1])[0] > -1e-9:
+            break  # This term could take up the difference between the two markets.
+    return _best_of(game, space, found[1:])
+
+
+def _sketched(game: Game) -> Game:
+    """The game on few states. A firm that need only beat no trade is held to that on the sketch."""
+    market, retailer = game.market.sketch, game.retailer
+    if retailer.reservation == retailer.default_reservation:
+        idle = retailer.preference.default_reservation(market.chain_profit(0.0))
+        retailer = replace(retailer, reservation=idle)
+    return replace(game, market=market, retailer=retailer)
+
+
+def _at_once(game: Game, space: TermSpace, wide: bool = True) -> _Terms:
     found: list[_Terms] = []
     for axes in _faces(game, space):
-        found.append(_OfferSearch(game, space, axes, found).best({}, 0)[1])
+        found.append(_OfferSearch(game, space, axes, found, wide).best({}, 0)[1])
     terms = _best_of(game, space, found)
     if (level := _level_plateau(game, space, terms)) is not None:
         # Many terms reach this level, and expected profit may have several peaks among them.
         held = replace(game, manufacturer=replace(game.manufacturer, reservation=level))
         for axes in _faces(held, space):
-            found.append(_OfferSearch(held, space, axes, found, by_mean=True).best({}, 0)[1])
+            found.append(_OfferSearch(held, space, axes, found, wide, by_mean=True).best({}, 0)[1])
         terms = _best_of(game, space, found)
-    return Offer(contract, {name: float(value[0]) + 0.0 for name, value in terms.items()})
+    return terms
 
 
 def _require_limited_fee(game: Game, contract: Contract) -> None:
@@ -93,6 +127,8 @@ class _OfferSearch:
     space: TermSpace
     axes: Sequence[Axis]
     seeds: list[_Terms]
+    wide: bool
+    """Whether the terms' whole ranges are open, which takes a finer grid."""
     by_mean: bool = False
     """Whether the manufacturer's score is settled, so that expected profit is what is left."""
 
@@ -117,11 +153,12 @@ class _OfferSearch:
         if not axis.searched:
             return self.best(terms | {axis.name: low if axis.end == "low" else high}, depth + 1)
         searched = [each for each in self.axes if each.searched]
-        alone = len(searched) == 1
+        alone = len(searched) == 1 and self.wide
         precision = _ALONE if alone else _INNER if axis is searched[-1] else _OUTER
+        precision = eased(precision, axis.rough)
         grid = axis.grid(terms, low, high, [seed[axis.name].item() for seed in self.seeds], alone)
         position = maximise(goal, grid, len(low), precision)
-        if alone and (kinks := self.game.market.kinks) > _FINE_TEETH:
+        if alone and not axis.rough and (kinks := self.game.market.kinks) > _FINE_TEETH:
             # The score is a fine saw, and teeth near the best differ by less than a grid can see.
             near = np.unique(np.clip(position + np.linspace(-12, 12, 257) / kinks, 0, 1))
             position = maximise(goal, near, 1, replace(precision, beam=_FINE_TEETH))
@@ -151,6 +188,6 @@ def _level_plateau(game: Game, space: TermSpace, terms: _Terms) -> float | None:
     firm, split = game.manufacturer, space.split(terms)
     if not firm.preference.prefers_higher_mean:
         return None
-    _, earned = split.profits(game.market, best_orders(game, split))
+    earned = split.manufacturer_profit(game.market, best_orders(game, split))
     score, richer = (firm.preference.score(earned + cash).item() for cash in (0, 1e-4 * firm.money))
     return score if richer == score >= firm.reservation else None

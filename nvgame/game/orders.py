@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.game.effort import ORDERING, is_rough, order_search
 from nvgame.game.game import Firm, Game
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
 
-ORDERING = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=2e-5, beam=3)
 _LEEWAY = 2e-14
 """How far an order may overstep a bound: well inside what any score forgives as rounding."""
 _MOST_CLIMBS = 40
+_ROUGHLY_LEVEL = 1e-7
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class OrderProblems:
     profit: Callable[[Array, Array], Profit]
     stake: Array
     """The size of the firm's profits in each problem."""
+    precision: Precision
     tiebreak: Goal | None = None
     violation: Callable[[Array, Array], Values] | None = None
     """How far an order breaks constraints other than the firm's own."""
@@ -60,16 +62,17 @@ class OrderProblems:
         preference, count = self.firm.preference, len(self.stake)
         start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
         levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
-        boldest = self.table[np.searchsorted(self.table[:-1], self.market.table.highest)]
+        boldest = self.table[np.searchsorted(self.table[:-1], self.market.reach.highest)]
         safest = preference.surplus(self.profit(rows[:, None], self.table[None]), highest)
         levels[safest.max(axis=1) >= -ORDERING.tolerance / 10 * self.stake] = highest
         rows = rows[levels < highest]
+        enough = ORDERING.tolerance if self.precision == ORDERING else _ROUGHLY_LEVEL
         for climb in range(_MOST_CLIMBS):
             if not rows.size:
                 break
             orders[rows] = self.most_surplus(levels, rows)
             spare = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
-            rows = rows[(spare if climb else np.abs(spare)) > ORDERING.tolerance * self.stake[rows]]
+            rows = rows[(spare if climb else np.abs(spare)) > enough * self.stake[rows]]
             if not rows.size:
                 break
             before, levels[rows] = levels[rows], preference.score(self.profit(rows, orders[rows]))
@@ -99,7 +102,7 @@ class OrderProblems:
             goal,
             self.table,
             len(among),
-            ORDERING,
+            self.precision,
             tiebreak=tiebreak and (lambda rows, orders: tiebreak(among[rows], orders)),
             whole=self.market.whole_units,
         )
@@ -111,8 +114,13 @@ def retailer_problems(game: Game, split: Split) -> OrderProblems:
     def profit(rows: Array, orders: Array) -> Profit:
         return split[rows].retailer_profit(game.market, orders)
 
-    stake = split.stake(game.market)
-    return OrderProblems(game.market, game.retailer_orders, game.retailer, profit, stake)
+    stake, (table, precision) = split.stake(game.market), retailer_search(game, split)
+    return OrderProblems(game.market, table, game.retailer, profit, stake, precision)
+
+
+def retailer_search(game: Game, split: Split) -> tuple[Array, Precision]:
+    rough = is_rough(game.market, [game.retailer], split.curve is not None)
+    return order_search(game.market, rough, game.fixed_order)
 
 
 def owner_problem(market: Market, firm: Firm) -> OrderProblems:
@@ -125,7 +133,7 @@ def best_orders(game: Game, split: Split) -> Array:
     """The retailer's best orders: among equals the manufacturer's favourite, then the smallest."""
 
     def manufacturer_likes(rows: Array, orders: Array) -> Keys:
-        _, profit = split[rows].profits(game.market, orders)
+        profit = split[rows].manufacturer_profit(game.market, orders)
         return [-game.manufacturer.shortfall(profit), *game.manufacturer.likings(profit)]
 
     problems = retailer_problems(game, split)

@@ -6,10 +6,9 @@ from typing import Self
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.game.effort import eased, is_rough, order_search
 from nvgame.game.game import Firm, Game
-from nvgame.game.orders import ORDERING
 from nvgame.game.split import Split
-from nvgame.market import Market
 from nvgame.numerics import Array, Keys, Precision, Values, maximise
 from nvgame.preferences import Preference
 
@@ -63,19 +62,24 @@ def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
     """
     firms = Standing.of(game.retailer, retailer), Standing.of(game.manufacturer, manufacturer)
     if not _add_up(firms):
-        gaps = best_sharing(game.market, *firms).freed
+        gaps = best_sharing(game, *firms).freed
     else:  # One best sum of scores serves every problem.
         first, together = np.zeros(1, int), firms[0].scores + firms[1].scores
         if "best sum" not in game.known:
-            freed = best_sharing(game.market, firms[0][first], firms[1][first]).freed
+            freed = best_sharing(game, firms[0][first], firms[1][first]).freed
             game.known["best sum"] = freed.item() + together[0]
         gaps = game.known["best sum"] - together
     return np.where(gaps > SHARING.tolerance * game.market.typical_profit, gaps, 0.0)
 
 
-def best_sharing(market: Market, retailer: Standing, manufacturer: Standing) -> Sharing:
+def best_sharing(game: Game, retailer: Standing, manufacturer: Standing) -> Sharing:
+    """The best shares of the chain's whole profit, emergency orders included."""
+    market, rough = game.market, is_rough(game.market, (game.retailer, game.manufacturer))
+    table, precision = order_search(market, rough)
+
     def freed(rows: Array, shares: Array, orders: Array) -> Keys:
-        bought, earned = Split.proportional(market.prices, shares).profits(market, orders)
+        split = Split.proportional(market.prices, shares, pooled=True)
+        bought, earned = split.profits(market, orders)
         first, second = retailer[rows], manufacturer[rows]
         cash = first.spare(bought) + second.spare(earned)
         return [-first.breach(bought) - second.breach(earned), cash / market.typical_profit]
@@ -84,16 +88,15 @@ def best_sharing(market: Market, retailer: Standing, manufacturer: Standing) -> 
         def goal(pairs: Array, orders: Array) -> Keys:
             return freed(rows[pairs], shares[pairs], orders)
 
-        return maximise(goal, market.orders, len(rows), ORDERING, whole=market.whole_units)
+        return maximise(goal, table, len(rows), precision, whole=market.whole_units)
 
     def at_best_order(rows: Array, shares: Array) -> Keys:
         rows, shares = np.broadcast_arrays(rows, shares)
         return freed(rows, shares, best_orders(rows.ravel(), shares.ravel()).reshape(rows.shape))
 
     rows = np.arange(len(retailer.scores))
-    shares = maximise(
-        at_best_order, share_grid(513 if market.whole_units else 65), len(rows), SHARING
-    )
+    grid = np.linspace(0, 1, 17) if rough else share_grid(513 if market.whole_units else 65)
+    shares = maximise(at_best_order, grid, len(rows), eased(SHARING, rough))
     orders = best_orders(rows, shares)
     slack, cash = freed(rows, shares, orders)
     feasible = np.asarray(slack) >= -100 * SHARING.tolerance

@@ -8,7 +8,7 @@ import numpy as np
 from nvgame.contracts import Wholesale
 from nvgame.game.equilibrium import answer, propose
 from nvgame.game.game import Firm, Game
-from nvgame.game.outcome import NoOffer
+from nvgame.game.outcome import NoOffer, deal_profits
 from nvgame.market import Market
 from nvgame.preferences import Preference
 
@@ -22,7 +22,9 @@ def set_up(
 ) -> Game:
     """The game between two firms, with their targets and reservations turned into numbers."""
     (first, first_wish), (second, second_wish) = manufacturer, retailer
-    game = Game(market, default_firm(market, first), default_firm(market, second))
+    game = Game(
+        market, default_firm(market, first, manufacturer=True), default_firm(market, second)
+    )
     status_quo = _wholesale_game(game) if "wholesale" in (first_wish, second_wish) else game
     return Game(
         market,
@@ -31,12 +33,12 @@ def set_up(
     )
 
 
-def default_firm(market: Market, preference: Preference) -> Firm:
-    """A firm with this preference and its default reservation."""
+def default_firm(market: Market, preference: Preference, manufacturer: bool = False) -> Firm:
+    """A retailer or manufacturer with this preference and its default reservation."""
     preference = preference.anchored(market.best_profit, market.price - market.cost)
     preference.verify(market.chain_profit(market.typical_sales * np.array([0, 0.5, 1, 2, 10])))
-    reservation = preference.default_reservation(market.chain_profit(0.0))
-    return Firm(preference, reservation, market.typical_profit)
+    reservation = preference.default_reservation(deal_profits(market, None, 0.0)[manufacturer])
+    return Firm(preference, reservation, market.typical_profit, reservation)
 
 
 def _wholesale_game(game: Game) -> Game:

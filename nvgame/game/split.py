@@ -1,65 +1,104 @@
 """How given terms split the chain's profit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
-from nvgame.core import LinearProfit, Prices, Profit, Season
+from nvgame.core import Claim, Prices, Profit, Season
 from nvgame.market import Market
 from nvgame.numerics import Array, Values
 
 
 @dataclass(frozen=True)
 class Split:
-    """The retailer earns per_sale * sales - per_unit * order - fee, the manufacturer the rest.
+    """The retailer earns per_sale * sales - per_unit * deliveries - fee, the manufacturer the rest.
 
-    The three arrays have one shape, with an entry for each set of terms.
+    The arrays have one shape, with an entry for each set of terms.
     """
 
     per_sale: Array
     per_unit: Array
     fee: Array
+    curve: Contract | None = None
+    """A contract that is not linear. Its formula, at the `terms`, comes on top."""
+    terms: dict[str, Array] = field(default_factory=dict)
+    pooled: bool = False
+    """Whether emergency orders are shared as sales are. A contract leaves them to the retailer."""
 
     @classmethod
     def of(cls, contract: Contract, prices: Prices, terms: Terms) -> Self:
-        """Read the three numbers off the contract's own formula."""
+        """For a linear contract, the three numbers are read off its own formula."""
+        if not contract.linear:
+            columns = map(np.atleast_1d, np.broadcast_arrays(*terms.values()))
+            named = dict(zip(terms, columns, strict=True))
+            fee = named.pop("side_payment") + 0.0
+            return cls(np.zeros_like(fee), np.zeros_like(fee), fee, contract, named)
         idle, unsold, sold = (
             contract.retailer_profit(prices, terms, Season(delivered, sold))
             for delivered, sold in ((0.0, 0.0), (1.0, 0.0), (1.0, 1.0))
         )
         fee = terms["side_payment"] - idle
-        return cls(*map(np.atleast_1d, np.broadcast_arrays(sold - unsold, idle - unsold, fee)))
+        per_sale, per_unit, fee = np.broadcast_arrays(
+            sold - unsold, idle - unsold, np.atleast_1d(fee)
+        )
+        return cls(per_sale, per_unit, fee)
 
     @classmethod
-    def proportional(cls, prices: Prices, shares: Array) -> Self:
+    def proportional(cls, prices: Prices, shares: Array, pooled: bool = False) -> Self:
         """The retailer takes these shares of the chain's profit."""
-        per_sale, per_unit = prices.price - prices.salvage, prices.cost - prices.salvage
-        return cls(shares * per_sale, shares * per_unit, np.zeros_like(shares))
+        per_sale, per_delivery, *_ = prices.chain_claim
+        return cls(shares * per_sale, -shares * per_delivery, np.zeros_like(shares), pooled=pooled)
 
     def __len__(self) -> int:
         return len(self.per_sale)
 
     def __getitem__(self, which: Array | int) -> "Split":
-        return Split(self.per_sale[which], self.per_unit[which], self.fee[which])
+        terms = {name: values[which] for name, values in self.terms.items()}
+        linear = self.per_sale[which], self.per_unit[which], self.fee[which]
+        return Split(*linear, self.curve, terms, self.pooled)
+
+    def dearer(self, per_unit: Values) -> "Split":
+        """The same, with so much more paid for each unit."""
+        return replace(self, per_unit=self.per_unit + per_unit)
 
     def profits(self, market: Market, orders: Values) -> tuple[Profit, Profit]:
         """The retailer's and the manufacturer's."""
-        sales, outlay = market.sales(orders), self.per_unit * orders + self.fee
-        return (
-            LinearProfit(sales, self.per_sale, -outlay),
-            LinearProfit(
-                sales,
-                market.price - market.salvage - self.per_sale,
-                outlay - (market.cost - market.salvage) * orders,
-            ),
-        )
+        return self.retailer_profit(market, orders), self.manufacturer_profit(market, orders)
 
-    def retailer_profit(self, market: Market, orders: Values) -> Profit:
-        return LinearProfit(market.sales(orders), self.per_sale, -self.per_unit * orders - self.fee)
+    def retailer_profit(self, market: Market, orders: Values, hedged: bool = True) -> Profit:
+        if self.curve is not None:
+            return self._curved(market, orders, hedged, retailer=True) + -self.fee
+        return market.profit(self._claim(market.prices), orders, hedged)
+
+    def manufacturer_profit(self, market: Market, orders: Values) -> Profit:
+        if self.curve is not None:
+            return self._curved(market, orders, hedged=False, retailer=False) + self.fee
+        pairs = zip(market.prices.chain_claim, self._claim(market.prices), strict=True)
+        return market.profit(Claim(*(whole - own for whole, own in pairs)), orders, hedged=False)
 
     def stake(self, market: Market) -> Array:
         """The size of the retailer's profits, which may be far below the chain's."""
-        traded = (np.abs(self.per_sale) + np.abs(self.per_unit)) * market.typical_sales
+        prices = market.prices
+        per_unit = np.abs(self.per_sale) + np.abs(self.per_unit) + abs(prices.shortage_margin)
+        traded = (per_unit if self.curve is None else prices.widest_margin) * market.typical_sales
         return traded + np.abs(self.fee) + market.typical_profit / 100
+
+    def _claim(self, prices: Prices) -> Claim:
+        share = self.per_sale / prices.chain_claim.per_sale if self.pooled else 1.0
+        return Claim(self.per_sale, -self.per_unit, share * prices.shortage_margin, -self.fee)
+
+    def _curved(self, market: Market, orders: Values, hedged: bool, retailer: bool) -> Profit:
+        contract, prices = self.curve, market.prices
+        assert contract is not None
+
+        def earned(season: Season, per_unit: Array, *values: Array) -> Values:
+            terms = dict(zip(self.terms, values, strict=True))
+            own = contract.retailer_profit(prices, terms, season) - per_unit * season.delivered
+            if retailer:
+                return own + prices.shortage_margin * season.short
+            return prices.chain_profit(season) - own
+
+        arguments = [self.per_unit, *self.terms.values()]
+        return market.state_table.profit(earned, arguments, orders, hedged)

@@ -35,7 +35,8 @@ class TermSpace:
         self._check_ranges()
         if len(self.names) > 1:
             self._trim_first_term()
-        self._check_linear()
+        if contract.linear:
+            self._check_linear()
 
     def is_free(self, name: str) -> bool:
         low, high = self._bounds[name]
@@ -125,11 +126,13 @@ class TermSpace:
         split = self.split(terms)
         for delivered in (0.01, 7.0, 1e4, 1e9):
             for sold in (0.0, 0.3 * delivered, delivered):
-                paid = self.contract.retailer_profit(self.prices, terms, Season(delivered, sold))
+                paid = self.contract.retailer_profit(
+                    self.prices, terms, Season(delivered, sold, 5.0)
+                )
                 line = split.per_sale * sold - split.per_unit * delivered - split.fee
                 allowed = 1e3 * self._slack * delivered + 1e-6 * np.abs(split.fee) * (1 + delivered)
                 if not (np.abs(paid - line) <= allowed).all():
                     raise InputError(
                         f"the retailer's profit under '{self.contract.kind}' is not linear in the "
-                        "units sold and delivered. Only linear contracts can be solved."
+                        "units sold and delivered. Drop `linear` from its class."
                     )

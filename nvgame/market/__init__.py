@@ -1,7 +1,12 @@
-"""What happens: demand, and the sales that an order makes of it."""
+"""What happens: demand, supply and an asset's price, and what an order makes of them."""
 
+from nvgame.market.asset import Asset, Linked, Saturating
+from nvgame.market.instruments import Call, Future, Instrument, Put
+from nvgame.market.joint_table import States
 from nvgame.market.laws import (
+    Beta,
     Discrete,
+    Disruption,
     Exponential,
     Gamma,
     Law,
@@ -13,17 +18,33 @@ from nvgame.market.laws import (
 )
 from nvgame.market.market import Market
 from nvgame.market.scipy_law import ScipyLaw
+from nvgame.market.separate_laws import SOURCES
+from nvgame.market.states import State
+from nvgame.market.states.hedging import Holding
 
 __all__ = [
+    "SOURCES",
+    "Asset",
+    "Beta",
+    "Call",
     "Discrete",
+    "Disruption",
     "Exponential",
+    "Future",
     "Gamma",
+    "Holding",
+    "Instrument",
     "Law",
+    "Linked",
     "Lognormal",
     "Market",
     "Normal",
     "Poisson",
+    "Put",
+    "Saturating",
     "ScipyLaw",
+    "State",
+    "States",
     "Uniform",
     "Weibull",
 ]

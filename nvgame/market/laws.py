@@ -1,8 +1,8 @@
-"""The named laws of demand."""
+"""The named laws of demand, yield and capacity."""
 
 import math
 from abc import abstractmethod
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 from scipy import stats
@@ -12,6 +12,8 @@ from nvgame.core import InputError, NonNegative, Number, Plugin, Positive
 
 class Law(Plugin):
     """A probability law. As demand, whatever mass it has below zero counts as zero."""
+
+    only_a_yield: ClassVar[bool] = False
 
     @abstractmethod
     def distribution(self) -> Any:
@@ -32,7 +34,7 @@ class _MeanAndSd(Law):
     def _spread_out(self) -> Any: ...
 
     def distribution(self) -> Any:
-        return self._spread_out() if self.sd > 0 else _certain(self.mean)
+        return self._spread_out() if self.sd > 0 else certain(self.mean).distribution()
 
 
 class Normal(_MeanAndSd):
@@ -97,7 +99,7 @@ class Uniform(Law):
 
     def distribution(self) -> Any:
         width = self.high - self.low
-        return stats.uniform(self.low, width) if width > 0 else _certain(self.low)
+        return stats.uniform(self.low, width) if width > 0 else certain(self.low).distribution()
 
 
 class Weibull(Law):
@@ -122,9 +124,7 @@ class Discrete(Law):
         if len(self.probabilities) != len(self.values):
             counts = f"has {len(self.probabilities)} entries for {len(self.values)} values"
             raise InputError(f"{counts}. Give one for each value.", "probabilities")
-        total = math.fsum(self.probabilities)
-        if abs(total - 1) > 1e-6:
-            raise InputError(f"sum to {total:.8g}. Make them sum to 1.", "probabilities")
+        check_probabilities(self.probabilities, "probabilities")
 
     def distribution(self) -> Any:
         total = math.fsum(self.probabilities)
@@ -134,5 +134,38 @@ class Discrete(Law):
         return stats.rv_discrete(values=(list(chances), list(chances.values())))()
 
 
-def _certain(value: float) -> Any:
-    return Discrete(values=(value,), probabilities=(1,)).distribution()
+class Beta(_MeanAndSd):
+    """The beta law on 0 to 1, for a yield."""
+
+    kind = "beta"
+    only_a_yield = True
+    mean: Annotated[Number, Field(gt=0, lt=1)]
+
+    def check(self) -> None:
+        if self.sd >= (most := math.sqrt(self.mean * (1 - self.mean))):
+            raise InputError(f"must be below {most:.4g} for a mean of {self.mean:g}.", "sd")
+
+    def _spread_out(self) -> Any:
+        size = self.mean * (1 - self.mean) / self.sd**2 - 1
+        return stats.beta(size * self.mean, size * (1 - self.mean))
+
+
+class Disruption(Law):
+    """A yield of all or nothing: with this `probability`, no unit arrives."""
+
+    kind = "disruption"
+    only_a_yield = True
+    probability: Annotated[Number, Field(ge=0, le=1)]
+
+    def distribution(self) -> Any:
+        chances = self.probability, 1 - self.probability
+        return Discrete(values=(0, 1), probabilities=chances).distribution()
+
+
+def check_probabilities(probabilities: tuple[float, ...], key: str) -> None:
+    if abs((total := math.fsum(probabilities)) - 1) > 1e-6:
+        raise InputError(f"sum to {total:.8g}. Make them sum to 1.", key)
+
+
+def certain(value: float) -> Discrete:
+    return Discrete(values=(value,), probabilities=(1,))

@@ -1,89 +1,183 @@
-"""The market: its prices, its demand, and what the chain can make of them."""
+"""The market: its prices, its risks, and what the chain can make of them."""
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import BeforeValidator, StrictBool
+from pydantic import BeforeValidator, Field, PrivateAttr, StrictBool
 from scipy import stats
 
 from nvgame.core import (
     Checked,
+    Claim,
     InputError,
     LinearProfit,
+    NonNegative,
     Number,
     Positive,
     Prices,
     Profit,
     Sales,
-    Season,
+    WholeNumber,
     located,
 )
-from nvgame.market.continuous import ContinuousTable
-from nvgame.market.discrete import DiscreteTable
+from nvgame.market.asset import Asset, TiedLaw
+from nvgame.market.instruments import Instrument
+from nvgame.market.joint_table import States, as_states
 from nvgame.market.laws import Law
-from nvgame.market.sales import OrderSales
-from nvgame.market.scipy_law import as_law
-from nvgame.market.table import DemandTable
-from nvgame.numerics import Array, Values
+from nvgame.market.sales import ContinuousTable, DemandTable, DiscreteTable, OrderSales
+from nvgame.market.scipy_law import as_law, as_law_or_number
+from nvgame.market.separate_laws import SOURCES, SeparateLaws
+from nvgame.market.states import Sellout, State, StateTable
+from nvgame.numerics import Array, Precision, Values, maximise
 
 _MOST_WHOLE_ORDERS = 400
 _BEYOND_DEMAND = np.array([1.05, 1.5, 3, 10])
 """Multiples of the highest demand that are tried too: a firm may not mind ordering waste."""
+_SKETCH_POINTS = 256
+_BEST_ORDER = Precision(tolerance=1e-13, rounds=12, smoothness=1e-4, probe=2e-5, beam=3)
 
 
 class Market(Checked):
-    """One product for one season. `demand` is a law, or any frozen SciPy distribution."""
+    """One product for one season. Any frozen SciPy distribution serves as a law."""
 
     price: Positive
     cost: Number
     salvage: Number = 0.0
-    demand: Annotated[Law, BeforeValidator(as_law)]
+    demand: Annotated[Law | None, BeforeValidator(as_law)] = None
     whole_units: StrictBool = False
+    emergency_cost: NonNegative | None = None
+    supply_yield: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
+    capacity: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
+    states: Annotated[States | None, BeforeValidator(as_states)] = None
+    asset: Asset | None = None
+    interest_rate: Annotated[Number, Field(ge=-10, le=10)] = 0.0
+    horizon: Annotated[Number, Field(gt=0, le=50)] = 1.0
+    points: Annotated[WholeNumber, Field(ge=_SKETCH_POINTS, le=1 << 18)] | None = None
+
+    _hedge: tuple[Instrument, ...] = PrivateAttr(())
+    _seed: int = PrivateAttr(0)
+    _sketchy: bool = PrivateAttr(False)
 
     def check(self) -> None:
         if self.cost >= self.price:
             raise InputError(f"{self.cost:g} must be below the price, {self.price:g}.", "cost")
         if self.salvage >= self.cost:
             raise InputError(f"{self.salvage:g} must be below the cost, {self.cost:g}.", "salvage")
-        with located("demand"):
-            self.table  # noqa: B018 (a law that cannot be tabulated is refused now)
+        if not self.salvage < (cost := self.cost * self.prices.growth) < self.price:
+            problem = f"takes the cost to {cost:.4g}, which must stay between salvage and price"
+            raise InputError(f"{problem}. Write 5% as 0.05.", "interest_rate")
+        if self.states is not None:
+            for key in (key for key in SOURCES if getattr(self, key) is not None):
+                raise InputError(f"cannot go with states. Make {key} a column of states.", key)
+        elif self.demand is None:
+            raise InputError("is missing. Add it, or a table of states.", "demand")
+        if isinstance(self._risks, SeparateLaws):
+            self._risks.check()
+        self.reach  # noqa: B018 (a market that cannot be tabulated is refused now)
 
     @cached_property
     def prices(self) -> Prices:
-        return Prices(self.price, self.cost, self.salvage)
+        margin = 0.0 if self.emergency_cost is None else self.price - self.emergency_cost
+        growth = math.exp(self.interest_rate * self.horizon)
+        return Prices(self.price, self.cost, self.salvage, growth, margin)
+
+    @cached_property
+    def sure_delivery(self) -> bool:
+        """Whether every unit ordered arrives."""
+        given = self.states or self
+        return given.supply_yield is None and given.capacity is None
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether a linear contract's profit depends on sales alone, as the fast route needs."""
+        own_law = self.demand is not None and not isinstance(self.demand, TiedLaw)
+        return own_law and self.sure_delivery and not (self.prices.shortage_margin or self._hedge)
 
     @cached_property
     def table(self) -> DemandTable:
-        distribution = self.demand.distribution()
-        if not distribution.sf(0) > 1e-9:
-            raise InputError("is never above zero. Give a law under which something sells.")
-        discrete = isinstance(distribution.dist, stats.rv_discrete)
-        return DiscreteTable(distribution) if discrete else ContinuousTable(distribution)
+        """The fast route, for a plain market."""
+        assert self.demand is not None
+        with located("demand"):
+            distribution = self.demand.distribution()
+            if not distribution.sf(0) > 1e-9:
+                raise InputError("is never above zero. Give a law under which something sells.")
+            discrete = isinstance(distribution.dist, stats.rv_discrete)
+            return DiscreteTable(distribution) if discrete else ContinuousTable(distribution)
+
+    @cached_property
+    def state_table(self) -> StateTable:
+        """The general route."""
+        sample = self._risks.sample(self.points or self._risks.usual_points, self._seed)
+        if self._sketchy and not sample.dimensions:
+            sample = sample.reduced(_SKETCH_POINTS)
+        return StateTable(sample, self._hedge)
+
+    @cached_property
+    def reach(self) -> DemandTable | Sellout:
+        """The law of the least order that sells all it can. In a plain market, that is demand."""
+        return self.table if self.plain else self.state_table.sellout
+
+    @property
+    def hedge(self) -> tuple[Instrument, ...]:
+        """What the retailer may trade."""
+        return self._hedge
+
+    @property
+    def sketchy(self) -> bool:
+        return self._sketchy
+
+    def with_hedge(self, instruments: Sequence[Instrument]) -> Self:
+        """This market, for a retailer who may trade these instruments."""
+        if instruments and (self.states or self).asset is None:
+            mend = "Add market.asset, or an asset column to market.states."
+            raise InputError(f"needs an asset to trade. {mend}")
+        return self._variant(tuple(instruments), self.points) if instruments else self
+
+    def resampled(self, seed: int) -> Self:
+        """This market on another rule with half the points, to measure numerical error by."""
+        return self._variant(self._hedge, (self.points or self._risks.usual_points) // 2, seed)
+
+    @cached_property
+    def sketch(self) -> Self:
+        """This market on few states, for a first look at costly searches."""
+        return self._variant(self._hedge, _SKETCH_POINTS, sketchy=True)
 
     @cached_property
     def orders(self) -> Array:
         """The orders that every search starts from. The last is the search limit."""
-        orders = self.table.landmarks
-        if self.table.bounded:
-            orders = np.r_[orders, self.table.highest * _BEYOND_DEMAND]
+        orders = self.reach.landmarks
+        if self.reach.bounded:
+            orders = np.r_[orders, self.reach.highest * _BEYOND_DEMAND]
         if not self.whole_units:
             return orders
-        first, last = np.floor(self.table.quantile(np.array([1e-4, 1 - 1e-4])))
+        first, last = np.floor(self.reach.quantile(np.array([1e-4, 1 - 1e-4])))
         every = np.arange(first, last + 2 if last - first < _MOST_WHOLE_ORDERS else first)
         return np.unique(np.r_[np.floor(orders), np.ceil(orders), every])
 
     @cached_property
     def kinks(self) -> int:
         """About how many orders a retailer may stick at and then jump from."""
-        first, last = self.table.quantile(np.array([1e-3, 1 - 1e-3]))
-        steps = np.count_nonzero((first <= self.table.steps) & (self.table.steps <= last))
+        first, last = self.reach.quantile(np.array([1e-3, 1 - 1e-3]))
+        steps = np.count_nonzero((first <= self.reach.steps) & (self.reach.steps <= last))
         return int(last - first + 1 if self.whole_units and not steps else steps)
 
     @cached_property
     def best_order(self) -> float:
-        """The order with the highest expected profit for the chain: the critical fractile."""
-        order = self.table.quantile((self.price - self.cost) / (self.price - self.salvage))
+        """The order with the highest expected profit for the chain."""
+        chain = self.prices.chain_claim
+        if not self.plain:
+            size = self.prices.widest_margin * self.typical_sales
+            return maximise(
+                lambda _, orders: [0.0, self.chain_profit(orders).mean / size],
+                self.orders,
+                1,
+                _BEST_ORDER,
+                whole=self.whole_units,
+            ).item()
+        order = self.table.quantile(1 + chain.per_delivery / chain.per_sale)
         choices = np.array([np.floor(order), np.ceil(order)] if self.whole_units else [order])
         return float(choices[np.argmax(self.chain_profit(choices).mean)])
 
@@ -93,35 +187,64 @@ class Market(Checked):
         return float(self.chain_profit(self.best_order).mean)
 
     @cached_property
+    def best_gain(self) -> float:
+        """How much that is above ordering nothing."""
+        return self.gain(self.best_order)
+
+    def gain(self, order: float) -> float:
+        """The chain's expected profit from an order, over that from none."""
+        idle, earned = self.chain_profit(np.array([0, order])).mean.tolist()
+        return earned - idle
+
+    @cached_property
     def typical_sales(self) -> float:
         """A size for quantities, against which tolerances are set."""
-        return float(self.sales(self.table.assured(0.01 * (1 - self.table.cdf(0.0)))).mean)
+        order = self.reach.quantile(1 - 0.01 * self.reach.chance_of(1e-300))
+        return float(self.profit(Claim(per_sale=1.0), order).mean)
 
     @cached_property
     def typical_profit(self) -> float:
         """A size for money, against which tolerances are set. It is never zero."""
-        return max(self.best_profit, 1e-3 * (self.price - self.salvage) * self.typical_sales)
+        least = 1e-3 * self.prices.widest_margin * self.typical_sales
+        return max(abs(self.best_profit), self.best_gain, least)
 
     def sales(self, orders: Values) -> Sales:
+        """The units sold, in a plain market."""
         return OrderSales(self.table, orders)
 
+    def profit(self, claim: Claim, orders: Values, hedged: bool = True) -> Profit:
+        """What a claim earns at these orders. Only the retailer's is `hedged`."""
+        if not self.plain:
+            return self.state_table.claim(claim, orders, hedged)
+        sure = claim.per_delivery * orders + claim.sure
+        return LinearProfit(OrderSales(self.table, orders), claim.per_sale, sure)
+
     def chain_profit(self, orders: Values) -> Profit:
-        outlay = (self.cost - self.salvage) * orders
-        return LinearProfit(self.sales(orders), self.price - self.salvage, -outlay)
+        """The profit of a retailer who owns the whole chain."""
+        return self.profit(self.prices.chain_claim, orders)
 
-    def draw_demand(self, rng: np.random.Generator, seasons: int) -> Array:
-        return self.table.quantile(rng.random(seasons))
-
-    def season(self, order: float, demand: float) -> Season:
-        return Season(delivered=order, sold=min(order, demand))
+    def draw(self, shares: Array) -> State:
+        """States from uniform random numbers, with a row for each of the SOURCES."""
+        return State(self.table.quantile(shares[0])) if self.plain else self._risks.draw(shares)
 
     def cautions(self) -> list[str]:
         """What a reader of the results should know about this market."""
-        cautions = self.demand.cautions()
-        negative = float(self.demand.distribution().cdf(-1e-9 * self.typical_sales))
-        if negative > 0.01:
-            cautions.append(
-                f"The demand law is below zero {negative:.1%} of the time. That counts as zero "
-                "demand, which raises the mean and lowers the spread."
-            )
-        return cautions
+        return self._risks.cautions()
+
+    @cached_property
+    def _risks(self) -> States | SeparateLaws:
+        laws = {key: law for key in SOURCES[:3] if (law := getattr(self, key)) is not None}
+        return self.states or SeparateLaws(laws, self.asset, self.prices.growth, self.horizon)
+
+    def _variant(
+        self,
+        hedge: tuple[Instrument, ...],
+        points: int | None,
+        seed: int = 0,
+        sketchy: bool = False,
+    ) -> Self:
+        market = self.model_copy(update={"points": points})
+        for known in vars(market).keys() - {*type(self).model_fields, "table", "_risks"}:
+            del vars(market)[known]
+        market._hedge, market._seed, market._sketchy = hedge, seed, sketchy
+        return market

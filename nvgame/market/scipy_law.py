@@ -8,7 +8,7 @@ from pydantic import PrivateAttr
 from scipy import stats
 
 from nvgame.core import InputError, Number, is_number, suggest
-from nvgame.market.laws import Discrete, Law
+from nvgame.market.laws import Discrete, Law, certain
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
@@ -47,7 +47,7 @@ class _OwnDistribution(Law):
 
     def cautions(self) -> list[str]:
         return [
-            "Demand is a distribution defined in your own code. Stored results cannot hold it, "
+            "A law is a distribution defined in your own code. Stored results cannot hold it, "
             "so keep that code to run the scenario again."
         ]
 
@@ -61,7 +61,7 @@ def as_law(given: Any) -> Any:
         raise InputError(
             "was defined in code, and so was not stored. Pass that distribution again."
         )
-    if isinstance(given, Law | Mapping | str):
+    if given is None or isinstance(given, Law | Mapping | str):
         return given
     if not isinstance(family, _FAMILIES):
         raise InputError(
@@ -82,6 +82,11 @@ def as_law(given: Any) -> Any:
     law = _OwnDistribution(name=type(family).__name__)
     law._frozen = given
     return law
+
+
+def as_law_or_number(given: Any) -> Any:
+    """The same, where a number stands for a certain value."""
+    return certain(given) if is_number(given) else as_law(given)
 
 
 def _parameter_names(family: Any) -> list[str]:

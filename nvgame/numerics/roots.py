@@ -55,3 +55,32 @@ def last_reached(
         searching = searching & ~converged & (width > 2 * resolution)
         step = np.clip(step, least, 1 - least)
     return found
+
+
+def kinked_root(
+    falling: Callable[[Array, Array], Array], at_ends: tuple[Array, Array], near: float
+) -> Array:
+    """Roots in [0, 1] of costly functions of (problem numbers, x), from their values at 0 and 1.
+
+    A root may lie on a kink, so each secant goes through two points on one side of it. A value
+    or a bracket within `near` of 0 ends a search; a jump gives the side that is not below 0.
+    """
+    values = np.column_stack([finite(end) for end in at_ends])
+    ends = np.tile([0.0, 1.0], (len(values), 1))
+    rows, found = np.arange(len(values)), np.zeros(len(values))
+    trial = np.clip(values[:, 0] / (values[:, 0] - values[:, 1]), 0.02, 0.98)
+    for _ in range(_MOST_STEPS):
+        value = finite(falling(rows, trial))
+        side = (value < 0).astype(int)
+        before, at_before = ends[rows, side], values[rows, side]
+        ends[rows, side], values[rows, side] = trial, value
+        low, high = ends[rows].T
+        found[rows] = np.where(np.abs(value) <= near, trial, low)
+        with np.errstate(all="ignore"):
+            secant = trial - value * (trial - before) / (value - at_before)
+        useful = (low < secant) & (secant < high) & (np.abs(value) < 0.9 * np.abs(at_before))
+        going = (np.abs(value) > near) & (high - low > near)
+        rows, trial = rows[going], np.where(useful, secant, (low + high) / 2)[going]
+        if not rows.size:
+            break
+    return found

@@ -23,6 +23,7 @@ class Constrained(Preference):
     """
 
     kind = "constrained"
+    reads_only_moments = True
     objective: Literal["mean", "variance", "third_moment", "fourth_moment"] = "mean"
     min_mean: Number | None = None
     max_variance: NonNegative | None = None

@@ -10,6 +10,7 @@ class RiskNeutral(Preference):
 
     kind = "risk_neutral"
     cash_additive = True
+    reads_only_moments = True
 
     def score(self, profit: Profit) -> Array:
         return profit.mean
@@ -23,6 +24,7 @@ class MeanVariance(Preference):
 
     kind = "mean_variance"
     cash_additive = True
+    reads_only_moments = True
     has_money_weights = True
     variance_aversion: Number
 
@@ -42,6 +44,7 @@ class MVSK(Preference):
 
     kind = "mvsk"
     cash_additive = True
+    reads_only_moments = True
     has_money_weights = True
     variance_aversion: Number | None = None
     skewness_seeking: Number | None = None

@@ -19,6 +19,9 @@ class Preference(Plugin):
     cash_additive: ClassVar[bool] = False
     """Whether one more unit of cash adds one to the score. Saying so speeds every search."""
 
+    reads_only_moments: ClassVar[bool] = False
+    """Whether the score needs no tail of the profit. Saying so speeds searches over states."""
+
     prefers_higher_mean: ClassVar[bool] = False
     """Whether the higher expected profit wins between equal scores."""
 

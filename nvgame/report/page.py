@@ -9,6 +9,7 @@ from nvgame.core import InputError
 from nvgame.experiment import REPORT_FILE, Results, load_results
 from nvgame.report import sentences, wording
 from nvgame.report.frontier import frontier_section
+from nvgame.report.hedge import hedge_sections
 from nvgame.report.studies import SECTIONS
 
 
@@ -32,7 +33,7 @@ def _render(results: Results) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    scale = results.benchmarks["best_profit"]
+    scale = results.benchmarks["typical_profit"]
     pages.filters |= {
         "number": wording.number,
         "percent": wording.percent,
@@ -44,7 +45,8 @@ def _render(results: Results) -> str:
         outcomes=results.outcomes.to_dict("records"),
         summary=results.summary.reset_index().to_dict("records"),
         frontier=frontier_section(results),
-        studies=[SECTIONS[kind](study) for kind, study in results.studies.items()],
+        studies=hedge_sections(results)
+        + [SECTIONS[kind](study) for kind, study in results.studies.items()],
         say=sentences,
         figures=figures,
         colours=figures.colours(results),

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
 from nvgame.experiment import Equilibria, Results
-from nvgame.report.wording import amount, listed, number, part, terms
+from nvgame.report.wording import amount, listed, number, part, terms, words
 
 Row: TypeAlias = Mapping[Hashable, Any]
 
@@ -48,7 +48,7 @@ def headline(results: Equilibria) -> str:
 
 
 def small_print(results: Equilibria) -> str:
-    allowed = number(results.scenario["tolerance"] * results.benchmarks["best_profit"], 3)
+    allowed = number(results.scenario["tolerance"] * results.benchmarks["best_gain"], 3)
     return (
         f"A Pareto gap of up to {allowed} counts as coordinated. Terms are shown rounded, and the "
         "best ones often leave the retailer nothing to spare: round in its favour, or take every "
@@ -58,8 +58,10 @@ def small_print(results: Equilibria) -> str:
 
 def verdict(results: Equilibria, row: Row) -> str:
     """What happens under one contract, and whether the firms could do better together."""
-    scale = results.benchmarks["best_profit"]
+    scale = results.benchmarks["typical_profit"]
     gap, offered = amount(row["pareto_gap"], scale, 3), listed(outcome_terms(results, row))
+    if row["pareto_gap_error"] > 1e-8 * scale:
+        gap += f" (± {number(row['pareto_gap_error'], 2)})"
     if not row["accepted"]:
         forgone = f"That forgoes {gap}, the Pareto gap." if gap != "0" else "The Pareto gap is 0."
         return f"There is no deal{f' at {offered}' if offered else ''}: {row['reason']}. {forgone}"
@@ -69,9 +71,10 @@ def verdict(results: Equilibria, row: Row) -> str:
         f"{amount(row['manufacturer_mean'], scale)}."
     )
     if row["coordinated"]:
-        proof = "is 0" if gap == "0" else f"of {gap} is within the tolerance"
+        error = " and the numerical error" if "±" in gap else ""
+        proof = "is 0" if gap == "0" else f"of {gap} is within the tolerance{error}"
         return f"{deal} The chain is coordinated: the Pareto gap {proof}."
-    if row["pareto_gap"] <= results.scenario["tolerance"] * scale:
+    if row["pareto_gap"] <= results.scenario["tolerance"] * results.benchmarks["best_gain"]:
         return f"{deal} The Pareto gap is {gap}, but a firm gets less than it would accept."
     return (
         f"{deal} The chain is not coordinated: another order and split would free {gap} a "
@@ -79,9 +82,22 @@ def verdict(results: Equilibria, row: Row) -> str:
     )
 
 
+def numerical_errors(results: Equilibria) -> list[str]:
+    """How exact each result is that rests on quadrature."""
+    scale = results.benchmarks["typical_profit"]
+    errors = [
+        f"{row['contract']} ± {number(row['order_error'], 2)} in the order, "
+        f"± {amount(row['money_error'], 1e-4 * scale, 2)} in money and "
+        f"± {amount(row['pareto_gap_error'], 1e-4 * scale, 2)} in the gap"
+        for row in results.outcomes.to_dict("records")
+        if row["money_error"] or row["order_error"] or row["pareto_gap_error"]
+    ]
+    return [f"Numerical error, at the terms shown: {'; '.join(errors)}."] if errors else []
+
+
 def equal_rows(results: Equilibria) -> list[str]:
     """Why some contracts have the same outcome."""
-    scale, groups = results.benchmarks["best_profit"], list[list[Row]]()
+    scale, groups = results.benchmarks["typical_profit"], list[list[Row]]()
     measures = [f"{role}_{moment}" for role in ROLES for moment in ("mean", "sd")]
     for row in results.outcomes[results.outcomes["accepted"]].to_dict("records"):
         for group in groups:
@@ -116,7 +132,7 @@ def assumptions(results: Results) -> dict[str, str]:
         "Prices": ", ".join(
             f"{key} {number(market[key], 8)}" for key in ("price", "cost", "salvage")
         ),
-        "Demand": part(market["demand"]) + ("; whole units" if market["whole_units"] else ""),
+        **_risks(market),
         "Best for the chain": f"an order of {number(benchmarks['best_order'])}, for an expected "
         f"profit of {number(benchmarks['best_profit'])}",
     }
@@ -135,6 +151,8 @@ def assumptions(results: Results) -> dict[str, str]:
         found["Belief"] = (
             f"the manufacturer takes the retailer to be {part(scenario['manufacturer']['belief'])}"
         )
+    if scenario["retailer"]["hedge"]:
+        found["Hedge"] = listed([part(table) for table in scenario["retailer"]["hedge"]])
     if "order" in scenario["retailer"]:
         found["Order"] = f"fixed at {number(scenario['retailer']['order'], 8)}"
     bounds = [
@@ -146,6 +164,23 @@ def assumptions(results: Results) -> dict[str, str]:
     found["Seed"] = str(results.seed)
     found["Versions"] = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     return found
+
+
+def _risks(market: Mapping[str, Any]) -> dict[str, str]:
+    laws = ("demand", "supply_yield", "capacity")
+    found = {words(key).capitalize(): part(market[key]) for key in laws if key in market}
+    if states := market.get("states"):
+        columns = listed([words(key) for key in states if key != "source"])
+        source = f", from {states['source']}" if "source" in states else ""
+        found["States"] = f"a table of {len(states['demand']):,}, with {columns}{source}"
+    if "asset" in market:
+        found["Asset"] = part({"kind": "lognormal", **market["asset"]})
+    if market["interest_rate"] or "asset" in market:
+        rate, horizon = (number(market[key], 8) for key in ("interest_rate", "horizon"))
+        found["Interest"] = f"a rate of {rate} over a horizon of {horizon}"
+    if "emergency_cost" in market:
+        found["Shortages"] = f"bought elsewhere at {number(market['emergency_cost'], 8)}"
+    return found | ({"Orders": "whole units"} if market["whole_units"] else {})
 
 
 def _given_terms(contract: Mapping[str, Any]) -> list[str]:
@@ -160,5 +195,5 @@ def _given_terms(contract: Mapping[str, Any]) -> list[str]:
 
 def score(results: Equilibria, role: str, value: float) -> str:
     """A firm's score, without the rounding error of one that should be 0."""
-    best, unit = results.benchmarks["best_profit"], results.benchmarks[role]["score_unit"]
+    best, unit = results.benchmarks["typical_profit"], results.benchmarks[role]["score_unit"]
     return amount(value, best if unit == "money" else min(1, 1 / best) if best else 0)

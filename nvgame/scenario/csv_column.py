@@ -23,6 +23,7 @@ class Column(NamedTuple):
     quantities: list[float]
     blank_cells: int
     repeated_dates: int
+    headings: list[str]
 
 
 class _Row(NamedTuple):
@@ -49,7 +50,12 @@ def read_column(path: Path, column: str) -> Column:
     quantities = _quantities(filled, delimiter, path.name)
     _refuse_summaries(rows, dict(zip(filled, quantities, strict=True)), path.name)
     dates = [row.cells[0] for row in rows if row.line in filled and _DATE.fullmatch(row.cells[0])]
-    return Column(quantities, len(cells) - len(filled), len(dates) - len(set(dates)))
+    return Column(
+        quantities,
+        len(cells) - len(filled),
+        len(dates) - len(set(dates)),
+        list(map(_plain, header.cells)),
+    )
 
 
 def _refuse_summaries(rows: list[_Row], quantities: dict[int, float], name: str) -> None:

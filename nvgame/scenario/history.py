@@ -18,12 +18,16 @@ _FOLDER: ContextVar[Path] = ContextVar("folder", default=Path())
 
 @contextmanager
 def files_relative_to(folder: Path) -> Iterator[None]:
-    """Look for the histories that are built inside in this folder."""
+    """Look for the files that are named inside in this folder."""
     token = _FOLDER.set(folder)
     try:
         yield
     finally:
         _FOLDER.reset(token)
+
+
+def scenario_file(name: str | Path) -> Path:
+    return _FOLDER.get() / name
 
 
 class History(Law):
@@ -72,8 +76,8 @@ def _from_file(keys: dict[str, Any]) -> dict[str, Any]:
         if not isinstance(keys.get(key), str | Path):
             fault = "should be text in quotes" if key in keys else "is missing"
             raise InputError(f'{fault}. Write it like {key} = "{example}".', key)
-    path, column = _FOLDER.get() / keys["file"], str(keys["column"])
-    observations, blank_cells, repeated_dates = read_column(path, column)
+    path, column = scenario_file(keys["file"]), str(keys["column"])
+    observations, blank_cells, repeated_dates, _ = read_column(path, column)
     return {
         "observations": observations,
         "source": f"column '{column}' of {path.name}",

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Checked, InputError, NonNegative, WholeNumber, is_number, located
 from nvgame.game import Game, Reservation, TermSpace, firm_cautions, set_up
-from nvgame.market import Market
+from nvgame.market import Instrument, Market
 from nvgame.negotiation import (
     ManufacturerStrategy,
     Protocol,
@@ -20,6 +20,7 @@ from nvgame.negotiation import (
     Stackelberg,
 )
 from nvgame.preferences import Preference, RiskNeutral
+from nvgame.scenario.states_file import with_states_read
 from nvgame.scenario.studies import Study
 
 _MOST_LOGGED_ROUNDS = 4_000_000
@@ -47,9 +48,10 @@ class ManufacturerProfile(_Profile):
 
 
 class RetailerProfile(_Profile):
-    """What the retailer wants, the least it accepts, how it acts, and any fixed order."""
+    """What the retailer wants, the least it accepts, how it acts, its hedge and any fixed order."""
 
     strategy: RetailerStrategy = RationalRetailer()
+    hedge: tuple[Instrument, ...] = ()
     order: NonNegative | None = None
 
 
@@ -67,7 +69,7 @@ class Scenario(Checked):
     name: str = "Unnamed scenario"
     seed: Annotated[WholeNumber, Field(ge=0)] = 0
     tolerance: NonNegative = 1e-6
-    market: Market
+    market: Annotated[Market, BeforeValidator(with_states_read)]
     manufacturer: ManufacturerProfile = ManufacturerProfile()
     retailer: RetailerProfile = RetailerProfile()
     contracts: Annotated[tuple[Contract, ...], Field(min_length=1)] = (
@@ -80,6 +82,8 @@ class Scenario(Checked):
     studies: tuple[Study, ...] = ()
 
     def check(self) -> None:
+        with located("retailer.hedge"):
+            self.hedged_market  # noqa: B018 (a hedge without an asset is refused now)
         order = self.retailer.order
         if self.market.whole_units and order is not None and order % 1:
             problem = f"{order:g} is not a whole number. Round it, or turn off market.whole_units."
@@ -92,7 +96,7 @@ class Scenario(Checked):
             if study.kind in [earlier.kind for earlier in self.studies[:place]]:
                 raise InputError(f"'{study.kind}' is listed twice. Keep one.", f"studies[{place}]")
             with located(f"studies[{place}]"):
-                study.check_in(self.market)
+                study.check_in(self.hedged_market)
         for place, contract in enumerate(self.contracts):
             with located(f"contracts[{place}]"):
                 TermSpace(contract, self.market.prices)
@@ -115,6 +119,11 @@ class Scenario(Checked):
         return tuple(labelled)
 
     @cached_property
+    def hedged_market(self) -> Market:
+        """The market, with the instruments that the retailer may trade."""
+        return self.market.with_hedge(self.retailer.hedge)
+
+    @cached_property
     def game(self) -> Game:
         """The game as it really is."""
         return self.game_with(self.manufacturer.preference, self.retailer.preference)
@@ -131,12 +140,14 @@ class Scenario(Checked):
 
     def settings(self, study: type[_Study]) -> _Study:
         """A study's settings as listed, or else its defaults."""
-        return next((listed for listed in self.studies if isinstance(listed, study)), study())
+        settings = next((listed for listed in self.studies if isinstance(listed, study)), study())
+        settings.check_in(self.hedged_market)
+        return settings
 
     def game_with(self, manufacturer: Preference, retailer: Preference) -> Game:
         """The game if the firms had these preferences."""
         game = set_up(
-            self.market,
+            self.hedged_market,
             (manufacturer, self.manufacturer.reservation),
             (retailer, self.retailer.reservation),
         )

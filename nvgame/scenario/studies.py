@@ -27,16 +27,28 @@ class CoordinationSettings(Study):
     retailer_share: Annotated[Number, Field(ge=0, le=1)] | None = None
 
 
-class SharingRuleSettings(Study):
+class _OfSales(Study):
+    """A study that divides sales, and so needs them to be all that is at risk."""
+
+    def check_in(self, market: Market) -> None:
+        if not market.plain:
+            raise InputError(
+                f"the {self.kind} study needs a market with its own law of demand, and without "
+                "supply_yield, capacity, emergency_cost or a hedge. Leave those out."
+            )
+
+
+class SharingRuleSettings(_OfSales):
     kind = "sharing_rule"
     pieces: Annotated[WholeNumber, Field(ge=1, le=64)] = 16
 
 
-class RiskTransferSettings(Study):
+class RiskTransferSettings(_OfSales):
     kind = "risk_transfer"
     wholesale_price: Number | None = None
 
     def check_in(self, market: Market) -> None:
+        super().check_in(market)
         TermSpace(Wholesale(wholesale_price=self.wholesale_price), market.prices)
 
 

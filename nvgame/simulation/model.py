@@ -7,8 +7,8 @@ import mesa
 import numpy as np
 
 from nvgame.contracts import Contract
-from nvgame.game import Outcome
-from nvgame.market import Market
+from nvgame.game import Outcome, realised
+from nvgame.market import SOURCES, Market, State
 from nvgame.scenario import Solver
 from nvgame.simulation.agents import Manufacturer, Retailer
 
@@ -26,24 +26,24 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         scenario = solver.scenario
         demand_seed, agent_seed = np.random.SeedSequence([scenario.seed, replication]).spawn(2)
         super().__init__(rng=int(agent_seed.generate_state(1)[0]))
-        self.market, self.protocol = scenario.market, scenario.play.protocol
+        self.market, self.protocol = scenario.hedged_market, scenario.play.protocol
         self.contract, self.replication, self.referee = contract, replication, solver.truth
         self.manufacturer = Manufacturer(self, solver, contract)
         self.retailer = Retailer(self, solver)
         self.outcome: Outcome | None = None
         self.log: list[dict[str, Any]] = []
-        self._demands = _demands(self.market, np.random.default_rng(demand_seed))
+        self._states = _states(self.market, demand_seed)
 
     def step(self) -> None:
         """Offer, answer, demand, profit."""
         offer, answer = self.protocol.negotiate(self.manufacturer.make_offer, self.retailer.respond)
         self.outcome = outcome = self.referee.judge(self.contract, offer, answer)
-        demand = next(self._demands)
-        season = self.market.season(outcome.order, demand)
-        profits: tuple[Any, Any] = 0.0, 0.0
-        if offer is not None and outcome.accepted:
-            profits = offer.contract.profits(self.market.prices, offer.terms, season)
-        self.retailer.book(float(profits[0]))
+        state, deal = next(self._states), offer if outcome.accepted else None
+        season = state.season(outcome.order)
+        profits = realised(self.market.prices, deal, season)
+        held = self.referee.holdings(deal, outcome.order)
+        hedge = sum(float(each.gain(state.asset, outcome.order)) for each in held)
+        self.retailer.book(float(profits[0]) + hedge)
         self.manufacturer.book(float(profits[1]))
         self.log.append(
             {
@@ -52,10 +52,12 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
                 "round": len(self.log) + 1,
                 "accepted": outcome.accepted,
                 "order": outcome.order,
-                "demand": demand,
+                **state.columns,
+                "delivered": season.delivered,
                 "sold": season.sold,
                 "retailer_profit": self.retailer.last_profit,
                 "manufacturer_profit": self.manufacturer.last_profit,
+                **({"hedge_profit": hedge} if held else {}),
                 "retailer_utility": outcome.retailer.utility,
                 "manufacturer_utility": outcome.manufacturer.utility,
                 "efficiency": outcome.efficiency,
@@ -77,6 +79,8 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         return self.log
 
 
-def _demands(market: Market, rng: np.random.Generator) -> Iterator[float]:
+def _states(market: Market, seed: np.random.SeedSequence) -> Iterator[State]:
+    streams = [np.random.default_rng(each) for each in (seed, *seed.spawn(len(SOURCES) - 1))]
     while True:
-        yield from market.draw_demand(rng, _DRAWN_AT_ONCE).tolist()
+        block = market.draw(np.array([stream.random(_DRAWN_AT_ONCE) for stream in streams]))
+        yield from (block[place] for place in range(_DRAWN_AT_ONCE))

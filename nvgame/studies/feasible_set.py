@@ -28,7 +28,7 @@ def feasible_set(market: Market, retailer: float, manufacturer: float) -> Iterat
     orders = _orders(market, retailer + manufacturer)
     sales, chain = market.sales(orders).mean, market.chain_profit(orders).mean
     slopes = np.r_[1, np.diff(sales) / np.diff(orders), 0]
-    whole = market.price - market.salvage
+    whole, growth = market.price - market.salvage, market.prices.growth
     for place, order in enumerate(orders.tolist()):
         # In (o, r - x), the order is best within a wedge, and the retailer's profit is linear.
         wedge = np.array(
@@ -37,7 +37,8 @@ def feasible_set(market: Market, retailer: float, manufacturer: float) -> Iterat
         profit = np.array([-order, sales[place]])
         corners = _cut(_cut(wedge, profit, retailer), -profit, manufacturer - chain[place])
         if order > 0 and len(corners):
-            yield Sector(order, [[o, market.price - margin] for o, margin in corners.tolist()])
+            terms = [[o / growth, market.price - margin] for o, margin in corners.tolist()]
+            yield Sector(order, terms)
 
 
 def _orders(market: Market, least_profit: float) -> Array:

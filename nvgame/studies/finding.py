@@ -5,7 +5,7 @@ from typing import Any
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.game import Firm, Game, Offer, Outcome, Standing, deal_profits, strict_json
+from nvgame.game import Firm, Game, Outcome, Standing, deal_profits, strict_json
 from nvgame.market import Market
 
 
@@ -18,16 +18,9 @@ class Finding:
         return strict_json(asdict(self))
 
 
-def offer_of(contract: Contract, outcome: Outcome) -> Offer:
-    """The offer behind an outcome in which one was made."""
-    terms = {name: value for name, value in outcome.terms.items() if value is not None}
-    return Offer(contract, terms)
-
-
 def profits_of(market: Market, contract: Contract, outcome: Outcome) -> tuple[Profit, Profit]:
     """The retailer's and the manufacturer's random profit in an outcome."""
-    deal = offer_of(contract, outcome) if outcome.accepted else None
-    return deal_profits(market, deal, outcome.order)
+    return deal_profits(market, outcome.deal(contract), outcome.order)
 
 
 def money_gain(firm: Firm, before: Profit, after: Profit) -> float:
@@ -41,8 +34,7 @@ def with_limited_losses(game: Game) -> Game:
     """The game with no fixed order, and a real reservation for a firm that accepts any loss."""
 
     def limited(firm: Firm) -> Firm:
-        default = firm.preference.default_reservation(game.market.chain_profit(0.0))
-        scores = (firm.reservation, default)
+        scores = (firm.reservation, firm.default_reservation)
         return replace(
             firm, reservation=next((s for s in scores if firm.limits_losses(game.market, s)), 0.0)
         )

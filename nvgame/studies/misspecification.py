@@ -95,7 +95,7 @@ def compare(scenario: ScenarioSource) -> Comparison:
         fit=fit,
         misspecified=misspecified,
         notes=tuple(notes),
-        best_profit=scenario.market.best_profit,
+        best_profit=scenario.hedged_market.typical_profit,
     )
 
 

@@ -46,14 +46,14 @@ class SharingRule(Finding):
 def sharing_rule(scenario: ScenarioSource) -> SharingRule:
     """The best piecewise-linear split of sales revenue, and its gain over a proportional one."""
     scenario = load_scenario(scenario)
-    game, pieces = with_limited_losses(scenario.game), scenario.settings(SharingRuleSettings).pieces
+    pieces, game = scenario.settings(SharingRuleSettings).pieces, with_limited_losses(scenario.game)
     firms = game.retailer, game.manufacturer
     standings = [Standing(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms]
     additive = all(firm.preference.cash_additive for firm in firms)
     # A min_mean above the reservation is what cash must first cover.
     nothing = game.market.chain_profit(0.0)
     base = -sum(standing.spare(nothing).item() for standing in standings) if additive else 0.0
-    sharing = best_sharing(game.market, *standings)
+    sharing = best_sharing(game, *standings)
     order, share, freed = sharing.orders.item(), sharing.shares.item(), sharing.freed.item()
     proportional = Rule(order, (0.0, order), (share,), freed + base) if freed > -np.inf else None
 
@@ -118,7 +118,7 @@ class _RuleSearch:
             shares = np.array(slopes) + steps
             bought = PiecewiseProfit(pieces, margin * shares, 0.0)
             earned = PiecewiseProfit(
-                pieces, margin * (1 - shares), (market.salvage - market.cost) * order
+                pieces, margin * (1 - shares), market.prices.chain_claim.per_delivery * order
             )
             cash = (retailer.spare(bought) + manufacturer.spare(earned)) / market.typical_profit
             room = [

@@ -54,7 +54,7 @@ class Choice(Finding):
 def choice(scenario: ScenarioSource) -> Choice:
     """Several preferences side by side, for one firm that owns the whole chain."""
     scenario = load_scenario(scenario)
-    market, settings = scenario.market, scenario.settings(ChoiceSettings)
+    market, settings = scenario.hedged_market, scenario.settings(ChoiceSettings)
     target = _target(scenario, settings)
     decisions = [
         decide(market, each, target) for each in settings.preferences or _usual(scenario, target)
@@ -64,12 +64,12 @@ def choice(scenario: ScenarioSource) -> Choice:
             0.0,
             -market.chain_profit(orders).third_moment / market.typical_profit**3,
         ],
-        market.table.landmarks,
+        market.reach.landmarks,
         1,
         ORDERING,
     ).item()
     lowest = float(market.chain_profit(turn).third_moment)
-    top = 1.05 * max(float(market.table.quantile(0.995)), *(each.order for each in decisions))
+    top = 1.05 * max(float(market.reach.quantile(0.995)), *(each.order for each in decisions))
     return Choice(
         target=target,
         decisions=tuple(decisions),
@@ -77,12 +77,25 @@ def choice(scenario: ScenarioSource) -> Choice:
         skewness_turning_point=turn if lowest < 0 else None,
         lowest_third_moment=lowest,
         moments=_moments(market, np.linspace(0, top, _POINTS)),
-        # Below the lowest demand a larger order adds no risk, and past the neutral one no profit.
-        efficient_frontier=_moments(
-            market,
-            np.linspace(min(market.table.lowest, market.best_order), market.best_order, _POINTS),
-        ),
+        efficient_frontier=_moments(market, _efficient_orders(market, top)),
     )
+
+
+def _efficient_orders(market: Market, top: float) -> Array:
+    """The orders that no other beats in mean and variance, whatever the shape of the two."""
+
+    def unbeaten(orders: Array) -> Array:
+        orders = np.unique(np.round(orders) if market.whole_units else orders)
+        profit = market.chain_profit(orders)
+        by_mean = np.argsort(-profit.mean, kind="stable")
+        sd = profit.sd[by_mean]
+        least = np.minimum.accumulate(np.r_[np.inf, sd[:-1]])
+        return orders[by_mean[sd < least - 1e-7 * market.typical_profit]]
+
+    kept = unbeaten(
+        np.r_[np.linspace(0, top, 20 * _POINTS), market.best_order, market.reach.lowest]
+    )
+    return unbeaten(np.linspace(kept.min(), kept.max(), _POINTS))
 
 
 def decide(market: Market, preference: Preference, target: float) -> Decision:
@@ -129,9 +142,9 @@ def _target(scenario: Scenario, settings: ChoiceSettings) -> float:
     if settings.target is not None:
         return settings.target
     if settings.target_share is not None:
-        return settings.target_share * scenario.market.best_profit
+        return settings.target_share * scenario.hedged_market.best_profit
     own = getattr(scenario.game.retailer.preference, "target", None)
-    return _USUAL_TARGET_SHARE * scenario.market.best_profit if own is None else own
+    return _USUAL_TARGET_SHARE * scenario.hedged_market.best_profit if own is None else own
 
 
 def _moments(market: Market, orders: Array) -> dict[str, list[float]]:

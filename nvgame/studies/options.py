@@ -9,13 +9,13 @@ from typing import Literal
 import numpy as np
 
 from nvgame.contracts import Option, Wholesale
-from nvgame.game import Analyst, Answer, Firm, Game, Offer, Outcome, best_orders, set_up
+from nvgame.game import Analyst, Answer, Game, Offer, Outcome, best_orders, deal_split, set_up
 from nvgame.market import Market
 from nvgame.preferences import RiskNeutral
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import RiskTransferSettings
 from nvgame.studies.feasible_set import Sector, feasible_set
-from nvgame.studies.finding import Finding, offer_of, profits_of
+from nvgame.studies.finding import Finding, profits_of
 
 _WORST_SHARES = np.r_[0.001, 0.005, np.linspace(0.01, 1, 100)]
 
@@ -52,13 +52,12 @@ class RiskTransfer(Finding):
 def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
     """Contracts O, A, B and C, and which of them the retailer would accept."""
     scenario = load_scenario(scenario)
-    market, order = scenario.market, scenario.market.best_order
+    settings, market = scenario.settings(RiskTransferSettings), scenario.market
+    order = market.best_order
     game = replace(
         set_up(market, (RiskNeutral(), None), (RiskNeutral(), None)), tolerance=scenario.tolerance
     )
-    wholesale = Wholesale(
-        name="O", wholesale_price=scenario.settings(RiskTransferSettings).wholesale_price
-    )
+    wholesale = Wholesale(name="O", wholesale_price=settings.wholesale_price)
     analyst, sales = Analyst(game), market.sales(order)
     original = analyst.equilibrium(wholesale)
     owed, allowed_sd, sd = (
@@ -69,7 +68,11 @@ def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
 
     def option(name: str, margin: float) -> Outcome:
         """The option with r - x = margin that leaves the retailer its expected profit under O."""
-        price = max(margin * float(sales.mean) - owed, 0) / order if order else 0.0
+        price = (
+            max(margin * float(sales.mean) - owed, 0) / order / market.prices.growth
+            if order
+            else 0.0
+        )
         terms = {
             "exercise_price": market.price - margin,
             "option_price": price,
@@ -112,7 +115,7 @@ def _margins(market: Market, owed: float) -> tuple[float, float]:
     if market.whole_units:
         slopes = np.diff(market.sales(np.maximum(order + np.array([-1, 0, 1]), 0)).mean)
     elif not demand.steps.size:
-        slopes[:] = (market.cost - market.salvage) / whole
+        slopes[:] = -market.prices.chain_claim.per_delivery / whole
     earned = (market.sales(order).mean - slopes * order).tolist()
     most, least = (min(owed / each, whole) if each > 1e-12 * order else whole for each in earned)
     return most, least
@@ -125,10 +128,10 @@ def _concession(
     if isinstance(retailer.preference, RiskNeutral) or not original.accepted:
         return None
     game = replace(neutral, retailer=retailer)
-    split = offer_of(Wholesale(), original).split(market)
+    split = deal_split(market, original.deal(Wholesale()))
     profit = split.retailer_profit(market, best_orders(game, split))
     score = retailer.preference.score(profit).item()
-    least = max(score, retailer.preference.default_reservation(market.chain_profit(0.0)))
-    game = replace(game, retailer=Firm(retailer.preference, least, retailer.money))
+    least = max(score, retailer.default_reservation)
+    game = replace(game, retailer=replace(retailer, reservation=least))
     outcome = Analyst(game).equilibrium(Option())
     return Concession(best.manufacturer.mean - outcome.manufacturer.mean, least, outcome)

@@ -59,7 +59,7 @@ class Coordination(Finding):
 def coordination(scenario: ScenarioSource) -> Coordination:
     """The Pareto frontier, each contract's reach, and the deals that beat wholesale for both."""
     scenario = load_scenario(scenario)
-    market, contracts = scenario.market, scenario.labelled_contracts
+    market, contracts = scenario.hedged_market, scenario.labelled_contracts
     firms = scenario.manufacturer.preference, scenario.retailer.preference
     plain, demanding = (
         replace(set_up(market, (firms[0], wish), (firms[1], wish)), tolerance=scenario.tolerance)

@@ -9,6 +9,12 @@ def retailer_profit(kind, terms, market, order, demand):
     sold = np.minimum(order, demand)
     left, w = order - sold, terms.get("wholesale_price")
     formulas = {
+        "quantity_flexibility": lambda: (
+            r * sold
+            + v * left
+            + (w - v) * np.minimum(left, terms["flexibility"] * order)
+            - w * order
+        ),
         "wholesale": lambda: r * sold + v * left - w * order,
         "revenue_sharing": lambda: terms["retailer_share"] * (r * sold + v * left) - w * order,
         "buyback": lambda: r * sold + terms["buyback_price"] * left - w * order,
@@ -20,6 +26,22 @@ def retailer_profit(kind, terms, market, order, demand):
 
 def chain_profit(market, order, demand):
     return retailer_profit("proportional", {"retailer_share": 1}, market, order, demand)
+
+
+def profits_in_states(kind, terms, market, order):
+    """Both firms' profits in each row of a table of states, with interest and emergency orders."""
+    states = {name: np.array(column) for name, column in market["states"].items()}
+    demand, delivered = (
+        states["demand"],
+        states["supply_yield"] * np.minimum(states["capacity"], order),
+    )
+    interest = np.expm1(market.get("interest_rate", 0) * market.get("horizon", 1)) * delivered
+    ahead = terms.get("wholesale_price", terms.get("option_price"))
+    ahead = terms["retailer_share"] * market["cost"] if ahead is None else ahead
+    retailer = retailer_profit(kind, terms, market, delivered, demand) - ahead * interest
+    chain = chain_profit(market, delivered, demand) - market["cost"] * interest
+    emergency = (market["price"] - market["emergency_cost"]) * np.maximum(demand - delivered, 0)
+    return retailer + emergency, chain - retailer
 
 
 def moment(profit, chances, power):

@@ -15,7 +15,29 @@ LAWS = [
     FIVE_POINTS,
 ]
 
-CONTRACTS = ["wholesale", "revenue_sharing", "buyback", "option", "proportional"]
+SUPPLY_LAWS = [
+    {"kind": "beta", "mean": 0.8, "sd": 0.12},
+    {"kind": "disruption", "probability": 0.1},
+    {"kind": "linked", "slope": 9, "noise_sd": 600},
+    {"kind": "saturating", "noise_sd": 400},
+]
+
+SEASONS = {
+    "demand": [20, 40, 60, 80, 55, 35],
+    "supply_yield": [1, 0.5, 0.9, 0.7, 0, 1],
+    "capacity": [100, 50, 70, 200, 90, 30],
+    "asset": [8, 10, 11, 15, 9, 7.5],
+    "probability": [0.1, 0.2, 0.3, 0.2, 0.05, 0.15],
+}
+
+INSTRUMENTS = [
+    {"kind": "future"},
+    {"kind": "call", "strike": 9.5},
+    {"kind": "put", "strike_per_unit": 0.2},
+]
+
+LINEAR_CONTRACTS = ["wholesale", "revenue_sharing", "buyback", "option", "proportional"]
+CONTRACTS = [*LINEAR_CONTRACTS, "quantity_flexibility"]
 
 
 def preferences(unit=1.0):

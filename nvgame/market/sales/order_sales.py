@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nvgame.market.table import DemandTable
+from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values
 
 _GENTLE = 1e-3

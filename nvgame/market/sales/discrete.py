@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from nvgame.core import InputError
-from nvgame.market.table import NODES, DemandTable, thinned
+from nvgame.market.sales.table import NODES, DemandTable, thinned
 from nvgame.numerics import Array, Values
 
 _MOST_VALUES = 1_000_000
@@ -18,7 +18,7 @@ class DiscreteTable(DemandTable):
     """Demand that takes finitely many values, or whose far tail is lumped into a last one."""
 
     def __init__(self, distribution: Any) -> None:
-        values, chances, self.bounded = _values_and_chances(distribution)
+        values, chances, self.bounded = values_and_chances(distribution)
         self.steps, place = np.unique(np.maximum(values[chances > 0], 0), return_inverse=True)
         self._chances = np.bincount(place, chances[chances > 0]) / chances.sum()
         self._below = np.concatenate([[0], np.cumsum(self._chances)[:-1], [1]])
@@ -75,7 +75,7 @@ class DiscreteTable(DemandTable):
         return thinned(even, bulk / 200, kept)
 
 
-def _values_and_chances(distribution: Any) -> tuple[Array, Array, bool]:
+def values_and_chances(distribution: Any) -> tuple[Array, Array, bool]:
     """The law's values and their probabilities, and whether it has no others above them."""
     if hasattr(distribution.dist, "xk"):
         return (

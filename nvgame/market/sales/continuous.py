@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from nvgame.core import InputError
-from nvgame.market.table import NODES, WEIGHTS, DemandTable, fit, thinned
+from nvgame.market.sales.table import NODES, WEIGHTS, DemandTable, fit, thinned
 from nvgame.numerics import Array, Values
 
 _TAIL = 1e-12

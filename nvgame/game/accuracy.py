@@ -1,0 +1,44 @@
+"""The numerical error of a result that rests on quadrature."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nvgame.game.game import Game
+from nvgame.game.orders import best_orders
+from nvgame.game.outcome import NumericalError
+from nvgame.game.pareto import Standing, pareto_gaps
+from nvgame.game.split import Split
+
+_CHECKS = 3
+
+
+def numerical_error(
+    game: Game, split: Split, order: float, gap: float, reorder: bool
+) -> tuple[NumericalError | None, float]:
+    """The most that a deal's figures move on other rules with half the points; None if exact.
+
+    With `reorder` the order is the retailer's best, and is found again on each rule. The second
+    answer is the most that the gap moves with the order held, which a verdict must allow for.
+    """
+    market = game.market
+    if (market.plain and split.curve is None) or not market.state_table.sample.dimensions:
+        return None, 0.0
+    if "checks" not in game.known:
+        markets = [market.resampled(seed) for seed in range(1, _CHECKS + 1)]
+        game.known["checks"] = [replace(game, market=other) for other in markets]
+    firms, profits = (game.retailer, game.manufacturer), split.profits(market, order)
+    standings = [Standing.of(firm, own) for firm, own in zip(firms, profits, strict=True)]
+    moves = []
+    for check in game.known["checks"]:
+        other = best_orders(check, split).item() if reorder else order
+        others = split.profits(check.market, other)
+        money = [
+            np.abs([standing.spare(new) - standing.spare(old), new.mean - old.mean]).max()
+            for standing, old, new in zip(standings, profits, others, strict=True)
+        ]
+        orders = np.unique([other, order])
+        gaps = pareto_gaps(check, *split.profits(check.market, orders)) - gap
+        moves.append([other - order, max(money), np.abs(gaps).max(), gaps[orders == order].item()])
+    *errors, held = np.abs(moves).max(axis=0).tolist()
+    return NumericalError(*errors), held

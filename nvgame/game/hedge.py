@@ -1,0 +1,44 @@
+"""The retailer's hedge in a deal."""
+
+from nvgame.core import Season
+from nvgame.game.game import Game
+from nvgame.game.outcome import FirmOutcome, Hedge, Offer, Position, deal_split, realised
+from nvgame.market import Holding
+from nvgame.numerics import Values
+
+
+def holdings(game: Game, deal: Offer | None, order: float) -> list[Holding]:
+    """The variance-minimising positions. Without a deal, emergency orders are left to hedge."""
+    market = game.market
+
+    def earned(season: Season) -> Values:
+        return realised(market.prices, deal, season)[0]
+
+    return market.state_table.holdings(earned, order) if market.hedge else []
+
+
+def hedge_outcome(game: Game, deal: Offer | None, order: float) -> Hedge | None:
+    market, preference = game.market, game.retailer.preference
+    if not market.hedge:
+        return None
+    split = deal_split(market, deal)[0]
+    hedged, bare = (split.retailer_profit(market, order, hedged) for hedged in (True, False))
+    positions = tuple(
+        Position(
+            instrument=held.instrument.kind,
+            strike=float(held.instrument.strike_at(order)),
+            price=held.fair_value / market.prices.growth,
+            position=held.position,
+        )
+        for held in holdings(game, deal, order)
+    )
+    risky = bare.sd > 1e-9 * market.typical_profit
+    with_hedge, without = (float(game.retailer.likings(profit)[0]) for profit in (hedged, bare))
+    return Hedge(
+        positions=positions,
+        variance_removed=max(float(1 - hedged.variance / bare.variance), 0.0) if risky else 0.0,
+        unhedged=FirmOutcome.of(preference, bare),
+        lowers_score=with_hedge < without - 1e-7,
+        best_for_preference=preference.as_mean_variance() == preference
+        and with_hedge >= without - 1e-7,
+    )

@@ -1,0 +1,63 @@
+"""States of the world, and the weighted samples of them that stand for a market."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nvgame.core import Season
+from nvgame.numerics import Array, Values
+
+
+@dataclass(frozen=True)
+class State:
+    """What nature decides, with an entry for each of many states. None means that it is absent."""
+
+    demand: Array
+    supply_yield: Array | None = None
+    capacity: Array | None = None
+    asset: Array | None = None
+
+    def __getitem__(self, which: Array | int) -> "State":
+        return State(**{name: column[which] for name, column in self.columns.items()})
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        return {name: column for name, column in vars(self).items() if column is not None}
+
+    def season(self, orders: Values) -> Season:
+        """Q = yield * min(capacity, q) is delivered, and min(D, Q) is sold."""
+        delivered = orders if self.capacity is None else np.minimum(self.capacity, orders)
+        if self.supply_yield is not None:
+            delivered = self.supply_yield * delivered
+        sold = np.minimum(self.demand, delivered)
+        return Season(delivered, sold, self.demand - sold)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """States and their chances, which are positive and sum to 1."""
+
+    state: State
+    chances: Array
+    dimensions: int = 0
+    """How many random sources are approximated. With none, the sample is the market exactly."""
+
+    @classmethod
+    def of(cls, state: State, weights: Array, dimensions: int = 0) -> "Sample":
+        """The states that can occur, by rising demand: profits then come nearly sorted."""
+        order = np.argsort(state.demand, kind="stable")
+        order = order[weights[order] > 0]
+        return cls(state[order], weights[order] / weights[order].sum(), dimensions)
+
+    def __len__(self) -> int:
+        return len(self.chances)
+
+    def at(self, shares: Array) -> State:
+        """The states at these shares of the cumulative chance."""
+        return self.state[np.searchsorted(np.cumsum(self.chances)[:-1], shares, side="right")]
+
+    def reduced(self, size: int) -> "Sample":
+        """At most this many of the states, spread evenly over the cumulative chance."""
+        if len(self) <= size:
+            return self
+        return Sample.of(self.at((np.arange(size) + 0.5) / size), np.ones(size), 4)

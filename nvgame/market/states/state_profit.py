@@ -1,0 +1,162 @@
+"""A random profit as its value in every state."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from nvgame.core import Profit
+from nvgame.numerics import Array, Values
+
+_AT_ONCE = 12_000
+"""So many values are worked on at a time, which keeps them in the processor's cache."""
+_MOST_KEPT = 1 << 19
+_ROUNDING = 1e-12
+
+
+class Moments(Protocol):
+    def moment(self, power: int) -> Array:
+        """The mean for a power of 1, and else the central moment."""
+
+
+class Payoffs:
+    """An array of profits, each worked out in every state only when that is needed.
+
+    `formula` takes a column for each of the `arguments`, and gives a row of states for each.
+    """
+
+    def __init__(
+        self, chances: Array, formula: Callable[..., Array], arguments: Sequence[Values]
+    ) -> None:
+        self.chances, self._formula, self._arguments = chances, formula, arguments
+        self._moments: dict[int, Array] = {}
+        self._batches: dict[tuple[str, bytes], Any] = {}
+
+    def moment(self, power: int) -> Array:
+        def moments(rows: Array) -> Array:
+            values = self._worked_out(rows)
+            mean = values @ self.chances
+            deviation = values - mean[:, None]
+            square = deviation * deviation
+            if power <= 2:
+                return np.array([mean, square @ self.chances]).T
+            weighted = square * self.chances
+            return np.array([np.vecdot(weighted, deviation), np.vecdot(weighted, square)]).T
+
+        if power not in self._moments:  # They are worked out in pairs, as they are mostly needed.
+            both, first = self.each(moments, extra=(2,)), 1 if power <= 2 else 3
+            self._moments |= {first: both[..., 0], first + 1: both[..., 1]}
+        return self._moments[power]
+
+    def each(
+        self, statistic: Callable[..., Array], *parameters: Values, extra: tuple[int, ...] = ()
+    ) -> Array:
+        """A statistic of (numbers of profits, parameters), for all of them, a batch at a time.
+
+        Each answer has the `extra` shape.
+        """
+        columns = np.broadcast_arrays(self._numbers, *parameters)
+        flat, step = [column.ravel() for column in columns], _AT_ONCE // len(self.chances) + 1
+        found = np.empty((columns[0].size, *extra))
+        for start in range(0, len(found), step):
+            found[start : start + step] = statistic(*(c[start : start + step] for c in flat))
+        return found.reshape(columns[0].shape + extra)
+
+    def values(self, rows: Array) -> Array:
+        return self._kept(self._worked_out, rows)
+
+    def ranked(self, rows: Array) -> Sequence[Array]:
+        """Rising values, their chances, and the chance of those before each."""
+        return self._kept(self._ranked, rows)
+
+    def _kept(self, work: Callable[[Array], Any], rows: Array) -> Any:
+        """A root search asks about the same batches again and again, so a few are remembered."""
+        if self._numbers.size * len(self.chances) > _MOST_KEPT:
+            return work(rows)
+        if (key := (work.__name__, rows.tobytes())) not in self._batches:
+            self._batches[key] = work(rows)
+        return self._batches[key]
+
+    @cached_property
+    def _columns(self) -> list[Array]:
+        return [np.ravel(column) for column in np.broadcast_arrays(*self._arguments)]
+
+    @cached_property
+    def _numbers(self) -> Array:
+        return np.arange(self._columns[0].size).reshape(np.broadcast(*self._arguments).shape)
+
+    def _worked_out(self, rows: Array) -> Array:
+        return self._formula(*(column[rows, None] for column in self._columns))
+
+    def _ranked(self, rows: Array) -> Sequence[Array]:
+        values = self._worked_out(rows)
+        order = np.argsort(values, axis=1, kind="stable")
+        chances = self.chances[order]
+        return np.take_along_axis(values, order, 1), chances, np.cumsum(chances, 1) - chances
+
+
+@dataclass(frozen=True)
+class StateProfit(Profit):
+    """Payoffs and a sure sum. The moments may come from a quicker source than the payoffs."""
+
+    payoffs: Payoffs
+    moments: Moments
+    sure: Values = 0.0
+
+    @property
+    def mean(self) -> Array:
+        return np.asarray(self.moments.moment(1) + self.sure)
+
+    def central_moment(self, power: int) -> Array:
+        moment = self.moments.moment(power)
+        if power == 3:  # A symmetric profit has none, and rounding must not give it a sign.
+            moment = np.where(np.abs(moment) < 1e-11 * self.sd**3, 0.0, moment)
+        moment = moment if power == 3 else np.maximum(moment, 0)
+        return np.broadcast_to(moment, np.broadcast(moment, self.sure).shape)
+
+    def tail_mean(self, level: Values) -> Array:
+        def statistic(rows: Array, level: Array) -> Array:
+            values, chances, before = self.payoffs.ranked(rows)
+            if (level < 0).any():
+                before = np.where(level[:, None] < 0, 1 - before - chances, before)
+            inside = np.clip(1 - np.abs(level[:, None]) - before, 0, chances)
+            mass, end = inside.sum(axis=1), np.where(level > 0, values[:, 0], values[:, -1])
+            mean = np.vecdot(inside, values) / np.maximum(mass, 1e-300)
+            return np.where((np.abs(level) == 1) | (mass == 0), end, mean)
+
+        self._check_level(level)
+        return np.asarray(self.payoffs.each(statistic, level) + self.sure)
+
+    def certainty_equivalent(self, risk_aversion: Values) -> Array:
+        def statistic(rows: Array, rate: Array) -> Array:
+            values, chances = self.payoffs.values(rows), self.payoffs.chances
+            mean = values @ chances
+            exponent = rate[:, None] * (mean[:, None] - values)
+            top = exponent.max(axis=1)
+            logs = np.log(np.exp(exponent - top[:, None]) @ chances) + top
+            if (gentle := top < 0.01).any():  # The logarithm would lose these to rounding.
+                logs[gentle] = np.log1p(np.expm1(exponent[gentle]) @ chances)
+            return mean - logs / np.where(rate, rate, 1)
+
+        return np.asarray(self.payoffs.each(statistic, risk_aversion) + self.sure)
+
+    def chance_of(self, amount: Values) -> Array:
+        def statistic(rows: Array, needed: Array) -> Array:
+            reached = self.payoffs.values(rows) >= needed[:, None]
+            return np.where(reached.all(axis=1), 1.0, reached @ self.payoffs.chances)
+
+        slack = _ROUNDING / 10 * (np.abs(amount) + np.abs(self.sure))
+        return self.payoffs.each(statistic, amount - self.sure - slack)
+
+    def assured(self, probability: Values) -> Array:
+        def statistic(rows: Array, probability: Array) -> Array:
+            values, _, before = self.payoffs.ranked(rows)
+            allowed = np.where(probability < 1, 1 - probability + _ROUNDING, 0)
+            return values[np.arange(len(rows)), (before[:, 1:] < allowed[:, None]).sum(axis=1)]
+
+        return np.asarray(self.payoffs.each(statistic, probability) + self.sure)
+
+    def __add__(self, cash: Values) -> "StateProfit":
+        return replace(self, sure=self.sure + cash)
