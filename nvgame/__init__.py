@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     )
     from nvgame.core import InputError, Prices, Profit, Season
     from nvgame.experiment import Results, load_results, run
-    from nvgame.game import Outcome
+    from nvgame.game import Answer, NoOffer, Offer, Outcome
     from nvgame.market import (
         Asset,
         Beta,
@@ -41,6 +41,14 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
+    from nvgame.negotiation import (
+        Buyer,
+        ManufacturerStrategy,
+        Protocol,
+        RetailerStrategy,
+        Seller,
+        Talks,
+    )
     from nvgame.preferences import (
         MVSK,
         Constrained,
@@ -55,6 +63,7 @@ if TYPE_CHECKING:
     from nvgame.scenario import (
         History,
         ManufacturerProfile,
+        Network,
         Play,
         RetailerProfile,
         Scenario,
@@ -62,13 +71,22 @@ if TYPE_CHECKING:
         load_scenario,
         solve,
     )
-    from nvgame.studies import choice, compare, coordination, risk_transfer, sharing_rule
+    from nvgame.studies import (
+        bargaining,
+        choice,
+        compare,
+        coordination,
+        risk_transfer,
+        sharing_rule,
+    )
 
 __all__ = [
     "MVSK",
+    "Answer",
     "Asset",
     "Beta",
     "Buyback",
+    "Buyer",
     "CVaR",
     "Call",
     "Constrained",
@@ -85,9 +103,13 @@ __all__ = [
     "Linked",
     "Lognormal",
     "ManufacturerProfile",
+    "ManufacturerStrategy",
     "Market",
     "MeanVariance",
+    "Network",
+    "NoOffer",
     "Normal",
+    "Offer",
     "Option",
     "Outcome",
     "Play",
@@ -96,22 +118,27 @@ __all__ = [
     "Prices",
     "Profit",
     "Proportional",
+    "Protocol",
     "Put",
     "QuantityFlexibility",
     "Results",
     "RetailerProfile",
+    "RetailerStrategy",
     "RevenueSharing",
     "RiskNeutral",
     "Saturating",
     "Scenario",
     "Season",
+    "Seller",
     "Solution",
     "States",
+    "Talks",
     "Target",
     "Term",
     "Uniform",
     "Weibull",
     "Wholesale",
+    "bargaining",
     "choice",
     "compare",
     "coordination",
@@ -132,6 +159,7 @@ _FLOORS = (
     "contracts",
     "preferences",
     "game",
+    "negotiation",
     "studies",
     "experiment",
     "report",

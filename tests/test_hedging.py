@@ -79,6 +79,31 @@ def test_redundant_and_worthless_instruments_are_left_at_zero(given):
     assert found.retailer.utility == pytest.approx(alone.retailer.utility)
 
 
+def test_the_order_may_stop_just_short_of_where_a_call_becomes_worthless():
+    states = {"demand": [47, 112, 103], "supply_yield": [0.5, 0, 0], "asset": [77, 102, 65]}
+    found = outcome(
+        {"kind": "buyback", "wholesale_price": 7, "buyback_price": 7},
+        market(None, salvage=0, states=states, emergency_cost=9),
+        retailer={
+            "preference": MV | {"variance_aversion": 0.05},
+            "hedge": [{"kind": "call", "strike_per_unit": 1.5}, "future"],
+        },
+    )
+    assert found.retailer.utility > 109.967  # What an order of 67.9 scores.
+
+
+def test_the_stated_error_covers_that_of_the_splines():
+    risky = market(
+        {"kind": "exponential", "mean": 100},
+        asset={"spot": 100, "volatility": 0.3},
+        supply_yield={"kind": "saturating", "noise_sd": 10},
+        capacity={"kind": "exponential", "mean": 200},
+    )
+    retailer = {"preference": MV | {"variance_aversion": 0.003}, "hedge": ["future"]}
+    found = outcome({"kind": "wholesale", "wholesale_price": 6}, risky, retailer=retailer)
+    assert abs(found.order - 48.48) < found.numerical_error.order < 1  # By a Sobol sum.
+
+
 def test_a_hedge_needs_an_asset_and_an_option_a_strike():
     with pytest.raises(nvgame.InputError, match=r"retailer\.hedge: needs an asset"):
         outcome(retailer={"hedge": ["future"]})

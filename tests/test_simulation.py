@@ -10,7 +10,7 @@ from support.catalogue import LAWS, LINEAR_CONTRACTS
 
 import nvgame
 from nvgame.game import analyst
-from nvgame.scenario import Solver
+from nvgame.scenario import stages
 from nvgame.simulation import Manufacturer, Retailer, SupplyChain
 
 TWO = [{"kind": "wholesale"}, {"kind": "proportional", "retailer_share": 0.3}]
@@ -21,13 +21,13 @@ def scenario(**keys):
 
 
 def test_the_model_is_two_mesa_agents_who_keep_accounts():
-    solver = Solver(nvgame.load_scenario(scenario()))
-    model = SupplyChain(solver, solver.scenario.labelled_contracts[0])
-    log = model.play(5)
+    model = SupplyChain(next(stages(nvgame.load_scenario(scenario()))))
+    log = model.play(5).rounds
     assert isinstance(model, mesa.Model)
     assert {type(agent) for agent in model.agents} == {Manufacturer, Retailer}
     assert [row["round"] for row in log] == [1, 2, 3, 4, 5]
-    assert model.retailer.total_profit == pytest.approx(sum(row["retailer_profit"] for row in log))
+    total = sum(row["retailer_profit"] for row in log)
+    assert model.retailers[0].total_profit == pytest.approx(total)
     ended = weakref.ref(model)
     del model
     gc.collect()
@@ -62,8 +62,8 @@ def test_the_summary_gives_deal_and_coordination_rates():
 
 
 def test_a_standing_offer_is_solved_once(monkeypatch):
-    judged, judge = [], analyst.judge
-    monkeypatch.setattr(analyst, "judge", lambda *moves: judged.append(moves) or judge(*moves))
+    judged, assess = [], analyst.assess
+    monkeypatch.setattr(analyst, "assess", lambda *moves: judged.append(moves) or assess(*moves))
     nvgame.run(scenario())
     assert len(judged) == len(TWO)
 

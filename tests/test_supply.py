@@ -242,6 +242,7 @@ def test_a_verdict_that_rests_on_the_numerical_error_says_so():
         ({"demand": {"kind": "linked", "slope": 1}}, "market.demand: is linked, and so needs an"),
         ({"states": {"demand": [1]}}, "market.demand: cannot go with states"),
         ({"demand": None}, "market.demand: is missing"),
+        ({"asset": {"spot": 100, "volatility": 20}}, "market.asset.volatility: is over 150%"),
         ({"interest_rate": 5}, "market.interest_rate: takes the cost"),
         ({"demand": None, "states": {"demand": [1], "supply_yield": [1.2]}}, "supply_yield[0]"),
         ({"demand": None, "states": {"demand": [1], "capacity": [-1]}}, "states.capacity[0]"),
@@ -253,6 +254,21 @@ def test_bad_supply_is_refused_by_name(keys, message):
     with pytest.raises(nvgame.InputError) as raised:
         nvgame.load_scenario({"market": market() | keys})
     assert message in str(raised.value)
+
+
+def test_a_narrow_peak_far_beyond_demand_is_found():
+    states = {"demand": [117, 118, 45, 20, 110, 12], "supply_yield": [0.05, 0.5, 0, 1, 0.05, 1]}
+    target = {"kind": "target", "measure": "probability", "target": 30}
+    found = outcome(market=market(None, salvage=0, states=states), retailer={"preference": target})
+    assert (found.order, found.manufacturer.mean) == pytest.approx((290, 494), rel=1e-4)
+
+
+def test_a_score_that_hangs_on_the_cut_tail_is_flagged():
+    penalised = market({"kind": "poisson", "mean": 20}, emergency_cost=15)
+    mild, fierce = (
+        newsvendor(penalised, {"kind": "entropic", "risk_aversion": a}) for a in (0.01, 0.4)
+    )
+    assert (mild.warnings, "do not rely" in fierce.warnings[0]) == ((), True)
 
 
 def test_states_are_read_from_a_file_of_seasons(folder):

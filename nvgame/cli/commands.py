@@ -121,6 +121,7 @@ _add_study_command("compare", "Study: the cost of taking a firm for a mean-varia
 _add_study_command("coordination", "Study: each contract's reach against the Pareto frontier.")
 _add_study_command("sharing_rule", "Study: the best sharing rule that is not proportional.")
 _add_study_command("risk_transfer", "Study: who carries the risk under an option contract.")
+_add_study_command("bargaining", "Study: the Nash and Kalai-Smorodinsky bargains.")
 _add_study_command("choice", "Study: one firm's order under several preferences.")
 
 

@@ -12,6 +12,8 @@ from rich.text import Text
 from nvgame.experiment import Equilibria, Results
 from nvgame.report import sentences
 from nvgame.report.hedge import hedge_tables
+from nvgame.report.network import network_tables
+from nvgame.report.rounds import summary_table
 from nvgame.report.section import Table
 from nvgame.report.studies import SECTIONS
 from nvgame.report.wording import amount, number, percent
@@ -24,21 +26,9 @@ def show_equilibria(found: Equilibria) -> None:
 
 
 def show_results(results: Results) -> None:
-    console, scale = _console(), results.benchmarks["typical_profit"]
+    console = _console()
     _print_equilibria(console, results)
-    rows = [
-        [
-            str(label),
-            number(row["rounds"]),
-            percent(row["deal_rate"]),
-            percent(row["coordination_rate"]),
-            *(amount(row[f"{role}_profit"], scale) for role in sentences.ROLES),
-        ]
-        for label, row in results.summary.iterrows()
-    ]
-    headings = ["Contract", "Rounds", "Deal rate", "Coordination rate"]
-    headings += [f"{role.capitalize()} mean profit" for role in sentences.ROLES]
-    _print_table(console, Table("", headings, rows))
+    _print_table(console, summary_table(results))
     _print_notes(console, results)
     for kind, study in results.studies.items():
         section = SECTIONS[kind](study)
@@ -57,6 +47,10 @@ def show_study(kind: str, study: dict[str, Any]) -> None:
 def _print_equilibria(console: Console, found: Equilibria) -> None:
     outcomes, scale = found.outcomes.to_dict("records"), found.benchmarks["typical_profit"]
     console.print(_plain(found.scenario["name"]), style="bold")
+    if "network" in found.scenario:
+        for table in network_tables(found):
+            _print_table(console, table)
+        return
     rows = [
         [
             row["contract"],

@@ -125,6 +125,19 @@ class Plugin(Checked):
             )
         return cls.kinds[kind](**keys)
 
+    def __hash__(self) -> int:
+        try:
+            return hash((self.kind, *(value for _, value in self)))
+        except TypeError:  # A plug-in may have a list or a dict among its keys.
+            return hash(self.kind)
+
+    @property
+    def description(self) -> str:
+        """The kind and its keys, as a label."""
+        keys = self.to_dict()
+        details = ", ".join(f"{key} {value}" for key, value in keys.items() if key != "kind")
+        return (f"{self.kind} ({details})" if details else self.kind).replace("_", " ")
+
     @model_validator(mode="wrap")
     @classmethod
     def _by_kind(cls, value: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:

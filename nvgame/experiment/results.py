@@ -5,15 +5,19 @@ from typing import Any
 
 import pandas as pd
 
+from nvgame.experiment.summary import replication_means, summarise
+
 
 @dataclass(frozen=True, eq=False)
 class Equilibria:
     """A solved scenario, as tables."""
 
     outcomes: pd.DataFrame
-    """One row for each contract."""
+    """One row for each contract and edge."""
     positions: pd.DataFrame
     """The retailer's hedge: a row for each contract and instrument."""
+    totals: pd.DataFrame
+    """The total profit of each manufacturer who has several retailers."""
     warnings: pd.DataFrame
     """Each `message`, and the `contract` that it is about, if it is about only one."""
     scenario: dict[str, Any]
@@ -34,6 +38,10 @@ class Results(Equilibria):
 
     rounds: pd.DataFrame
     """One row for each round of each contract and replication."""
+    offers: pd.DataFrame
+    """Each offer and counteroffer, under alternating offers."""
+    beliefs: pd.DataFrame
+    """In each round, a learning manufacturer's probability for each candidate."""
     frontier: pd.DataFrame
     """Points of the Pareto frontier: `retailer_utility` and `manufacturer_utility`."""
     distributions: pd.DataFrame
@@ -49,10 +57,4 @@ class Results(Equilibria):
     @property
     def summary(self) -> pd.DataFrame:
         """For each contract, the deal rate, the coordination rate and the mean realised profits."""
-        return self.rounds.groupby("contract", sort=False).agg(
-            rounds=("round", "size"),
-            deal_rate=("accepted", "mean"),
-            coordination_rate=("coordinated", "mean"),
-            retailer_profit=("retailer_profit", "mean"),
-            manufacturer_profit=("manufacturer_profit", "mean"),
-        )
+        return summarise(replication_means(self.rounds), ["contract"])

@@ -19,7 +19,17 @@ FORMAT = 1
 RESULTS_FILE = "results.sqlite"
 REPORT_FILE = "report.html"
 
-_TABLES = ("outcomes", "rounds", "frontier", "warnings", "positions", "distributions")
+_TABLES = (
+    "outcomes",
+    "rounds",
+    "frontier",
+    "warnings",
+    "positions",
+    "totals",
+    "offers",
+    "beliefs",
+    "distributions",
+)
 _NOTES = ("scenario", "benchmarks", "studies", "versions")
 
 

@@ -1,5 +1,6 @@
 """A solution as tables."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, astuple
 from typing import Any
 
@@ -7,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from nvgame.experiment.results import Equilibria
-from nvgame.game import Game, Outcome, deal_split, strict_json
-from nvgame.scenario import Scenario, Solution
+from nvgame.game import FirmOutcome, Game, Outcome, deal_split, fair_bargain, strict_json
+from nvgame.scenario import Scenario, Solution, Stage
 
 _ROLES = ("retailer", "manufacturer")
 _EXACT = {"order": 0.0, "money": 0.0, "pareto_gap": 0.0}
@@ -30,22 +31,31 @@ def tabulate(scenario: Scenario, solution: Solution) -> Equilibria:
             ],
             columns=["contract", "instrument", "strike", "price", "position"],
         ),
-        warnings=pd.DataFrame(warnings, columns=["contract", "message"], dtype="string"),
+        totals=pd.DataFrame(
+            [(t.contract, t.manufacturer, *astuple(t.profit)) for t in solution.totals],
+            columns=["contract", "manufacturer", *FirmOutcome.__annotations__],
+        ),
+        warnings=pd.DataFrame(
+            list(dict.fromkeys(warnings)), columns=["contract", "message"], dtype="string"
+        ),
         scenario=scenario.to_dict(),
         benchmarks=_benchmarks(scenario.game),
     )
 
 
-def distributions(scenario: Scenario, solution: Solution) -> pd.DataFrame:
-    """Quantiles of each firm's profit under each contract, and of the retailer's unhedged one."""
-    market, parts = scenario.game.market, []
-    for contract, outcome in zip(scenario.labelled_contracts, solution.outcomes, strict=True):
-        split = deal_split(market, outcome.deal(contract))[0]
-        profits = dict(zip(_ROLES, split.profits(market, outcome.order), strict=True))
+def distributions(plays: Sequence[Stage]) -> pd.DataFrame:
+    """Quantiles of each firm's profit under each contract, on the first edge that has a deal."""
+    parts = []
+    for stage in plays:
+        links = stage.settled().links
+        link = next((link for link in links if link.deal), links[0])
+        market, order = link.truth.game.market, link.answer.order
+        split = deal_split(market, link.deal)[0]
+        profits = dict(zip(_ROLES, split.profits(market, order), strict=True))
         if market.hedge:
-            profits["unhedged"] = split.retailer_profit(market, outcome.order, hedged=False)
+            profits["unhedged"] = split.retailer_profit(market, order, hedged=False)
         quantiles = {name: profit.assured(1 - _CHANCES) for name, profit in profits.items()}
-        parts.append(pd.DataFrame({"contract": outcome.contract, "chance": _CHANCES, **quantiles}))
+        parts.append(pd.DataFrame({"contract": stage.label, "chance": _CHANCES, **quantiles}))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -64,7 +74,8 @@ def _row(outcome: Outcome) -> dict[str, Any]:
         row |= {f"unhedged_{name}": value for name, value in hedge.pop("unhedged").items()}
         row |= {f"hedge_{name}": value for name, value in hedge.items()}
     firms = {f"{role}_{name}": value for role in _ROLES for name, value in row.pop(role).items()}
-    return row | firms | terms
+    names = dict(zip(("manufacturer", "retailer"), row.pop("edge"), strict=True))
+    return {"contract": outcome.contract} | names | row | firms | terms
 
 
 def _benchmarks(game: Game) -> dict[str, Any]:
@@ -79,6 +90,7 @@ def _benchmarks(game: Game) -> dict[str, Any]:
     }
     return strict_json(
         {
+            "fair_bargain": fair_bargain(game),
             "best_order": market.best_order,
             "best_profit": market.best_profit,
             "best_gain": market.best_gain,

@@ -1,15 +1,18 @@
 """A game's solutions, each worked out once."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from nvgame.contracts import Contract
-from nvgame.game.equilibrium import answer, judge, propose
+from nvgame.game.equilibrium import answer, propose, worth
 from nvgame.game.game import Game
 from nvgame.game.hedge import holdings
 from nvgame.game.outcome import Answer, NoOffer, Offer, Outcome
+from nvgame.game.verdict import Verdict, assess, judge
 from nvgame.market import Holding
 
-_REMEMBERED = 1024
+_REMEMBERED = 4096
+_Found = TypeVar("_Found")
 
 
 class Analyst:
@@ -17,13 +20,34 @@ class Analyst:
 
     def __init__(self, game: Game) -> None:
         self.game = game
-        self._remembered = lru_cache(_REMEMBERED)(lambda step, *moves: step(game, *moves))
+        self._found: dict[tuple[Any, ...], Any] = {}
+
+    def recall(self, step: Callable[..., _Found], *moves: Any) -> _Found:
+        """step(game, *moves), worked out only if it has not been lately."""
+        key = step, *moves
+        if (found := self._found.get(key)) is None:
+            if len(self._found) >= _REMEMBERED:
+                self._found.clear()
+            found = self._found[key] = step(self.game, *moves)
+        return found
 
     def propose(self, contract: Contract) -> Offer | NoOffer:
-        return self._remembered(propose, contract)
+        return self.recall(propose, contract)
 
     def answer(self, offer: Offer) -> Answer:
-        return self._remembered(answer, offer)
+        return self.recall(answer, offer)
+
+    def worth(self, offer: Offer | None, money: float = 1.0) -> tuple[float, ...]:
+        return self.recall(worth, offer, money)
+
+    def assess(self, deal: Offer | None, order: float) -> Verdict:
+        return self.recall(assess, deal, order)
+
+    def holdings(self, deal: Offer | None, order: float) -> list[Holding]:
+        return self.recall(holdings, deal, order)
+
+    def judge(self, contract: Contract, offer: Offer | None, reply: Answer) -> Outcome:
+        return self.recall(judge, contract, offer, reply)
 
     def equilibrium(self, contract: Contract, belief: "Analyst | None" = None) -> Outcome:
         """The outcome of the offer that is best in the believed game, by default this one."""
@@ -31,9 +55,3 @@ class Analyst:
         if isinstance(offer, NoOffer):
             return self.judge(contract, None, Answer(refusal=offer.reason))
         return self.judge(contract, offer, self.answer(offer))
-
-    def holdings(self, deal: Offer | None, order: float) -> list[Holding]:
-        return self._remembered(holdings, deal, order)
-
-    def judge(self, contract: Contract, offer: Offer | None, reply: Answer) -> Outcome:
-        return self._remembered(judge, contract, offer, reply)

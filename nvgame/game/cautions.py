@@ -4,12 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nvgame.core import Profit
 from nvgame.game.game import Firm, Game
 from nvgame.game.orders import best_orders, owner_problem
 from nvgame.game.outcome import Hedge, Offer
+from nvgame.game.pareto import money_gain
 from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
 from nvgame.market import Market
+from nvgame.market.states import StateProfit
+
+_RARE = 1e-9
 
 
 def firm_cautions(game: Game) -> Iterator[str]:
@@ -77,6 +82,18 @@ def verdict_cautions(gap: float, allowed: float, doubt: float) -> Iterator[str]:
             f"for the tolerance of {allowed:.2g}. The verdict is no surer than that. "
             "Raise market.points to narrow it."
         )
+
+
+def tail_cautions(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
+    """Warn of a score that hangs on where a table of states cuts off an endless loss."""
+    if isinstance(profit, StateProfit) and profit.payoffs.chances.min() < _RARE:
+        whole, floored = profit.floored(0), profit.floored(_RARE)
+        if not abs(money_gain(firm, whole, floored)) < 1e-3 * firm.money:
+            yield (
+                f"The {role}'s score hangs on losses that come less than once in a billion "
+                "seasons, which the table cuts off. Its true score is lower, perhaps without "
+                "limit, so do not rely on these figures. Give demand a law with a highest value."
+            )
 
 
 def hedge_cautions(hedge: Hedge | None) -> Iterator[str]:

@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nvgame.core import Claim
+from nvgame.core import Claim, Profit
 from nvgame.game.effort import ORDERING
 from nvgame.game.game import Game
 from nvgame.game.orders import retailer_problems, retailer_search
 from nvgame.game.split import Split
-from nvgame.numerics import Array, Keys, kinked_root, maximise
+from nvgame.numerics import Array, Keys, Values, kinked_root, maximise
 
 _LADDER = np.linspace(0, 1, 6)
 
@@ -21,7 +21,18 @@ def fee_ceiling(game: Game, split: Split) -> Array:
     """The largest further fee that the retailer would pay for each split."""
     firm = game.retailer
     orders = retailer_problems(game, split).most_surplus(firm.reservation)
-    return firm.preference.surplus(split.retailer_profit(game.market, orders), firm.reservation)
+    profit = split.retailer_profit(game.market, orders)
+    return firm.preference.surplus(profit, firm.reservation) - firm.premium
+
+
+def unmet_premium(game: Game, split: Split, bought: Profit) -> Values:
+    """How far the retailer is from its premium, as a pure number, given its profit as it orders."""
+    firm = game.retailer
+    if not firm.premium:
+        return 0.0
+    if firm.preference.cash_additive:  # Then a fee would not move the order.
+        return firm.shortfall(bought + -firm.premium, firm.reservation)
+    return np.maximum(-fee_ceiling(game, split), 0) / firm.money
 
 
 def room_per_unit(game: Game, split: Split, fee_adjusts: bool) -> tuple[Array, Array]:
@@ -38,7 +49,7 @@ def room_per_unit(game: Game, split: Split, fee_adjusts: bool) -> tuple[Array, A
     if not market.whole_units and game.fixed_order is None:
         table = np.r_[table[0] * (1e-2 if market.prices.shortage_margin else 1e-4), table]
     nothing = split.retailer_profit(market, none)
-    anyway = none - (np.inf if fee_adjusts else 0.0)
+    anyway = none + (-np.inf if fee_adjusts else game.retailer.premium)
     if not game.retailer.limits_losses(market, score):
         if not preference.cash_additive:
             return none + np.inf, none

@@ -1,4 +1,4 @@
-"""The three steps of a game: the offer, the answer and the verdict."""
+"""The two moves of a game: the offer and the answer."""
 
 from dataclasses import replace
 
@@ -6,23 +6,20 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.game.accuracy import numerical_error
-from nvgame.game.cautions import deal_cautions, hedge_cautions, verdict_cautions
+from nvgame.game.ceilings import unmet_premium
 from nvgame.game.game import Firm, Game
-from nvgame.game.hedge import hedge_outcome
 from nvgame.game.offers import best_offer
 from nvgame.game.orders import best_orders
 from nvgame.game.outcome import (
     Answer,
-    FirmOutcome,
     NoOffer,
     Offer,
-    Outcome,
-    deal_profits,
-    deal_split,
 )
-from nvgame.game.pareto import pareto_gaps
+from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
+from nvgame.numerics import Array
+
+_FORGIVEN = 1e-9
 
 
 def propose(game: Game, contract: Contract) -> Offer | NoOffer:
@@ -30,7 +27,7 @@ def propose(game: Game, contract: Contract) -> Offer | NoOffer:
     offer = best_offer(game, contract)
     reply = answer(game, offer)
     refusal = reply.refusal
-    _, earned = offer.profits(game.market, reply.order)
+    earned = game.earned(offer.split(game.market)[0], reply.order)
     if refusal is None and not game.manufacturer.accepts(earned):
         refusal = f"the manufacturer {_falls_short(game.manufacturer, earned)}"
     if refusal is None:
@@ -52,45 +49,29 @@ def answer(game: Game, offer: Offer) -> Answer:
         return Answer(refusal="no feasible order keeps the retailer's bounds")
     if not retailer.accepts(profit):
         return Answer(refusal=f"the retailer {_falls_short(retailer, profit)}")
+    if np.max(unmet_premium(game, offer.split(market), profit)) > 10 * _FORGIVEN:
+        return Answer(refusal="the retailer can do better elsewhere")
     if order == 0 and offer.terms[FEE] == 0:
         return Answer(refusal="the retailer orders nothing")
     return Answer(order)
 
 
-def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) -> Outcome:
-    """The verdict on an offer and its answer, by both firms' true preferences."""
-    market = game.market
-    deal = offer if reply.refusal is None else None
-    retailer, manufacturer = deal_profits(market, deal, reply.order)
-    content = game.retailer.accepts(retailer) and game.manufacturer.accepts(manufacturer)
-    gap = pareto_gaps(game, retailer, manufacturer).item()
-    reorder = deal is not None and game.fixed_order is None
-    error, leeway = numerical_error(game, deal_split(market, deal), reply.order, gap, reorder)
-    allowed, doubt = game.tolerance * market.best_gain, error.pareto_gap if error else 0.0
-    hedge = hedge_outcome(game, deal, reply.order)
-    warnings = list(hedge_cautions(hedge))
-    if deal is not None:
-        warnings += [
-            *deal_cautions(game, deal, reply.order),
-            *verdict_cautions(gap, allowed, doubt),
-        ]
-    share = market.gain(reply.order) / market.best_gain if market.best_gain > 0 else 0.0
-    return Outcome(
-        contract=contract.label,
-        kind=contract.kind,
-        terms=TermSpace(contract, market.prices).fixed() if offer is None else dict(offer.terms),
-        accepted=deal is not None,
-        reason=reply.refusal,
-        order=reply.order,
-        efficiency=min(share, 1.0) + 0.0,
-        pareto_gap=gap,
-        coordinated=deal is not None and content and gap <= allowed + leeway,
-        retailer=FirmOutcome.of(game.retailer.preference, retailer),
-        manufacturer=FirmOutcome.of(game.manufacturer.preference, manufacturer),
-        hedge=hedge,
-        numerical_error=error,
-        warnings=tuple(warnings),
-    )
+def worth(game: Game, offer: Offer | None, money: float) -> tuple[float, float, float]:
+    """The retailer's score from its best answer to an offer, and two keys to rank offers by."""
+    if offer is None or (reply := answer(game, offer)).refusal is not None:
+        return -np.inf, -1e30, 0.0
+    profit, _ = offer.profits(game.market, reply.order)
+    first, second, *_ = *game.retailer.likings(profit, money), 0.0
+    return float(game.retailer.preference.score(profit)), float(min(first, 1e30)), float(second)
+
+
+def answers(game: Game, split: Split) -> tuple[Array, Array]:
+    """For many sets of terms, the retailer's orders and whether it deals. Declining orders 0."""
+    orders = best_orders(game, split)
+    profit = split.retailer_profit(game.market, orders)
+    objection = game.retailer.objection(profit) + unmet_premium(game, split, profit)
+    deals = (objection <= _FORGIVEN) & ((orders > 0) | (split.fee != 0))
+    return orders * deals, deals
 
 
 def _falls_short(firm: Firm, profit: Profit) -> str:

@@ -1,11 +1,13 @@
 """The players and the market that they play in."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Values
 from nvgame.preferences import Preference
@@ -24,6 +26,8 @@ class Firm:
     money: float
     """The size of the market's profits, against which small differences are judged."""
     default_reservation: float
+    premium: float = 0.0
+    """A further fee that the retailer must be able to pay, as when it bargains or has rivals."""
 
     def shortfall(self, profit: Profit, score: Values = -np.inf) -> Values:
         """How far a profit is from this score, as a pure number: 0 if it gets there.
@@ -52,6 +56,13 @@ class Firm:
         """Whether there is any loss large enough to take the firm below this score."""
         return bool(self.preference.surplus(market.chain_profit(0.0), score) < np.inf)
 
+    def with_limited_losses(self, market: Market) -> "Firm":
+        """This firm, with a real reservation if it would accept any loss."""
+        scores = self.reservation, self.default_reservation
+        return replace(
+            self, reservation=next((s for s in scores if self.limits_losses(market, s)), 0.0)
+        )
+
     def likings(self, profit: Profit, money: Values | None = None) -> list[Values]:
         """What the firm ranks profits by: its score and, with a target, then the mean."""
         money = self.money if money is None else money
@@ -70,6 +81,8 @@ class Game:
     """The only order that the retailer may place, for what-if questions."""
     tolerance: float = 1e-6
     """The largest Pareto gap that counts as none, as a share of the best expected gain."""
+    pool: Callable[[Split, Values], Profit] | None = None
+    """The manufacturer's total profit from terms and orders, where it has other retailers too."""
     known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Costly figures that depend on nothing else, kept once they are worked out."""
 
@@ -77,3 +90,22 @@ class Game:
     def retailer_orders(self) -> Array:
         """The table of orders that the retailer's choice starts from."""
         return self.market.orders if self.fixed_order is None else np.array([self.fixed_order])
+
+    def earned(self, split: Split, orders: Values) -> Profit:
+        """The profit by which the manufacturer ranks its offers."""
+        return (
+            self.pool(split, orders)
+            if self.pool
+            else split.manufacturer_profit(self.market, orders)
+        )
+
+    def on(self, market: Market) -> "Game":
+        """The same firms in another market. A retailer who need only beat no trade still does."""
+        retailer = self.retailer
+        if retailer.reservation == retailer.default_reservation:
+            idle = retailer.preference.default_reservation(market.chain_profit(0.0))
+            retailer = replace(retailer, reservation=idle, default_reservation=idle)
+        return replace(self, market=market, retailer=retailer)
+
+    def with_retailer(self, **changes: Any) -> "Game":
+        return replace(self, retailer=replace(self.retailer, **changes))

@@ -53,10 +53,10 @@ def promising_prices(
     )
     possible = (highest >= cheapest) & (lowest <= dearest[:, None])
     price = np.where(possible, np.minimum(highest, dearest[:, None]), cheapest)
-    fee = fee + np.clip(spare - price * orders, *fee_room)
+    fee = fee + np.clip(spare - retailer.premium - price * orders, *fee_room)
     rows, columns = np.nonzero(possible)
     offered = Split(split.per_sale[rows], price[possible], fee[possible])
-    earned = offered.manufacturer_profit(market, orders[columns])
+    earned = game.earned(offered, orders[columns])
     liked = [-game.manufacturer.shortfall(earned), *game.manufacturer.likings(earned)]
     places = np.full(price.shape, -1)
     places[possible] = np.argsort(np.lexsort(np.broadcast_arrays(*liked[::-1])))

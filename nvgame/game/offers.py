@@ -4,29 +4,24 @@ The terms are searched one inside another: first those that share out the risk, 
 price, then the side payment. Every set of terms is judged by the retailer's exact answer to it.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError
 from nvgame.game.axes import Axis, End, FeeAxis, PriceAxis, RiskAxis
-from nvgame.game.effort import eased, is_costly
+from nvgame.game.ceilings import unmet_premium
+from nvgame.game.effort import is_costly
 from nvgame.game.game import Game
 from nvgame.game.orders import best_orders
 from nvgame.game.outcome import Offer
+from nvgame.game.term_search import TOLERANCE, TermArrays, TermSearch
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Array, Keys, Precision, best_index, maximise
+from nvgame.numerics import Keys, best_index
 
-_INNER = Precision(tolerance=1e-10, rounds=10, smoothness=1e-3, probe=1e-5, beam=4)
-_OUTER = replace(_INNER, rounds=8, beam=3, terraced=True)
-_ALONE = replace(_INNER, beam=8, terraced=True)
-_FINE_TEETH = 64
 _NEARBY = 0.06
-
-_Terms: TypeAlias = dict[str, Array]
 
 
 def best_offer(game: Game, contract: Contract) -> Offer:
@@ -35,16 +30,16 @@ def best_offer(game: Game, contract: Contract) -> Offer:
     Where there are none, it is about the nearest miss, which one of the firms will turn down.
     """
     space = TermSpace(contract, game.market.prices)
-    _require_limited_fee(game, contract)
+    require_limited_fee(game, contract)
     free = [name for name in space.names if space.is_free(name)]
     costly = is_costly(game.market, (game.retailer, game.manufacturer), not contract.linear)
     terms = _in_stages(game, space, free) if costly and len(free) > 1 else _at_once(game, space)
     return Offer(contract, {name: float(value[0]) + 0.0 for name, value in terms.items()})
 
 
-def _in_stages(game: Game, space: TermSpace, free: list[str]) -> _Terms:
+def _in_stages(game: Game, space: TermSpace, free: list[str]) -> TermArrays:
     """All terms on a sketch of the market, and then one at a time on the market itself."""
-    found = [_at_once(_sketched(game), space)]
+    found = [_at_once(game.on(game.market.sketch), space)]
     for name in reversed(free):
         terms = found[-1]
         low, high = (end.item() for end in space.span(name, terms))
@@ -58,30 +53,23 @@ def _in_stages(game: Game, space: TermSpace, free: list[str]) -> _Terms:
     return _best_of(game, space, found[1:])
 
 
-def _sketched(game: Game) -> Game:
-    """The game on few states. A firm that need only beat no trade is held to that on the sketch."""
-    market, retailer = game.market.sketch, game.retailer
-    if retailer.reservation == retailer.default_reservation:
-        idle = retailer.preference.default_reservation(market.chain_profit(0.0))
-        retailer = replace(retailer, reservation=idle)
-    return replace(game, market=market, retailer=retailer)
-
-
-def _at_once(game: Game, space: TermSpace, wide: bool = True) -> _Terms:
-    found: list[_Terms] = []
+def _at_once(game: Game, space: TermSpace, wide: bool = True) -> TermArrays:
+    found: list[TermArrays] = []
     for axes in _faces(game, space):
-        found.append(_OfferSearch(game, space, axes, found, wide).best({}, 0)[1])
+        found.append(TermSearch(axes, partial(_play, game, space), found, wide).run())
     terms = _best_of(game, space, found)
     if (level := _level_plateau(game, space, terms)) is not None:
         # Many terms reach this level, and expected profit may have several peaks among them.
         held = replace(game, manufacturer=replace(game.manufacturer, reservation=level))
         for axes in _faces(held, space):
-            found.append(_OfferSearch(held, space, axes, found, wide, by_mean=True).best({}, 0)[1])
+            found.append(
+                TermSearch(axes, partial(_play, held, space, by_mean=True), found, wide).run()
+            )
         terms = _best_of(game, space, found)
     return terms
 
 
-def _require_limited_fee(game: Game, contract: Contract) -> None:
+def require_limited_fee(game: Game, contract: Contract) -> None:
     """Refuse a game in which the manufacturer could charge without end."""
     limited = game.retailer.limits_losses(game.market, game.retailer.reservation)
     if contract.bounds(FEE)[1] == np.inf and not limited:
@@ -107,69 +95,30 @@ def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
 
     open_price = price is not None and space.is_free(price)
     ends: list[End] = ["high", "low"] if open_price else ["high"]
-    faces = [face(None, "high")]
+    found = [face(None, "high")]
     open_risk = any(map(space.is_free, risk_terms))
     if open_price and open_risk:
         edges = ends if game.market.kinks else ends[:1]
-        faces = [*(face(end, "high") for end in edges), *faces]
+        found = [*(face(end, "high") for end in edges), *found]
     # A fee that moves the order may be worth lowering. With a risk term open as well, that is
     # tried only where the unit price can do no more.
     if space.is_free(FEE) and not game.retailer.preference.cash_additive:
-        faces += [face(end, None) for end in ends]
+        found += [face(end, None) for end in ends]
         if open_price and not open_risk:
-            faces.append(face(None, None))
-    return faces
+            found.append(face(None, None))
+    return found
 
 
-@dataclass(frozen=True)
-class _OfferSearch:
-    game: Game
-    space: TermSpace
-    axes: Sequence[Axis]
-    seeds: list[_Terms]
-    wide: bool
-    """Whether the terms' whole ranges are open, which takes a finer grid."""
-    by_mean: bool = False
-    """Whether the manufacturer's score is settled, so that expected profit is what is left."""
+def _play(game: Game, space: TermSpace, terms: TermArrays, by_mean: bool = False) -> Keys:
+    """The manufacturer's ranking of terms, once the retailer has answered them.
 
-    def best(self, terms: _Terms, depth: int) -> tuple[Keys, _Terms]:
-        """Complete each set of terms in the manufacturer's best way, from this axis on."""
-        if depth == len(self.axes):
-            return _play(self.game, self.space, terms, self.by_mean), terms
-        axis = self.axes[depth]
-        low, high = axis.span(terms)
-
-        def placed(rows: Array, position: Array) -> _Terms:
-            value = low[rows] + position * (high - low)[rows]
-            value = np.where(position == 1, high[rows], np.minimum(value, high[rows]))
-            rows = np.broadcast_to(rows, value.shape).ravel()
-            return {name: known[rows] for name, known in terms.items()} | {axis.name: value.ravel()}
-
-        def goal(rows: Array, position: Array) -> Keys:
-            keys, _ = self.best(placed(rows, position), depth + 1)
-            # Among equals the end of the range wins, since it is known exactly.
-            return [*(np.reshape(key, (len(rows), -1)) for key in keys), 1.0 * (position == 1)]
-
-        if not axis.searched:
-            return self.best(terms | {axis.name: low if axis.end == "low" else high}, depth + 1)
-        searched = [each for each in self.axes if each.searched]
-        alone = len(searched) == 1 and self.wide
-        precision = _ALONE if alone else _INNER if axis is searched[-1] else _OUTER
-        precision = eased(precision, axis.rough)
-        grid = axis.grid(terms, low, high, [seed[axis.name].item() for seed in self.seeds], alone)
-        position = maximise(goal, grid, len(low), precision)
-        if alone and not axis.rough and (kinks := self.game.market.kinks) > _FINE_TEETH:
-            # The score is a fine saw, and teeth near the best differ by less than a grid can see.
-            near = np.unique(np.clip(position + np.linspace(-12, 12, 257) / kinks, 0, 1))
-            position = maximise(goal, near, 1, replace(precision, beam=_FINE_TEETH))
-        return self.best(placed(np.arange(len(low)), position), depth + 1)
-
-
-def _play(game: Game, space: TermSpace, terms: _Terms, by_mean: bool = False) -> Keys:
-    """The manufacturer's ranking of terms, once the retailer has answered them."""
+    With `by_mean` its score is settled, so that expected profit is what is left.
+    """
     retailer, manufacturer, split = game.retailer, game.manufacturer, space.split(terms)
-    bought, earned = split.profits(game.market, best_orders(game, split))
+    orders = best_orders(game, split)
+    bought, earned = split.retailer_profit(game.market, orders), game.earned(split, orders)
     violation = retailer.objection(bought) + manufacturer.objection(earned) + space.excess(terms)
+    violation = violation + unmet_premium(game, split, bought)
     mean = earned.mean / manufacturer.money
     likings = [mean] if by_mean else manufacturer.likings(earned)
     # Where the manufacturer gains nothing by it, it does not cost the retailer a step in score.
@@ -177,17 +126,17 @@ def _play(game: Game, space: TermSpace, terms: _Terms, by_mean: bool = False) ->
     return np.broadcast_arrays(-violation, *likings, -earned.sd / manufacturer.money, mean, steps)
 
 
-def _best_of(game: Game, space: TermSpace, found: list[_Terms]) -> _Terms:
+def _best_of(game: Game, space: TermSpace, found: list[TermArrays]) -> TermArrays:
     if len(found) == 1:
         return found[0]
-    return found[best_index([_play(game, space, terms) for terms in found], _INNER.tolerance)]
+    return found[best_index([_play(game, space, terms) for terms in found], TOLERANCE)]
 
 
-def _level_plateau(game: Game, space: TermSpace, terms: _Terms) -> float | None:
+def _level_plateau(game: Game, space: TermSpace, terms: TermArrays) -> float | None:
     """The manufacturer's score, if it has a target and more cash would not raise that score."""
     firm, split = game.manufacturer, space.split(terms)
     if not firm.preference.prefers_higher_mean:
         return None
-    earned = split.manufacturer_profit(game.market, best_orders(game, split))
+    earned = game.earned(split, best_orders(game, split))
     score, richer = (firm.preference.score(earned + cash).item() for cash in (0, 1e-4 * firm.money))
     return score if richer == score >= firm.reservation else None

@@ -137,6 +137,8 @@ class Outcome:
     numerical_error: NumericalError | None
     """None where the market is tabulated exactly."""
     warnings: tuple[str, ...]
+    edge: tuple[str, str] = ("manufacturer", "retailer")
+    """The names of the two firms."""
 
     def deal(self, contract: Contract) -> Offer | None:
         """The offer that was accepted, if one was, given the contract that this outcome is of."""

@@ -55,6 +55,13 @@ class Sharing:
     freed: Array
 
 
+def money_gain(firm: Firm, before: Profit, after: Profit) -> float:
+    """The sure sum that the firm could give up from one profit and be as well off as before."""
+    standing = Standing.of(firm, before)
+    gain = (standing.spare(after) - standing.spare(before)).item()
+    return gain if abs(gain) > 1e-8 * firm.money else 0.0
+
+
 def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
     """The largest sure sum that another order, share and side payment would free.
 

@@ -59,6 +59,17 @@ class Split:
         linear = self.per_sale[which], self.per_unit[which], self.fee[which]
         return Split(*linear, self.curve, terms, self.pooled)
 
+    def flat(self, orders: Values) -> tuple["Split", Array]:
+        """One row of every pair of terms and order that the two arrays make."""
+        shape = np.broadcast(self.fee, orders).shape
+
+        def spread(values: Values) -> Array:
+            return np.broadcast_to(values, shape).ravel()
+
+        terms = {name: spread(values) for name, values in self.terms.items()}
+        linear = spread(self.per_sale), spread(self.per_unit), spread(self.fee)
+        return Split(*linear, self.curve, terms, self.pooled), spread(orders)
+
     def dearer(self, per_unit: Values) -> "Split":
         """The same, with so much more paid for each unit."""
         return replace(self, per_unit=self.per_unit + per_unit)
@@ -77,6 +88,13 @@ class Split:
             return self._curved(market, orders, hedged=False, retailer=False) + self.fee
         pairs = zip(market.prices.chain_claim, self._claim(market.prices), strict=True)
         return market.profit(Claim(*(whole - own for whole, own in pairs)), orders, hedged=False)
+
+    def manufacturer_in(self, prices: Prices, season: Season) -> Array:
+        """What the manufacturer earns in a season."""
+        own = self.per_sale * season.sold - self.per_unit * season.delivered - self.fee
+        if self.curve is not None:
+            own = own + self.curve.retailer_profit(prices, self.terms, season)
+        return prices.chain_profit(season) - own
 
     def stake(self, market: Market) -> Array:
         """The size of the retailer's profits, which may be far below the chain's."""

@@ -2,7 +2,7 @@
 
 from nvgame.market.asset import Asset, Linked, Saturating
 from nvgame.market.instruments import Call, Future, Instrument, Put
-from nvgame.market.joint_table import States
+from nvgame.market.joint_table import States, as_states
 from nvgame.market.laws import (
     Beta,
     Discrete,
@@ -17,7 +17,7 @@ from nvgame.market.laws import (
     Weibull,
 )
 from nvgame.market.market import Market
-from nvgame.market.scipy_law import ScipyLaw
+from nvgame.market.scipy_law import ScipyLaw, as_law, as_law_or_number
 from nvgame.market.separate_laws import SOURCES
 from nvgame.market.states import State
 from nvgame.market.states.hedging import Holding
@@ -47,4 +47,7 @@ __all__ = [
     "States",
     "Uniform",
     "Weibull",
+    "as_law",
+    "as_law_or_number",
+    "as_states",
 ]

@@ -47,7 +47,7 @@ class States(Checked):
         return self._sample
 
     def draw(self, shares: Array) -> State:
-        return self._sample.at(shares[0])
+        return self._sample.state[self._sample.places(shares[0], shares[1])]
 
     def cautions(self) -> list[str]:
         return []

@@ -37,6 +37,7 @@ _MOST_WHOLE_ORDERS = 400
 _BEYOND_DEMAND = np.array([1.05, 1.5, 3, 10])
 """Multiples of the highest demand that are tried too: a firm may not mind ordering waste."""
 _SKETCH_POINTS = 256
+_MOST_VOLATILE = 1.5
 _BEST_ORDER = Precision(tolerance=1e-13, rounds=12, smoothness=1e-4, probe=2e-5, beam=3)
 
 
@@ -69,6 +70,9 @@ class Market(Checked):
         if not self.salvage < (cost := self.cost * self.prices.growth) < self.price:
             problem = f"takes the cost to {cost:.4g}, which must stay between salvage and price"
             raise InputError(f"{problem}. Write 5% as 0.05.", "interest_rate")
+        if self.asset is not None and self.asset.volatility * self.horizon**0.5 > _MOST_VOLATILE:
+            problem = f"is over {_MOST_VOLATILE:.0%} for the horizon. Write 20% as 0.2."
+            raise InputError(problem, "asset.volatility")
         if self.states is not None:
             for key in (key for key in SOURCES if getattr(self, key) is not None):
                 raise InputError(f"cannot go with states. Make {key} a column of states.", key)
@@ -90,11 +94,19 @@ class Market(Checked):
         given = self.states or self
         return given.supply_yield is None and given.capacity is None
 
+    @property
+    def has_own_demand(self) -> bool:
+        """Whether demand has a law of its own, apart from any asset or table of states."""
+        return self.demand is not None and not isinstance(self.demand, TiedLaw)
+
     @cached_property
     def plain(self) -> bool:
         """Whether a linear contract's profit depends on sales alone, as the fast route needs."""
-        own_law = self.demand is not None and not isinstance(self.demand, TiedLaw)
-        return own_law and self.sure_delivery and not (self.prices.shortage_margin or self._hedge)
+        return (
+            self.has_own_demand
+            and self.sure_delivery
+            and not (self.prices.shortage_margin or self._hedge)
+        )
 
     @cached_property
     def table(self) -> DemandTable:

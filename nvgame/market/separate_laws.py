@@ -85,7 +85,7 @@ class SeparateLaws:
             columns = {key: np.tile(column, len(values)) for key, column in columns.items()}
             columns[name] = np.repeat(values, len(weights))
             weights = np.outer(chances, weights).ravel()
-        return Sample.of(_clipped(columns), weights, len(sampled))
+        return Sample.of(_clipped(columns), weights, len(sampled), seed)
 
     def draw(self, shares: Array) -> State:
         """The states at a row of cumulative chances for each of the SOURCES."""

@@ -9,26 +9,27 @@ import altair as alt
 import vl_convert
 
 from nvgame.experiment import Results
-from nvgame.report.section import Bars, Plot, Points, finite
+from nvgame.report.section import Bars, Figure, Graph, Plot, Points, finite
 
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "cross", "triangle-down")
-_MOST_POINTS = 400
 _WIDTH = 640
 
 
 def colours(results: Results) -> dict[str, str]:
     """One colour for each contract, throughout."""
-    labels = results.outcomes["contract"]
+    labels = dict.fromkeys(results.outcomes["contract"])
     return {label: _COLOURS[place % len(_COLOURS)] for place, label in enumerate(labels)}
 
 
-def draw(figure: Plot | Bars, fixed: Mapping[str, str]) -> str:
+def draw(figure: Figure, fixed: Mapping[str, str]) -> str:
     """A figure as SVG. Series named in `fixed` keep that colour, and others take spare ones."""
     spare = itertools.cycle(
         [colour for colour in _COLOURS if colour not in fixed.values()] or _COLOURS
     )
+    if isinstance(figure, Graph):
+        return _svg(_graph(figure))
     names = figure.names
     colour = _colour({name: fixed.get(name) or next(spare) for name in names})
     if len(names) == 1:
@@ -112,34 +113,40 @@ def _bars(bars: Bars, colour: alt.Color) -> Any:
     )
 
 
-def rounds_per_point(results: Results) -> int:
-    """How many rounds are averaged into one point of the profit figure."""
-    return -(-int(results.rounds["round"].max()) // _MOST_POINTS)
-
-
-def profit_figure(results: Results, role: str) -> str:
-    """One firm's realised profit by round in the first replication, a strip for each contract."""
-    rounds = results.rounds[results.rounds["replication"] == 1]
-    block = (rounds["round"] - 1) // rounds_per_point(results)
-    columns = ["round", f"{role}_profit"]
-    drawn = rounds.groupby(["contract", block.rename("block")], sort=False)[columns].mean()
-    chart = (
-        alt.Chart({"values": drawn.reset_index(names=["series", "block"]).to_dict("records")})
-        .mark_line(strokeWidth=1.1, point=bool(rounds["round"].max() <= 30))
-        .encode(
-            x=alt.X("round:Q")
-            .title("Round")
-            .scale(nice=False)
-            .axis(tickMinStep=1, tickCount=5, format="d"),
-            y=alt.Y(f"{role}_profit:Q").title("Profit").axis(tickCount=4),
-            color=_colour(colours(results)).legend(None),
-            row=alt.Row("series:N", sort=list(colours(results)))
-            .title(None)
-            .header(labelOrient="top", labelAnchor="start", labelFontSize=13, labelPadding=2),
-        )
-        .properties(width=_WIDTH // 2, height=80, title=role.capitalize())
+def _graph(graph: Graph) -> Any:
+    sides = [list(dict.fromkeys(edge[end] for edge in graph.edges)) for end in (0, 1)]
+    nodes = [
+        {
+            name: {"name": name, "x": end, "y": -(place + 0.5) / len(side)}
+            for place, name in enumerate(side)
+        }
+        for end, side in enumerate(sides)
+    ]
+    ends = [
+        nodes[end][edge[end]] | {"edge": place, "series": edge[2]}
+        for place, edge in enumerate(graph.edges)
+        for end in (0, 1)
+    ]
+    place: dict[str, Any] = {
+        "x": alt.X("x:Q").scale(domain=(-0.6, 1.6)).axis(None),
+        "y": alt.Y("y:Q").scale(domain=(-1, 0)).axis(None),
+    }
+    colour = _colour(dict(zip(graph.names, ("#009E73", "#555555", "#cccccc"), strict=True)))
+    layers = [
+        alt.Chart({"values": ends})
+        .mark_line()
+        .encode(color=colour.legend(columns=3), detail="edge:N", **place)
+    ]
+    for end, side in enumerate(nodes):
+        firms = alt.Chart({"values": list(side.values())}).encode(**place)
+        labels = firms.mark_text(align="left" if end else "right", dx=8 if end else -8, limit=80)
+        layers += [
+            firms.mark_circle(color="#222", size=60, opacity=1),
+            labels.encode(text="name:N"),
+        ]
+    return alt.layer(*layers).properties(
+        width=_WIDTH // 2, height=18 * max(len(sides[0]), len(sides[1]), 4)
     )
-    return _svg(chart)
 
 
 def _colour(palette: Mapping[str, str]) -> alt.Color:

@@ -18,6 +18,8 @@ def frontier_section(results: Results) -> Section:
         "so an outcome below it leaves something on the table. Where it is level, the retailer "
         "can be made better off at no cost, but no cash is freed."
     )
+    if fair := results.benchmarks["fair_bargain"]:
+        marks["Nash and Kalai-Smorodinsky bargain"] = [fair]
     plot = Plot(x, y, caption, marks=marks, guide=results.frontier.to_numpy().tolist())
     hidden = [label for label, points in marks.items() if not finite(points)]
     findings = [f"An infinite score cannot be drawn, which leaves out: {', '.join(hidden)}."]

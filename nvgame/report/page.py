@@ -10,6 +10,8 @@ from nvgame.experiment import REPORT_FILE, Results, load_results
 from nvgame.report import sentences, wording
 from nvgame.report.frontier import frontier_section
 from nvgame.report.hedge import hedge_sections
+from nvgame.report.network import network_sections
+from nvgame.report.rounds import rounds_section
 from nvgame.report.studies import SECTIONS
 
 
@@ -42,8 +44,9 @@ def _render(results: Results) -> str:
     }
     return pages.get_template("report.html").render(
         results=results,
-        outcomes=results.outcomes.to_dict("records"),
-        summary=results.summary.reset_index().to_dict("records"),
+        outcomes=[] if "network" in results.scenario else results.outcomes.to_dict("records"),
+        rounds=rounds_section(results),
+        network=network_sections(results),
         frontier=frontier_section(results),
         studies=hedge_sections(results)
         + [SECTIONS[kind](study) for kind, study in results.studies.items()],

@@ -61,11 +61,27 @@ class Bars:
 
 
 @dataclass(frozen=True)
+class Graph:
+    """Edges from a manufacturer to a retailer, each with its status."""
+
+    edges: Sequence[tuple[str, str, str]]
+    caption: str
+    drawable: bool = True
+
+    @property
+    def names(self) -> list[str]:
+        return ["coordinated", "not coordinated", "no deal"]
+
+
+Figure: TypeAlias = Plot | Bars | Graph
+
+
+@dataclass(frozen=True)
 class Section:
     title: str
     findings: Sequence[str]
     """Plain sentences, the main one first."""
-    figures: Sequence[Plot | Bars] = ()
+    figures: Sequence[Figure] = ()
     tables: Sequence[Table] = ()
     by_contract: bool = False
     """Whether the figures' series are the scenario's contracts, and so take their colours."""

@@ -29,7 +29,9 @@ def status(row: Row) -> str:
 
 def short_status(outcome: Row) -> str:
     """The status under a column headed "Coordinated"."""
-    return "no deal" if not outcome["accepted"] else "yes" if outcome["coordinated"] else "no"
+    if not outcome["accepted"]:
+        return "outbid" if "rival" in outcome["reason"] else "no deal"
+    return "yes" if outcome["coordinated"] else "no"
 
 
 def headline(results: Equilibria) -> str:
@@ -37,6 +39,12 @@ def headline(results: Equilibria) -> str:
     deals = outcomes[outcomes["accepted"]]
     if deals.empty:
         return "No contract leads to a deal."
+    if "network" in results.scenario:
+        counts = deals.groupby("contract", sort=False)["coordinated"].agg(["sum", "size"])
+        shares = [
+            f"{row['sum']:,} of {row['size']:,} under {label}" for label, row in counts.iterrows()
+        ]
+        return f"Deals that are coordinated: {listed(shares)}."
     if coordinating := list(deals["contract"][deals["coordinated"]]):
         verb = "coordinates" if len(coordinating) == 1 else "coordinate"
         return f"Of the contracts tried, {listed(coordinating)} {verb} the chain."
@@ -85,11 +93,13 @@ def verdict(results: Equilibria, row: Row) -> str:
 def numerical_errors(results: Equilibria) -> list[str]:
     """How exact each result is that rests on quadrature."""
     scale = results.benchmarks["typical_profit"]
+    columns = ["order_error", "money_error", "pareto_gap_error"]
+    worst = results.outcomes.groupby("contract", sort=False)[columns].max()
     errors = [
         f"{row['contract']} ± {number(row['order_error'], 2)} in the order, "
         f"± {amount(row['money_error'], 1e-4 * scale, 2)} in money and "
         f"± {amount(row['pareto_gap_error'], 1e-4 * scale, 2)} in the gap"
-        for row in results.outcomes.to_dict("records")
+        for row in worst.reset_index().to_dict("records")
         if row["money_error"] or row["order_error"] or row["pareto_gap_error"]
     ]
     return [f"Numerical error, at the terms shown: {'; '.join(errors)}."] if errors else []
@@ -98,6 +108,8 @@ def numerical_errors(results: Equilibria) -> list[str]:
 def equal_rows(results: Equilibria) -> list[str]:
     """Why some contracts have the same outcome."""
     scale, groups = results.benchmarks["typical_profit"], list[list[Row]]()
+    if "network" in results.scenario:
+        return []
     measures = [f"{role}_{moment}" for role in ROLES for moment in ("mean", "sd")]
     for row in results.outcomes[results.outcomes["accepted"]].to_dict("records"):
         for group in groups:
@@ -151,13 +163,19 @@ def assumptions(results: Results) -> dict[str, str]:
         found["Belief"] = (
             f"the manufacturer takes the retailer to be {part(scenario['manufacturer']['belief'])}"
         )
+    for role in ROLES:
+        if scenario[role]["strategy"]["kind"] != "rational":
+            found[f"{role.capitalize()}'s strategy"] = part(scenario[role]["strategy"])
+    found["Protocol"] = part(scenario["play"]["protocol"])
     if scenario["retailer"]["hedge"]:
         found["Hedge"] = listed([part(table) for table in scenario["retailer"]["hedge"]])
     if "order" in scenario["retailer"]:
         found["Order"] = f"fixed at {number(scenario['retailer']['order'], 8)}"
     bounds = [
         f"{label}: {listed(given)}"
-        for label, table in zip(results.outcomes["contract"], scenario["contracts"], strict=True)
+        for label, table in zip(
+            results.outcomes["contract"].unique(), scenario["contracts"], strict=False
+        )
         if (given := _given_terms(table))
     ]
     found["Terms"] = "; ".join([*bounds, "the manufacturer chooses whatever is not fixed"])

@@ -59,6 +59,8 @@ def listed(items: list[str]) -> str:
 
 
 def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return part({"kind": "", **value}).strip()
     if isinstance(value, list):
         shown = [*map(_value, value[:8]), *([f"and {len(value) - 8} more"] if value[8:] else [])]
         return f"[{', '.join(shown)}]"

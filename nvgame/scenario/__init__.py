@@ -3,21 +3,27 @@
 from nvgame.scenario.examples import copy_example, example_names, example_path
 from nvgame.scenario.history import History
 from nvgame.scenario.loading import ScenarioSource, load_scenario
-from nvgame.scenario.schema import ManufacturerProfile, Play, RetailerProfile, Scenario
-from nvgame.scenario.solving import Solution, Solver, solve
+from nvgame.scenario.network import Network
+from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
+from nvgame.scenario.schema import Play, Scenario
+from nvgame.scenario.solving import Solution, solve, solve_stages
+from nvgame.scenario.stage import Stage, stages
 
 __all__ = [
     "History",
     "ManufacturerProfile",
+    "Network",
     "Play",
     "RetailerProfile",
     "Scenario",
     "ScenarioSource",
     "Solution",
-    "Solver",
+    "Stage",
     "copy_example",
     "example_names",
     "example_path",
     "load_scenario",
     "solve",
+    "solve_stages",
+    "stages",
 ]

@@ -1,58 +1,23 @@
 """The tables and keys of a scenario."""
 
-import reprlib
-from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 from pydantic import BeforeValidator, Field
 
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
-from nvgame.core import Checked, InputError, NonNegative, WholeNumber, is_number, located
-from nvgame.game import Game, Reservation, TermSpace, firm_cautions, set_up
-from nvgame.market import Instrument, Market
-from nvgame.negotiation import (
-    ManufacturerStrategy,
-    Protocol,
-    RationalManufacturer,
-    RationalRetailer,
-    RetailerStrategy,
-    Stackelberg,
-)
-from nvgame.preferences import Preference, RiskNeutral
+from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located
+from nvgame.game import Game, firm_cautions
+from nvgame.market import Market
+from nvgame.negotiation import CHOICE, Protocol, Stackelberg
+from nvgame.scenario.network import Network
+from nvgame.scenario.pairs import Edge, Pair, edges_of
+from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.states_file import with_states_read
 from nvgame.scenario.studies import Study
 
 _MOST_LOGGED_ROUNDS = 4_000_000
 _Study = TypeVar("_Study", bound=Study)
-
-
-def _reservation(given: Any) -> Any:
-    if given is None or is_number(given) or given in ("wholesale", "none"):
-        return given
-    raise InputError(
-        f'should be a finite number, "wholesale" or "none", not {reprlib.repr(given)}.'
-    )
-
-
-class _Profile(Checked):
-    preference: Preference = RiskNeutral()
-    reservation: Annotated[Reservation, BeforeValidator(_reservation)] = None
-
-
-class ManufacturerProfile(_Profile):
-    """What the manufacturer wants, the least it accepts, what it believes and how it acts."""
-
-    belief: Preference | None = None
-    strategy: ManufacturerStrategy = RationalManufacturer()
-
-
-class RetailerProfile(_Profile):
-    """What the retailer wants, the least it accepts, how it acts, its hedge and any fixed order."""
-
-    strategy: RetailerStrategy = RationalRetailer()
-    hedge: tuple[Instrument, ...] = ()
-    order: NonNegative | None = None
 
 
 class Play(Checked):
@@ -78,30 +43,34 @@ class Scenario(Checked):
         Buyback(),
         Option(),
     )
+    network: Network | None = None
     play: Play = Play()
     studies: tuple[Study, ...] = ()
 
     def check(self) -> None:
-        with located("retailer.hedge"):
-            self.hedged_market  # noqa: B018 (a hedge without an asset is refused now)
-        order = self.retailer.order
-        if self.market.whole_units and order is not None and order % 1:
-            problem = f"{order:g} is not a whole number. Round it, or turn off market.whole_units."
-            raise InputError(problem, "retailer.order")
-        logged = self.play.rounds * self.play.replications * len(self.contracts)
+        self.pair.check(self.contracts)
+        with located("play.protocol"):
+            partners = max(n for _, n in self.network.graph.degree) if self.network else 1
+            self.play.protocol.check_for(partners)
+        for place, contract in enumerate(self.contracts):
+            if contract.name in [
+                CHOICE,
+                *(other.name or False for other in self.contracts[:place]),
+            ]:
+                raise InputError(
+                    f"'{contract.name}' is used twice. Rename one.", f"contracts[{place}].name"
+                )
+        logged = self.play.rounds * self.play.replications * len(self.lineups) * len(self.edges)
         if logged > _MOST_LOGGED_ROUNDS:
-            problem = f"would log {logged:,} rounds. Keep all contracts and replications together"
+            problem = (
+                f"would log {logged:,} rounds. Keep all contracts, replications and edges together"
+            )
             raise InputError(f"{problem} within {_MOST_LOGGED_ROUNDS:,}.", "play.rounds")
         for place, study in enumerate(self.studies):
             if study.kind in [earlier.kind for earlier in self.studies[:place]]:
                 raise InputError(f"'{study.kind}' is listed twice. Keep one.", f"studies[{place}]")
             with located(f"studies[{place}]"):
-                study.check_in(self.hedged_market)
-        for place, contract in enumerate(self.contracts):
-            with located(f"contracts[{place}]"):
-                TermSpace(contract, self.market.prices)
-                if contract.name in [earlier.name or False for earlier in self.contracts[:place]]:
-                    raise InputError(f"'{contract.name}' is used twice. Rename one.", "name")
+                study.check_in(self.pair.market)
 
     @cached_property
     def labelled_contracts(self) -> tuple[Contract, ...]:
@@ -119,36 +88,37 @@ class Scenario(Checked):
         return tuple(labelled)
 
     @cached_property
-    def hedged_market(self) -> Market:
-        """The market, with the instruments that the retailer may trade."""
-        return self.market.with_hedge(self.retailer.hedge)
+    def lineups(self) -> dict[str, tuple[Contract, ...]]:
+        """The plays to compare, by label, each with the contracts that it may use."""
+        return self.play.protocol.lineups(self.labelled_contracts)
 
     @cached_property
+    def pair(self) -> Pair:
+        """The scenario's own two firms. The studies are of these, even beside a network."""
+        return Pair(self.market, self.manufacturer, self.retailer, self.tolerance)
+
+    @cached_property
+    def edges(self) -> tuple[Edge, ...]:
+        if self.network is None:
+            return (Edge("manufacturer", "retailer", self.pair),)
+        return tuple(edges_of(self.network, self.pair, self.contracts))
+
+    @property
     def game(self) -> Game:
-        """The game as it really is."""
-        return self.game_with(self.manufacturer.preference, self.retailer.preference)
-
-    @cached_property
-    def believed_game(self) -> Game:
-        """The game as the manufacturer takes it to be."""
-        belief = self.manufacturer.belief
-        return self.game if belief is None else self.game_with(self.manufacturer.preference, belief)
+        """The game between the scenario's own two firms, as it really is."""
+        return self.pair.truth.game
 
     def cautions(self) -> list[str]:
         """Warnings that hold for every contract."""
-        return [*self.market.cautions(), *firm_cautions(self.game)]
+        cautions = []
+        for pair, edge in {edge.pair: edge for edge in reversed(self.edges)}.items():
+            where = f"Between {edge.manufacturer} and {edge.retailer}: " if self.network else ""
+            found = [*pair.market.cautions(), *firm_cautions(pair.truth.game)]
+            cautions += [where + caution for caution in found]
+        return cautions
 
     def settings(self, study: type[_Study]) -> _Study:
         """A study's settings as listed, or else its defaults."""
         settings = next((listed for listed in self.studies if isinstance(listed, study)), study())
-        settings.check_in(self.hedged_market)
+        settings.check_in(self.pair.market)
         return settings
-
-    def game_with(self, manufacturer: Preference, retailer: Preference) -> Game:
-        """The game if the firms had these preferences."""
-        game = set_up(
-            self.hedged_market,
-            (manufacturer, self.manufacturer.reservation),
-            (retailer, self.retailer.reservation),
-        )
-        return replace(game, fixed_order=self.retailer.order, tolerance=self.tolerance)

@@ -22,6 +22,10 @@ class CompareSettings(Study):
     kind = "compare"
 
 
+class BargainingSettings(Study):
+    kind = "bargaining"
+
+
 class CoordinationSettings(Study):
     kind = "coordination"
     retailer_share: Annotated[Number, Field(ge=0, le=1)] | None = None

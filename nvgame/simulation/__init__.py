@@ -1,4 +1,4 @@
-"""The Mesa model in which two firms play round after round."""
+"""The Mesa model in which the firms play round after round."""
 
 from nvgame.simulation.agents import Manufacturer, Retailer
 from nvgame.simulation.model import SupplyChain

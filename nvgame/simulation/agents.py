@@ -1,46 +1,77 @@
-"""The two firms as Mesa agents."""
+"""The firms as Mesa agents. Their strategies decide, and the agents trade and keep the books."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import mesa
 
-from nvgame.contracts import Contract
-from nvgame.game import Answer, NoOffer, Offer
-from nvgame.preferences import Preference
-from nvgame.scenario import Solver
+from nvgame.core import Season
+from nvgame.game import realised
+from nvgame.market import State
+from nvgame.negotiation import Counter, Link
+
+
+class Trade(NamedTuple):
+    """What one season brought on one edge."""
+
+    state: State
+    season: Season
+    retailer_profit: float
+    manufacturer_profit: float
+    hedge_profit: float
 
 
 class FirmAgent(mesa.Agent):  # type: ignore[misc]
-    """A firm with a preference and an account."""
-
-    def __init__(self, model: mesa.Model, preference: Preference) -> None:
+    def __init__(self, model: mesa.Model, name: str) -> None:
         super().__init__(model)
-        self.preference = preference
-        self.last_profit = 0.0
-        self.total_profit = 0.0
-
-    def book(self, profit: float) -> None:
-        self.last_profit = profit
-        self.total_profit += profit
+        self.name, self.total_profit = name, 0.0
 
 
 class Manufacturer(FirmAgent):
-    """The leader. Its strategy is told the game only as the manufacturer believes it to be."""
-
-    def __init__(self, model: mesa.Model, solver: Solver, contract: Contract) -> None:
-        super().__init__(model, solver.truth.game.manufacturer.preference)
-        self.strategy = solver.scenario.manufacturer.strategy
-        self._offering = self.strategy.start(solver.belief, contract)
-
-    def make_offer(self) -> Offer | NoOffer:
-        return self._offering()
+    def hear(self, link: Link, trade: Trade) -> None:
+        """Book the profit from one retailer, and learn what there is to learn."""
+        self.total_profit += trade.manufacturer_profit
+        link.seller.observe(link.news(trade.manufacturer_profit))
 
 
 class Retailer(FirmAgent):
-    """The follower, who orders before demand is known."""
+    def __init__(
+        self,
+        model: mesa.Model,
+        name: str,
+        counter: Counter,
+        seasons: Sequence[Iterator[State]],
+        sees_demand: bool,
+    ) -> None:
+        super().__init__(model, name)
+        self.links, self._buyer, self._seasons = counter.links, counter.buyer, seasons
+        self._sees_demand = sees_demand
 
-    def __init__(self, model: mesa.Model, solver: Solver) -> None:
-        super().__init__(model, solver.truth.game.retailer.preference)
-        self.strategy = solver.scenario.retailer.strategy
-        self._ordering = self.strategy.start(solver.truth)
+    def sell(self) -> list[Trade]:
+        """Meet the season's demand. Without a deal, its first edge carries any emergency orders."""
+        active = next((link for link in self.links if link.answer.refusal is None), self.links[0])
+        trades = []
+        for link, seasons in zip(self.links, self._seasons, strict=True):
+            state = next(seasons)
+            season = state.season(link.answer.order)
+            trades.append(
+                self._trade(link, state, season)
+                if link is active
+                else Trade(state, season, 0.0, 0.0, 0.0)
+            )
+        return trades
 
-    def respond(self, offer: Offer) -> Answer:
-        return self._ordering(offer)
+    def _trade(self, link: Link, state: State, season: Season) -> Trade:
+        market, deal, order = link.truth.game.market, link.deal, link.answer.order
+        own, other = realised(market.prices, deal, season)
+        hedge = 0.0
+        if market.hedge:
+            hedge = sum(
+                float(held.gain(state.asset, order)) for held in link.truth.holdings(deal, order)
+            )
+        self.total_profit += float(own) + hedge
+        # A retailer who buys what it lacks knows how much that was.
+        seen = self._sees_demand or market.emergency_cost is not None
+        self._buyer.observe(season if seen else replace(season, short=0.0))
+        return Trade(state, season, float(own) + hedge, float(other), hedge)

@@ -1,73 +1,44 @@
 """One replication of one contract."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import mesa
 import numpy as np
 
-from nvgame.contracts import Contract
-from nvgame.game import Outcome, realised
-from nvgame.market import SOURCES, Market, State
-from nvgame.scenario import Solver
+from nvgame.scenario import Stage
 from nvgame.simulation.agents import Manufacturer, Retailer
-
-_DRAWN_AT_ONCE = 256
+from nvgame.simulation.log import Log
+from nvgame.simulation.nature import seasons
 
 
 class SupplyChain(mesa.Model):  # type: ignore[misc]
-    """A manufacturer and a retailer who negotiate one contract anew in every round.
+    """Firms who negotiate anew in every round. Two firms are a network of one edge."""
 
-    Demands depend only on the scenario's seed and the replication, so every contract meets the
-    same ones, whatever the agents draw from the model's own generator.
-    """
-
-    def __init__(self, solver: Solver, contract: Contract, replication: int = 1) -> None:
-        scenario = solver.scenario
-        demand_seed, agent_seed = np.random.SeedSequence([scenario.seed, replication]).spawn(2)
-        super().__init__(rng=int(agent_seed.generate_state(1)[0]))
-        self.market, self.protocol = scenario.hedged_market, scenario.play.protocol
-        self.contract, self.replication, self.referee = contract, replication, solver.truth
-        self.manufacturer = Manufacturer(self, solver, contract)
-        self.retailer = Retailer(self, solver)
-        self.outcome: Outcome | None = None
-        self.log: list[dict[str, Any]] = []
-        self._states = _states(self.market, demand_seed)
+    def __init__(self, stage: Stage, replication: int = 1) -> None:
+        seed = stage.scenario.seed
+        super().__init__(rng=int(np.random.SeedSequence([seed, replication]).generate_state(1)[0]))
+        self.exchange = stage.exchange(self.rng)
+        self.manufacturers = {name: Manufacturer(self, name) for name in stage.edges_of}
+        self.retailers = []
+        edges = {(edge.manufacturer, edge.retailer): edge for edge in stage.scenario.edges}
+        for name, counter in self.exchange.counters.items():
+            own, number = (
+                [edges[link.manufacturer, name] for link in counter.links],
+                stage.numbers[name],
+            )
+            draws = [seasons(e.pair.market, seed, replication, number, e.loading) for e in own]
+            sees_demand = own[0].pair.retailer.strategy.sees_demand
+            self.retailers.append(Retailer(self, name, counter, draws, sees_demand))
+        self.round, self.log = 0, Log(stage, replication)
 
     def step(self) -> None:
-        """Offer, answer, demand, profit."""
-        offer, answer = self.protocol.negotiate(self.manufacturer.make_offer, self.retailer.respond)
-        self.outcome = outcome = self.referee.judge(self.contract, offer, answer)
-        state, deal = next(self._states), offer if outcome.accepted else None
-        season = state.season(outcome.order)
-        profits = realised(self.market.prices, deal, season)
-        held = self.referee.holdings(deal, outcome.order)
-        hedge = sum(float(each.gain(state.asset, outcome.order)) for each in held)
-        self.retailer.book(float(profits[0]) + hedge)
-        self.manufacturer.book(float(profits[1]))
-        self.log.append(
-            {
-                "contract": outcome.contract,
-                "replication": self.replication,
-                "round": len(self.log) + 1,
-                "accepted": outcome.accepted,
-                "order": outcome.order,
-                **state.columns,
-                "delivered": season.delivered,
-                "sold": season.sold,
-                "retailer_profit": self.retailer.last_profit,
-                "manufacturer_profit": self.manufacturer.last_profit,
-                **({"hedge_profit": hedge} if held else {}),
-                "retailer_utility": outcome.retailer.utility,
-                "manufacturer_utility": outcome.manufacturer.utility,
-                "efficiency": outcome.efficiency,
-                "pareto_gap": outcome.pareto_gap,
-                "coordinated": outcome.coordinated,
-                **outcome.terms,
-            }
-        )
+        """Offers and orders, then the season, and then what each firm makes of it."""
+        self.round += 1
+        self.exchange.negotiate()
+        for retailer in self.retailers:
+            for link, trade in zip(retailer.links, retailer.sell(), strict=True):
+                self.log.write(self.round, link, trade)
+                self.manufacturers[link.manufacturer].hear(link, trade)
 
-    def play(self, rounds: int) -> list[dict[str, Any]]:
+    def play(self, rounds: int) -> Log:
         """Play the rounds, end the run, and return the log."""
         try:
             for _ in range(rounds):
@@ -77,10 +48,3 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
             getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self.running = False
         return self.log
-
-
-def _states(market: Market, seed: np.random.SeedSequence) -> Iterator[State]:
-    streams = [np.random.default_rng(each) for each in (seed, *seed.spawn(len(SOURCES) - 1))]
-    while True:
-        block = market.draw(np.array([stream.random(_DRAWN_AT_ONCE) for stream in streams]))
-        yield from (block[place] for place in range(_DRAWN_AT_ONCE))

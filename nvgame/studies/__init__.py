@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from nvgame.scenario import ScenarioSource
+from nvgame.studies.bargains import bargaining
 from nvgame.studies.finding import Finding
 from nvgame.studies.misspecification import compare
 from nvgame.studies.nonproportional import sharing_rule
@@ -11,7 +12,16 @@ from nvgame.studies.options import risk_transfer
 from nvgame.studies.reach import coordination
 
 STUDIES: dict[str, Callable[[ScenarioSource], Finding]] = {
-    study.__name__: study for study in (compare, coordination, sharing_rule, risk_transfer, choice)
+    study.__name__: study
+    for study in (compare, coordination, sharing_rule, risk_transfer, choice, bargaining)
 }
 
-__all__ = ["STUDIES", "choice", "compare", "coordination", "risk_transfer", "sharing_rule"]
+__all__ = [
+    "STUDIES",
+    "bargaining",
+    "choice",
+    "compare",
+    "coordination",
+    "risk_transfer",
+    "sharing_rule",
+]

@@ -30,7 +30,7 @@ def fit_retailer(scenario: Scenario) -> Fit | None:
     Where that leaves a range, as under discrete demand, the fit is its middle. The
     manufacturer bears no risk under wholesale, so its preference plays no part.
     """
-    market = scenario.hedged_market
+    market = scenario.pair.market
     game = set_up(market, (RiskNeutral(), None), (scenario.retailer.preference, None))
     contract = next((c for c in scenario.contracts if isinstance(c, Wholesale)), Wholesale())
     analyst = Analyst(game)

@@ -6,10 +6,10 @@ from typing import Any
 
 from nvgame.contracts import Contract, Proportional
 from nvgame.core import Profit, located
-from nvgame.game import Firm, Outcome
+from nvgame.game import Analyst, Firm, Outcome, money_gain
 from nvgame.preferences import Preference
-from nvgame.scenario import Scenario, ScenarioSource, Solver, load_scenario
-from nvgame.studies.finding import Finding, money_gain, profits_of
+from nvgame.scenario import Scenario, ScenarioSource, load_scenario
+from nvgame.studies.finding import Finding, profits_of
 from nvgame.studies.fitting import Fit, fit_retailer
 from nvgame.studies.shares import ProportionalDeals
 
@@ -95,7 +95,7 @@ def compare(scenario: ScenarioSource) -> Comparison:
         fit=fit,
         misspecified=misspecified,
         notes=tuple(notes),
-        best_profit=scenario.hedged_market.typical_profit,
+        best_profit=scenario.pair.market.typical_profit,
     )
 
 
@@ -137,23 +137,19 @@ class _Trials:
         )
 
     def _played(self, assumed: tuple[Preference, Preference]) -> _Played:
-        from nvgame.simulation import SupplyChain  # Mesa is slow to import.
-
         if assumed not in self._done:
             scenario = self.scenario
-            game = scenario.game if assumed == self.true else scenario.game_with(*assumed)
-            solver, outcomes = Solver(scenario, believed=game), []
+            truth, outcomes = scenario.pair.truth, []
+            belief = truth if assumed == self.true else Analyst(scenario.pair.game_with(*assumed))
             for place, contract in enumerate(scenario.labelled_contracts):
                 with located(f"contracts[{place}]"):
-                    promised = solver.belief.equilibrium(contract)
-                model = SupplyChain(solver, contract)
-                model.play(rounds=1)
-                assert model.outcome is not None
-                outcomes.append((promised, model.outcome))
+                    outcomes.append(
+                        (belief.equilibrium(contract), truth.equilibrium(contract, belief))
+                    )
             sharing = next(
                 (c for c in scenario.contracts if isinstance(c, Proportional)), Proportional()
             )
-            deals = ProportionalDeals(game, sharing.bounds("side_payment"))
+            deals = ProportionalDeals(belief.game, sharing.bounds("side_payment"))
             ranges = tuple(deals.coordinating_shares())
             ends = _widest(ranges)
             limits = ends and (deals.limit_at(ends[0], -1), deals.limit_at(ends[1], 1))

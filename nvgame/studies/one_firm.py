@@ -54,7 +54,7 @@ class Choice(Finding):
 def choice(scenario: ScenarioSource) -> Choice:
     """Several preferences side by side, for one firm that owns the whole chain."""
     scenario = load_scenario(scenario)
-    market, settings = scenario.hedged_market, scenario.settings(ChoiceSettings)
+    market, settings = scenario.pair.market, scenario.settings(ChoiceSettings)
     target = _target(scenario, settings)
     decisions = [
         decide(market, each, target) for each in settings.preferences or _usual(scenario, target)
@@ -142,9 +142,9 @@ def _target(scenario: Scenario, settings: ChoiceSettings) -> float:
     if settings.target is not None:
         return settings.target
     if settings.target_share is not None:
-        return settings.target_share * scenario.hedged_market.best_profit
+        return settings.target_share * scenario.pair.market.best_profit
     own = getattr(scenario.game.retailer.preference, "target", None)
-    return _USUAL_TARGET_SHARE * scenario.hedged_market.best_profit if own is None else own
+    return _USUAL_TARGET_SHARE * scenario.pair.market.best_profit if own is None else own
 
 
 def _moments(market: Market, orders: Array) -> dict[str, list[float]]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Profit, located
-from nvgame.game import Analyst, Game, Offer, Outcome, frontier, set_up
+from nvgame.game import Analyst, Game, Offer, Outcome, frontier, money_gain, set_up
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import CoordinationSettings
-from nvgame.studies.finding import Finding, money_gain, profits_of
+from nvgame.studies.finding import Finding, profits_of
 from nvgame.studies.shares import ProportionalDeals
 
 _LEVELS = 9
@@ -59,7 +59,7 @@ class Coordination(Finding):
 def coordination(scenario: ScenarioSource) -> Coordination:
     """The Pareto frontier, each contract's reach, and the deals that beat wholesale for both."""
     scenario = load_scenario(scenario)
-    market, contracts = scenario.hedged_market, scenario.labelled_contracts
+    market, contracts = scenario.pair.market, scenario.labelled_contracts
     firms = scenario.manufacturer.preference, scenario.retailer.preference
     plain, demanding = (
         replace(set_up(market, (firms[0], wish), (firms[1], wish)), tolerance=scenario.tolerance)
@@ -121,7 +121,7 @@ def _levels(game: Game, points: list[tuple[float, float]], status_quo: Outcome) 
 def _best_deal(
     game: Game, contract: Contract, level: float, before: tuple[Profit, Profit]
 ) -> Deal | None:
-    analyst = Analyst(replace(game, retailer=replace(game.retailer, reservation=level)))
+    analyst = Analyst(game.with_retailer(reservation=level))
     offer = analyst.propose(contract)
     if not isinstance(offer, Offer) or (answer := analyst.answer(offer)).refusal is not None:
         return None

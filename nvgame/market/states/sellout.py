@@ -21,7 +21,7 @@ _MOST_STEPS = 400
 _ATOM = 2e-3
 """In a sample, a kink that repeats and has this chance is the market's own."""
 _SHARES = ndtr(np.r_[-5:-2:0.5, -2:2:0.125, 2:4.6:0.25])
-_FIRST_NODES = ndtr(np.arange(-4, 4.1, 0.8))
+_FIRST_NODES = np.arange(-4, 4.1, 0.6)
 _MOST_NODES = 160
 
 
@@ -50,6 +50,7 @@ class Sellout:
     def __init__(self, sample: Sample, strike_kinks: Sequence[Array]) -> None:
         state, self._sample = sample.state, sample
         kept = np.ones(len(sample)) if state.supply_yield is None else state.supply_yield
+        kept = np.where(kept > 1e-12, kept, 0.0)
         limit = np.inf if state.capacity is None else state.capacity
         orders = np.minimum(state.demand / np.maximum(kept, 1e-100), limit)
         weights = sample.chances * kept
@@ -66,6 +67,10 @@ class Sellout:
             self.highest = min(float(positive.quantile(1 - 1e-8)), 1e4 * self._middle)
         others = [*strike_kinks, *([] if state.capacity is None else [state.capacity])]
         self._all = [self._sales, *(_Kinks(kinks, sample.chances) for kinks in others)]
+        # In a table, the score jumps where an option's last state goes out of the money.
+        ends = [np.unique(kinks) for kinks in strike_kinks if not sample.dimensions]
+        near = np.concatenate([[], *(np.r_[kinks[:2], kinks[-2:]] for kinks in ends)])
+        self._beside_strikes = np.outer(near[near > 0], [0.97, 0.997, 1.003, 1.03]).ravel()
         self.steps = np.unique(np.concatenate([self._true_kinks(each) for each in self._all]))
         self.steps = self.steps[self.steps <= 10 * self.highest]
 
@@ -83,9 +88,12 @@ class Sellout:
         kept = kept[np.diff(kept, append=np.inf) > 1e-12 * kept]
         bulk = min(float(self.quantile(0.99)), 5 * self._middle) or self._middle
         points = np.concatenate([each.quantile(_SHARES) for each in self._all])
-        points = np.r_[points, np.linspace(0, bulk, 16)]
+        beyond = min(float(self.quantile(0.999)), self.highest) / bulk  # A poor yield stretches it.
+        stretch = np.geomspace(1, max(beyond, 1), min(int(6 * np.log(max(beyond, 1))) + 1, 40))
+        points = np.r_[points, np.linspace(0, bulk, 16), bulk * stretch]
         kept = thinned(points[points < self.highest], self._spread / 25, kept)
-        return np.union1d(kept, kept[1] * 4.0 ** -np.arange(1, 4))
+        beside = self._beside_strikes[self._beside_strikes < self.highest]
+        return np.union1d(np.r_[kept, beside], kept[1] * 4.0 ** -np.arange(1, 4))
 
     def mesh(self) -> Mesh:
         """The orders at which to tabulate moments, which are quartics between true kinks."""
@@ -95,7 +103,10 @@ class Sellout:
             return Mesh.over(breaks, np.empty(0))
         ends = np.r_[[kinks.quantile(np.array([1e-6, 1])) for kinks in self._all]].ravel()
         breaks = thinned(ends[ends < self.highest], 1e-4 * self._spread, breaks)
-        first = np.r_[self.quantile(_FIRST_NODES), self._middle * 1.5 ** np.arange(1, 24)]
+        # Each seed has other nodes, so that the numerical error takes in the spline's own.
+        shift = self._sample.seed / 4 % 1
+        first = self.quantile(ndtr(_FIRST_NODES + 0.6 * shift))
+        first = np.r_[first, self._middle * 1.5 ** (np.arange(1, 24) - shift)]
         mesh = Mesh.over(breaks, thinned(first[first < self.highest], self._spread / 8, breaks))
         for _ in range(8):
             misfit = np.max([self._misfit(kinks, mesh) for kinks in self._all], axis=0)

@@ -17,7 +17,7 @@ class State:
     capacity: Array | None = None
     asset: Array | None = None
 
-    def __getitem__(self, which: Array | int) -> "State":
+    def __getitem__(self, which: Array) -> "State":
         return State(**{name: column[which] for name, column in self.columns.items()})
 
     @property
@@ -41,23 +41,33 @@ class Sample:
     chances: Array
     dimensions: int = 0
     """How many random sources are approximated. With none, the sample is the market exactly."""
+    seed: int = 0
 
     @classmethod
-    def of(cls, state: State, weights: Array, dimensions: int = 0) -> "Sample":
+    def of(cls, state: State, weights: Array, dimensions: int = 0, seed: int = 0) -> "Sample":
         """The states that can occur, by rising demand: profits then come nearly sorted."""
         order = np.argsort(state.demand, kind="stable")
         order = order[weights[order] > 0]
-        return cls(state[order], weights[order] / weights[order].sum(), dimensions)
+        return cls(state[order], weights[order] / weights[order].sum(), dimensions, seed)
 
     def __len__(self) -> int:
         return len(self.chances)
 
-    def at(self, shares: Array) -> State:
-        """The states at these shares of the cumulative chance."""
-        return self.state[np.searchsorted(np.cumsum(self.chances)[:-1], shares, side="right")]
+    def places(self, shares: Array, ties: Array) -> Array:
+        """The states at these shares of demand's law. Other shares choose among equal demands."""
+        reached, (low, high) = np.cumsum(self.chances)[:-1], self.demand_shares()
+        first = np.searchsorted(reached, shares, side="right")
+        return np.searchsorted(reached, low[first] + ties * (high - low)[first], side="right")
+
+    def demand_shares(self) -> tuple[Array, Array]:
+        """For each state, the chance of less demand than its own, and of no more."""
+        below, demand = np.r_[0, np.cumsum(self.chances)[:-1], 1], self.state.demand
+        low, high = np.searchsorted(demand, demand), np.searchsorted(demand, demand, "right")
+        return below[low], below[high]
 
     def reduced(self, size: int) -> "Sample":
         """At most this many of the states, spread evenly over the cumulative chance."""
         if len(self) <= size:
             return self
-        return Sample.of(self.at((np.arange(size) + 0.5) / size), np.ones(size), 4)
+        places = np.searchsorted(np.cumsum(self.chances)[:-1], (np.arange(size) + 0.5) / size)
+        return Sample.of(self.state[places], np.ones(size), 4)

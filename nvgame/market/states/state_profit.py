@@ -158,5 +158,21 @@ class StateProfit(Profit):
 
         return np.asarray(self.payoffs.each(statistic, probability) + self.sure)
 
+    def floored(self, chance: float) -> "StateProfit":
+        """One profit, with the worst outcomes that have this chance raised to the next worst."""
+        values = self.payoffs.values(np.zeros(1, int))[0]
+        values = np.maximum(values, self.assured(1 - chance) - self.sure)
+        return _listed(values + self.sure, self.payoffs.chances)
+
     def __add__(self, cash: Values) -> "StateProfit":
         return replace(self, sure=self.sure + cash)
+
+
+def equally_likely(profits: Array) -> Profit:
+    """The random profit that is each of these with the same chance."""
+    return _listed(profits, np.full(len(profits), 1 / len(profits)))
+
+
+def _listed(profits: Array, chances: Array) -> StateProfit:
+    payoffs = Payoffs(chances, lambda column: column + profits, [0.0])
+    return StateProfit(payoffs, payoffs)

@@ -4,7 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from nvgame.report.section import Section
-from nvgame.report.studies import choice, compare, coordination, risk_transfer, sharing_rule
+from nvgame.report.studies import (
+    bargaining,
+    choice,
+    compare,
+    coordination,
+    risk_transfer,
+    sharing_rule,
+)
 
 SECTIONS: dict[str, Callable[[dict[str, Any]], Section]] = {
     "compare": compare.section,
@@ -12,4 +19,5 @@ SECTIONS: dict[str, Callable[[dict[str, Any]], Section]] = {
     "sharing_rule": sharing_rule.section,
     "risk_transfer": risk_transfer.section,
     "choice": choice.section,
+    "bargaining": bargaining.section,
 }

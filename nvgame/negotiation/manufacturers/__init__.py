@@ -1,0 +1,1 @@
+"""How a manufacturer makes offers."""

@@ -1,0 +1,205 @@
+"""The manufacturer who learns which kind of retailer it faces."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from nvgame.core import Checked, InputError, NonNegative, Number, Positive, Profit
+from nvgame.game import Analyst, Firm, Game, NoOffer, Offer, Split, answers, deal_profits
+from nvgame.negotiation.manufacturers.strategy import (
+    Brief,
+    ManufacturerStrategy,
+    News,
+    Outlet,
+    Seller,
+)
+from nvgame.numerics import Array
+from nvgame.preferences import MVSK, Preference
+
+_MOST_CANDIDATES = 400
+_FIT = 4.0
+"""An order further than this many times `order_noise` from a candidate's rules it out."""
+_UNLIKELY = 1e-9
+
+_Weights = Annotated[tuple[Number, ...], Field(min_length=1)] | None
+
+
+class WeightGrid(Checked):
+    """Values for some of the MVSK weights. Every combination is a candidate."""
+
+    variance_aversion: _Weights = None
+    skewness_seeking: _Weights = None
+    kurtosis_aversion: _Weights = None
+    risk_aversion: _Weights = None
+
+    def check(self) -> None:
+        if math.prod(map(len, self.to_dict().values())) > _MOST_CANDIDATES:
+            raise InputError(f"has over {_MOST_CANDIDATES} combinations. Give fewer values.")
+        self.preferences()
+
+    def preferences(self) -> list[Preference]:
+        axes = self.to_dict()
+        return [
+            MVSK(**dict(zip(axes, each, strict=True))) for each in itertools.product(*axes.values())
+        ]
+
+
+class LearningManufacturer(ManufacturerStrategy):
+    """Holds probabilities over candidate retailers, and updates them by Bayes's rule.
+
+    Of the offers that are best for some candidate, it makes the one with the highest expected
+    score now, plus `foresight` times the expected score that the answer will make possible.
+    """
+
+    kind = "learning"
+    candidates: Annotated[tuple[Preference, ...], Field(max_length=_MOST_CANDIDATES)] = ()
+    grid: WeightGrid | None = None
+    prior: tuple[Positive, ...] | None = None
+    order_noise: Positive = 1e-3
+    """How far it expects an order to stray from a candidate's best, as a share of typical sales."""
+    foresight: NonNegative = 1000.0
+
+    def check(self) -> None:
+        if not self.hypotheses:
+            raise InputError("is missing. List some preferences, or give a grid.", "candidates")
+        if self.prior is not None and len(self.prior) != len(self.hypotheses):
+            raise InputError(
+                f"needs a weight for each of {len(self.hypotheses)} candidates.", "prior"
+            )
+
+    @cached_property
+    def hypotheses(self) -> list[Preference]:
+        return [*self.candidates, *(self.grid.preferences() if self.grid else [])]
+
+    def start(self, brief: Brief, outlet: Outlet, rng: np.random.Generator) -> Seller:
+        if (key := (_Menu, outlet.believed)) not in brief.memory:
+            brief.memory[key] = _Menu.of(brief, [outlet.against(each) for each in self.hypotheses])
+        return _Learner(self, brief.memory[key])
+
+
+@dataclass(frozen=True)
+class _Menu:
+    """Each candidate's best offer, and how every candidate would answer it."""
+
+    analysts: Sequence[Analyst]
+    offers: Sequence[Offer]
+    orders: Array
+    """A row for each offer and a column for each candidate, with -1 for a refusal."""
+    values: Array
+
+    @classmethod
+    def of(cls, brief: Brief, analysts: Sequence[Analyst]) -> "_Menu":
+        offers, blocks, values = [], [np.empty((0, len(analysts)))], [np.empty((0, len(analysts)))]
+        market, firm = analysts[0].game.market, analysts[0].game.manufacturer
+        for contract in brief.contracts:
+            proposals = dict.fromkeys(analyst.propose(contract) for analyst in analysts)
+            if own := [offer for offer in proposals if isinstance(offer, Offer)]:
+                terms = {
+                    name: np.array([offer.terms[name] for offer in own]) for name in own[0].terms
+                }
+                split = Split.of(contract, market.prices, terms)
+                orders, deals = np.array(
+                    [answers(each.game, split) for each in analysts]
+                ).transpose(1, 2, 0)
+                earned = split[np.arange(len(own))[:, None]].manufacturer_profit(market, orders)
+                offers += own
+                blocks.append(np.where(deals, orders, -1))
+                values.append(
+                    np.where(
+                        deals,
+                        _value(firm, earned),
+                        _value(firm, deal_profits(market, None, 0.0)[1]),
+                    )
+                )
+        return cls(analysts, offers, np.vstack(blocks), np.vstack(values))
+
+
+class _Learner(Seller):
+    def __init__(self, strategy: LearningManufacturer, menu: _Menu) -> None:
+        self._menu, self._foresight, self._game = menu, strategy.foresight, menu.analysts[0].game
+        self._noise = strategy.order_noise * self._game.market.typical_sales
+        self._labels = [each.description for each in strategy.hypotheses]
+        self._logs = np.log(strategy.prior or np.ones(len(self._labels)))
+        self._fitting = np.ones(len(self._labels), bool)
+        self._tried = np.zeros((2, len(menu.offers)))
+        """How often each offer was made, and the sum of what came of it."""
+        self._chances = self._posterior()
+
+    def offer(self) -> Offer | NoOffer:
+        if not self._menu.offers:
+            return NoOffer("no terms suit both firms, for any candidate retailer")
+        likely = self._chances > _UNLIKELY
+        stakes = self._menu.values[:, likely] * self._chances[likely]
+        merits = stakes.sum(axis=1)
+        if not self._fitting.any():  # What an offer really brought counts for more than any model.
+            merits = np.where(
+                self._tried[0], self._tried[1] / np.maximum(self._tried[0], 1), merits
+            )
+        elif likely.sum() > 1:
+            later = [self._after(orders[likely], stakes) for orders in self._menu.orders]
+            merits = merits + self._foresight * (np.array(later) - merits.max()).round(9)
+        greed = 1e-12 * self._menu.values.max(axis=1)  # Among equals it asks for the least.
+        return self._menu.offers[int(np.argmax(merits - greed))]
+
+    def observe(self, news: News) -> None:
+        if news.offer is None or news.outbid:
+            return
+        if news.offer in self._menu.offers:
+            place, deal = self._menu.offers.index(news.offer), news.offer if news.accepted else None
+            foreseen = self._menu.orders[place]
+            self._tried[:, place] += 1, self._menu.analysts[0].recall(_value_of, deal, news.order)
+        else:
+            replies = [analyst.answer(news.offer) for analyst in self._menu.analysts]
+            foreseen = np.array([-1 if reply.refusal else reply.order for reply in replies])
+        misses = np.abs(foreseen - news.order) * news.accepted
+        misses[(foreseen >= 0) != news.accepted] = max(
+            self._game.market.typical_sales, 2 * _FIT * self._noise
+        )
+        self._logs = self._logs - (misses / self._noise) ** 2 / 2
+        self._fitting &= misses <= _FIT * self._noise
+        self._chances = self._posterior()
+
+    def outlook(self) -> Analyst:
+        return self._menu.analysts[int(np.argmax(self._chances))]
+
+    def beliefs(self) -> Mapping[str, float]:
+        found: dict[str, float] = {}
+        for place in np.flatnonzero(self._chances > _UNLIKELY).tolist():
+            found[self._labels[place]] = found.get(self._labels[place], 0) + self._chances[place]
+        return found
+
+    def notes(self) -> Mapping[str, Any]:
+        return {
+            "belief": self._labels[np.argmax(self._chances)],
+            "belief_fits": bool(self._fitting.any()),
+        }
+
+    def _posterior(self) -> Array:
+        """Where no candidate fits, the nearest is left with all the probability."""
+        chances = np.exp(self._logs - self._logs.max())
+        return chances / chances.sum()
+
+    def _after(self, orders: Array, stakes: Array) -> float:
+        """The expected score of the best next offer, once an answer tells these orders apart."""
+        rising = np.argsort(orders)
+        apart = (
+            np.diff(np.where(orders < 0, -1e30, orders)[rising], prepend=-np.inf)
+            > _FIT * self._noise
+        )
+        return np.add.reduceat(stakes[:, rising], np.flatnonzero(apart), axis=1).max(axis=0).sum()
+
+
+def _value(firm: Firm, profit: Profit) -> Array:
+    """A score that can be averaged: finite, and with a target's ties settled by the mean."""
+    score, *mean = firm.likings(profit)
+    return np.clip(score, -10, 10) + 1e-3 * sum(mean)
+
+
+def _value_of(game: Game, deal: Offer | None, order: float) -> float:
+    return float(_value(game.manufacturer, deal_profits(game.market, deal, order)[1]))

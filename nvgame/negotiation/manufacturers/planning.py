@@ -1,0 +1,199 @@
+"""A manufacturer's best offers to all its retailers, by the score of its total profit.
+
+Like retailers form a group, and get the same terms. Each group's terms are made the best given all
+the others', over and over until none changes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.core import Profit
+from nvgame.game import (
+    Analyst,
+    DealCurve,
+    Factor,
+    Firm,
+    Game,
+    Holder,
+    NoOffer,
+    Offer,
+    Pool,
+    Split,
+    best_common_offer,
+)
+from nvgame.negotiation.manufacturers.strategy import Brief
+from nvgame.numerics import Array, best_index
+from nvgame.preferences import RiskNeutral
+
+_MOST_SWEEPS = 12
+_SETTLED = 1e-7
+_LAST_MARGIN = 1e-3
+"""A margin below this share of the chain's profit is bid away in one go."""
+_NOT_WORTH_IT = NoOffer(
+    "the manufacturer's retailers together do not meet its reservation or bounds"
+)
+
+
+class Bid(NamedTuple):
+    """What the retailer scores with a rival's offer, and whether to beat that or match it."""
+
+    level: float
+    beat: bool
+
+
+@dataclass(eq=False)
+class _Group:
+    analyst: Analyst
+    bid: Bid | None
+    places: list[int]
+    holder: Holder
+    offer: Offer | NoOffer = _NOT_WORTH_IT
+    sale: tuple[Split, float] | None = None
+    """The deal that it counts on."""
+
+
+def plan(brief: Brief, bids: Sequence[Bid | None]) -> list[Offer | NoOffer]:
+    if len(brief.outlets) == 1:
+        return [_bid(brief.outlets[0].believed, brief, bids[0])[0]]
+    groups, pool = _groups(brief, bids)
+    if brief.one_for_all and len(groups) > 1:
+        return [_common_offer(brief, groups, pool)] * len(brief.outlets)
+    if len(groups) > 1 and brief.firm.preference.score(pool.total()) == -np.inf:
+        neutral = Firm(RiskNeutral(), 0.0, brief.firm.money, 0.0)  # No one group may be enough.
+        _sweep(replace(brief, firm=neutral), groups, pool)
+    before: list[float] | None = None
+    for _ in range(_MOST_SWEEPS if len(groups) > 1 else 1):
+        _sweep(brief, groups, pool)
+        after = _keys(brief.firm, pool.total())
+        if before is not None and np.allclose(after, before, rtol=0, atol=_SETTLED):
+            break
+        before = after
+    offers: list[Offer | NoOffer] = [_NOT_WORTH_IT] * len(brief.outlets)
+    for group in groups:
+        if group.sale is None or brief.firm.accepts(pool.total()):
+            for place in group.places:
+                offers[place] = group.offer
+    return offers
+
+
+def total_profit(brief: Brief, deals: Sequence[tuple[Offer | None, float]]) -> Profit:
+    """The manufacturer's total from a deal, or none, and an order at each of its outlets."""
+    groups, pool = _groups(brief, [None] * len(deals), deals)
+    for group in groups:
+        deal, order = deals[group.places[0]]
+        if deal is not None:
+            pool.add(group.holder, deal.split(group.holder.market), order)
+    return pool.total()
+
+
+def _groups(
+    brief: Brief, bids: Sequence[Bid | None], marks: Sequence[object] = ()
+) -> tuple[list[_Group], Pool]:
+    alike: dict[tuple[Analyst, float, Bid | None, object], list[int]] = {}
+    for place, outlet in enumerate(brief.outlets):
+        key = outlet.believed, outlet.loading, bids[place], marks[place] if marks else None
+        alike.setdefault(key, []).append(place)
+    factor = Factor((key[0].game.market for key in alike), any(key[1] for key in alike))
+    groups = []
+    for (analyst, loading, bid, _), places in alike.items():
+        numbers = [brief.outlets[place].number for place in places]
+        groups.append(
+            _Group(analyst, bid, places, Holder(factor, analyst.game.market, loading, numbers))
+        )
+    return groups, Pool(factor, with_tails=not brief.firm.preference.reads_only_moments)
+
+
+def _sweep(brief: Brief, groups: Sequence[_Group], pool: Pool) -> None:
+    for group in groups:
+        if group.sale is not None:
+            pool.add(group.holder, *group.sale, sign=-1)
+        firm, holder = brief.firm, group.holder
+        if len(groups) > 1:  # A deal need only add to the others.
+            firm = replace(firm, reservation=float(firm.preference.score(pool.total())))
+        game = replace(
+            group.analyst.game,
+            manufacturer=replace(firm, money=len(group.places) * holder.market.typical_profit),
+            pool=lambda split, orders, holder=holder: pool.total([(holder, split, orders)]),  # type: ignore[misc]
+        )
+        group.offer, winning = _bid(Analyst(game), brief, group.bid)
+        group.sale = None
+        if winning and isinstance(group.offer, Offer):
+            reply = group.analyst.answer(group.offer)
+            if reply.refusal is None:
+                group.sale = group.offer.split(holder.market), reply.order
+                pool.add(holder, *group.sale)
+
+
+def _bid(analyst: Analyst, brief: Brief, bid: Bid | None) -> tuple[Offer | NoOffer, bool]:
+    """The offer to a group, and whether it expects that to be the best on the table."""
+    game = analyst.game
+    if bid is None:
+        return _best_family(analyst, brief.contracts), True
+    game = game.with_retailer(reservation=max(bid.level, game.retailer.reservation))
+    offer = _best_family(matching := Analyst(game), brief.contracts)
+    if isinstance(offer, Offer) and (reply := matching.answer(offer)).refusal is None:
+        if not bid.beat:
+            return offer, True
+        firm, earned = game.manufacturer, game.earned(offer.split(game.market)[0], reply.order)
+        margin = min(firm.preference.surplus(earned, firm.reservation).item(), _size(earned, game))
+        if margin > _LAST_MARGIN * firm.money:
+            each = margin / firm.money * game.market.typical_profit
+            better = Analyst(game.with_retailer(premium=brief.undercut * each))
+            offer = _best_family(better, brief.contracts)
+            if isinstance(offer, Offer) and better.answer(offer).refusal is None:
+                return offer, True
+    return analyst.recall(_last_word, brief.contracts), False
+
+
+def _size(earned: Profit, game: Game) -> float:
+    """What a firm that accepts any loss can give away: the expected profit from this group."""
+    return earned.mean.item() if game.pool is None else game.manufacturer.money
+
+
+def _last_word(game: Game, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
+    deal = DealCurve(game, contracts).most_generous()
+    return deal.offer if deal else _best_family(Analyst(game), contracts)
+
+
+def _best_family(analyst: Analyst, contracts: Sequence[Contract]) -> Offer | NoOffer:
+    proposals = [analyst.propose(contract) for contract in contracts]
+    if len(proposals) == 1:
+        return proposals[0]
+    game, offers, keys = analyst.game, [], []
+    for offer in proposals:
+        if isinstance(offer, Offer) and (reply := analyst.answer(offer)).refusal is None:
+            offers.append(offer)
+            keys.append(
+                _keys(game.manufacturer, game.earned(offer.split(game.market)[0], reply.order))
+            )
+    return offers[best_index(keys, _SETTLED)] if offers else proposals[0]
+
+
+def _common_offer(brief: Brief, groups: Sequence[_Group], pool: Pool) -> Offer | NoOffer:
+    def total(deals: list[tuple[Split, Array]]) -> Profit:
+        return pool.total(
+            [(group.holder, *deal) for group, deal in zip(groups, deals, strict=True)]
+        )
+
+    def demanding(group: _Group) -> Game:
+        game, bid = group.analyst.game, group.bid
+        if bid is None:
+            return game
+        step = brief.undercut / 10 * game.market.typical_profit * bid.beat
+        return game.with_retailer(
+            reservation=max(bid.level, game.retailer.reservation), premium=step
+        )
+
+    games = [demanding(group) for group in groups]
+    found = [best_common_offer(games, contract, brief.firm, total) for contract in brief.contracts]
+    offer, keys = found[best_index([keys for _, keys in found], _SETTLED)]
+    return offer if np.max(keys[0]) > -1e-8 else _NOT_WORTH_IT
+
+
+def _keys(firm: Firm, profit: Profit) -> list[float]:
+    keys = [-firm.shortfall(profit), *firm.likings(profit), -profit.sd / firm.money]
+    return [float(np.clip(key, -1e30, 1e30)) for key in keys]

@@ -1,0 +1,93 @@
+"""Offers and counteroffers over the terms."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from pydantic import Field
+
+from nvgame.contracts import Contract
+from nvgame.core import InputError, Number, WholeNumber
+from nvgame.game import Analyst, DealCurve, Game, NoOffer, Offer
+from nvgame.negotiation.manufacturers.strategy import Seller
+from nvgame.negotiation.protocols.protocol import Protocol, Talks, Turn
+
+_Patience = Annotated[Number, Field(ge=0, le=1)]
+_ROUNDING = 1e-5
+
+
+class AlternatingOffers(Protocol):
+    """The manufacturer opens, and the firms take turns. Rubinstein's bargaining game.
+
+    Each firm plays the equilibrium of the game as it sees it. So informed firms agree at once,
+    and mistaken ones may haggle. Without a deadline, talks end once both offers have been refused.
+    """
+
+    kind = "alternating_offers"
+    manufacturer_patience: _Patience = 0.9
+    retailer_patience: _Patience = 0.9
+    deadline: Annotated[WholeNumber, Field(ge=1, le=1000)] | None = None
+    """The most offers that may be made."""
+
+    def check(self) -> None:
+        if self.deadline is None and self.manufacturer_patience == self.retailer_patience == 1:
+            raise InputError("is needed if both firms have a patience of 1. Add it.", "deadline")
+
+    def check_for(self, most_partners: int) -> None:
+        if most_partners > 1:
+            raise InputError("alternating_offers is for pairs. Use stackelberg in this network.")
+
+    def negotiate(
+        self,
+        seller: Seller,
+        retailer_outlook: Callable[[], Analyst],
+        contracts: tuple[Contract, ...],
+    ) -> Talks:
+        believed = seller.outlook()
+        maker = None if believed is None else believed.recall(_Stance, self, contracts)
+        buyer, turns = retailer_outlook().recall(_Stance, self, contracts), []
+        fixed = None if maker else seller.offer()
+        for turn in range(self.deadline or 2):
+            offer = buyer.offer(turn) if turn % 2 else maker.offer(turn) if maker else fixed
+            if isinstance(offer, Offer):
+                answering = maker if turn % 2 else buyer
+                agreed = answering is not None and answering.takes(offer, turn)
+                turns.append(Turn("retailer" if turn % 2 else "manufacturer", offer, agreed))
+                if agreed:
+                    return Talks(offer, turns)
+        return Talks(
+            NoOffer("the firms do not agree" if turns else "no terms suit both firms"), turns
+        )
+
+
+class _Stance:
+    """Both firms' equilibrium moves, in the game as one of them sees it. Turns count from 0."""
+
+    def __init__(
+        self, game: Game, rules: AlternatingOffers, contracts: tuple[Contract, ...]
+    ) -> None:
+        self._rules, self._curve = rules, DealCurve(game, contracts)
+        patience = rules.manufacturer_patience, rules.retailer_patience
+        self._gains = self._curve.alternating(patience, rules.deadline)
+        self._replies: dict[tuple[Offer, int], bool] = {}
+
+    def offer(self, turn: int) -> Offer | None:
+        deal = self._curve.deal(self._gains[turn]) if self._gains else None
+        return deal.offer if deal else None
+
+    def takes(self, offer: Offer, turn: int) -> bool:
+        """Whether the firm that is to answer would do no better by waiting."""
+        if (offer, turn) not in self._replies:
+            deal, slack = self._curve.valued(offer), _ROUNDING * self._curve.size
+            gain = None if deal is None else (deal.retailer_gain, deal.manufacturer_gain)[turn % 2]
+            self._replies[offer, turn] = offer == self.offer(turn) or (
+                gain is not None and gain >= self._waiting(turn) - slack
+            )
+        return self._replies[offer, turn]
+
+    def _waiting(self, turn: int) -> float:
+        if not self._gains or turn + 1 == self._rules.deadline:
+            return 0.0
+        gain = self._gains[(turn + 1) % len(self._gains)]
+        if turn % 2:
+            return self._rules.manufacturer_patience * self._curve.manufacturer_gain(gain)
+        return self._rules.retailer_patience * gain

@@ -1,0 +1,98 @@
+"""Retailers who accept as a rational one does, and then err in their orders."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from nvgame.core import Claim, InputError, NonNegative, Number, Season
+from nvgame.game import Analyst, Answer, Game, Offer, Standing
+from nvgame.negotiation.retailers.strategy import Buyer, RetailerStrategy, placed
+from nvgame.numerics import Array
+
+_CHOICES = 200
+_Weight = Annotated[Number, Field(ge=0, le=1)]
+
+
+class NoisyRetailer(RetailerStrategy):
+    """Logit choice: an order that costs it `noise` more, in money, is e times less likely."""
+
+    kind = "noisy"
+    noise: NonNegative
+
+    def start(self, rng: np.random.Generator) -> Buyer:
+        return _Noisy(self.noise, rng) if self.noise else Buyer()
+
+
+class AnchoringRetailer(RetailerStrategy):
+    """Orders a weighted mean of its best order, mean demand and the last demand.
+
+    Schweitzer and Cachon's mean-anchor and demand-chasing heuristics.
+    """
+
+    kind = "anchoring"
+    sees_demand = True
+    mean_pull: _Weight = 0.5
+    last_demand_pull: _Weight = 0.2
+
+    def check(self) -> None:
+        if self.mean_pull + self.last_demand_pull > 1 + 1e-12:
+            raise InputError("and last_demand_pull sum to more than 1. Lower one.", "mean_pull")
+
+    def start(self, rng: np.random.Generator) -> Buyer:
+        return _Anchoring(self)
+
+
+class _Noisy(Buyer):
+    def __init__(self, noise: float, rng: np.random.Generator) -> None:
+        self._noise, self._rng = noise, rng
+
+    def answer(self, view: Analyst, offer: Offer) -> Answer:
+        best = view.answer(offer)
+        if best.refusal is not None or view.game.fixed_order is not None:
+            return best
+        orders, reached = view.recall(_logit, offer, best.order, self._noise)
+        return placed(
+            view, offer, orders[np.searchsorted(reached, self._rng.random() * reached[-1])]
+        )
+
+
+def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, Array]:
+    """Evenly spaced orders through the best one, and their cumulative weights."""
+    market = game.market
+    top = max(float(market.reach.quantile(0.999)), best)
+    step = np.ceil(top / _CHOICES) if market.whole_units else top / _CHOICES
+    orders = best + step * np.arange(-(best // step), (top - best) // step + 1)
+    split = offer.split(market)[0]
+    standing = Standing.of(game.retailer, split.retailer_profit(market, best))
+    profits = split.retailer_profit(market, orders)
+    cash = np.where(standing.breach(profits) > 1e-8, -np.inf, standing.spare(profits))
+    with np.errstate(over="ignore"):
+        return orders, np.cumsum(np.exp((cash - cash.max()) / noise))
+
+
+class _Anchoring(Buyer):
+    def __init__(self, pulls: AnchoringRetailer) -> None:
+        self._pulls = pulls
+        self._last_demand: float | None = None
+
+    def answer(self, view: Analyst, offer: Offer) -> Answer:
+        best = view.answer(offer)
+        if best.refusal is not None or view.game.fixed_order is not None:
+            return best
+        mean = view.recall(_mean_demand)
+        last = mean if self._last_demand is None else self._last_demand
+        pull = self._pulls.mean_pull * (mean - best.order)
+        return placed(
+            view, offer, best.order + pull + self._pulls.last_demand_pull * (last - best.order)
+        )
+
+    def observe(self, season: Season) -> None:
+        self._last_demand = float(season.sold + season.short)
+
+
+def _mean_demand(game: Game) -> float:
+    market = game.market
+    if market.plain:
+        return float(market.sales(market.table.highest).mean)
+    return float(market.profit(Claim(per_shortage=1.0), 0.0).mean)

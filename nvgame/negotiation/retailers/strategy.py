@@ -1,0 +1,57 @@
+"""The face of a retailer's strategy, and the rational one."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from nvgame.core import Plugin, Season
+from nvgame.game import Analyst, Answer, Offer
+from nvgame.market import Market
+
+
+class Buyer:
+    """A retailer's behaviour over one replication. As it stands, it is the rational one."""
+
+    def view(self, analyst: Analyst) -> Analyst:
+        """The game with one of its manufacturers, as it sees it. It ranks rival offers by this."""
+        return analyst
+
+    def answer(self, view: Analyst, offer: Offer) -> Answer:
+        return view.answer(offer)
+
+    def observe(self, season: Season) -> None:
+        """Take in the round. Unmet demand shows only if its strategy `sees_demand`."""
+
+
+class RetailerStrategy(Plugin):
+    """How a retailer answers offers. Each replication starts it afresh."""
+
+    informed: ClassVar[bool] = False
+    """Whether it knows the manufacturer when they bargain. Others take it to be neutral."""
+
+    sees_demand: ClassVar[bool] = False
+
+    @abstractmethod
+    def start(self, rng: np.random.Generator) -> Buyer: ...
+
+    def check_for(self, market: Market) -> None:
+        """Raise an InputError if it cannot play in this market."""
+
+
+class RationalRetailer(RetailerStrategy):
+    """Always places its best order."""
+
+    kind = "rational"
+    informed = True
+
+    def start(self, rng: np.random.Generator) -> Buyer:
+        return Buyer()
+
+
+def placed(view: Analyst, offer: Offer, order: float) -> Answer:
+    """The answer of a retailer who has agreed to an offer, and wants about this order."""
+    order = float(round(order)) if view.game.market.whole_units else float(order)
+    if order == 0 and offer.terms["side_payment"] == 0:
+        return Answer(refusal="the retailer orders nothing")
+    return Answer(order)

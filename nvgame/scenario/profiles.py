@@ -1,0 +1,48 @@
+"""What a scenario says of each firm."""
+
+import reprlib
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from nvgame.core import Checked, InputError, NonNegative, is_number
+from nvgame.game import Reservation
+from nvgame.market import Instrument
+from nvgame.negotiation import (
+    ManufacturerStrategy,
+    RationalManufacturer,
+    RationalRetailer,
+    RetailerStrategy,
+)
+from nvgame.preferences import Preference, RiskNeutral
+
+
+def _reservation(given: Any) -> Any:
+    if given is None or is_number(given) or given in ("wholesale", "none"):
+        return given
+    raise InputError(
+        f'should be a finite number, "wholesale" or "none", not {reprlib.repr(given)}.'
+    )
+
+
+GivenReservation = Annotated[Reservation, BeforeValidator(_reservation)]
+
+
+class _Profile(Checked):
+    preference: Preference = RiskNeutral()
+    reservation: GivenReservation = None
+
+
+class ManufacturerProfile(_Profile):
+    """What the manufacturer wants, the least it accepts, what it believes and how it acts."""
+
+    belief: Preference | None = None
+    strategy: ManufacturerStrategy = RationalManufacturer()
+
+
+class RetailerProfile(_Profile):
+    """What the retailer wants, the least it accepts, how it acts, its hedge and any fixed order."""
+
+    strategy: RetailerStrategy = RationalRetailer()
+    hedge: tuple[Instrument, ...] = ()
+    order: NonNegative | None = None

@@ -1,0 +1,50 @@
+"""The Nash and Kalai-Smorodinsky bargains, as yardsticks for what the firms agree on."""
+
+from dataclasses import dataclass
+
+from nvgame.core import located
+from nvgame.game import Analyst, DealCurve, Outcome, fair_bargain
+from nvgame.scenario import ScenarioSource, load_scenario
+from nvgame.studies.finding import Finding
+
+
+@dataclass(frozen=True)
+class ContractBargains:
+    """The bargains over one contract's terms. They are None where no deal suits both firms."""
+
+    contract: str
+    nash: Outcome | None
+    kalai_smorodinsky: Outcome | None
+
+
+@dataclass(frozen=True)
+class Bargaining(Finding):
+    contracts: tuple[ContractBargains, ...]
+    unrestricted: tuple[float, float] | None
+    """The retailer's and the manufacturer's score in both bargains, given any share and payment."""
+    score_units: dict[str, str]
+    typical_profit: float
+
+
+def bargaining(scenario: ScenarioSource) -> Bargaining:
+    """Both bargains over each contract's terms, from the firms' reservations."""
+    scenario = load_scenario(scenario)
+    game, found = scenario.game, []
+    for place, contract in enumerate(scenario.labelled_contracts):
+        with located(f"contracts[{place}]"):
+            curve = DealCurve(game, [contract])
+            gains = (curve.nash(), curve.kalai_smorodinsky()) if curve.exists else (None, None)
+            first, second = (_outcome(scenario.pair.truth, curve, gain) for gain in gains)
+        found.append(ContractBargains(contract.label, first, second))
+    firms = {"retailer": game.retailer, "manufacturer": game.manufacturer}
+    units = {role: firm.preference.score_unit for role, firm in firms.items()}
+    return Bargaining(tuple(found), fair_bargain(game), units, game.market.typical_profit)
+
+
+def _outcome(analyst: Analyst, curve: DealCurve, gain: float | None) -> Outcome | None:
+    deal = None if gain is None else curve.deal(gain)
+    return (
+        None
+        if deal is None
+        else analyst.judge(deal.offer.contract, deal.offer, analyst.answer(deal.offer))
+    )
