@@ -1,8 +1,9 @@
 """How time and memory grow with the number of retailers."""
 
 import tracemalloc
+from functools import partial
 
-from timing import Comparison, fastest, show
+from timing import Comparison, fastest
 
 import nvgame
 
@@ -39,16 +40,10 @@ def peak_megabytes(retailers: int, alike: bool) -> float:
 def comparisons():
     nvgame.run(scenario(2, alike=True))
     for alike, kind in ((True, "like, correlated"), (False, "unlike, independent")):
-        (small, few), (large, many) = (
-            fastest(lambda n=n, alike=alike: nvgame.run(scenario(n, alike)), 3 if alike else 1)
-            for n in (100, 1000)
-        )
+        runs = [partial(nvgame.run, scenario(retailers, alike)) for retailers in (100, 1000)]
+        (small, few), (large, many) = fastest(*runs, repeats=3 if alike else 1)
         assert len(many.rounds) == 10 * len(few.rounds)
         assert many.rounds["accepted"].all()
         yield Comparison(f"Time for 1,000 {kind} retailers", "100", large, small, 12)
         memory = peak_megabytes(1000, alike), peak_megabytes(100, alike)
         yield Comparison(f"Peak memory for 1,000 {kind} retailers", "100", *memory, 12)
-
-
-if __name__ == "__main__":
-    show(comparisons())

@@ -1,7 +1,7 @@
 """Unreliable supply with a hedge, against the simulation that Tekin's thesis uses."""
 
 import numpy as np
-from timing import Comparison, fastest, show
+from timing import Comparison, fastest
 
 import nvgame
 from nvgame.game import Analyst, Offer
@@ -54,10 +54,12 @@ def hedged_order() -> float:
 
 
 def comparisons() -> list[Comparison]:
-    thesis, scores = fastest(lambda: simulated_scores(np.linspace(50, 10_000, 200)))
-    ordering, order = fastest(hedged_order)
-    solving, solution = fastest(lambda: nvgame.solve(scenario(AT_COST)))
-    playing, _ = fastest(lambda: nvgame.solve(scenario("buyback")))
+    (thesis, scores), (ordering, order), (solving, solution), (playing, _) = fastest(
+        lambda: simulated_scores(np.linspace(50, 10_000, 200)),
+        hedged_order,
+        lambda: nvgame.solve(scenario(AT_COST)),
+        lambda: nvgame.solve(scenario("buyback")),
+    )
     (outcome,) = solution.outcomes
     # A simulated score has a standard error of about 3, so the best of many lies above the truth.
     assert order == outcome.order
@@ -69,7 +71,3 @@ def comparisons() -> list[Comparison]:
         Comparison("The same, with its verdict and error", against, solving, thesis, None),
         Comparison("A two-term game there, with its verdict", against, playing, thesis, 10),
     ]
-
-
-if __name__ == "__main__":
-    show(comparisons())

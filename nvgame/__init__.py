@@ -59,7 +59,7 @@ if TYPE_CHECKING:
         RiskNeutral,
         Target,
     )
-    from nvgame.report import write_report
+    from nvgame.report import export, write_report
     from nvgame.scenario import (
         History,
         ManufacturerProfile,
@@ -142,6 +142,7 @@ __all__ = [
     "choice",
     "compare",
     "coordination",
+    "export",
     "load_results",
     "load_scenario",
     "risk_transfer",

@@ -29,7 +29,7 @@ def test_run_alone_plays_the_demo_whose_contracts_differ(folder):
     page = (results / "report.html").read_text("utf-8")
     (results / "report.html").unlink()
     nvgame_says("report", str(results))
-    assert (results / "report.html").read_text("utf-8").split("<svg")[0] == page.split("<svg")[0]
+    assert (results / "report.html").read_text("utf-8") == page
 
 
 def test_an_example_is_copied_with_its_data_and_edits_get_a_new_folder(folder):

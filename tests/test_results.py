@@ -1,6 +1,5 @@
-"""Stored results, and the report drawn from them."""
+"""Stored results."""
 
-import html
 import shutil
 import sqlite3
 from contextlib import closing
@@ -46,14 +45,18 @@ def test_a_stored_run_repeats_without_its_files(folder):
     pd.testing.assert_frame_equal(again.rounds, first.rounds, check_exact=True)
 
 
-def test_format_1_opens_and_repeats(folder):
-    """The fixture is a run of the bundled jornsten scenario. Never write it again."""
-    stored = nvgame.load_results(Path(__file__).parent / "data" / "format-1")
-    assert stored.outcomes["order"].tolist() == [33, 53]
-    assert len(stored.rounds) == 200
-    copy = shutil.copytree(Path(__file__).parent / "data" / "format-1", folder / "copy")
-    assert "Contract A is acceptable" in nvgame.write_report(copy).read_text("utf-8")
-    assert nvgame.solve(stored.scenario).outcomes[1].manufacturer.mean == pytest.approx(210.18)
+def test_format_2_opens_whole_and_repeats(folder):
+    """The fixture is a stored sweep of made-up figures. Never write it again."""
+    copy = shutil.copytree(Path(__file__).parent / "data" / "format-2", folder / "copy")
+    stored = nvgame.load_results(copy / "sweep")
+    assert stored.outcomes["contract"].tolist() == ["001", "no deal"] * 2
+    assert stored.outcomes["order"].tolist() == [33, 0, 43, 0]
+    assert stored.rounds["market.price"].tolist() == [10] * 6 + [12] * 6
+    assert (stored.beliefs.empty, stored.measures.empty, stored.unfinished) == (False, False, 0)
+    assert "Along each key" in nvgame.write_report(copy / "sweep").read_text("utf-8")
+    again = nvgame.run(copy / "sweep", out="again")
+    pd.testing.assert_frame_equal(again.rounds[stored.rounds.columns], stored.rounds)
+    assert "Contract A is acceptable" in nvgame.write_report(copy / "single").read_text("utf-8")
 
 
 def test_nothing_else_is_overwritten(folder):
@@ -82,31 +85,16 @@ def test_unreadable_results_are_explained(folder):
         nvgame.load_results("out")
 
 
-def report(scenario):
-    nvgame.run(scenario, out="out")
-    return nvgame.write_report("out").read_text("utf-8")
-
-
-def test_the_report_gives_verdicts_figures_and_the_reason_for_equal_rows(folder):
-    page = report("textbook")
-    assert "At wholesale price 7, the retailer orders 33.33 and expects to earn 50" in page
-    assert "would free 50 a season" in page
-    assert page.count("The chain is coordinated") == 3
-    assert "one family in three spellings" in page
-    assert page.count("<svg") == 4  # The frontier, two of profit, and the study's.
-    assert "<script" not in page
-
-
-def test_the_report_copes_with_no_deal_and_infinite_scores(folder):
-    page = report(AWKWARD)
-    assert "There is no deal" in page
-    assert "nan" not in page.lower().replace("dominant", "")
-
-
-def test_users_text_stays_text(folder):
-    name = '</text></svg><img src=x onerror="alert(1)"> {{ 7*7 }}'
-    page = report(
-        {"name": name, "market": market(), "contracts": [{"kind": "option", "name": name}]}
+def test_exported_text_cannot_run_in_a_spreadsheet(folder):
+    names = ["=1+1", "@SUM(A1)", " -2+3", "001", 'say "x", y']
+    contracts = [{"kind": "wholesale", "name": name, "wholesale_price": 5} for name in names]
+    tables = {"market": market(), "contracts": contracts, "sweep": {"name": ["+x"]}}
+    results = nvgame.run(tables | {"play": {"rounds": 3}}, out="out")
+    written = {path.name for path in nvgame.export("out")}
+    assert written == {"outcomes.csv", "rounds.csv", "summary.csv"}
+    table = pd.read_csv(
+        "out/export/rounds.csv", dtype={"contract": str}, float_precision="round_trip"
     )
-    assert "<img" not in page
-    assert name in html.unescape(page)
+    assert list(table["contract"].unique()) == [f"'{name}" for name in names[:3]] + names[3:]
+    assert set(table["name"]) == {"'+x"}
+    assert table["retailer_profit"].equals(results.rounds["retailer_profit"])

@@ -21,8 +21,8 @@ def scenario(**keys):
 
 
 def test_the_model_is_two_mesa_agents_who_keep_accounts():
-    model = SupplyChain(next(stages(nvgame.load_scenario(scenario()))))
-    log = model.play(5).rounds
+    with SupplyChain(next(stages(nvgame.load_scenario(scenario())))) as model:
+        log = model.play(5).rounds
     assert isinstance(model, mesa.Model)
     assert {type(agent) for agent in model.agents} == {Manufacturer, Retailer}
     assert [row["round"] for row in log] == [1, 2, 3, 4, 5]

@@ -198,8 +198,10 @@ def test_every_study_has_a_command_and_a_section_with_a_figure(folder):
     (folder / "s.toml").write_text(SCENARIO)
     added = [word for kind in STUDIES for word in ("--study", kind)]
     assert CliRunner().invoke(app, ["run", "s.toml", "--out", "out", *added]).exit_code == 0
-    sections = (folder / "out" / "report.html").read_text("utf-8").split("<h2>")[4:-1]
-    assert ["<svg" in section and "<p>" in section for section in sections] == [True] * 5
+    page = (folder / "out" / "report.html").read_text("utf-8")
+    sections = page.split("<h2>Assumptions")[0].split("<h2>")[5:]
+    assert ["<figure" in each and "<p>" in each for each in sections] == [True] * len(STUDIES)
+    assert set(nvgame.load_results("out").measures["study"]) == set(STUDIES)
     assert not any("<b>" in section for section in sections)
     stored = nvgame.load_results("out").studies
     for kind in STUDIES:

@@ -3,6 +3,7 @@
 import io
 import json
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from importlib.machinery import SourceFileLoader
@@ -62,22 +63,52 @@ def run(
         list[str] | None,
         typer.Option("--study", metavar="KIND", help="Add a study to the report. May be repeated."),
     ] = None,
+    workers: Annotated[
+        int, typer.Option(metavar="N", help="Share a sweep among local processes.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Share a sweep over a Dask cluster.")
+    ] = None,
     plugins: Plugins = None,
 ) -> None:
-    """Solve a scenario, play its rounds, store the results and write a report."""
+    """Solve a scenario, play its rounds, store the results and write a report.
+
+    The same command goes on with a run that was stopped. A results folder serves as a scenario.
+    """
     from nvgame import experiment
-    from nvgame.cli.terminal import show_results
+    from nvgame.cli.terminal import progress_bar, show_results
     from nvgame.report import write_report
     from nvgame.scenario import load_scenario
 
     with _refusing_bad_input(scenario, plugins):
-        loaded = load_scenario(scenario)
-        listed = {study.kind: study for study in loaded.studies}
-        added = {kind.replace("-", "_"): kind.replace("-", "_") for kind in studies or []}
-        loaded = loaded.with_changes(studies=list((added | listed).values()))
-        folder = out or experiment.free_folder(Path("nvgame-results"), loaded.to_dict())
-        show_results(experiment.run(loaded, out=folder))
-        typer.echo(f"\nReport: {write_report(folder)}")
+        stored = experiment.is_results_folder(scenario)
+        loaded = load_scenario(experiment.load_results(scenario).scenario if stored else scenario)
+        if studies:
+            added = {kind.replace("-", "_"): kind.replace("-", "_") for kind in studies}
+            loaded = loaded.with_changes(
+                studies=list((added | {s.kind: s for s in loaded.studies}).values())
+            )
+        folder = out or (
+            Path(scenario)
+            if stored
+            else experiment.free_folder(Path("nvgame-results"), experiment.notes_of(loaded))
+        )
+        try:
+            with progress_bar() as progress, warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".* points failed")
+                results = experiment.run(
+                    loaded, folder, workers=workers, scheduler=scheduler, progress=progress
+                )
+        except KeyboardInterrupt:
+            typer.echo(
+                f"Stopped. Finished points are in '{folder}', and the same command goes on.",
+                err=True,
+            )
+            raise typer.Exit(130) from None
+        report = write_report(folder)
+        show_results(results)
+        typer.echo(f"\nReport: {report}")
+    raise typer.Exit(1 if results.unfinished else 0)
 
 
 @app.command()
@@ -89,16 +120,16 @@ def solve(
     """Print each contract's equilibrium, without playing any rounds."""
     from nvgame import scenario as scenarios
 
-    with _refusing_bad_input(scenario, plugins), redirect_stdout(sys.stderr):
-        loaded = scenarios.load_scenario(scenario)
-        solution = scenarios.solve(loaded)
-    if as_json:
-        typer.echo(json.dumps(solution.to_dict(), indent=2, allow_nan=False))
-    else:
-        from nvgame.cli.terminal import show_equilibria
-        from nvgame.experiment import tabulate
+    with _refusing_bad_input(scenario, plugins):
+        if as_json:
+            with redirect_stdout(sys.stderr):
+                solution = scenarios.solve(scenario)
+            typer.echo(json.dumps(solution.to_dict(), indent=2, allow_nan=False))
+        else:
+            from nvgame.cli.terminal import show_results
+            from nvgame.experiment import equilibria
 
-        show_equilibria(tabulate(loaded, solution))
+            show_results(equilibria(scenarios.load_scenario(scenario)))
 
 
 def _add_study_command(kind: str, summary: str) -> None:
@@ -135,6 +166,27 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 
 @app.command()
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    formats: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--format",
+            metavar="KIND",
+            help="csv (the default), tex, svg, pdf, png or md. May be repeated.",
+        ),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default, DIR/export.")] = None,
+) -> None:
+    """Write the tables and figures of stored results as files."""
+    from nvgame import report
+
+    with _refusing_bad_input():
+        paths = report.export(folder, formats or ["csv"], out)
+        typer.echo(f"Wrote {len(paths)} files in {out or folder / 'export'}")
+
+
+@app.command()
 def examples(name: Annotated[str | None, typer.Argument()] = None) -> None:
     """List the bundled scenarios, or copy one into this folder to edit."""
     from nvgame.scenario import copy_example, example_names
@@ -160,6 +212,8 @@ def _refusing_bad_input(scenario: str = "", plugins: list[Path] | None = None) -
             for plugin in plugins or []:
                 _import_file(plugin)
         yield
+    except BrokenPipeError:  # Whatever was reading the output has had enough.
+        raise
     except (InputError, OSError) as error:
         shown = (
             error.within(file=scenario) if isinstance(error, InputError) and error.key else error

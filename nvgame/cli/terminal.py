@@ -1,35 +1,70 @@
 """Results as text that fits 80 columns."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import rich.table
-from rich import box
+from rich import box, progress
 from rich.console import Console
 from rich.text import Text
 
-from nvgame.experiment import Equilibria, Results
-from nvgame.report import sentences
-from nvgame.report.hedge import hedge_tables
-from nvgame.report.network import network_tables
-from nvgame.report.rounds import summary_table
+from nvgame.experiment import Results
+from nvgame.report.content import finding, sentences, sweep
+from nvgame.report.content.hedge import hedge_tables
+from nvgame.report.content.network import network_tables
+from nvgame.report.content.rounds import summary_table
+from nvgame.report.content.studies import SECTIONS
 from nvgame.report.section import Table
-from nvgame.report.studies import SECTIONS
-from nvgame.report.wording import amount, number, percent
+from nvgame.report.wording import number, percent
 
 
-def show_equilibria(found: Equilibria) -> None:
-    console = _console()
-    _print_equilibria(console, found)
-    _print_notes(console, found)
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar on standard error, for a sweep. Off a terminal, only its last state is printed."""
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        "points,",
+        progress.TimeRemainingColumn(),
+        "left",
+    )
+    bar = progress.Progress(*columns, console=Console(stderr=True), refresh_per_second=2)
+
+    def show(done: int, total: int) -> None:
+        if bar.tasks:
+            bar.update(bar.tasks[0].id, completed=done)
+        elif total > 1:
+            bar.add_task("", total=total, completed=done)
+            bar.start()
+
+    try:
+        yield show
+    finally:
+        if bar.tasks:
+            bar.stop()
 
 
 def show_results(results: Results) -> None:
+    """Everything that the results hold, in short. They may hold no rounds."""
     console = _console()
-    _print_equilibria(console, results)
-    _print_table(console, summary_table(results))
-    _print_notes(console, results)
+    console.print(_plain(results.scenario["name"]), style="bold")
+    tables, notes = list[Table](), list[str]()
+    if results.swept and results.unfinished < results.points:
+        tables, notes = sweep.sweep_tables(results), sweep.sweep_lead(results)
+    elif not results.swept:
+        tables = network_tables(results) if "network" in results.scenario else _deal_tables(results)
+        tables += hedge_tables(results) + (
+            [] if results.summary.empty else [summary_table(results)]
+        )
+        notes = [*finding.lead(results), sentences.small_print(results)]
+        notes += [*sentences.numerical_errors(results), *sentences.equal_rows(results)]
+    for table in [*tables, *sweep.failure_tables(results)]:
+        _print_table(console, table)
+    _print_paragraphs(
+        console, [*notes, *(f"Warning: {text}" for text in sentences.warnings(results))]
+    )
     for kind, study in results.studies.items():
         section = SECTIONS[kind](study)
         _print_paragraphs(console, [section.title], "bold")
@@ -44,47 +79,25 @@ def show_study(kind: str, study: dict[str, Any]) -> None:
         _print_table(console, table)
 
 
-def _print_equilibria(console: Console, found: Equilibria) -> None:
-    outcomes, scale = found.outcomes.to_dict("records"), found.benchmarks["typical_profit"]
-    console.print(_plain(found.scenario["name"]), style="bold")
-    if "network" in found.scenario:
-        for table in network_tables(found):
-            _print_table(console, table)
-        return
+def _deal_tables(results: Results) -> list[Table]:
+    outcomes = results.outcomes.to_dict("records")
     rows = [
         [
             row["contract"],
             number(row["order"]),
-            *(sentences.score(found, role, row[f"{role}_utility"]) for role in sentences.ROLES),
+            *(sentences.score(results, role, row[f"{role}_utility"]) for role in sentences.ROLES),
             percent(row["efficiency"]),
-            amount(row["pareto_gap"], scale, 3),
+            sentences.gap(results, row),
             sentences.short_status(row),
         ]
         for row in outcomes
     ]
     headings = ["Contract", "Order", "Retailer score", "Manuf. score", "Efficiency", "Pareto gap"]
-    _print_table(console, Table("", [*headings, "Coordinated"], rows))
-    offers = []
-    for row in outcomes:
-        refusal = [] if row["accepted"] else [f"no deal: {row['reason']}"]
-        offers.append([row["contract"], ", ".join(sentences.outcome_terms(found, row) + refusal)])
-    _print_table(console, Table("", ["Contract", "Terms"], offers, text_columns=(0, 1)))
-    for table in hedge_tables(found):
-        _print_table(console, table)
-
-
-def _print_notes(console: Console, found: Equilibria) -> None:
-    warnings = [f"Warning: {warning}" for warning in sentences.warnings(found)]
-    _print_paragraphs(
-        console,
-        [
-            sentences.headline(found),
-            sentences.small_print(found),
-            *sentences.numerical_errors(found),
-            *sentences.equal_rows(found),
-            *warnings,
-        ],
-    )
+    offers = [[row["contract"], sentences.terms_or_refusal(results, row)] for row in outcomes]
+    return [
+        Table("", [*headings, "Coordinated"], rows),
+        Table("", ["Contract", "Terms"], offers, (0, 1)),
+    ]
 
 
 def _print_table(console: Console, content: Table) -> None:

@@ -3,6 +3,7 @@
 from nvgame.core.errors import InputError, located, suggest
 from nvgame.core.parts import Checked, NonNegative, Number, Plugin, Positive, WholeNumber, is_number
 from nvgame.core.profit import LinearProfit, Profit, Sales
+from nvgame.core.shown import Shown
 from nvgame.core.trade import Claim, Prices, Season
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Profit",
     "Sales",
     "Season",
+    "Shown",
     "WholeNumber",
     "is_number",
     "located",

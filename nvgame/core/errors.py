@@ -33,5 +33,10 @@ def located(key: str = "", file: str = "") -> Iterator[None]:
 def suggest(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else all of them."""
     known = list(known)
-    nearest = get_close_matches(str(word).lower(), known, n=1)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(known)}."
+    spellings = {each.lower(): each for each in known}
+    nearest = get_close_matches(str(word).lower(), spellings, n=1)
+    return (
+        f"Did you mean '{spellings[nearest[0]]}'?"
+        if nearest
+        else f"Choose from: {', '.join(known)}."
+    )

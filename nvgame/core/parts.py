@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 from numbers import Real
 from typing import Annotated, Any, ClassVar, Self
 
@@ -76,8 +76,14 @@ class Checked(BaseModel):
 
     def with_changes(self, **changes: Any) -> Self:
         """A checked copy with some keys changed."""
-        keys = {name: getattr(self, name) for name in type(self).model_fields}
-        return type(self)(**(keys | changes))
+        return type(self)(**(dict(self) | changes))
+
+    def __iter__(self) -> Generator[tuple[str, Any], None, None]:
+        """The keys and their values, without anything that has been worked out from them."""
+        return ((name, getattr(self, name)) for name in type(self).model_fields)
+
+    def __getstate__(self) -> dict[Any, Any]:
+        return super().__getstate__() | {"__dict__": dict(self)}
 
     def to_dict(self) -> dict[str, Any]:
         """The table that builds this object again."""

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -65,7 +66,7 @@ class Profit(ABC):
 
     @staticmethod
     def _check_level(level: Values) -> None:
-        if np.any(np.abs(level) > 1):
+        if (np.abs(level) > 1).any():
             raise InputError("a level for tail_mean must lie between -1 and 1. Write 95% as 0.95.")
 
 
@@ -96,12 +97,15 @@ class LinearProfit(Profit):
         return self._at(self.sales.mean)
 
     def central_moment(self, power: int) -> Array:
-        moment = self.per_sale**power * self.sales.central_moment(power)
-        return np.broadcast_to(moment, np.broadcast(moment, self.sure).shape)
+        square = self.per_sale * self.per_sale  # Products are far quicker than powers.
+        scale = square if power == 2 else square * (self.per_sale if power == 3 else square)
+        moment = np.asarray(scale * self.sales.central_moment(power))
+        shape = np.broadcast(moment, self.sure).shape
+        return moment if np.shape(moment) == shape else np.broadcast_to(moment, shape)
 
     def tail_mean(self, level: Values) -> Array:
         self._check_level(level)
-        if np.any(self.per_sale < 0):  # The worst profits then come with the best sales.
+        if self._falls:  # The worst profits then come with the best sales.
             level = np.where(self.per_sale < 0, -level, level)
         return self._at(self.sales.tail_mean(level))
 
@@ -112,18 +116,22 @@ class LinearProfit(Profit):
         missing = amount - self.sure - _ROUNDING * (np.abs(amount) + np.abs(self.sure))
         needed = missing / np.where(self.per_sale == 0, 1, self.per_sale)
         chance = np.where(self.per_sale > 0, self.sales.chance_of(needed), missing <= 0)
-        if np.any(self.per_sale < 0):
+        if self._falls:
             chance = np.where(self.per_sale < 0, self.sales.chance_of_at_most(needed), chance)
         return chance
 
     def assured(self, probability: Values) -> Array:
         sold = self.sales.assured(probability)
-        if np.any(self.per_sale < 0):
+        if self._falls:
             sold = np.where(self.per_sale < 0, self.sales.quantile(probability), sold)
         return self._at(sold)
 
     def __add__(self, cash: Values) -> "LinearProfit":
         return LinearProfit(self.sales, self.per_sale, self.sure + cash)
+
+    @cached_property
+    def _falls(self) -> bool:
+        return bool(np.less(self.per_sale, 0).any())
 
     def _at(self, sold: Array) -> Array:
         return np.asarray(self.per_sale * sold + self.sure)

@@ -1,17 +1,19 @@
-"""Running a scenario, and keeping what came of it."""
+"""Running a scenario over its sweep, and keeping what came of it."""
 
-from nvgame.experiment.results import Equilibria, Results
-from nvgame.experiment.running import run
-from nvgame.experiment.store import REPORT_FILE, RESULTS_FILE, free_folder, load_results
-from nvgame.experiment.tables import tabulate
+from nvgame.experiment.folder import REPORT_FILE, free_folder
+from nvgame.experiment.results import Results, load_results
+from nvgame.experiment.running import equilibria, is_results_folder, notes_of, run
+from nvgame.experiment.spreadsheet import as_text, write_tables
 
 __all__ = [
     "REPORT_FILE",
-    "RESULTS_FILE",
-    "Equilibria",
     "Results",
+    "as_text",
+    "equilibria",
     "free_folder",
+    "is_results_folder",
     "load_results",
+    "notes_of",
     "run",
-    "tabulate",
+    "write_tables",
 ]

@@ -1,60 +1,162 @@
 """The results of a run."""
 
-from dataclasses import dataclass
+import os
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from nvgame.experiment.summary import replication_means, summarise
+from nvgame.core import InputError, Shown
+from nvgame.experiment.store import RESULTS_FILE, Store
+from nvgame.experiment.summary import summarise
+from nvgame.scenario import Sweep, swept_label
+
+TABLES = {
+    "outcomes": "One row for each contract and edge.",
+    "rounds": "One row for each round of each contract, replication and edge.",
+    "offers": "Each offer and counteroffer, under alternating offers.",
+    "beliefs": "In each round, a learning manufacturer's probability for each candidate.",
+    "positions": "The retailer's hedge: a row for each contract and instrument.",
+    "totals": "The total profit of each manufacturer who has several retailers.",
+    "frontier": "Points of the Pareto frontier.",
+    "distributions": "For each contract, the profit that each firm stays below with each chance.",
+    "measures": "The main figures of each study.",
+    "warnings": "Each message, and the contract that it is about, if it is about only one.",
+}
+_EMPTY = {
+    "frontier": ["retailer_utility", "manufacturer_utility"],
+    "warnings": ["contract", "message"],
+}
+_READ_AT_ONCE = 20_000
 
 
-@dataclass(frozen=True, eq=False)
-class Equilibria:
-    """A solved scenario, as tables."""
+class _Table:
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name, self.__doc__ = name, TABLES[name]
 
-    outcomes: pd.DataFrame
-    """One row for each contract and edge."""
-    positions: pd.DataFrame
-    """The retailer's hedge: a row for each contract and instrument."""
-    totals: pd.DataFrame
-    """The total profit of each manufacturer who has several retailers."""
-    warnings: pd.DataFrame
-    """Each `message`, and the `contract` that it is about, if it is about only one."""
-    scenario: dict[str, Any]
-    """The scenario with its defaults and data filled in. `load_scenario` accepts it."""
-    benchmarks: dict[str, Any]
-    """The chain's best order and profit, and each firm's reservation and preference in force."""
+    def __get__(self, results: "Results", owner: type) -> pd.DataFrame:
+        if results is None:
+            return self
+        table = pd.concat(results._chunks(self._name), ignore_index=True)
+        return vars(results).setdefault(self._name, table)
 
-    @property
-    def term_names(self) -> list[str]:
+
+class Results(Shown):
+    """Everything that a run found, and all that is needed to repeat it.
+
+    Large tables are read from the folder when they are first used. In a sweep, each table also has
+    the number of the `point` and a column for each swept key.
+    """
+
+    outcomes, rounds, offers, beliefs, positions = _Table(), _Table(), _Table(), _Table(), _Table()
+    totals, frontier, distributions = _Table(), _Table(), _Table()
+    measures, warnings = _Table(), _Table()
+
+    def __init__(self, store: Store) -> None:
+        self._store, notes, tried = store, store.notes(), store.points()
+        self.scenario: dict[str, Any] = notes["scenario"]
+        """The scenario with its defaults and data filled in. `load_scenario` accepts it."""
+        self.versions: dict[str, str] = notes["versions"]
+        self.code: str = notes["code"]
+        """The version of nvgame and, after a space, a digest of any plug-ins."""
+        self._sweep = Sweep(self.scenario["sweep"], self.seed)
+        self._done = [point for point, failure in tried.items() if failure is None]
+        self._failed = {point: failure for point, failure in tried.items() if failure is not None}
+        self.term_names = store.terms()
         """The columns that hold the contracts' terms, which come last."""
-        columns = list(self.outcomes.columns)
-        return columns[columns.index("manufacturer_fourth_moment") + 1 :]
-
-
-@dataclass(frozen=True, eq=False)
-class Results(Equilibria):
-    """Everything that a run found, and all that is needed to repeat it."""
-
-    rounds: pd.DataFrame
-    """One row for each round of each contract and replication."""
-    offers: pd.DataFrame
-    """Each offer and counteroffer, under alternating offers."""
-    beliefs: pd.DataFrame
-    """In each round, a learning manufacturer's probability for each candidate."""
-    frontier: pd.DataFrame
-    """Points of the Pareto frontier: `retailer_utility` and `manufacturer_utility`."""
-    distributions: pd.DataFrame
-    """For each contract, the profit that each firm stays below with each `chance`."""
-    studies: dict[str, Any]
-    """The `to_dict()` of each study that the scenario lists, by its kind."""
-    versions: dict[str, str]
+        first = store.details(self._done[0]) if self._done else {}
+        self.benchmarks: dict[str, Any] = first.get("benchmarks", {})
+        """The chain's best order and profit, and the firms as they play, at the first point."""
+        self.studies: dict[str, Any] = {} if self.swept else first.get("studies", {})
+        """The `to_dict()` of each study, by its kind. A sweep has `studies_at` and `measures`."""
+        if sum(map(store.size, TABLES)) <= _READ_AT_ONCE:
+            for name in (*TABLES, "summary") if self._done else TABLES:
+                getattr(self, name)
 
     @property
     def seed(self) -> int:
         return self.scenario["seed"]
 
     @property
+    def swept(self) -> list[str]:
+        """The keys of the sweep."""
+        return self._sweep.keys
+
+    @property
+    def points(self) -> int:
+        return self._sweep.size
+
+    @property
+    def unfinished(self) -> int:
+        """How many points have no results, because they failed or the run was stopped."""
+        return self.points - len(self._done)
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """Each point that failed, and its `cause`."""
+        columns = {"point": np.array(list(self._failed), int), "cause": list(self._failed.values())}
+        return self._with_swept(pd.DataFrame(columns).astype({"cause": "string"}))
+
+    @cached_property
     def summary(self) -> pd.DataFrame:
-        """For each contract, the deal rate, the coordination rate and the mean realised profits."""
-        return summarise(replication_means(self.rounds), ["contract"])
+        """By contract: rates, realised profits and gains over the first, with 95% intervals."""
+        chunks = list(self._store.chunks("samples", self._done))
+        if not chunks:
+            return pd.DataFrame({"contract": []})
+        summary = self._with_swept(summarise(pd.concat(chunks, ignore_index=True)))
+        return summary if self.swept else summary.set_index("contract")
+
+    def __repr__(self) -> str:
+        done = self.points - self.unfinished
+        return f"<Results of {self.scenario['name']!r}: {done} of {self.points} points>"
+
+    def studies_at(self, point: int) -> dict[str, Any]:
+        """The `to_dict()` of each study at one point of a sweep."""
+        return self._store.details(point).get("studies", {})
+
+    def _chunks(self, table: str) -> Iterator[pd.DataFrame]:
+        """A table, a piece at a time. There is always one piece, if an empty one."""
+        empty = True
+        for chunk in self._store.chunks(table, self._done):
+            terms = [name for name in self.term_names if table in ("outcomes", "rounds", "offers")]
+            chunk = chunk.reindex(columns=[*chunk.columns.difference(terms, sort=False), *terms])
+            empty = False
+            yield self._with_swept(chunk.astype(dict.fromkeys(terms, "float64")))
+        if empty:
+            yield pd.DataFrame(columns=_EMPTY.get(table, ["contract"]))
+
+    def _with_swept(self, table: pd.DataFrame) -> pd.DataFrame:
+        if not self.swept:
+            return table.drop(columns="point")
+        places = self._sweep.places(table["point"].to_numpy())
+        for place, key in enumerate(self.swept, 1):
+            table.insert(place, key, self._labels[key].take(places[key]).array)
+        return table
+
+    @cached_property
+    def _labels(self) -> "dict[str, pd.Series[Any]]":
+        labels = {}
+        for key, values in self._sweep.values.items():
+            cells = [swept_label(value) for value in values]
+            if any(isinstance(cell, str) or cell is None for cell in cells):
+                texts = [str(cell) for cell in cells]  # Unlike values must not share a label.
+                cells = (
+                    [f"{n}. {t}" for n, t in enumerate(texts, 1)]
+                    if len(set(texts)) < len(texts)
+                    else texts
+                )
+            labels[key] = pd.Series(cells, dtype="string" if isinstance(cells[0], str) else None)
+        return labels
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """The results that a run has stored in a folder so far."""
+    path = Path(folder) / RESULTS_FILE
+    if not path.is_file():
+        raise InputError(
+            f"'{folder}' holds no {RESULTS_FILE}. Name a folder that a run has written."
+        )
+    return Results(Store(path.resolve()))

@@ -1,71 +1,93 @@
-"""A scenario, played out."""
+"""A scenario, played out at every point of its sweep."""
 
 import os
 import platform
+import warnings
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from nvgame.experiment.results import Results
-from nvgame.experiment.store import prepare_folder, save_results
-from nvgame.experiment.tables import distributions, tabulate, with_terms_last
-from nvgame.game import frontier
-from nvgame.scenario import ScenarioSource, Stage, load_scenario, solve_stages, stages
-from nvgame.studies import STUDIES
+from nvgame.core import InputError
+from nvgame.experiment.folder import claimed
+from nvgame.experiment.parcel import code_mark
+from nvgame.experiment.point import check_points, play_points, solved
+from nvgame.experiment.results import Results, load_results
+from nvgame.experiment.store import RESULTS_FILE, Store
+from nvgame.experiment.workers import workers_for
+from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 
 _LIBRARIES = ("nvgame", "mesa", "numpy", "scipy", "pandas", "pydantic")
+_MOST_WORKERS = 512
 
 
-def run(scenario: ScenarioSource, out: str | os.PathLike[str] | None = None) -> Results:
-    """Solve a scenario and play its rounds. With `out`, store the results in that folder.
+def run(
+    scenario: ScenarioSource,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Results:
+    """Solve a scenario and play its rounds, at each point of any sweep.
 
-    A folder that holds another scenario's results is refused before any work is done.
+    With `out`, points are stored in that folder as they finish, and the same call goes on from
+    there. A results folder serves as a scenario. Points are shared among local `workers`, or the
+    Dask cluster at `scheduler`. `progress` is told how many are done, and how many there are.
     """
+    if not (isinstance(workers, int) and 1 <= workers <= _MOST_WORKERS):
+        raise InputError(
+            f"workers should be a whole number from 1 to {_MOST_WORKERS}, not {workers!r}."
+        )
+    if scheduler is not None and workers > 1:
+        raise InputError("a cluster has its own workers. Give workers or a scheduler, not both.")
+    if is_results_folder(scenario):
+        scenario, out = load_results(scenario).scenario, out or scenario  # type: ignore[arg-type, assignment]
     scenario = load_scenario(scenario)
-    if out is not None:
-        prepare_folder(Path(out), scenario.to_dict())
-    plays = list(stages(scenario))
-    solution = solve_stages(plays)
-    equilibria = tabulate(scenario, solution)
-    points = [] if scenario.network else frontier(scenario.game, solution.outcomes)
-    results = Results(
-        **vars(equilibria),
-        **_play(plays, equilibria.term_names),
-        frontier=pd.DataFrame(
-            points, columns=["retailer_utility", "manufacturer_utility"], dtype=float
-        ),
-        distributions=distributions(plays),
-        studies={study.kind: STUDIES[study.kind](scenario).to_dict() for study in scenario.studies},
-        versions={name: version(name) for name in _LIBRARIES}
-        | {"python": platform.python_version()},
-    )
-    if out is not None:
-        save_results(results, Path(out))
+    notes, points = notes_of(scenario), range(1, scenario.points.size + 1)
+    with workers_for(scenario, workers, scheduler) as pool:
+        if not scenario.all_checked:
+            for faults in pool.each(check_points, points):
+                for fault in faults:
+                    raise InputError(str(fault.failure), "sweep")
+        keeping: AbstractContextManager[Store]
+        keeping = nullcontext(_in_memory(notes)) if out is None else claimed(Path(out), notes)
+        with keeping as store:
+            tried = store.points()
+            left = [point for point in points if tried.get(point, "") is not None]
+            done, tell = len(points) - len(left), progress or (lambda done, total: None)
+            tell(done, len(points))
+            for records in pool.each(play_points, left):
+                store.add(records)
+                tell(done := done + len(records), len(points))
+    results = Results(store)
+    if results.unfinished:
+        problem = (
+            f"{results.unfinished:,} of {results.points:,} points failed. See results.failures."
+        )
+        warnings.warn(problem, stacklevel=2)
     return results
 
 
-def _play(plays: list[Stage], terms: list[str]) -> dict[str, Any]:
-    from nvgame.simulation import SupplyChain  # Mesa is slow to import, and loading needs none.
+def equilibria(scenario: Scenario) -> Results:
+    """A scenario's equilibria as tables, without its rounds or its sweep."""
+    store = _in_memory(notes_of(scenario.with_changes(sweep={}) if scenario.sweep else scenario))
+    store.add([solved(scenario)])
+    return Results(store)
 
-    play = plays[0].scenario.play
-    logs = [
-        SupplyChain(stage, n + 1).play(play.rounds)
-        for stage in plays
-        for n in range(play.replications)
-    ]
-    tables = {
-        name: pd.DataFrame([row for log in logs for row in getattr(log, name)])
-        for name in ("rounds", "offers", "beliefs")
-    }
-    tables = {
-        name: table if len(table) else pd.DataFrame({"contract": []})
-        for name, table in tables.items()
-    }
-    return tables | {
-        "rounds": with_terms_last(
-            tables["rounds"].reindex(columns=list(dict.fromkeys([*tables["rounds"], *terms]))),
-            terms,
-        )
-    }
+
+def is_results_folder(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and os.path.isfile(Path(source) / RESULTS_FILE)  # noqa: PTH113
+
+
+def notes_of(scenario: Scenario) -> dict[str, Any]:
+    """What a store holds besides the points."""
+    versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    return {"scenario": scenario.to_dict(), "versions": versions, "code": code_mark(scenario)}
+
+
+def _in_memory(notes: dict[str, Any]) -> Store:
+    store = Store(None)
+    store.create(notes)
+    return store

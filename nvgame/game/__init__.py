@@ -25,7 +25,7 @@ from nvgame.game.pareto import SHARING, Standing, best_sharing, money_gain, pare
 from nvgame.game.pooling import Factor, Holder, Pool
 from nvgame.game.reservations import Reservation, default_firm, set_up
 from nvgame.game.split import Split
-from nvgame.game.terms import TermSpace
+from nvgame.game.terms import TermSpace, term_space
 from nvgame.game.verdict import Verdict
 
 __all__ = [
@@ -66,4 +66,5 @@ __all__ = [
     "set_up",
     "share_grid",
     "strict_json",
+    "term_space",
 ]

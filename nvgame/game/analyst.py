@@ -32,7 +32,7 @@ class Analyst:
         return found
 
     def propose(self, contract: Contract) -> Offer | NoOffer:
-        return self.recall(propose, contract)
+        return self.recall(propose, contract, self.answer)
 
     def answer(self, offer: Offer) -> Answer:
         return self.recall(answer, offer)

@@ -99,6 +99,21 @@ class PriceAxis(Axis):
         top = searched_ceiling(self.game, split_at, len(low), fee_adjusts)
         return low, low + width * np.where(self.rough & (top < 1), top * (1 - _GRAIN), top)
 
+    def grid(
+        self, earlier: Terms, low: Array, high: Array, seeds: list[float], alone: bool
+    ) -> Array:
+        """In a smooth game the hull has ranked all prices, and the best lies by its hints."""
+        if not (self._has_hull and self.game.smooth):
+            return super().grid(earlier, low, high, seeds, alone)
+        hints = (self._hints(earlier, low, high)[0] - low[:, None]) / np.where(
+            high > low, high - low, 1
+        )[:, None]
+        first, last = hints.min(axis=1, keepdims=True), hints.max(axis=1, keepdims=True)
+        margin = np.where(last > first, np.maximum((last - first) / 4, 0.01), 1)
+        start, end = np.maximum(first - margin, 0), np.minimum(last + margin, 1)
+        inside = _merged(np.linspace(0, 1, 25 if alone else 11), (hints - start) / (end - start))
+        return np.where(inside == 1, end, start + inside * (end - start))
+
     @property
     def _is_sure(self) -> bool:
         """Whether the price moves only cash, and no risk."""

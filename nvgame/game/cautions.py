@@ -10,7 +10,6 @@ from nvgame.game.orders import best_orders, owner_problem
 from nvgame.game.outcome import Hedge, Offer
 from nvgame.game.pareto import money_gain
 from nvgame.game.split import Split
-from nvgame.game.terms import TermSpace
 from nvgame.market import Market
 from nvgame.market.states import StateProfit
 
@@ -25,6 +24,8 @@ def firm_cautions(game: Game) -> Iterator[str]:
 
 
 def _demand_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
+    if firm.preference.surplus(market.chain_profit(0.0), firm.reservation) >= -firm.money:
+        return
     order = owner_problem(market, firm).most_surplus(firm.reservation).item()
     profit = market.chain_profit(order)
     spare = firm.preference.surplus(profit, firm.reservation)
@@ -39,9 +40,11 @@ def _demand_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
 def _weight_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
     """Warn of a firm that, owning the whole chain, would hardly bear any risk."""
     if firm.preference.has_money_weights and market.best_gain > 0:
+        idle, usual = firm.preference.score(market.chain_profit(np.array([0, market.best_order])))
+        if usual - idle > market.best_gain / 10:
+            return
         order = owner_problem(market, firm).best().item()
         timid = order < market.best_order and market.gain(order) < market.best_gain / 10
-        usual = firm.preference.score(market.chain_profit(market.best_order))
         if timid or usual < -20 * market.typical_profit:
             yield (
                 f"The {role}'s risk weights are so large that it all but refuses to trade at any "
@@ -62,7 +65,7 @@ def deal_cautions(game: Game, offer: Offer, order: float) -> Iterator[str]:
         )
     price = offer.contract.unit_price
     if price is not None:
-        low, high = TermSpace(offer.contract, market.prices).span(price, offer.terms)
+        low, high = game.space(offer.contract).span(price, offer.terms)
         if high == np.inf and np.isclose(offer.terms[price], low + market.prices.widest_margin):
             yield f"The {price} runs into the search limit. Bound it, or set a reservation."
     if not game.manufacturer.accepts(offer.profits(market, order)[1]):
@@ -113,6 +116,13 @@ def _tie_cautions(game: Game, split: Split, order: float) -> Iterator[str]:
     if not own_risk and np.hypot(split.per_sale, split.per_unit) < nudge:
         yield f"The retailer earns the same at any order, and is taken to pick {order:.6g}. {mend}"
         return
+    if game.retailer.preference.cash_additive:
+        smaller = np.r_[market.orders[market.orders < 0.95 * order], 0.95 * order, order]
+        scores = game.retailer.preference.score(
+            split.dearer(nudge).retailer_profit(market, smaller)
+        )
+        if np.isfinite(scores).all() and (np.diff(scores) > 0).all():
+            return
     fallback = best_orders(game, split.dearer(nudge)).item()
     if fallback < 0.95 * order:
         nearest = market.orders[np.argmin(np.abs(market.orders - fallback))]

@@ -4,6 +4,7 @@ The best offer often lies exactly here, so the searches take it as the end of th
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -68,7 +69,9 @@ def room_per_unit(game: Game, split: Split, fee_adjusts: bool) -> tuple[Array, A
         spare = preference.surplus(profit, score) - anyway[rows]
         return [-preference.breach(profit, score), spare / delivered / unit[rows]]
 
-    orders = maximise(goal, table, len(split), precision, whole=market.whole_units)
+    orders = maximise(
+        goal, table, len(split), replace(precision, any_tie=True), whole=market.whole_units
+    )
     slack, room = goal(np.arange(len(split)), orders)
     return room * unit, slack + none
 

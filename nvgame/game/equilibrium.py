@@ -1,5 +1,6 @@
 """The two moves of a game: the offer and the answer."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,23 +17,25 @@ from nvgame.game.outcome import (
     Offer,
 )
 from nvgame.game.split import Split
-from nvgame.game.terms import FEE, TermSpace
+from nvgame.game.terms import FEE
 from nvgame.numerics import Array
 
 _FORGIVEN = 1e-9
 
 
-def propose(game: Game, contract: Contract) -> Offer | NoOffer:
+def propose(
+    game: Game, contract: Contract, answer_to: Callable[[Offer], Answer]
+) -> Offer | NoOffer:
     """The manufacturer's best offer or, where it sees no deal to be had, the reason."""
     offer = best_offer(game, contract)
-    reply = answer(game, offer)
+    reply = answer_to(offer)
     refusal = reply.refusal
     earned = game.earned(offer.split(game.market)[0], reply.order)
     if refusal is None and not game.manufacturer.accepts(earned):
         refusal = f"the manufacturer {_falls_short(game.manufacturer, earned)}"
     if refusal is None:
         return offer
-    if None in TermSpace(contract, game.market.prices).fixed().values():
+    if None in game.space(contract).fixed().values():
         return NoOffer(f"no terms suit both firms; at the nearest, {refusal}")
     # Terms that the user has fixed are put to the retailer even if a refusal is expected.
     return offer if reply.refusal else NoOffer(refusal)

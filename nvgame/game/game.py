@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from nvgame.contracts import Contract
 from nvgame.core import Profit
 from nvgame.game.split import Split
+from nvgame.game.terms import TermSpace, term_space
 from nvgame.market import Market
 from nvgame.numerics import Array, Values
 from nvgame.preferences import Preference
@@ -83,13 +86,25 @@ class Game:
     """The largest Pareto gap that counts as none, as a share of the best expected gain."""
     pool: Callable[[Split, Values], Profit] | None = None
     """The manufacturer's total profit from terms and orders, where it has other retailers too."""
-    known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Costly figures that depend on nothing else, kept once they are worked out."""
 
     @property
     def retailer_orders(self) -> Array:
         """The table of orders that the retailer's choice starts from."""
         return self.market.orders if self.fixed_order is None else np.array([self.fixed_order])
+
+    @cached_property
+    def smooth(self) -> bool:
+        """Whether there are no kinks in demand, no bounds, and cash adds to both firms' scores."""
+        nothing, firms = self.market.chain_profit(0.0), (self.retailer, self.manufacturer)
+        simple = all(
+            f.preference.cash_additive and not f.preference.excesses(nothing, 0.0) for f in firms
+        )
+        return simple and self.market.plain and not self.market.kinks
+
+    def space(self, contract: Contract) -> TermSpace:
+        return term_space(self.market, contract)
 
     def earned(self, split: Split, orders: Values) -> Profit:
         """The profit by which the manufacturer ranks its offers."""

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from nvgame.contracts import Contract
+from nvgame.contracts import Contract, Option
 from nvgame.core import InputError
 from nvgame.game.axes import Axis, End, FeeAxis, PriceAxis, RiskAxis
 from nvgame.game.ceilings import unmet_premium
@@ -29,12 +29,31 @@ def best_offer(game: Game, contract: Contract) -> Offer:
 
     Where there are none, it is about the nearest miss, which one of the firms will turn down.
     """
-    space = TermSpace(contract, game.market.prices)
+    space = game.space(contract)
     require_limited_fee(game, contract)
-    free = [name for name in space.names if space.is_free(name)]
-    costly = is_costly(game.market, (game.retailer, game.manufacturer), not contract.linear)
-    terms = _in_stages(game, space, free) if costly and len(free) > 1 else _at_once(game, space)
+    terms = _from_widest(game, space) or _searched(game, space)
     return Offer(contract, {name: float(value[0]) + 0.0 for name, value in terms.items()})
+
+
+def _from_widest(game: Game, space: TermSpace) -> TermArrays | None:
+    """The best of all linear splits, if the contract leaves its terms open and can spell it.
+
+    An option spells every such split, so one search serves the families that are alike.
+    """
+    contract = space.contract
+    unbounded = all(contract.bounds(name) == (-np.inf, np.inf) for name in space.names)
+    if not (contract.linear and len(space.names) == 2 and unbounded and space.within_option):
+        return None
+    widest = game.space(Option(side_payment=contract.side_payment))
+    if (key := (_from_widest, contract.side_payment)) not in game.known:
+        game.known[key] = _searched(game, widest)
+    return space.spelling(widest.split(game.known[key]))
+
+
+def _searched(game: Game, space: TermSpace) -> TermArrays:
+    free = [name for name in space.names if space.is_free(name)]
+    costly = is_costly(game.market, (game.retailer, game.manufacturer), not space.contract.linear)
+    return _in_stages(game, space, free) if costly and len(free) > 1 else _at_once(game, space)
 
 
 def _in_stages(game: Game, space: TermSpace, free: list[str]) -> TermArrays:
@@ -83,7 +102,8 @@ def require_limited_fee(game: Game, contract: Contract) -> None:
 def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
     """The parts of the space of terms to search. Each later one starts from the earlier results.
 
-    Edges come first, since an edge is cheap to search finely and usually holds the answer.
+    Where the answer to an offer can jump, edges come first: an edge is cheap to search finely,
+    and usually holds the answer.
     """
     price = space.contract.unit_price
     risk_terms = [name for name in space.names if name != price]
@@ -97,7 +117,7 @@ def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
     ends: list[End] = ["high", "low"] if open_price else ["high"]
     found = [face(None, "high")]
     open_risk = any(map(space.is_free, risk_terms))
-    if open_price and open_risk:
+    if open_price and open_risk and not (game.smooth and space.contract.linear):
         edges = ends if game.market.kinks else ends[:1]
         found = [*(face(end, "high") for end in edges), *found]
     # A fee that moves the order may be worth lowering. With a risk term open as well, that is
@@ -127,9 +147,12 @@ def _play(game: Game, space: TermSpace, terms: TermArrays, by_mean: bool = False
 
 
 def _best_of(game: Game, space: TermSpace, found: list[TermArrays]) -> TermArrays:
-    if len(found) == 1:
+    if all(terms == found[0] for terms in found):
         return found[0]
-    return found[best_index([_play(game, space, terms) for terms in found], TOLERANCE)]
+    keys = _play(
+        game, space, {name: np.concatenate([terms[name] for terms in found]) for name in found[0]}
+    )
+    return found[best_index(list(zip(*keys, strict=True)), TOLERANCE)]
 
 
 def _level_plateau(game: Game, space: TermSpace, terms: TermArrays) -> float | None:

@@ -12,7 +12,7 @@ from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, Precision, Values, maximise
 from nvgame.preferences import Preference
 
-SHARING = Precision(tolerance=1e-12, rounds=9, smoothness=1e-3, probe=1e-5, beam=6)
+SHARING = Precision(tolerance=1e-12, rounds=9, smoothness=1e-3, probe=1e-5, beam=6, any_tie=True)
 
 
 def share_grid(points: int) -> Array:
@@ -102,7 +102,11 @@ def best_sharing(game: Game, retailer: Standing, manufacturer: Standing) -> Shar
         return freed(rows, shares, best_orders(rows.ravel(), shares.ravel()).reshape(rows.shape))
 
     rows = np.arange(len(retailer.scores))
-    grid = np.linspace(0, 1, 17) if rough else share_grid(513 if market.whole_units else 65)
+    grid = (
+        np.linspace(0, 1, 17)
+        if rough
+        else share_grid(513 if market.whole_units else 65 if market.kinks else 33)
+    )
     shares = maximise(at_best_order, grid, len(rows), eased(SHARING, rough))
     orders = best_orders(rows, shares)
     slack, cash = freed(rows, shares, orders)

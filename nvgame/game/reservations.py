@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from nvgame.contracts import Wholesale
-from nvgame.game.equilibrium import answer, propose
+from nvgame.game.analyst import Analyst
 from nvgame.game.game import Firm, Game
 from nvgame.game.outcome import NoOffer, deal_profits
 from nvgame.market import Market
@@ -43,10 +43,11 @@ def default_firm(market: Market, preference: Preference, manufacturer: bool = Fa
 
 def _wholesale_game(game: Game) -> Game:
     """The game in which each firm insists on its score under wholesale, if that has a deal."""
-    offer = propose(game, Wholesale())
+    analyst = Analyst(game)
+    offer = analyst.propose(Wholesale())
     if isinstance(offer, NoOffer):
         return game
-    profits = offer.profits(game.market, answer(game, offer).order)
+    profits = offer.profits(game.market, analyst.answer(offer).order)
     retailer, manufacturer = (
         replace(firm, reservation=float(firm.preference.score(profit)))
         for firm, profit in zip((game.retailer, game.manufacturer), profits, strict=True)

@@ -12,7 +12,7 @@ from nvgame.numerics import Array, Keys, Precision, maximise
 
 TOLERANCE = 1e-10
 _INNER = Precision(TOLERANCE, rounds=10, smoothness=1e-3, probe=1e-5, beam=4)
-_OUTER = replace(_INNER, rounds=8, beam=3, terraced=True)
+_OUTER = replace(_INNER, rounds=8, probe=1e-4, beam=3, terraced=True)
 _ALONE = replace(_INNER, beam=8, terraced=True)
 _FINE_TEETH = 64
 
@@ -58,7 +58,14 @@ class TermSearch:
             _ALONE if alone else _INNER if axis is searched[-1] else _OUTER, axis.rough
         )
         grid = axis.grid(terms, low, high, [seed[axis.name].item() for seed in self.seeds], alone)
-        position = maximise(goal, grid, len(low), precision)
+        position, open_rows = np.ones(len(low)), np.flatnonzero(high > low)
+        if open_rows.size:
+            position[open_rows] = maximise(
+                lambda rows, at: goal(open_rows[rows], at),
+                grid[open_rows],
+                len(open_rows),
+                precision,
+            )
         if alone and not axis.rough and (kinks := axis.game.market.kinks) > _FINE_TEETH:
             # The score is a fine saw, and teeth near the best differ by less than a grid can see.
             near = np.unique(np.clip(position + np.linspace(-12, 12, 257) / kinks, 0, 1))

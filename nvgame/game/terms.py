@@ -1,16 +1,19 @@
 """The terms that a contract leaves open in a market."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
 from nvgame.core import InputError, Prices, Season
 from nvgame.game.split import Split
+from nvgame.market import Market
 from nvgame.numerics import Array
 
 FEE = "side_payment"
 _ROUNDING = 1e-12
+_MOST_KEPT = 64
 
 
 class TermSpace:
@@ -69,6 +72,35 @@ class TermSpace:
     def split(self, terms: Terms) -> Split:
         return Split.of(self.contract, self.prices, terms)
 
+    @cached_property
+    def within_option(self) -> bool:
+        """Whether an option could give the retailer the same profit as any of these terms."""
+        split, margin = self.split(self._spread), self.prices.price - self.prices.salvage
+        sales = (split.per_sale >= -self._slack) & (split.per_sale <= margin + self._slack)
+        return bool((sales & (split.per_unit >= -self._slack) & (split.fee == 0)).all())
+
+    def spelling(self, wanted: Split) -> dict[str, Array] | None:
+        """The two terms in range that make this split, if it is linear in them and any do."""
+        first, second = self.names
+        units = self.split({first: np.array([0.0, 1, 0]), second: np.array([0.0, 0, 1]), FEE: 0.0})
+        found, aim = (
+            np.array([units.per_sale, units.per_unit]),
+            np.array([wanted.per_sale, wanted.per_unit]),
+        )
+        values = np.linalg.lstsq(found[:, 1:] - found[:, :1], aim - found[:, :1])[0]
+        terms: dict[str, Array] = {}
+        for name, value in zip(self.names, values, strict=True):
+            low, high = self.span(name, terms)
+            for end in (low, high):  # Rounding must not take a term off the end of its range.
+                value = np.where(np.abs(value - end) < 1e-14 * np.abs(values).max(), end, value)
+            terms[name] = np.clip(value, low, high)
+        split = self.split(terms := terms | {FEE: wanted.fee})
+        return (
+            terms
+            if np.abs([split.per_sale, split.per_unit] - aim).max() < self._slack / 10
+            else None
+        )
+
     def _limits(self, name: str, earlier: Terms) -> tuple[Array, Array]:
         terms = {**dict.fromkeys(self.names, 0.0), **earlier}
         least, most = self.contract.limits(self.prices, terms)[name]
@@ -89,6 +121,12 @@ class TermSpace:
             earlier = {key: np.tile(value, points) for key, value in earlier.items()}
             earlier[name] = values.ravel()
         yield FEE, earlier
+
+    @cached_property
+    def _spread(self) -> dict[str, Array]:
+        """Terms from all over their ranges."""
+        *_, (_, terms) = self._samples()
+        return terms | {FEE: np.zeros(1)}
 
     def _has_room(self, name: str, earlier: Terms, slack: float) -> Array:
         (low, high), (least, most) = self._bounds[name], self._limits(name, earlier)
@@ -121,18 +159,25 @@ class TermSpace:
         self._bounds[first] = float(inner[0]), float(inner[1])
 
     def _check_linear(self) -> None:
-        *_, (_, terms) = self._samples()
-        terms = terms | {FEE: np.zeros(1)}
-        split = self.split(terms)
-        for delivered in (0.01, 7.0, 1e4, 1e9):
-            for sold in (0.0, 0.3 * delivered, delivered):
-                paid = self.contract.retailer_profit(
-                    self.prices, terms, Season(delivered, sold, 5.0)
-                )
-                line = split.per_sale * sold - split.per_unit * delivered - split.fee
-                allowed = 1e3 * self._slack * delivered + 1e-6 * np.abs(split.fee) * (1 + delivered)
-                if not (np.abs(paid - line) <= allowed).all():
-                    raise InputError(
-                        f"the retailer's profit under '{self.contract.kind}' is not linear in the "
-                        "units sold and delivered. Drop `linear` from its class."
-                    )
+        terms = {
+            name: values[:: len(values) // 40 + 1, None] for name, values in self._spread.items()
+        }
+        split, delivered = self.split(terms), np.repeat([0.01, 7.0, 1e4, 1e9], 3)
+        sold = delivered * np.tile([0, 0.3, 1], 4)
+        paid = self.contract.retailer_profit(self.prices, terms, Season(delivered, sold, 5.0))
+        line = split.per_sale * sold - split.per_unit * delivered - split.fee
+        allowed = 1e3 * self._slack * delivered + 1e-6 * np.abs(split.fee) * (1 + delivered)
+        if not (np.abs(paid - line) <= allowed).all():
+            raise InputError(
+                f"the retailer's profit under '{self.contract.kind}' is not linear in the "
+                "units sold and delivered. Drop `linear` from its class."
+            )
+
+
+def term_space(market: Market, contract: Contract) -> TermSpace:
+    """A contract's terms in a market, which keeps them for all its games."""
+    if (key := (TermSpace, contract.model_copy(update={"name": None}))) not in market.known:
+        if len(market.known) > _MOST_KEPT:
+            market.known.clear()
+        market.known[key] = TermSpace(contract, market.prices)
+    return market.known[key]

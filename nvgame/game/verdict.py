@@ -9,7 +9,6 @@ from nvgame.game.game import Game
 from nvgame.game.hedge import hedge_outcome
 from nvgame.game.outcome import Answer, FirmOutcome, Offer, Outcome, deal_profits, deal_split
 from nvgame.game.pareto import pareto_gaps
-from nvgame.game.terms import TermSpace
 
 _WITHIN_DOUBT = 0.02
 """A gap above this share of the chain's profit is taken to be no numerical error."""
@@ -63,7 +62,7 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     return Outcome(
         contract=contract.label,
         kind=contract.kind,
-        terms=TermSpace(contract, market.prices).fixed() if offer is None else dict(offer.terms),
+        terms=game.space(contract).fixed() if offer is None else dict(offer.terms),
         accepted=deal is not None,
         reason=reply.refusal,
         order=order,

@@ -2,12 +2,14 @@
 
 import math
 from abc import abstractmethod
+from functools import cached_property
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 from scipy import stats
 
 from nvgame.core import InputError, NonNegative, Number, Plugin, Positive
+from nvgame.market.sales import ContinuousTable, DemandTable, DiscreteTable
 
 
 class Law(Plugin):
@@ -18,6 +20,19 @@ class Law(Plugin):
     @abstractmethod
     def distribution(self) -> Any:
         """The law as a frozen SciPy distribution."""
+
+    @cached_property
+    def frozen(self) -> Any:
+        """The distribution, made once: SciPy is slow to freeze one."""
+        return self.distribution()
+
+    @cached_property
+    def demand_table(self) -> DemandTable:
+        """Kept with the law, so that markets which differ only in their prices share it."""
+        if not self.frozen.sf(0) > 1e-9:
+            raise InputError("is never above zero. Give a law under which something sells.")
+        discrete = isinstance(self.frozen.dist, stats.rv_discrete)
+        return DiscreteTable(self.frozen) if discrete else ContinuousTable(self.frozen)
 
     def cautions(self) -> list[str]:
         """What a reader of the results should know about this law."""

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, StrictBool
-from scipy import stats
 
 from nvgame.core import (
     Checked,
@@ -27,7 +26,7 @@ from nvgame.market.asset import Asset, TiedLaw
 from nvgame.market.instruments import Instrument
 from nvgame.market.joint_table import States, as_states
 from nvgame.market.laws import Law
-from nvgame.market.sales import ContinuousTable, DemandTable, DiscreteTable, OrderSales
+from nvgame.market.sales import DemandTable, OrderSales
 from nvgame.market.scipy_law import as_law, as_law_or_number
 from nvgame.market.separate_laws import SOURCES, SeparateLaws
 from nvgame.market.states import Sellout, State, StateTable
@@ -113,11 +112,12 @@ class Market(Checked):
         """The fast route, for a plain market."""
         assert self.demand is not None
         with located("demand"):
-            distribution = self.demand.distribution()
-            if not distribution.sf(0) > 1e-9:
-                raise InputError("is never above zero. Give a law under which something sells.")
-            discrete = isinstance(distribution.dist, stats.rv_discrete)
-            return DiscreteTable(distribution) if discrete else ContinuousTable(distribution)
+            return self.demand.demand_table
+
+    @cached_property
+    def known(self) -> dict[object, Any]:
+        """What the floors above have worked out for this market alone."""
+        return {}
 
     @cached_property
     def state_table(self) -> StateTable:

@@ -33,8 +33,8 @@ class SeparateLaws:
     ) -> None:
         self._laws, self._asset, self._growth, self._horizon = laws, asset, growth, horizon
         self._samples: dict[tuple[int, int], Sample] = {}
-        self._distributions = {
-            name: law.distribution() for name, law in laws.items() if not isinstance(law, TiedLaw)
+        self.distributions = {
+            name: law.frozen for name, law in laws.items() if not isinstance(law, TiedLaw)
         }
 
     def check(self) -> None:
@@ -49,7 +49,7 @@ class SeparateLaws:
             mend = "Write 90% as 0.9, and use a law that stays inside, such as beta."
             raise InputError(f"can fall outside 0 to 1. {mend}", "supply_yield")
         if "capacity" in self._laws:
-            own = self._distributions.get("capacity")
+            own = self.distributions.get("capacity")
             endless = own is None or own.support()[0] == -np.inf  # Such a tail is censored.
             if self._chance_outside("capacity") > (0.5 if endless else 0):
                 raise InputError("can be negative. Give a capacity of 0 or more.", "capacity")
@@ -95,7 +95,7 @@ class SeparateLaws:
     @cached_property
     def _finite(self) -> dict[str, tuple[Array, Array]]:
         found = {}
-        for name, distribution in self._distributions.items():
+        for name, distribution in self.distributions.items():
             if isinstance(distribution.dist, stats.rv_discrete):
                 with located(name):
                     values, chances, _ = values_and_chances(distribution)
@@ -137,7 +137,7 @@ class SeparateLaws:
         if name in self._finite:
             values, chances = self._finite[name]
             return values[np.searchsorted(np.cumsum(chances)[:-1], ndtr(scores))]
-        distribution, upper, values = self._distributions[name], scores > 0, np.empty(len(scores))
+        distribution, upper, values = self.distributions[name], scores > 0, np.empty(len(scores))
         tails = np.maximum(ndtr(-np.abs(scores)), 1e-14)
         values[upper] = distribution.isf(tails[upper])
         values[~upper] = distribution.ppf(tails[~upper])
@@ -147,8 +147,8 @@ class SeparateLaws:
 
     def _chance_outside(self, name: str, top: float = np.inf) -> float:
         """The chance of a value below 0 or above the top."""
-        if name in self._distributions:
-            law = self._distributions[name]
+        if name in self.distributions:
+            law = self.distributions[name]
             return float(law.cdf(-1e-300) + law.sf(top))
         scores, weights = normal_rule(2, 1024, 0)
         values = self._columns({"asset": scores[0], name: scores[1]}, len(weights))[name]

@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from nvgame.numerics.arrays import Array
+from nvgame.numerics.clear_peak import clear_peaks
 from nvgame.numerics.peaks import headroom, local_peaks, smooth_summit
 from nvgame.numerics.ranking import FAR, Keys, Precision, rank, tidy
 
@@ -41,7 +42,26 @@ def maximise(
     grid = np.atleast_2d(grid)
     if grid.shape[1] == 1:
         return np.broadcast_to(grid[:, 0], problems)
-    return _Search(goal, tiebreak, precision, whole, problems).run(grid)
+    every = np.arange(problems)
+
+    def keys_at(rows: Array, points: Array) -> list[Array]:
+        return tidy(goal(rows[:, None], points), (len(rows), points.shape[1]), precision.tolerance)
+
+    keys = keys_at(every, grid)
+    grid = np.broadcast_to(grid, keys[0].shape)
+    found = np.full(problems, np.nan) if whole else clear_peaks(keys_at, grid, keys, precision)
+    if (left := every[np.isnan(found)]).size:
+        search = _Search(
+            lambda rows, points: keys_at(left[rows], points),
+            tiebreak and (lambda rows, points: tiebreak(left[rows], points)),
+            precision,
+            whole,
+            len(left),
+        )
+        found[left] = search.run(
+            grid[left], keys if len(left) == problems else [key[left] for key in keys]
+        )
+    return found
 
 
 @dataclass(frozen=True)
@@ -75,24 +95,26 @@ class _Peaks:
 
 class _Search:
     def __init__(
-        self, goal: Goal, tiebreak: Goal | None, precision: Precision, whole: bool, problems: int
+        self,
+        keys_at: Callable[[Array, Array], list[Array]],
+        tiebreak: Goal | None,
+        precision: Precision,
+        whole: bool,
+        problems: int,
     ) -> None:
-        self.goal, self.tiebreak, self.precision, self.whole = goal, tiebreak, precision, whole
+        self._keys, self.tiebreak, self.precision, self.whole = keys_at, tiebreak, precision, whole
         self.record = np.full(problems, -np.inf)
         self.finalists: list[_Peaks] = []
 
-    def run(self, grid: Array) -> Array:
-        peaks = self._probe(self._survey(np.arange(len(self.record)), grid, None, 0))
+    def run(self, grid: Array, keys: list[Array]) -> Array:
+        peaks = self._probe(self._survey(np.arange(len(self.record)), grid, keys, None, 0))
         for depth in range(1, self.precision.rounds + 1):
             if not peaks.problem.size:
                 break
-            peaks = self._survey(peaks.problem, peaks.finer_grid(), peaks, depth)
+            grid = peaks.finer_grid()
+            peaks = self._survey(peaks.problem, grid, self._keys(peaks.problem, grid), peaks, depth)
         self.finalists.append(peaks)
         return self._final()
-
-    def _keys(self, problem: Array, points: Array) -> list[Array]:
-        keys = self.goal(problem[:, None], points)
-        return tidy(keys, (len(problem), points.shape[1]), self.precision.tolerance)
 
     def _rank(
         self, keys: list[Array], problem: Array, points: Array, **marks: Array | None
@@ -101,11 +123,11 @@ class _Search:
         further = tiebreak and (lambda row, column: tiebreak(problem[row], points[row, column]))
         return rank(keys, self.precision.tolerance, further, **marks)
 
-    def _survey(self, problem: Array, points: Array, parents: _Peaks | None, depth: int) -> _Peaks:
-        """Tabulate, and return the peaks that need a closer look."""
+    def _survey(
+        self, problem: Array, points: Array, keys: list[Array], parents: _Peaks | None, depth: int
+    ) -> _Peaks:
+        """The peaks among the points that need a closer look."""
         tolerance = self.precision.tolerance
-        keys = self._keys(problem, points)
-        points = np.broadcast_to(points, keys[0].shape)
         own_keys, blurred = len(keys), ~parents.flat if parents and depth > _BLUNTED else None
         winner, keys = self._rank(keys, problem, points, blurred=blurred)
         peaks, row, column = self._peaks(keys, problem, points, winner, depth)

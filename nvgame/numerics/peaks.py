@@ -48,21 +48,26 @@ def smooth_summit(
         height = np.where(np.ptp(near, axis=1, keepdims=True) > precision.tolerance, near, height)
     with np.errstate(all="ignore"):
         offsets = (points[window] - centre[:, None]) / step[:, None]
-        _, linear, square, cube, fourth = _polynomial_through(offsets, height)
-        top = -linear / (2 * square)
-        for _ in range(3):
-            slope = linear + top * (2 * square + top * (3 * cube + top * 4 * fourth))
-            top = top - slope / (2 * square + top * (6 * cube + top * 12 * fourth))
+        top, smooth = quartic_top(_polynomial_through(offsets, height), precision)
         summit = centre + top * step
-    smooth = (
+    smooth &= (
         (keys[0][window] == 0).all(axis=1)
-        & (square < -20 * precision.tolerance)
-        & (12 * np.abs(fourth) < -precision.smoothness * square)
-        & (cube**2 < precision.smoothness * square**2)
         & (summit >= points[rows, np.maximum(columns - 1, 0)])
         & (summit <= points[rows, np.minimum(columns + 1, last)])
     )
     return np.where(smooth, summit, np.nan)
+
+
+def quartic_top(terms: Array, precision: Precision) -> tuple[Array, Array]:
+    """Where quartics in steps peak, and whether each is near enough a parabola to be trusted."""
+    _, linear, square, cube, fourth = terms
+    with np.errstate(all="ignore"):
+        top = -linear / (2 * square)
+        for _ in range(2):
+            slope = linear + top * (2 * square + top * (3 * cube + top * 4 * fourth))
+            top = top - slope / (2 * square + top * (6 * cube + top * 12 * fourth))
+        smooth = (square < -20 * precision.tolerance) & (cube**2 < precision.smoothness * square**2)
+    return top, smooth & (12 * np.abs(fourth) < -precision.smoothness * square)
 
 
 def _polynomial_through(x: Array, y: Array) -> Array:

@@ -34,13 +34,18 @@ class Precision:
     """The most peaks followed for one problem."""
     terraced: bool = False
     """Whether a higher step may hide beside a flat stretch."""
+    any_tie: bool = False
+    """Whether only the highest value matters, so that any point of a plateau will do."""
 
 
 def tidy(keys: Keys, shape: tuple[int, ...], tolerance: float) -> list[Array]:
     """Keys as finite arrays of one shape, with negligible violations at zero."""
     violation, *rest = keys
     forgiven = np.where(np.asarray(violation) >= -tolerance, 0.0, violation)
-    return [np.broadcast_to(finite(key), shape) for key in (forgiven, *rest)]
+    keys = [finite(key) for key in (forgiven, *rest)]
+    return [
+        key if key.shape == shape else np.broadcast_to(key, shape) for key in map(np.asarray, keys)
+    ]
 
 
 def finite(key: Values) -> Array:

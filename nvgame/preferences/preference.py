@@ -9,6 +9,8 @@ import numpy as np
 from nvgame.core import InputError, Plugin, Profit
 from nvgame.numerics import Array, Values, last_reached
 
+_NONE = np.zeros(())
+
 
 class Preference(Plugin):
     """A way to score a random profit. A subclass needs only `score`, which cash must not lower.
@@ -47,7 +49,7 @@ class Preference(Plugin):
 
     def surplus(self, profit: Profit, score: Values) -> Array:
         """The largest sure sum that the firm could give up and still score this much."""
-        if np.all(score == -np.inf):
+        if np.equal(score, -np.inf).all():
             return np.asarray(np.inf)
         if self.cash_additive:
             return self.score(profit) - score
@@ -74,7 +76,7 @@ class Preference(Plugin):
 
     def breach(self, profit: Profit, score: Values) -> Values:
         """The worst of the excesses, or 0."""
-        return reduce(np.maximum, self.excesses(profit, score), np.zeros(()))
+        return reduce(np.maximum, self.excesses(profit, score), _NONE)
 
     def comparable(self, score: Array, money: Values) -> Array:
         """Scores in the same order, scaled to be about 1 for a profit of about `money`."""

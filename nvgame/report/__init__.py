@@ -1,5 +1,6 @@
-"""Results as a page and as sentences. Nothing here computes any economics."""
+"""Results as sentences, tables and figures, and those as files. Nothing here computes economics."""
 
-from nvgame.report.page import write_report
+from nvgame.report.output.export import export
+from nvgame.report.output.page import write_report
 
-__all__ = ["write_report"]
+__all__ = ["export", "write_report"]

@@ -36,6 +36,9 @@ class Plot:
     regions: Sequence[Points] = ()
     small: bool = False
     y_range: tuple[float, float] | None = None
+    x_labels: Sequence[str] = ()
+    """If x counts from 0 through some cases, their names."""
+    x_log: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -73,7 +76,38 @@ class Graph:
         return ["coordinated", "not coordinated", "no deal"]
 
 
-Figure: TypeAlias = Plot | Bars | Graph
+@dataclass(frozen=True)
+class Heatmap:
+    """A value in some cells of a grid, each given by its column, its row and the value."""
+
+    x: str
+    y: str
+    value: str
+    columns: Sequence[str]
+    rows: Sequence[str]
+    cells: Sequence[tuple[int, int, float]]
+    value_range: tuple[float, float] | None = None
+    caption: str = ""
+    drawable: bool = True
+
+    @property
+    def names(self) -> list[str]:
+        return []
+
+
+Figure: TypeAlias = Plot | Bars | Graph | Heatmap
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Figures of which the reader picks one, by a choice under each label."""
+
+    labels: Sequence[str]
+    variants: Mapping[tuple[str, ...], Figure]
+
+    @property
+    def drawable(self) -> bool:
+        return bool(self.variants)
 
 
 @dataclass(frozen=True)
@@ -81,7 +115,15 @@ class Section:
     title: str
     findings: Sequence[str]
     """Plain sentences, the main one first."""
-    figures: Sequence[Figure] = ()
+    figures: Sequence[Figure | Selection] = ()
     tables: Sequence[Table] = ()
-    by_contract: bool = False
-    """Whether the figures' series are the scenario's contracts, and so take their colours."""
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    lead: Sequence[str]
+    """The finding, in plain words."""
+    sections: Sequence[Section]
+    contracts: Sequence[str]
+    """The labels that keep one colour each throughout."""

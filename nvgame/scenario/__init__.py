@@ -1,13 +1,14 @@
 """Scenario files, and the sales histories that they name."""
 
 from nvgame.scenario.examples import copy_example, example_names, example_path
-from nvgame.scenario.history import History
+from nvgame.scenario.files.history import History
 from nvgame.scenario.loading import ScenarioSource, load_scenario
 from nvgame.scenario.network import Network
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.schema import Play, Scenario
 from nvgame.scenario.solving import Solution, solve, solve_stages
 from nvgame.scenario.stage import Stage, stages
+from nvgame.scenario.sweep import Sweep, swept_label
 
 __all__ = [
     "History",
@@ -19,6 +20,7 @@ __all__ = [
     "ScenarioSource",
     "Solution",
     "Stage",
+    "Sweep",
     "copy_example",
     "example_names",
     "example_path",
@@ -26,4 +28,5 @@ __all__ = [
     "solve",
     "solve_stages",
     "stages",
+    "swept_label",
 ]

@@ -1,6 +1,7 @@
 """From a file, a bundled name or a dict to a checked scenario."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,11 +9,12 @@ from typing import Any, TypeAlias
 
 from nvgame.core import InputError, located, suggest
 from nvgame.scenario.examples import example_names, example_path
-from nvgame.scenario.history import files_relative_to
+from nvgame.scenario.files.text import decoded, files_relative_to, read_bytes
 from nvgame.scenario.schema import Scenario
-from nvgame.scenario.text import read_text
 
 ScenarioSource: TypeAlias = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+_FILE_NAME = re.compile(r'\bfile\s*=\s*"[^"\n]*"')
 
 
 def load_scenario(source: ScenarioSource) -> Scenario:
@@ -27,14 +29,20 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a scenario is a path or a dict, not a {type(source).__name__}.")
     path = _find(source)
-    text = read_text(path)
+    text = _FILE_NAME.sub(_with_slashes, decoded(read_bytes(path), path.name))
     with located(file=str(source)), files_relative_to(path.parent):
         try:
             table = tomllib.loads(text)
-        except tomllib.TOMLDecodeError as error:
-            mend = "Mend that line" + (", and write any \\ in a path as /" if "\\" in text else "")
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            curly = ', and use straight quotes (")' * bool(re.search("[\u201c\u201d\u201e]", text))
+            mend = f"Mend that line{curly}"
             raise InputError(f"is not valid TOML: {error}. {mend}.") from None
         return Scenario(**{"name": path.stem} | table)
+
+
+def _with_slashes(found: re.Match[str]) -> str:
+    """A Windows path, whose backslashes TOML would take for escapes."""
+    return re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", found[0])
 
 
 def _find(source: str | os.PathLike[str]) -> Path:

@@ -10,8 +10,8 @@ from nvgame.core import Checked, InputError, NonNegative, Number, Positive, Whol
 from nvgame.market import Asset, Instrument, Law, States, as_law, as_law_or_number, as_states
 from nvgame.negotiation import ManufacturerStrategy, RetailerStrategy
 from nvgame.preferences import Preference
+from nvgame.scenario.files.states import with_states_read
 from nvgame.scenario.profiles import GivenReservation
-from nvgame.scenario.states_file import with_states_read
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,11 +6,36 @@ from functools import cached_property
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, located
-from nvgame.game import Analyst, Game, TermSpace, set_up
+from nvgame.game import Analyst, Game, set_up, term_space
 from nvgame.market import SOURCES, Market
 from nvgame.preferences import Preference
 from nvgame.scenario.network import ManufacturerEntry, Network, RetailerEntry
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
+
+_COLUMNS = frozenset(
+    [
+        "point",
+        "contract",
+        "replication",
+        "round",
+        "turn",
+        "manufacturer",
+        "retailer",
+        "accepted",
+        "reason",
+        "order",
+        "demand",
+        "supply_yield",
+        "capacity",
+        "asset",
+        "delivered",
+        "sold",
+        "efficiency",
+        "coordinated",
+        "regret",
+        "belief",
+    ]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +83,12 @@ class Pair:
             self.retailer.strategy.check_for(market)
         for place, contract in enumerate(contracts):
             with located(f"contracts[{place}]"):
-                TermSpace(contract, market.prices)
+                term_space(market, contract)
                 self.manufacturer.strategy.check_for(contract)
+                for name in _COLUMNS.intersection(contract.term_names()):
+                    raise InputError(
+                        "is a column of the results. Give the term another name.", name
+                    )
 
     def _against(self, _: Game, retailer: Preference) -> Analyst:
         return Analyst(self.game_with(self.manufacturer.preference, retailer))

@@ -1,7 +1,7 @@
 """The tables and keys of a scenario."""
 
 from functools import cached_property
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 
@@ -10,13 +10,17 @@ from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located
 from nvgame.game import Game, firm_cautions
 from nvgame.market import Market
 from nvgame.negotiation import CHOICE, Protocol, Stackelberg
+from nvgame.scenario.changes import changed, path_of
+from nvgame.scenario.files.states import with_states_read
 from nvgame.scenario.network import Network
 from nvgame.scenario.pairs import Edge, Pair, edges_of
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
-from nvgame.scenario.states_file import with_states_read
 from nvgame.scenario.studies import Study
+from nvgame.scenario.sweep import Sweep, stored_sweep, swept_label
 
 _MOST_LOGGED_ROUNDS = 4_000_000
+_MOST_SWEPT_ROUNDS = 500_000_000
+_CHECKED_AT_ONCE = 100
 _Study = TypeVar("_Study", bound=Study)
 
 
@@ -46,8 +50,22 @@ class Scenario(Checked):
     network: Network | None = None
     play: Play = Play()
     studies: tuple[Study, ...] = ()
+    sweep: Annotated[dict[str, Any], BeforeValidator(stored_sweep)] = {}  # noqa: RUF012 (pydantic copies defaults)
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**keys)
+        except InputError as error:
+            if not keys.get("sweep") or error.key.startswith("sweep"):
+                raise
+            # A key may be given only in the sweep. Its first value then stands for it.
+            with located("sweep"):
+                first = Sweep(stored_sweep(keys["sweep"]), 0).at(1)
+            super().__init__(**changed(keys, {path_of(key): value for key, value in first.items()}))
 
     def check(self) -> None:
+        with located("sweep"):
+            size = self.points.size
         self.pair.check(self.contracts)
         with located("play.protocol"):
             partners = max(n for _, n in self.network.graph.degree) if self.network else 1
@@ -66,11 +84,37 @@ class Scenario(Checked):
                 f"would log {logged:,} rounds. Keep all contracts, replications and edges together"
             )
             raise InputError(f"{problem} within {_MOST_LOGGED_ROUNDS:,}.", "play.rounds")
+        if logged * size > _MOST_SWEPT_ROUNDS:
+            problem = f"would log {logged * size:,} rounds. Keep all its points together within"
+            raise InputError(f"{problem} {_MOST_SWEPT_ROUNDS:,}, or lower play.rounds.", "sweep")
+        for point in range(1, min(size, _CHECKED_AT_ONCE) + 1) if self.sweep else ():
+            self.at(point)
         for place, study in enumerate(self.studies):
             if study.kind in [earlier.kind for earlier in self.studies[:place]]:
                 raise InputError(f"'{study.kind}' is listed twice. Keep one.", f"studies[{place}]")
             with located(f"studies[{place}]"):
                 study.check_in(self.pair.market)
+
+    @cached_property
+    def points(self) -> Sweep:
+        """The points of the sweep. Without one, there is one."""
+        return Sweep(self.sweep, self.seed)
+
+    @property
+    def all_checked(self) -> bool:
+        """Whether every point was checked on loading. Else a run first checks the rest."""
+        return self.points.size <= _CHECKED_AT_ONCE
+
+    def at(self, point: int) -> "Scenario":
+        """The scenario at one point of its sweep, counted from 1."""
+        if not self.sweep:
+            return self
+        values = self.points.at(point)
+        try:
+            return changed(self, {("sweep",): {}} | {path_of(key): v for key, v in values.items()})
+        except InputError as error:
+            where = ", ".join(f"{key} = {swept_label(value)}" for key, value in values.items())
+            raise InputError(f"at point {point} ({where}), {error}", "sweep") from None
 
     @cached_property
     def labelled_contracts(self) -> tuple[Contract, ...]:
@@ -79,11 +123,11 @@ class Scenario(Checked):
         labelled = []
         for contract in self.contracts:
             if contract.name is None:
-                label, number = contract.kind, 1
-                while label in taken:
-                    label = f"{contract.kind} {(number := number + 1)}"
-                taken.add(label)
-                contract = contract.with_changes(name=label)
+                name, number = contract.kind, 1
+                while name in taken:
+                    name = f"{contract.kind} {(number := number + 1)}"
+                taken.add(name)
+                contract = contract.with_changes(name=name)
             labelled.append(contract)
         return tuple(labelled)
 

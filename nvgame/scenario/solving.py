@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from nvgame.core import located
+from nvgame.core import Shown, located
 from nvgame.game import FirmOutcome, Outcome, strict_json
 from nvgame.negotiation import total_profit
 from nvgame.scenario.loading import ScenarioSource, load_scenario
@@ -22,7 +22,7 @@ class Total:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Shown):
     """One outcome for each contract and edge, in order, and the warnings that hold for all."""
 
     outcomes: tuple[Outcome, ...]
@@ -43,6 +43,8 @@ def solve(scenario: ScenarioSource) -> Solution:
 def solve_stages(plays: Sequence[Stage]) -> Solution:
     scenario = plays[0].scenario
     outcomes, totals, warnings = list[Outcome](), list[Total](), scenario.cautions()
+    if scenario.sweep:
+        warnings.append("These are the scenario's own values. Only a run plays its sweep.")
     for place, stage in enumerate(plays):
         with located(f"contracts[{place}]") if place < len(scenario.contracts) else nullcontext():
             outcomes += _outcomes(stage)

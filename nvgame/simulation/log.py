@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from nvgame.contracts import Contract
-from nvgame.game import Game, Offer, TermSpace, deal_profits, money_gain
+from nvgame.game import Game, Offer, deal_profits, money_gain
 from nvgame.negotiation import OUTBID, Link
 from nvgame.scenario import Stage
 from nvgame.simulation.agents import Trade
@@ -75,4 +75,4 @@ def _regret(game: Game, *deals: tuple[Offer | None, float]) -> float:
 
 
 def _fixed_terms(game: Game, contract: Contract) -> dict[str, float | None]:
-    return TermSpace(contract, game.market.prices).fixed()
+    return game.space(contract).fixed()

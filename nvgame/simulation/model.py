@@ -1,5 +1,7 @@
 """One replication of one contract."""
 
+from typing import Self
+
 import mesa
 import numpy as np
 
@@ -39,12 +41,15 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
                 self.manufacturers[link.manufacturer].hear(link, trade)
 
     def play(self, rounds: int) -> Log:
-        """Play the rounds, end the run, and return the log."""
-        try:
-            for _ in range(rounds):
-                self.step()
-        finally:
-            # Mesa 3.3 would keep the model alive for ever through this register.
-            getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        self.running = False
+        """Play so many more rounds, and return the log."""
+        for _ in range(rounds):
+            self.step()
         return self.log
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """End the run. Mesa 3.3 would keep the model alive for ever through this register."""
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        self.running = False

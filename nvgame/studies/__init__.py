@@ -18,6 +18,7 @@ STUDIES: dict[str, Callable[[ScenarioSource], Finding]] = {
 
 __all__ = [
     "STUDIES",
+    "Finding",
     "bargaining",
     "choice",
     "compare",

@@ -1,11 +1,12 @@
 """The Nash and Kalai-Smorodinsky bargains, as yardsticks for what the firms agree on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from nvgame.core import located
 from nvgame.game import Analyst, DealCurve, Outcome, fair_bargain
 from nvgame.scenario import ScenarioSource, load_scenario
-from nvgame.studies.finding import Finding
+from nvgame.studies.finding import Finding, Measure
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,21 @@ class ContractBargains:
 
 @dataclass(frozen=True)
 class Bargaining(Finding):
+    kind = "bargaining"
     contracts: tuple[ContractBargains, ...]
     unrestricted: tuple[float, float] | None
     """The retailer's and the manufacturer's score in both bargains, given any share and payment."""
     score_units: dict[str, str]
     typical_profit: float
+
+    def measures(self) -> Iterator[Measure]:
+        for each in self.contracts:
+            for name, deal in (("Nash", each.nash), ("Kalai-Smorodinsky", each.kalai_smorodinsky)):
+                if deal is not None:
+                    yield Measure(each.contract, f"retailer's score, {name}", deal.retailer.utility)
+                    yield Measure(
+                        each.contract, f"manufacturer's score, {name}", deal.manufacturer.utility
+                    )
 
 
 def bargaining(scenario: ScenarioSource) -> Bargaining:

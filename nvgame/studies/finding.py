@@ -1,17 +1,34 @@
 """What all the studies share."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from nvgame.contracts import Contract
-from nvgame.core import Profit
+from nvgame.core import Profit, Shown
 from nvgame.game import Game, Outcome, deal_profits, strict_json
 from nvgame.market import Market
 
 
+class Measure(NamedTuple):
+    """One figure of a study, as a sweep tabulates it."""
+
+    contract: str
+    """Empty if it is about no one contract."""
+    measure: str
+    value: float
+
+
 @dataclass(frozen=True)
-class Finding:
+class Finding(Shown, ABC):
     """The result of a study."""
+
+    kind: ClassVar[str]
+
+    @abstractmethod
+    def measures(self) -> Iterator[Measure]:
+        """Its main figures."""
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON: an infinite number is the text "inf" or "-inf"."""

@@ -1,6 +1,7 @@
 """What taking a firm for a mean-variance one costs. Zhang, Sethi, Choi and Cheng, section 6.3."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ from nvgame.core import Profit, located
 from nvgame.game import Analyst, Firm, Outcome, money_gain
 from nvgame.preferences import Preference
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
-from nvgame.studies.finding import Finding, profits_of
+from nvgame.studies.finding import Finding, Measure, profits_of
 from nvgame.studies.fitting import Fit, fit_retailer
 from nvgame.studies.shares import ProportionalDeals
 
@@ -56,6 +57,7 @@ class Situation:
 
 @dataclass(frozen=True)
 class Comparison(Finding):
+    kind = "compare"
     situations: tuple[Situation, ...]
     """I to IV, with the higher terms dropped."""
     fitted_situations: tuple[Situation, ...] | None
@@ -66,6 +68,18 @@ class Comparison(Finding):
     notes: tuple[str, ...]
     best_profit: float
     """The chain's best expected profit, as a yardstick for the losses."""
+
+    def measures(self) -> Iterator[Measure]:
+        for tag, situations in (("", self.situations), (" fitted", self.fitted_situations or ())):
+            for situation in situations[1:]:
+                where = f"situation {situation.name}{tag}"
+                for trial in situation.contracts:
+                    yield Measure(
+                        trial.contract, f"manufacturer's loss, {where}", trial.manufacturer.loss
+                    )
+                    yield Measure(trial.contract, f"retailer's loss, {where}", trial.retailer.loss)
+                if situation.mismatch is not None:
+                    yield Measure("", f"mismatch, {where}", situation.mismatch)
 
 
 def compare(scenario: ScenarioSource) -> Comparison:

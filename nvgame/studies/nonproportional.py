@@ -1,5 +1,6 @@
 """The best sharing rule that need not be proportional, which Zhang et al. leave open in (42)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,7 +12,7 @@ from nvgame.game import Analyst, Game, Outcome, Standing, best_sharing
 from nvgame.numerics import Array, Keys, Precision, maximise
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import SharingRuleSettings
-from nvgame.studies.finding import Finding, with_limited_losses
+from nvgame.studies.finding import Finding, Measure, with_limited_losses
 from nvgame.studies.piecewise import Pieces, PiecewiseProfit
 
 _ORDERS = Precision(tolerance=1e-10, rounds=3, smoothness=0.05, probe=1e-3, beam=2)
@@ -32,6 +33,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class SharingRule(Finding):
+    kind = "sharing_rule"
     proportional: Rule | None
     """None if no proportional deal keeps both firms' bounds."""
     best: Rule | None
@@ -41,6 +43,10 @@ class SharingRule(Finding):
     """The equilibrium of a proportional contract, w = share * cost, with a free side payment."""
     free_price: Outcome
     """That of revenue sharing with the wholesale price free as well."""
+
+    def measures(self) -> Iterator[Measure]:
+        if self.gain is not None:
+            yield Measure("", "gain over a proportional rule", self.gain)
 
 
 def sharing_rule(scenario: ScenarioSource) -> SharingRule:

@@ -1,5 +1,6 @@
 """One firm that buys at cost. Chen et al., section 4; Zhang et al., 4 and 5; Tekin, 3.1.2."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from nvgame.numerics import Array, maximise
 from nvgame.preferences import Constrained, Preference, RiskNeutral, Target
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import ChoiceSettings
-from nvgame.studies.finding import Finding
+from nvgame.studies.finding import Finding, Measure
 
 _POINTS = 121
 _USUAL_TARGET_SHARE = 0.7
@@ -39,6 +40,7 @@ class Decision:
 
 @dataclass(frozen=True)
 class Choice(Finding):
+    kind = "choice"
     target: float
     decisions: tuple[Decision, ...]
     neutral_order: float
@@ -49,6 +51,11 @@ class Choice(Finding):
     """The four moments of profit at each `order`."""
     efficient_frontier: dict[str, list[float]]
     """The same, for the orders that no other beats in both mean and variance."""
+
+    def measures(self) -> Iterator[Measure]:
+        for place, decision in enumerate(self.decisions, 1):
+            for name in ("order", "mean", "sd") if decision.feasible else ():
+                yield Measure("", f"{name}, preference {place}", getattr(decision, name))
 
 
 def choice(scenario: ScenarioSource) -> Choice:

@@ -3,6 +3,7 @@
 Both firms weigh expected profit first and variance only between equals, as in that paper.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -15,7 +16,7 @@ from nvgame.preferences import RiskNeutral
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import RiskTransferSettings
 from nvgame.studies.feasible_set import Sector, feasible_set
-from nvgame.studies.finding import Finding, profits_of
+from nvgame.studies.finding import Finding, Measure, profits_of
 
 _WORST_SHARES = np.r_[0.001, 0.005, np.linspace(0.01, 1, 100)]
 
@@ -33,6 +34,7 @@ class Concession:
 
 @dataclass(frozen=True)
 class RiskTransfer(Finding):
+    kind = "risk_transfer"
     acceptable: Literal["A", "C", "none"]
     original: Outcome
     """Contract O, the wholesale deal."""
@@ -47,6 +49,13 @@ class RiskTransfer(Finding):
     """The retailer's mean profit in each `worst_share` of seasons, under each contract."""
     concession: Concession | None
     """Only where none is acceptable and the scenario's retailer is not risk-neutral."""
+
+    def measures(self) -> Iterator[Measure]:
+        for outcome in filter(None, (self.original, self.A, self.B, self.C)):
+            yield Measure(
+                "", f"retailer's SD under Contract {outcome.contract}", outcome.retailer.sd
+            )
+        yield Measure("", "an option is acceptable", float(self.acceptable != "none"))
 
 
 def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:

@@ -1,5 +1,6 @@
 """How near each contract comes to the Pareto frontier. Zhang et al., sections 6.1 and 6.2."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from nvgame.core import Profit, located
 from nvgame.game import Analyst, Game, Offer, Outcome, frontier, money_gain, set_up
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import CoordinationSettings
-from nvgame.studies.finding import Finding, profits_of
+from nvgame.studies.finding import Finding, Measure, profits_of
 from nvgame.studies.shares import ProportionalDeals
 
 _LEVELS = 9
@@ -43,6 +44,7 @@ class Reach:
 
 @dataclass(frozen=True)
 class Coordination(Finding):
+    kind = "coordination"
     frontier: tuple[tuple[float, float], ...]
     """Pairs of the retailer's and the manufacturer's score."""
     score_units: dict[str, str]
@@ -54,6 +56,13 @@ class Coordination(Finding):
     retailer_share: float
     terms_for_share: dict[str, dict[str, float] | None]
     """Each family's terms for that share of the chain's profit (Proposition 5)."""
+
+    def measures(self) -> Iterator[Measure]:
+        for reach in self.contracts:
+            yield Measure(
+                reach.contract, "manufacturer's gain over wholesale", reach.manufacturer_gain
+            )
+            yield Measure(reach.contract, "retailer's gain over wholesale", reach.retailer_gain)
 
 
 def coordination(scenario: ScenarioSource) -> Coordination:

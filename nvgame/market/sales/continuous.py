@@ -1,5 +1,6 @@
 """The table of a continuous law."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,10 +35,7 @@ class ContinuousTable(DemandTable):
         super().__init__(edges, below, above)
         self._below, self._above = self._curve(fit(below)), self._curve(fit(above))
         self._density = self._below.derivative()
-        self._nodes = nodes
-        self._masses = WEIGHTS * np.diff(edges)[:, None] * distribution.pdf(nodes)
-        self._masses = np.nan_to_num(self._masses, posinf=0)
-        self._rescale_masses(distribution)
+        self._nodes, self._distribution = nodes, distribution
         inside = nodes > self.lowest
         self._knots = np.concatenate([[self.lowest], nodes[inside], [self.highest]])
         self._knot_chances = np.maximum.accumulate(np.r_[self._at_zero, below[inside], 1])
@@ -125,13 +123,22 @@ class ContinuousTable(DemandTable):
         with np.errstate(divide="ignore"):
             return np.log(np.einsum("...i,...i", scaled, masses)) - rate * (heaviest - self.lowest)
 
-    def _rescale_masses(self, distribution: Any) -> None:
-        """Give each panel its exact mass, which quadrature misses where the density is infinite."""
-        below, above = distribution.cdf(self.edges), distribution.sf(self.edges)
-        exact = np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0)
-        found = np.maximum(self._masses.sum(axis=1), 1e-300)
-        self._masses *= np.where(exact > _TAIL, exact / found, 1)[:, None]
-        self._mass_before = self._at_zero + np.concatenate([[0], np.cumsum(exact)])
+    @cached_property
+    def _panel_masses(self) -> Array:
+        below, above = self._distribution.cdf(self.edges), self._distribution.sf(self.edges)
+        return np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0)
+
+    @cached_property
+    def _mass_before(self) -> Array:
+        return self._at_zero + np.concatenate([[0], np.cumsum(self._panel_masses)])
+
+    @cached_property
+    def _masses(self) -> Array:
+        """At the nodes, scaled to each panel's own, which an infinite density would throw off."""
+        masses = WEIGHTS * np.diff(self.edges)[:, None] * self._distribution.pdf(self._nodes)
+        masses, exact = np.nan_to_num(masses, posinf=0), self._panel_masses
+        found = np.maximum(masses.sum(axis=1), 1e-300)
+        return masses * np.where(exact > _TAIL, exact / found, 1)[:, None]
 
     def _first_edges(self, distribution: Any, high: float) -> tuple[Array, Array, float]:
         """The landmarks, the panel edges to start from, and the spread of positive demand."""

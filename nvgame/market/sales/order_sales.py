@@ -1,7 +1,5 @@
 """The random sales S = min(q, D) of an array of orders q."""
 
-from functools import cached_property
-
 import numpy as np
 
 from nvgame.market.sales.table import DemandTable
@@ -17,21 +15,22 @@ class OrderSales:
     def __init__(self, demand: DemandTable, orders: Values) -> None:
         self._demand = demand
         self._most = np.asarray(np.minimum(orders, demand.highest))
+        self._mean: Array | None = None
         self._moments: dict[int, Array] = {}
 
-    @cached_property
+    @property
     def mean(self) -> Array:
-        return self._demand.expected_sales(self._most)
+        if self._mean is None:
+            self._mean = self._demand.expected_sales(self._most)
+        return self._mean
 
     def central_moment(self, power: int) -> Array:
-        if power not in self._moments:
-            moment = self._demand.central_moments[power](self._most)
-            if power == 3:  # Symmetric sales have none, and rounding must not give it a sign.
-                variance = self.central_moment(2)
-                moment = np.where(
-                    np.abs(moment) < 1e-11 * variance * np.sqrt(variance), 0.0, moment
-                )
-            self._moments[power] = moment if power == 3 else np.maximum(moment, 0)
+        if not self._moments:
+            table = self._demand.central_moments(self._most)
+            second, third = np.maximum(table[..., 0], 0), table[..., 1]
+            # Symmetric sales have no third moment, and rounding must not give it a sign.
+            third = np.where(third * third < 1e-22 * second * second * second, 0.0, third)
+            self._moments = {2: second, 3: third, 4: np.maximum(table[..., 2], 0)}
         return self._moments[power]
 
     def tail_mean(self, level: Values) -> Array:

@@ -40,11 +40,13 @@ class DemandTable(ABC):
         self.edges, self.highest = edges, float(edges[-1])
         self.expected_sales, _ = self._integral(above)
         self.expected_left_over, left_over = self._integral(below)
-        self.central_moments: dict[int, PPoly] = {}
-        moment = np.zeros_like(below)
+        curves, moment = [], np.zeros_like(below)
         for power in (2, 3, 4):
             slope = power * above * (left_over ** (power - 1) - moment)
-            self.central_moments[power], moment = self._integral(slope)
+            curve, moment = self._integral(slope)
+            curves.append(curve.c)
+        self.central_moments = PPoly.construct_fast(np.stack(curves, axis=-1), edges)
+        """m2, m3 and m4, along the last axis."""
 
     @abstractmethod
     def cdf(self, amount: Values) -> Array:

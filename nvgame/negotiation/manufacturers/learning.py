@@ -171,7 +171,9 @@ class _Learner(Seller):
     def beliefs(self) -> Mapping[str, float]:
         found: dict[str, float] = {}
         for place in np.flatnonzero(self._chances > _UNLIKELY).tolist():
-            found[self._labels[place]] = found.get(self._labels[place], 0) + self._chances[place]
+            found[self._labels[place]] = found.get(self._labels[place], 0) + float(
+                self._chances[place]
+            )
         return found
 
     def notes(self) -> Mapping[str, Any]:

@@ -1,0 +1,84 @@
+"""The results folder: whose it is, and who is using it."""
+
+import itertools
+import re
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from nvgame.core import InputError
+from nvgame.experiment.store import RESULTS_FILE, Store
+
+REPORT_FILE = "report.html"
+_LOCK_FILE = ".lock"
+
+
+@contextmanager
+def claimed(folder: Path, notes: Mapping[str, Any]) -> Iterator[Store]:
+    """The store of a folder that is new or holds this same run, kept from other runs meanwhile."""
+    _refuse_obstacle(folder, notes)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder '{folder}': {error.strerror}.") from None
+    with _locked(folder):
+        _refuse_obstacle(folder, notes)  # Another run may have begun and ended since.
+        store = Store((folder / RESULTS_FILE).resolve())
+        if not (folder / RESULTS_FILE).exists():
+            store.create(notes)
+        yield store
+
+
+def free_folder(parent: Path, notes: Mapping[str, Any]) -> Path:
+    """A folder named after the scenario, numbered if that one holds other results."""
+    stem = re.sub(r"\W+", "-", notes["scenario"]["name"].lower())[:60].strip("-") or "scenario"
+    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    return next(parent / name for name in names if not _obstacle(parent / name, notes))
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """SQLite's lock works on every system, and goes with its process however that ends."""
+    try:
+        lock = sqlite3.connect(folder / _LOCK_FILE, timeout=0)
+    except sqlite3.Error as error:
+        raise InputError(f"cannot write in '{folder}': {error}. Choose another folder.") from None
+    with closing(lock):
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            problem = (
+                "is in use by another run"
+                if "locked" in str(error)
+                else f"cannot be written: {error}"
+            )
+            raise InputError(f"'{folder}' {problem}. Wait, or choose another folder.") from None
+        yield
+
+
+def _refuse_obstacle(folder: Path, notes: Mapping[str, Any]) -> None:
+    if obstacle := _obstacle(folder, notes):
+        raise InputError(f"'{folder}' {obstacle}. Choose another folder, or remove it first.")
+
+
+def _obstacle(folder: Path, notes: Mapping[str, Any]) -> str | None:
+    if folder.exists() and not folder.is_dir():
+        return "is a file"
+    if not (folder / RESULTS_FILE).exists():
+        return f"holds a {REPORT_FILE} of its own" if (folder / REPORT_FILE).exists() else None
+    try:
+        stored = Store(folder / RESULTS_FILE).notes()
+    except InputError:
+        return f"holds a {RESULTS_FILE} that this version cannot read"
+    # The order of a sweep's keys numbers its points.
+    if (stored["scenario"], list(stored["scenario"]["sweep"])) != (
+        notes["scenario"],
+        list(notes["scenario"]["sweep"]),
+    ):
+        return "holds another scenario's results"
+    if stored["code"] != notes["code"]:
+        return "holds results from another version of nvgame, or of your own code"
+    return None

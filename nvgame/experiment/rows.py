@@ -1,0 +1,160 @@
+"""What one point of a run finds, as rows of tables."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nvgame.contracts import Wholesale
+from nvgame.game import (
+    Game,
+    Outcome,
+    deal_profits,
+    deal_split,
+    fair_bargain,
+    frontier,
+    money_gain,
+    strict_json,
+)
+from nvgame.scenario import History, Solution, Stage
+
+_ROLES = ("retailer", "manufacturer")
+_EXACT = {"order": 0.0, "money": 0.0, "pareto_gap": 0.0}
+_CHANCES = np.r_[0.001, 0.005, np.arange(1, 100) / 100, 0.995, 0.999]
+
+
+class Block(NamedTuple):
+    """Rows of one table that have the same columns."""
+
+    table: str
+    columns: tuple[str, ...]
+    rows: list[tuple[Any, ...]]
+
+
+@dataclass
+class Record:
+    """All that is stored of one point: its rows and details, or why it failed."""
+
+    point: int
+    blocks: list[Block] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+    failure: str | None = None
+
+    def add(self, table: str, rows: Iterable[Mapping[str, Any]]) -> None:
+        for columns, alike in itertools.groupby(rows, tuple):
+            self.blocks.append(Block(table, columns, [tuple(row.values()) for row in alike]))
+
+
+def add_solution(record: Record, game: Game, solution: Solution) -> None:
+    outcomes = solution.outcomes
+    record.add("outcomes", map(_outcome_row, outcomes))
+    record.add(
+        "positions",
+        (
+            {"contract": outcome.contract, "retailer": outcome.edge[1], **vars(position)}
+            for outcome in outcomes
+            for position in (outcome.hedge.positions if outcome.hedge else ())
+        ),
+    )
+    record.add(
+        "totals",
+        (
+            {"contract": t.contract, "manufacturer": t.manufacturer, **vars(t.profit)}
+            for t in solution.totals
+        ),
+    )
+    warnings: list[tuple[str | None, str]] = [(None, message) for message in solution.warnings]
+    warnings += [(o.contract, message) for o in outcomes for message in o.warnings]
+    record.add(
+        "warnings",
+        ({"contract": label, "message": text} for label, text in dict.fromkeys(warnings)),
+    )
+    record.details["benchmarks"] = _benchmarks(game)
+
+
+def add_gains(record: Record, plays: Sequence[Stage]) -> None:
+    """Each deal's cash value to each firm, over the first wholesale deal or else a plain one."""
+    scenario, game = plays[0].scenario, plays[0].scenario.game
+    if scenario.network is not None:
+        return
+    links = {stage.label: stage.settled().links[0] for stage in plays}
+    profits = {
+        label: deal_profits(game.market, k.deal, k.answer.order) for label, k in links.items()
+    }
+    baseline = next(
+        (c.label for c in scenario.labelled_contracts if isinstance(c, Wholesale)), None
+    )
+    if baseline is None:
+        plain = scenario.pair.truth.equilibrium(Wholesale())
+        before = deal_profits(game.market, plain.deal(Wholesale()), plain.order)
+    else:
+        before = profits[baseline]
+    firms = game.retailer, game.manufacturer
+    gains = {
+        label: {
+            role: money_gain(firm, old, new)
+            for role, firm, old, new in zip(_ROLES, firms, before, after, strict=True)
+        }
+        for label, after in profits.items()
+    }
+    record.details["benchmarks"] |= {"baseline": baseline, "gains": strict_json(gains)}
+
+
+def add_curves(record: Record, plays: Sequence[Stage], solution: Solution) -> None:
+    """What only the report of a single scenario draws."""
+    scenario = plays[0].scenario
+    record.add("distributions", (row for stage in plays for row in _distribution(stage)))
+    if isinstance(scenario.market.demand, History):
+        record.details["benchmarks"]["history"] = scenario.market.demand.picture()
+    if scenario.network is None:
+        points = frontier(scenario.game, solution.outcomes)
+        record.add(
+            "frontier", ({"retailer_utility": x, "manufacturer_utility": y} for x, y in points)
+        )
+        record.details["benchmarks"]["fair_bargain"] = strict_json(fair_bargain(scenario.game))
+
+
+def _distribution(stage: Stage) -> Iterator[dict[str, Any]]:
+    """Quantiles of each firm's profit, on the first edge that has a deal."""
+    links = stage.settled().links
+    link = next((link for link in links if link.deal), links[0])
+    market, order = link.truth.game.market, link.answer.order
+    split = deal_split(market, link.deal)[0]
+    profits = dict(zip(_ROLES, split.profits(market, order), strict=True))
+    if market.hedge:
+        profits["unhedged"] = split.retailer_profit(market, order, hedged=False)
+    columns = {"chance": _CHANCES} | {
+        name: each.assured(1 - _CHANCES) for name, each in profits.items()
+    }
+    for row in np.column_stack(list(columns.values())).tolist():
+        yield {"contract": stage.label, **dict(zip(columns, row, strict=True))}
+
+
+def _outcome_row(outcome: Outcome) -> dict[str, Any]:
+    row = asdict(outcome)
+    del row["warnings"]
+    terms, error, hedge = row.pop("terms"), row.pop("numerical_error"), row.pop("hedge")
+    names = dict(zip(("manufacturer", "retailer"), row.pop("edge"), strict=True))
+    firms = {f"{role}_{name}": value for role in _ROLES for name, value in row.pop(role).items()}
+    row |= firms
+    row |= {f"{name}_error": value for name, value in (error or _EXACT).items()}
+    if hedge:
+        del hedge["positions"]
+        row |= {f"unhedged_{name}": value for name, value in hedge.pop("unhedged").items()}
+        row |= {f"hedge_{name}": value for name, value in hedge.items()}
+    return {"contract": outcome.contract} | names | row | terms
+
+
+def _benchmarks(game: Game) -> dict[str, Any]:
+    sizes = ("best_order", "best_profit", "best_gain", "typical_profit")
+    firms = {
+        role: {
+            "preference": firm.preference.to_dict(),
+            "reservation": firm.reservation,
+            "score_unit": firm.preference.score_unit,
+        }
+        for role, firm in zip(_ROLES, (game.retailer, game.manufacturer), strict=True)
+    }
+    return strict_json({name: getattr(game.market, name) for name in sizes} | firms)

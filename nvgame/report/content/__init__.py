@@ -1,0 +1,32 @@
+"""What a report says, as sections that any output can show."""
+
+from nvgame.experiment import Results
+from nvgame.report.content import background, comparison, finding
+from nvgame.report.content.frontier import frontier_section
+from nvgame.report.content.hedge import hedge_sections
+from nvgame.report.content.network import network_sections
+from nvgame.report.content.rounds import rounds_section
+from nvgame.report.content.studies import SECTIONS
+from nvgame.report.content.sweep import sweep_lead, sweep_sections
+from nvgame.report.section import Report
+
+
+def report_of(results: Results, folder: str = "FOLDER") -> Report:
+    """The whole report. `folder` is what its commands call the results."""
+    title, ending = results.scenario["name"], background.closing_sections(results, folder)
+    if results.unfinished == results.points:
+        return Report(
+            title, ["No point has finished yet."], [*sweep_sections(results), *ending], []
+        )
+    contracts = list(results.outcomes["contract"].unique())
+    if results.swept:
+        return Report(title, sweep_lead(results), [*sweep_sections(results), *ending], contracts)
+    sections = network_sections(results) or [
+        comparison.comparison_section(results),
+        frontier_section(results),
+        comparison.distribution_section(results),
+    ]
+    sections += [*hedge_sections(results), rounds_section(results)]
+    sections += [SECTIONS[kind](study) for kind, study in results.studies.items()]
+    sections += background.history_sections(results)
+    return Report(title, finding.lead(results), [*sections, *ending], contracts)

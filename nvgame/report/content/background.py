@@ -1,0 +1,135 @@
+"""The sections at the end of a report: its data, assumptions and warnings, and how to rerun it."""
+
+import math
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from nvgame.experiment import Results
+from nvgame.report.content.sentences import ROLES, warnings
+from nvgame.report.section import Plot, Section, Table
+from nvgame.report.wording import listed, number, part, words
+from nvgame.scenario import swept_label
+
+
+def history_sections(results: Results) -> list[Section]:
+    if not (history := results.benchmarks.get("history")):
+        return []
+    finding = f"Demand is {part(results.scenario['market']['demand'])}."
+    lines = {"the history": history["observed"]}
+    if fit := history.get("fit"):
+        lines["the fitted law"] = history["fitted"]
+        finding += (
+            f" The results use a law fitted to it: {part(fit)}. The two curves differ by at most "
+            f"{number(history['distance'], 2)}."
+        )
+    plot = Plot("Demand in a season", "Chance of no more", lines=lines)
+    return [Section("The sales history", [finding], [plot])]
+
+
+def closing_sections(results: Results, folder: str) -> list[Section]:
+    sections = []
+    if results.benchmarks:
+        rows = [list(pair) for pair in _assumptions(results).items()]
+        note = "Swept keys replace these, and figures are for the first point." * bool(
+            results.swept
+        )
+        sections.append(
+            Section("Assumptions", [], tables=[Table("", ["Setting", "Value"], rows, (0, 1), note)])
+        )
+    if found := warnings(results):
+        sections.append(Section("Warnings", found))
+    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
+    own = " Add --plugin FILE for your own classes." * (" " in results.code)
+    rerun = [
+        "The results folder holds the scenario and its data. To repeat the run, use: "
+        f"nvgame run {shlex.quote(folder)} --out again",
+        "For the tables and figures as files, use: "
+        f"nvgame export {shlex.quote(folder)} --format csv --format pdf",
+        f"Made with {versions}.{own}",
+    ]
+    return [*sections, Section("How to rerun", rerun)]
+
+
+def _assumptions(results: Results) -> dict[str, str]:
+    scenario, benchmarks = results.scenario, results.benchmarks
+    market = scenario["market"]
+    found = {
+        "Prices": ", ".join(
+            f"{key} {number(market[key], 8)}" for key in ("price", "cost", "salvage")
+        ),
+        **_risks(market),
+        "Best for the chain": f"an order of {number(benchmarks['best_order'])}, for an expected "
+        f"profit of {number(benchmarks['best_profit'])}",
+    }
+    for role in ROLES:
+        least = float(benchmarks[role]["reservation"])
+        accepts = (
+            "any deal within its bounds"
+            if least == -math.inf
+            else f"a score of {number(least)} or more"
+        )
+        source = ", as under wholesale" if scenario[role].get("reservation") == "wholesale" else ""
+        found[role.capitalize()] = (
+            f"{part(benchmarks[role]['preference'])}; accepts {accepts}{source}"
+        )
+    if network := scenario.get("network"):
+        counts = [results.outcomes[role].nunique() for role in ROLES]
+        found["Network"] = (
+            f"retailers: {counts[0]:,}; manufacturers: {counts[1]:,}; demand correlation "
+            f"{number(network['correlation'])}; {words(network['offers'])} offers. "
+            "A firm's own keys replace those above"
+        )
+    if "belief" in scenario["manufacturer"]:
+        found["Belief"] = (
+            f"the manufacturer takes the retailer to be {part(scenario['manufacturer']['belief'])}"
+        )
+    for role in ROLES:
+        if scenario[role]["strategy"]["kind"] != "rational":
+            found[f"{role.capitalize()}'s strategy"] = part(scenario[role]["strategy"])
+    found["Protocol"] = part(
+        {k: v for k, v in scenario["play"]["protocol"].items() if v is not False}
+    )
+    if scenario["retailer"]["hedge"]:
+        found["Hedge"] = listed([part(table) for table in scenario["retailer"]["hedge"]])
+    if "order" in scenario["retailer"]:
+        found["Order"] = f"fixed at {number(scenario['retailer']['order'], 8)}"
+    bounds = [
+        f"{label}: {listed(given)}"
+        for label, table in zip(
+            results.outcomes["contract"].unique(), scenario["contracts"], strict=False
+        )
+        if (given := _given_terms(table))
+    ]
+    found["Terms"] = "; ".join([*bounds, "the manufacturer chooses whatever is not fixed"])
+    found["Seed"] = str(results.seed)
+    for key, values in scenario["sweep"].items():
+        found[f"Sweep: {key}"] = str(swept_label(values))
+    return found
+
+
+def _risks(market: Mapping[str, Any]) -> dict[str, str]:
+    laws = ("demand", "supply_yield", "capacity")
+    found = {words(key).capitalize(): part(market[key]) for key in laws if key in market}
+    if states := market.get("states"):
+        columns = listed([words(key) for key in states if key != "source"])
+        source = f", from {states['source']}" if "source" in states else ""
+        found["States"] = f"a table of {len(states['demand']):,}, with {columns}{source}"
+    if "asset" in market:
+        found["Asset"] = part({"kind": "lognormal", **market["asset"]})
+    if market["interest_rate"] or "asset" in market:
+        rate, horizon = (number(market[key], 8) for key in ("interest_rate", "horizon"))
+        found["Interest"] = f"a rate of {rate} over a horizon of {horizon}"
+    if "emergency_cost" in market:
+        found["Shortages"] = f"bought elsewhere at {number(market['emergency_cost'], 8)}"
+    return found | ({"Orders": "whole units"} if market["whole_units"] else {})
+
+
+def _given_terms(contract: Mapping[str, Any]) -> list[str]:
+    given = []
+    for key, value in contract.items():
+        if key not in ("kind", "name") and (key, value) != ("side_payment", 0):
+            bounds = value if isinstance(value, list) else [value]
+            text = " to ".join(b if isinstance(b, str) else number(b, 8) for b in bounds)
+            given.append(f"{key.replace('_', ' ')} {text}")
+    return given

@@ -1,0 +1,60 @@
+"""The opening of a report: which contract serves each firm best."""
+
+from collections.abc import Sequence
+
+from nvgame.experiment import Results
+from nvgame.report.content.sentences import ROLES, Row, headline, outcome_terms, status
+from nvgame.report.wording import amount, listed, number, percent
+
+_LEVEL = 1e-5
+"""Gains that differ by less than this share of the chain's profit are level."""
+
+
+def lead(results: Results) -> list[str]:
+    deals = results.outcomes[results.outcomes["accepted"]].to_dict("records")
+    found = []
+    if deals and "gains" in results.benchmarks:
+        found = [_best_for(results, role, deals) for role in ROLES[::-1]]
+    return [*found, headline(results), *_in_play(results)]
+
+
+def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
+    scale, baseline = results.benchmarks["typical_profit"], results.benchmarks["baseline"]
+    gains = [float(results.benchmarks["gains"][row["contract"]][role]) for row in deals]
+    best = [
+        (row, g) for row, g in zip(deals, gains, strict=True) if g >= max(gains) - _LEVEL * scale
+    ]
+    row, gain = min(best, key=lambda pair: pair[0]["pareto_gap"] // (_LEVEL * scale))
+    names = listed([each["contract"] for each, _ in best])
+    deal = f"{listed(outcome_terms(results, row)) or 'its terms'} ({status(row)})"
+    if len(deals) == 1:
+        opening = (
+            f"The only deal is {names}, at {deal}. " * (role == "manufacturer") + f"The {role}"
+        )
+    elif len(best) == 1:
+        opening = f"The {role} does best under {names}, at {deal}. It"
+    else:
+        opening = (
+            f"The {role} does equally well under {names}. With {row['contract']} at {deal}, it"
+        )
+    sentence = f"{opening} expects {amount(row[f'{role}_mean'], scale)} a season"
+    against = baseline or "a plain wholesale price"
+    if row["contract"] == baseline:
+        return f"{sentence}."
+    if abs(gain) <= _LEVEL * scale:
+        return f"{sentence}, and is as well off as under {against}."
+    change = f"{number(abs(gain), 3)} {'better' if gain > 0 else 'worse'} off"
+    return f"{sentence}. Allowing for risk, it is {change} than under {against}."
+
+
+def _in_play(results: Results) -> list[str]:
+    """Where the firms are not rational, the rounds tell another story than the equilibria."""
+    rational = all(results.scenario[role]["strategy"]["kind"] == "rational" for role in ROLES)
+    if rational or results.summary.empty:
+        return []
+    rates = results.summary["coordination_rate"].items()
+    shares = listed([f"{percent(rate)} under {label}" for label, rate in rates])
+    return [
+        "That is for rational firms. With these firms' strategies, the share of rounds that are "
+        f"coordinated is {shares}."
+    ]

@@ -1,0 +1,145 @@
+"""The section on how the rounds went."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from nvgame.experiment import Results
+from nvgame.report.content.sentences import ROLES
+from nvgame.report.section import Plot, Points, Section, Table
+from nvgame.report.wording import amount, listed, number, percent, terms, words
+
+_MOST_POINTS = 300
+_MOST_BELIEFS = 6
+_MOST_OFFERS = 24
+_MEASURES = {"order": "Order", "pareto_gap": "Pareto gap", "regret": "Manufacturer's regret"}
+
+
+def rounds_section(results: Results) -> Section:
+    rounds = results.rounds
+    rounds = rounds[~rounds["outbid"]] if "outbid" in rounds else rounds
+    block = -(-int(rounds["round"].max()) // _MOST_POINTS)
+    columns = {name: words(name).capitalize() for name in results.term_names} | _MEASURES
+    by_edge = rounds.groupby(["contract", "retailer"], sort=False, observed=True)[list(columns)]
+    moving = ((by_edge.max() - by_edge.min()) > 1e-9 * by_edge.max().abs()).any()
+    columns = {
+        name: title
+        for name, title in columns.items()
+        if moving[name] or (moving.any() and name in _MEASURES)
+    }
+    columns |= {f"{role}_profit": f"{role.capitalize()}'s profit" for role in ROLES}
+    means = _by_round(rounds, "contract", list(columns), block)
+    figures = [
+        Plot("Round", title, lines=_lines(means, name), small=True)
+        for name, title in columns.items()
+    ]
+    tables = [summary_table(results), *_offers(results)]
+    return Section(
+        "The rounds",
+        _findings(results, block, bool(moving.any())),
+        figures + _beliefs(results, block),
+        tables,
+    )
+
+
+def summary_table(results: Results) -> Table:
+    scale, summary = results.benchmarks["typical_profit"], results.summary
+    regrets = bool((summary["regret"].abs() > 1e-8 * scale).any())
+    rows = [
+        [
+            str(label),
+            number(row["rounds"]),
+            percent(row["deal_rate"]),
+            percent(row["coordination_rate"]) + _interval(row),
+            *(amount(row[f"{role}_profit"], scale) for role in ROLES),
+            *([amount(row["regret"], scale, 3)] if regrets else []),
+        ]
+        for label, row in summary.iterrows()
+    ]
+    headings = ["Contract", "Rounds", "Deal rate", "Coordination rate"]
+    headings += [f"{role.capitalize()} mean profit" for role in ROLES] + ["Mean regret"] * regrets
+    over = "replications" if results.scenario["play"]["replications"] > 1 else "stretches of rounds"
+    varies = any("(" in row[3] for row in rows)
+    note = f"In brackets is the 95% confidence interval, over {over}." * varies
+    return Table("Means over the rounds", headings, rows, note=note)
+
+
+def _interval(row: "pd.Series[Any]") -> str:
+    low, high = row["coordination_rate_low"], row["coordination_rate_high"]
+    return "" if math.isnan(low) or high - low < 1e-12 else f" ({percent(low)} to {percent(high)})"
+
+
+def _findings(results: Results, block: int, moving: bool) -> list[str]:
+    over = ["replications"] * (results.scenario["play"]["replications"] > 1)
+    over += ["retailers"] * ("network" in results.scenario) + [f"{block} rounds"] * (block > 1)
+    lead = "Every contract meets the same seasons."
+    if moving:
+        lead += (
+            " Regret is what the manufacturer would pay for the deal of informed, rational firms."
+        )
+    else:
+        lead += " Terms and orders stay as they are, so only the profits vary."
+    findings = [lead + (f" Each point is a mean over {listed(over)}." if over else "")]
+    if "belief_fits" in results.rounds:
+        lost = results.rounds[results.rounds["belief_fits"].eq(False)]
+        for label, first in (
+            lost.groupby("contract", sort=False, observed=True)["round"].min().items()
+        ):
+            findings.append(
+                f"Under {label}, no candidate fits the retailer's answers from round {first}. "
+                "The manufacturer carries on with the nearest."
+            )
+    return findings
+
+
+def _by_round(table: pd.DataFrame, series: str, columns: list[str], block: int) -> pd.DataFrame:
+    blocks = ((table["round"] - 1) // block).rename("block")
+    return table.groupby([table[series], blocks], sort=False, observed=True)[
+        ["round", *columns]
+    ].mean()
+
+
+def _lines(means: pd.DataFrame, column: str) -> dict[str, Points]:
+    lines = {
+        str(name): rows[["round", column]].dropna().sort_values("round").to_numpy().tolist()
+        for name, rows in means.groupby(level=0, sort=False, observed=True)
+    }
+    return {name: points for name, points in lines.items() if points}
+
+
+def _beliefs(results: Results, block: int) -> list[Plot]:
+    """For each contract, the mean probability of the likeliest candidates, until it settles."""
+    figures = []
+    for label, rows in results.beliefs.groupby("contract", sort=False, observed=True):
+        table = (
+            rows.groupby(["round", "candidate"], observed=True)["probability"]
+            .sum()
+            .unstack(fill_value=0)
+        )
+        table = table.div(table.sum(axis=1), axis=0)
+        changes = table.index[table.diff().abs().max(axis=1) > 1e-6]
+        table = table.loc[: max(changes.max() if len(changes) else 0, 7) + 3].iloc[::block]
+        likeliest = table.sum().nlargest(_MOST_BELIEFS).index
+        lines: dict[str, Points] = {str(name): list(table[name].items()) for name in likeliest}
+        caption = f"The manufacturer's beliefs under {label}, until they settle."
+        figures.append(Plot("Round", "Probability", caption, lines=lines, y_range=(0, 1)))
+    return figures
+
+
+def _offers(results: Results) -> list[Table]:
+    if results.offers.empty:
+        return []
+    first = results.offers.query("replication == 1 and round == 1").head(_MOST_OFFERS)
+    rows = [
+        [
+            row["contract"],
+            str(row["turn"]),
+            row["proposer"],
+            listed(terms({name: row[name] for name in results.term_names if name in row})),
+            "agreed" if row["agreed"] else "refused",
+        ]
+        for row in first.to_dict("records")
+    ]
+    headings = ["Contract", "Turn", "From", "Terms", "Answer"]
+    return [Table("The offers of the first round", headings, rows, text_columns=(0, 2, 3, 4))]

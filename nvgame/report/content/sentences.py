@@ -1,0 +1,135 @@
+"""The findings of a run, in plain sentences."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any, TypeAlias
+
+from nvgame.experiment import Results
+from nvgame.report.wording import amount, listed, number, terms
+
+Row: TypeAlias = Mapping[Hashable, Any]
+
+ROLES = ("retailer", "manufacturer")
+_MOST_WARNINGS = 12
+_ONE_FAMILY = {"revenue_sharing", "buyback", "option"}
+
+
+def outcome_terms(results: Results, row: Row) -> list[str]:
+    return terms({name: row[name] for name in results.term_names})
+
+
+def status(row: Row) -> str:
+    return (
+        "no deal"
+        if not row["accepted"]
+        else "coordinated"
+        if row["coordinated"]
+        else "not coordinated"
+    )
+
+
+def short_status(outcome: Row) -> str:
+    """The status under a column headed "Coordinated"."""
+    if not outcome["accepted"]:
+        return "outbid" if "rival" in outcome["reason"] else "no deal"
+    return "yes" if outcome["coordinated"] else "no"
+
+
+def headline(results: Results) -> str:
+    outcomes = results.outcomes
+    deals = outcomes[outcomes["accepted"]]
+    if deals.empty:
+        return "No contract leads to a deal."
+    if "network" in results.scenario:
+        counts = deals.groupby("contract", sort=False)["coordinated"].agg(["sum", "size"])
+        shares = [
+            f"{row['sum']:,} of {row['size']:,} under {label}" for label, row in counts.iterrows()
+        ]
+        return f"Deals that are coordinated: {listed(shares)}."
+    if coordinating := list(deals["contract"][deals["coordinated"]]):
+        verb = "coordinates" if len(coordinating) == 1 else "coordinate"
+        return f"Of the contracts tried, {listed(coordinating)} {verb} the chain."
+    nearest = deals.sort_values("pareto_gap", kind="stable").iloc[0]
+    return (
+        f"No contract tried coordinates the chain. The nearest is {nearest['contract']}, "
+        f"with a Pareto gap of {number(nearest['pareto_gap'], 3)}."
+    )
+
+
+def small_print(results: Results) -> str:
+    allowed = number(results.scenario["tolerance"] * results.benchmarks["best_gain"], 3)
+    return (
+        f"A Pareto gap of up to {allowed} counts as coordinated. Terms are shown rounded, and the "
+        "best ones often leave the retailer nothing to spare: round in its favour, or take every "
+        "digit from 'nvgame solve --json'."
+    )
+
+
+def terms_or_refusal(results: Results, row: Row) -> str:
+    refusal = [] if row["accepted"] else [f"no deal: {row['reason']}"]
+    return ", ".join(outcome_terms(results, row) + refusal)
+
+
+def gap(results: Results, row: Row) -> str:
+    """The Pareto gap, with any numerical error."""
+    scale, error = results.benchmarks["typical_profit"], row["pareto_gap_error"]
+    return amount(row["pareto_gap"], scale, 3) + (
+        f" ± {number(error, 1)}" if error > 1e-8 * scale else ""
+    )
+
+
+def numerical_errors(results: Results) -> list[str]:
+    """How exact each result is that rests on quadrature."""
+    scale = results.benchmarks["typical_profit"]
+    columns = ["order_error", "money_error", "pareto_gap_error"]
+    worst = results.outcomes.groupby("contract", sort=False)[columns].max()
+    errors = [
+        f"{row['contract']} ± {number(row['order_error'], 2)} in the order, "
+        f"± {amount(row['money_error'], 1e-4 * scale, 2)} in money and "
+        f"± {amount(row['pareto_gap_error'], 1e-4 * scale, 2)} in the gap"
+        for row in worst.reset_index().to_dict("records")
+        if row["money_error"] or row["order_error"] or row["pareto_gap_error"]
+    ]
+    return [f"Numerical error, at the terms shown: {'; '.join(errors)}."] if errors else []
+
+
+def equal_rows(results: Results) -> list[str]:
+    """Why some contracts have the same outcome."""
+    scale, groups = results.benchmarks["typical_profit"], list[list[Row]]()
+    if "network" in results.scenario:
+        return []
+    measures = [f"{role}_{moment}" for role in ROLES for moment in ("mean", "sd")]
+    for row in results.outcomes[results.outcomes["accepted"]].to_dict("records"):
+        for group in groups:
+            if all(math.isclose(row[m], group[0][m], abs_tol=1e-5 * scale) for m in measures):
+                group.append(row)
+                break
+        else:
+            groups.append([row])
+    notes = []
+    for group in (group for group in groups if len(group) > 1):
+        reason = "their terms split each season's profit in the same way"
+        if len({row["kind"] for row in group} & _ONE_FAMILY) > 1:
+            reason += ". Revenue sharing, buyback and option are one family in three spellings"
+        notes.append(
+            f"The rows for {listed([row['contract'] for row in group])} are equal: {reason}."
+        )
+    return notes
+
+
+def warnings(results: Results) -> list[str]:
+    """Each warning once, up to a readable number. In a sweep it names its first point."""
+    distinct = results.warnings.drop_duplicates(["contract", "message"])
+    found = []
+    for row in distinct.head(_MOST_WARNINGS).to_dict("records"):
+        where = [f"point {row['point']}"] if results.swept else []
+        where += [row["contract"]] if isinstance(row["contract"], str) else []
+        found.append(": ".join(filter(None, [", ".join(where), row["message"]])))
+    more = len(distinct) - len(found)
+    return found + [f"The results hold {more:,} more."] * bool(more)
+
+
+def score(results: Results, role: str, value: float) -> str:
+    """A firm's score, without the rounding error of one that should be 0."""
+    best, unit = results.benchmarks["typical_profit"], results.benchmarks[role]["score_unit"]
+    return amount(value, best if unit == "money" else min(1, 1 / best) if best else 0)

@@ -1,0 +1,220 @@
+"""The sections on a sweep: lines along each key, and maps over each pair."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nvgame.experiment import Results
+from nvgame.report.content import sentences
+from nvgame.report.content.sentences import ROLES
+from nvgame.report.section import Figure, Heatmap, Plot, Section, Selection, Table
+from nvgame.report.wording import listed, number, percent, words
+
+_MEASURES = {
+    "coordinated": "Share coordinated",
+    "pareto_gap": "Pareto gap",
+    "manufacturer_utility": "Manufacturer's score",
+    "retailer_utility": "Retailer's score",
+    "order": "Order",
+    "efficiency": "Efficiency",
+}
+_PLAYED = {
+    "coordination_rate": "Coordination rate in the rounds",
+    "regret": "Manufacturer's regret in the rounds",
+    "manufacturer_profit": "Manufacturer's profit in the rounds",
+    "retailer_profit": "Retailer's profit in the rounds",
+}
+_WHOLE_CHAIN = "all contracts"
+_MOST_KEYS = 5
+_MOST_STEPS = 60
+_MOST_CELLS = 100_000
+_MOST_MAPS = 500
+_MOST_ROWS = 24
+
+
+def sweep_lead(results: Results) -> list[str]:
+    outcomes, finished = results.outcomes, results.points - results.unfinished
+    shares = outcomes.groupby("contract", sort=False)["coordinated"].mean()
+    rates = listed([f"{percent(share)} under {label}" for label, share in shares.items()])
+    lead = [f"The sweep varies {listed(results.swept)}, over {finished:,} points."]
+    lead[0] += f" The share of them that is coordinated is {rates}."
+    deals = outcomes[outcomes["accepted"]]
+    for role in ROLES[::-1] if len(shares) > 1 and len(deals) else ():
+        scores = deals.groupby(["point", "contract"], sort=False)[f"{role}_utility"].mean()
+        best = scores.groupby(level="point").transform("max")
+        wins = pd.Series(np.isclose(scores, best, rtol=1e-5, atol=1e-9), scores.index)
+        counts = wins.groupby(level="contract", sort=False).sum()
+        names = listed([str(label) for label in counts.index[counts == counts.max()]])
+        lead.append(f"The {role} does best most often under {names}: at {counts.max():,} points.")
+    for _, rows in results.measures.groupby("study", sort=False) if len(results.measures) else ():
+        title = rows["measure"].iloc[0]
+        values = rows["value"][rows["measure"] == title]
+        lead.append(f"The {title}: from {number(values.min(), 3)} to {number(values.max(), 3)}.")
+    if results.unfinished:
+        failed, waiting = len(results.failures), results.unfinished - len(results.failures)
+        lead.append(f"Points left out: {failed:,} that failed, and {waiting:,} not yet run.")
+    return lead
+
+
+def sweep_sections(results: Results) -> list[Section]:
+    sections = []
+    if results.unfinished < results.points:
+        keys, measures = results.swept[:_MOST_KEYS], dict(_measures(results))
+        how = "Each value is a mean over any other swept keys. Infinite values are left out."
+        sections.append(Section("Along each key", [how], [_lines(measures, keys)]))
+        sections += [Section("Maps", [], [_maps(measures, keys)])] if len(keys) > 1 else []
+        sections.append(Section("The contracts side by side", [], tables=sweep_tables(results)))
+    failures = failure_tables(results)
+    return sections + [Section("Points that failed", [], tables=failures)] * bool(failures)
+
+
+def sweep_tables(results: Results) -> list[Table]:
+    """A row for each point and contract if they are few, and else a row for each contract."""
+    outcomes = results.outcomes
+    if len(outcomes) <= _MOST_ROWS:
+        rows = [
+            [
+                ", ".join(_cell(row[key]) for key in results.swept),
+                row["contract"],
+                sentences.terms_or_refusal(results, row),
+                number(row["order"]),
+                *(sentences.score(results, role, row[f"{role}_utility"]) for role in ROLES),
+                sentences.gap(results, row),
+            ]
+            for row in outcomes.to_dict("records")
+        ]
+        headings = [
+            "Point",
+            "Contract",
+            "Terms",
+            "Order",
+            "Retailer score",
+            "Manuf. score",
+            "Pareto gap",
+        ]
+        return [Table("Every point", headings, rows, (0, 1, 2))]
+    means = outcomes.groupby("contract", sort=False)[
+        ["accepted", "coordinated", "efficiency", "pareto_gap"]
+    ].mean()
+    rows = [
+        [str(label), *map(percent, shares), number(gap, 3)]
+        for label, *shares, gap in means.itertuples()
+    ]
+    return [
+        Table(
+            "Means over all points",
+            ["Contract", "Deals", "Coordinated", "Efficiency", "Pareto gap"],
+            rows,
+        )
+    ]
+
+
+def failure_tables(results: Results) -> list[Table]:
+    rows = [
+        [str(row["point"]), ", ".join(_cell(row[key]) for key in results.swept), row["cause"]]
+        for row in results.failures.head(10).to_dict("records")
+    ]
+    title = (
+        f"The first {len(rows)} of {len(results.failures):,}"
+        if len(results.failures) > len(rows)
+        else ""
+    )
+    return [Table(title, ["Failed point", "Values", "Cause"], rows, (1, 2))] if rows else []
+
+
+def _measures(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each measure's title, and a table of its `value` by swept key and contract."""
+
+    def of(table: pd.DataFrame, column: str) -> pd.DataFrame:
+        values = table[column].astype(float)
+        return table[[*results.swept, "contract"]].assign(value=values)[np.isfinite(values)]
+
+    if not results.measures.empty:
+        named = results.measures.assign(
+            contract=results.measures["contract"].replace("", _WHOLE_CHAIN)
+        )
+        for title, rows in named.groupby("measure", sort=False):
+            yield str(title)[0].upper() + str(title)[1:], of(rows, "value")
+    for column, title in (
+        _MEASURES | {name: words(name).capitalize() for name in results.term_names}
+    ).items():
+        if column != "side_payment" or results.outcomes[column].any():
+            yield title, of(results.outcomes, column)
+    strategies = [results.scenario[role]["strategy"]["kind"] for role in ROLES]
+    if (
+        strategies != ["rational"] * 2
+        or "strategy" in " ".join(results.swept)
+        or "network" in results.scenario
+    ):
+        for column, title in _PLAYED.items():
+            yield title, of(results.summary, column)
+
+
+def _lines(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
+    variants: dict[tuple[str, ...], Figure] = {}
+    for (title, table), key in itertools.product(measures.items(), keys):
+        if not table.empty:
+            steps, labels = _steps(table[key], _MOST_STEPS)
+            means = table["value"].groupby([table["contract"], steps], sort=False).mean()
+            lines = {
+                str(label): sorted(rows.droplevel(0).items())
+                for label, rows in means.groupby(level=0, sort=False)
+            }
+            spaced = not labels and _is_logarithmic(steps)
+            variants[title, key] = Plot(key, title, lines=lines, x_labels=labels, x_log=spaced)
+    return Selection(("Measure", "Against"), variants)
+
+
+def _maps(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
+    parts = [
+        (title, str(label), rows, pair)
+        for pair in itertools.combinations(keys, 2)
+        for title, table in measures.items()
+        for label, rows in table.groupby("contract", sort=False)
+    ][:_MOST_MAPS]
+    variants: dict[tuple[str, ...], Figure] = {}
+    for title, label, rows, (x, y) in parts:
+        most = min(int((_MOST_CELLS / len(parts)) ** 0.5), 40)
+        filled = rows[x].nunique() * rows[y].nunique() <= len(
+            rows
+        )  # A sample leaves most cells empty.
+        most = most if filled else min(most, int((len(rows) / 4) ** 0.5) + 1)
+        (across, columns), (up, lines) = (_bands(rows[key], most) for key in (x, y))
+        means = rows["value"].groupby([across.rename("i"), up.rename("j")]).mean().reset_index()
+        cells = list(zip(means["i"].tolist(), means["j"].tolist(), means["value"], strict=True))
+        scale = (0, 1) if title == _MEASURES["coordinated"] else None
+        variants[title, label, f"{x} and {y}"] = Heatmap(x, y, title, columns, lines, cells, scale)
+    return Selection(("Measure", "Contract", "Over"), variants)
+
+
+def _steps(values: "pd.Series[Any]", most: int) -> tuple["pd.Series[Any]", list[str]]:
+    """Where each value is drawn, with neighbours merged, and the labels if they are not numbers."""
+    if values.dtype.kind not in "if":
+        places, labels = pd.factorize(values)
+        return pd.Series(places, values.index), list(map(str, labels))
+    ranks = values.rank(method="dense") - 1
+    return values.groupby(ranks * most // max(ranks.max() + 1, most)).transform("mean"), []
+
+
+def _bands(values: "pd.Series[Any]", most: int) -> tuple["pd.Series[Any]", list[str]]:
+    steps, labels = _steps(values, most)
+    return (
+        (steps, labels)
+        if labels
+        else (
+            steps.rank(method="dense").astype(int) - 1,
+            [number(x, 3) for x in sorted(steps.unique())],
+        )
+    )
+
+
+def _is_logarithmic(steps: "pd.Series[Any]") -> bool:
+    """Whether the values are positive, and crowd toward the lowest."""
+    return bool(steps.min() > 0 and steps.max() > 5 * steps.median())
+
+
+def _cell(value: object) -> str:
+    return number(value, 6) if isinstance(value, float) else str(value)

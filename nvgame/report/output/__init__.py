@@ -1,0 +1,1 @@
+"""A report's content as a page, as files, or in a notebook."""

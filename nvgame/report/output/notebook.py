@@ -1,0 +1,65 @@
+"""Results as a notebook shows them: tables, and figures that need no script."""
+
+from nvgame.experiment import Results
+from nvgame.report.content import report_of
+from nvgame.report.content.studies import SECTIONS
+from nvgame.report.output.export import drawn
+from nvgame.report.output.page import render, variants_of
+from nvgame.report.section import Bars, Figure, Report, Section, Selection, Table
+from nvgame.report.wording import listed, number, terms
+from nvgame.scenario import Solution
+from nvgame.studies import Finding
+
+
+def html_of(found: Results | Solution | Finding) -> str:
+    if isinstance(found, Results):
+        report = report_of(found)
+    elif isinstance(found, Solution):
+        report = _of_solution(found)
+    else:
+        report = Report("", [], [SECTIONS[found.kind](found.to_dict())], [])
+
+    def picture(figure: Figure | Selection) -> tuple[str | bytes, str]:
+        choice, first = next(iter(variants_of(figure).items()))
+        return drawn(first, report), first.caption or ", ".join(choice)
+
+    return render("notebook.html", report, picture=picture)
+
+
+def _of_solution(solution: Solution) -> Report:
+    outcomes = solution.outcomes[:60]
+    several = len({outcome.edge for outcome in outcomes}) > 1
+    names = [f"{o.contract}: {' to '.join(o.edge)}" if several else o.contract for o in outcomes]
+    rows = [
+        [
+            name,
+            listed(terms(o.terms)) if o.accepted else f"no deal: {o.reason}",
+            *(
+                number(round(x, 9))
+                for x in (o.order, o.retailer.utility, o.manufacturer.utility, o.pareto_gap)
+            ),
+            "yes" if o.coordinated else "no",
+        ]
+        for name, o in zip(names, outcomes, strict=True)
+    ]
+    headings = [
+        "Contract",
+        "Terms",
+        "Order",
+        "Retailer score",
+        "Manuf. score",
+        "Pareto gap",
+        "Coordinated",
+    ]
+    means = {
+        n: {"retailer": o.retailer.mean, "manufacturer": o.manufacturer.mean}
+        for n, o in zip(names, outcomes, strict=True)
+    }
+    warnings = [*solution.warnings, *(f"{o.contract}: {w}" for o in outcomes for w in o.warnings)]
+    section = Section(
+        "Equilibria",
+        warnings,
+        [Bars("Expected profit", "", means)],
+        [Table("", headings, rows, (0, 1))],
+    )
+    return Report("", [], [section], names)
