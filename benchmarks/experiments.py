@@ -18,9 +18,9 @@ from nvgame.simulation import SupplyChain
 MARKET = {"price": 10, "cost": 4, "salvage": 1, "demand": {"kind": "gamma", "mean": 100, "sd": 30}}
 PLAIN = {"market": MARKET, "contracts": ["wholesale"]}
 SWEEP = """
-import resource, nvgame
+import nvgame
 nvgame.run({scenario!r}, {out!r}, workers={workers})
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
+print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1000)
 """
 
 
@@ -50,7 +50,7 @@ def logged_rounds(rounds: int) -> None:
 
 
 def sweep(points: int, workers: int, out: Path) -> float:
-    """A sweep in a process of its own, and that process's peak memory in MB."""
+    """A sweep in a process of its own, and that process's peak memory in MB, as Linux tells it."""
     weights = {"low": 0, "high": 0.01, "steps": points}
     scenario = PLAIN | {
         "retailer": {"preference": {"kind": "mean_variance", "variance_aversion": 0}},

@@ -1,32 +1,51 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and the sample reports are current."""
 
 import re
+import shlex
+import shutil
 import tomllib
 from pathlib import Path
 
 import pytest
+from support.staleness import assert_same_but_for_rounding
+from typer.testing import CliRunner
 
 import nvgame
+from nvgame.cli.commands import app
+from nvgame.report.content import report_of
+from nvgame.report.output.text import markdown
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "reports" / "README.md"]
+SAMPLES = sorted(path.parent.name for path in ROOT.glob("reports/*/README.md"))
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_python_examples_run(page, folder, capsys):
-    exec("\n".join(blocks(page, "python")), {"__name__": "example"})
-    assert capsys.readouterr().out
-
-
-def test_toml_examples_load():
-    examples = [block for page in PAGES for block in blocks(page, "toml")]
-    assert examples
-    for example in examples:
-        assert nvgame.load_scenario(tomllib.loads(example)).contracts
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
+def test_every_example_runs(page, folder):
+    """A scenario headed by a file name is saved, and a text block is what a command printed."""
+    names, printed = {"__name__": "example"}, ""
+    if "nvgame examples florist" not in page.read_text("utf-8"):
+        shutil.copy(ROOT / "scenarios" / "florist.csv", folder)
+    for language, block in blocks(page):
+        if language == "python":
+            exec(block, names)
+        elif language == "toml" and (saved := re.match(r"# (\w+\.toml)\n", block)):
+            (folder / saved[1]).write_text(block, "utf-8")
+        elif language == "toml":
+            assert nvgame.load_scenario(tomllib.loads(block)).contracts
+        elif language == "text":
+            assert " ".join(block.split()) in " ".join(printed.split())
+        else:  # .ci/run itself runs the commands that install.
+            assert language == "sh"
+            for line in (line for line in block.splitlines() if "pip install" not in line):
+                program, *arguments = shlex.split(line, comments=True)
+                result = CliRunner().invoke(app, arguments, catch_exceptions=False)
+                assert (program, result.exit_code) == ("nvgame", 0), result.output
+                printed = result.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -35,3 +54,19 @@ def test_links_lead_somewhere(page):
         text = (page.parent / target if target else page).read_text("utf-8")
         headings = re.findall(r"^#+ (.*)", text.lower(), re.MULTILINE)
         assert not anchor or anchor in [heading.replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_sample_report_is_current(name):
+    stored = (ROOT / "reports" / name / "README.md").read_text("utf-8")
+    pictures = re.findall(r"\]\((\S+\.svg)\)", stored)
+    assert all((ROOT / "reports" / name / picture).is_file() for picture in pictures)
+    fresh = markdown(report_of(nvgame.run(name), name), pictures)
+    assert_same_but_for_rounding(*(page.partition("Made with")[0] for page in (stored, fresh)))
+
+
+def test_every_public_name_loads_and_the_manual_or_its_kind_explains_it():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    for name in nvgame.__all__:
+        found = getattr(nvgame, name)
+        assert name.lower() in manual.lower() or f"`{found.kind}`" in manual

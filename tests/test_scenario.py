@@ -158,7 +158,7 @@ def test_a_bundled_scenario_rebuilds_from_its_table(name):
 def test_objects_serve_as_well_as_tables():
     objects = nvgame.Scenario(
         market=nvgame.Market(price=10, cost=4, salvage=1, demand=stats.uniform(0, 100)),
-        retailer=nvgame.RetailerProfile(preference=nvgame.CVaR(level=0.5)),
+        retailer={"preference": nvgame.CVaR(level=0.5)},
         contracts=[nvgame.Wholesale(wholesale_price=(4, 6))],
     )
     assert nvgame.solve(objects).outcomes[0].order == pytest.approx(200 / 9)

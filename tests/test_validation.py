@@ -1,23 +1,16 @@
 """The validation page is current, and says what it should."""
 
-import re
-
 import make_validation as validation
 import numpy as np
 import pytest
+from support.staleness import assert_same_but_for_rounding
 
 import nvgame
 from nvgame.studies.one_firm import chens_five, decide
 
 
 def test_the_page_is_current():
-    """A value that lies on a rounding boundary may print either way on another machine."""
-    pages = validation.PAGE.read_text("utf-8"), validation.page()
-    stored, fresh = (re.split(r"(\d+(?:\.\d+)?)", page) for page in pages)
-    assert stored[::2] == fresh[::2]
-    for old, new in zip(stored[1::2], fresh[1::2], strict=True):
-        last_place = 10.0 ** -max(len(text.partition(".")[2]) for text in (old, new))
-        assert float(old) == pytest.approx(float(new), rel=0, abs=1.001 * last_place)
+    assert_same_but_for_rounding(validation.PAGE.read_text("utf-8"), validation.page())
 
 
 def test_printed_values_recompute_unless_a_reason_is_given():

@@ -149,7 +149,7 @@ class SeparateLaws:
         """The chance of a value below 0 or above the top."""
         if name in self.distributions:
             law = self.distributions[name]
-            return float(law.cdf(-1e-300) + law.sf(top))
+            return float(law.cdf(-1e-300) + (law.sf(top) if top < np.inf else 0))
         scores, weights = normal_rule(2, 1024, 0)
         values = self._columns({"asset": scores[0], name: scores[1]}, len(weights))[name]
         return float(weights @ ((values < 0) | (values > top)))

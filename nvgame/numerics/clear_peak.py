@@ -36,16 +36,16 @@ def clear_peaks(
     (left, point, right), (on_left, best, on_right) = grid[near].T, height[near].T
     clear = (slack[near][:, 1] == 0) & (np.abs(best) < 1e3)
     margin = -tolerance if precision.any_tie else tolerance
-    clear &= ((best - on_left > margin) | (left == point)) & (
-        (best - on_right > margin) | (right == point)
-    )
+    clear &= best - np.minimum(on_left, on_right) > margin  # A smooth peak may lie between equals.
     if not clear.all():
         rows, left, point, right, on_left, best, on_right = (
             each[clear] for each in (rows, left, point, right, on_left, best, on_right)
         )
     if not rows.size:
         return found
-    step, tiny = (right - left) / 32, precision.probe * (right - left)
+    # The closer the points, the smoother any peak looks, and the more their noise counts.
+    closeness = min(0.8 * precision.smoothness**0.5, 1 / 16)
+    step, tiny = closeness * (right - left), precision.probe * (right - left)
     points = np.array([np.maximum(point - tiny, left), np.minimum(point + tiny, right)])
     if inside := ((left < point) & (point < right)).any():
         with np.errstate(all="ignore"):
@@ -61,9 +61,12 @@ def clear_peaks(
         terms = _TO_QUARTIC @ value[2:]
         offset, smooth = quartic_top(terms, precision)
         # A bend like the grid's shows that no other peak hides in the bracket.
-        smooth &= (np.abs(offset) < 1.5) & (np.abs(terms[2] - bend * step**2) < -0.25 * terms[2])
+        smooth &= (np.abs(offset) < min(0.1 / closeness, 4)) & (
+            np.abs(terms[2] - bend * step**2) < -0.25 * terms[2]
+        )
         found[rows[smooth]] = (centre + offset * step)[smooth]
-    sharp = ((value[:2] < best - margin) | (points[:2] == point)).all(axis=0)
+    beside = np.maximum(value[:2], [on_left, on_right])
+    sharp = ((beside < best - margin) | (points[:2] == point)).all(axis=0)
     if precision.any_tie:
         sharp &= value.max(axis=0) <= best + tolerance
     found[rows[sharp]] = point[sharp]

@@ -68,7 +68,10 @@ def spec(figure: Figure, contracts: Sequence[str], fluid: bool = False) -> Spec:
     size: Spec = {"width": 300 if is_small(figure) else 600}
     if fluid:
         size = {"width": "container", "autosize": {"type": "fit-x", "contains": "padding"}}
-    return drawers[type(figure)](figure, colour) | size | {"config": _CONFIG}
+    drawing = drawers[type(figure)](figure, colour)
+    if not fluid and "layer" in drawing:  # A file has no use for marks that only carry tooltips.
+        drawing["layer"] = [each for each in drawing["layer"] if each["mark"].get("opacity", 1)]
+    return drawing | size | {"config": _CONFIG}
 
 
 def _plot(plot: Plot, colour: Spec) -> Spec:
@@ -212,7 +215,7 @@ def _graph(graph: Graph, colour: Spec) -> Spec:
         for name, domain in (("x", [-0.8, 1.8]), ("y", [-1, 0]))
     }
     links = {"color": colour, "detail": {"field": "edge"}, "tooltip": {"field": "series"}}
-    layers = [{"data": {"values": ends}, "mark": "line", "encoding": place | links}]
+    layers = [{"data": {"values": ends}, "mark": {"type": "line"}, "encoding": place | links}]
     for end, side in enumerate(nodes):
         label = {
             "type": "text",
