@@ -275,3 +275,11 @@ def test_a_fee_below_its_ceiling_can_steer_a_target_retailer():
 def test_a_tie_does_not_push_the_order_past_the_lowest_demand():
     found = outcome(market=market(nvgame.Uniform(low=60, high=100)))
     assert (found.order, found.manufacturer.mean) == (60, 360)
+
+
+def test_an_order_at_the_far_end_of_a_bound_is_found_where_the_score_rises_steeply():
+    skewed = {"kind": "constrained", "objective": "third_moment", "min_mean": 349.3}
+    given = market({"kind": "gamma", "mean": 95.3, "sd": 24.31}, 114.75, 73.428, 25.172)
+    shares = {"kind": "proportional", "retailer_share": 0.16546}
+    found = outcome(shares, given, retailer={"preference": skewed})
+    assert found.order == pytest.approx(130.99, abs=0.01)

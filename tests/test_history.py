@@ -129,6 +129,9 @@ def test_awkward_files_give_the_same_numbers(folder, content):
         ("day,units\n1,2\n2,3\nTotal,5\nAverage,2.5\n", "as totals: row 4, 5"),
         ("day,units\nTotal 2024,5\n1,2\n2,3\n", "as totals: row 2"),
         ("day,units\n1,2\n2,3\n,5\n", "as totals: row 4"),
+        ("day,units\n6.1.2025,2\n7.1.2025,3\nKW 2,5\n", "as totals: row 4"),
+        ("day,units\n1,2\n2,3\nTotal,5\nMax,3\nCount,2\n", "as totals: row 4, 5, 6"),
+        ("item,units\nTee,2\nTee Ergebnis,2\nBrot,3\nBrot Ergebnis,3\n", "as totals: row 3, 5"),
         ("date,item,units\n2024-01-01,tea,2\n2024-01-01,cake,3\n", "repeat an earlier date: 1"),
     ],
 )
@@ -139,7 +142,7 @@ def test_what_is_left_out_is_counted(folder, content, note):
 
 
 def test_other_columns_show_what_a_doubtful_mark_means(folder):
-    history = read(folder, "price;units\n2,5;980\n2,5;1.234\n")
+    history = read(folder, "price;units\n2,5 €;980\n2,5 €;1.234\n")
     assert history.observations == (980, 1234)
     assert "is read as thousands" in history.cautions()[0]
 
@@ -189,8 +192,39 @@ def test_other_columns_show_what_a_doubtful_mark_means(folder):
             {"sheet": "b"},
             (2,),
         ),
+        (
+            "day,units\n6.1.2025,2\n7.1.2025,3\nLast year,900\n",
+            {},
+            r"total_rows = \[4\]",
+            {"total_rows": [4]},
+            (2, 3),
+        ),
+        (
+            "item,units\nrose,1\n,2\ntea,3\n,4\n",
+            {"where": {"item": "rose"}},
+            "fill_down: sales.csv, row 3",
+            {"fill_down": True},
+            (1, 2),
+        ),
+        (
+            "day,units\n2024-01-01,1\n,2\n2024-01-02,4\n",
+            {"period": "day"},
+            "fill_down",
+            {"fill_down": True},
+            (3, 4),
+        ),
     ],
-    ids=["decimal", "total", "no total", "date format", "date column", "sheet"],
+    ids=[
+        "decimal",
+        "total",
+        "no total",
+        "date format",
+        "date column",
+        "sheet",
+        "no date",
+        "pivot",
+        "merged dates",
+    ],
 )
 def test_an_ambiguous_file_names_the_key_that_settles_it(
     folder, content, keys, message, mend, expected
@@ -214,6 +248,7 @@ def test_an_ambiguous_file_names_the_key_that_settles_it(
         ("day;units\n1;2,5\n2;1.2\n3;2,25\n", "row 3: '1.2' has another decimal mark"),
         ("day,units\n1,1,234\n", "row 2 has more cells than the headings"),
         ('units,note\n1,"open\n2,x\n', "row 2 has a stray quote"),
+        ('note,units\n",1\nx,2\n",3\n', "row 2 has a stray quote"),
         (b"PK\x03\x04\x00\x00", "is not a workbook"),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "bytes",
@@ -293,6 +328,7 @@ def test_a_fit_keeps_the_mean_and_spread_and_the_best_is_the_true_family(kind):
     )
 
 
+@pytest.mark.filterwarnings("ignore:shop.toml is not in UTF-8")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_scenario_from_a_windows_editor_finds_its_file_beside_it(folder, encoding):
     (folder / "case" / "new").mkdir(parents=True)

@@ -82,7 +82,9 @@ def test_a_study_is_swept_too():
     sweep = {"retailer.preference.kurtosis_aversion": [0, 1e-6]}
     retailer = {"preference": {"kind": "mvsk", "variance_aversion": 0.001}}
     results = nvgame.run(BASE | {"retailer": retailer, "studies": ["compare"], "sweep": sweep})
-    losses = results.measures.query('measure == "manufacturer\'s loss, situation II"')["value"]
+    losses = results.measures.query('measure == "manufacturer\'s loss, retailer taken as MV"')[
+        "value"
+    ]
     assert losses.iloc[0] == 0 < losses.iloc[1]
     assert (
         results.studies_at(2)["compare"]["situations"][1]["contracts"][0]["manufacturer"]["loss"]

@@ -100,10 +100,8 @@ def run(
                     loaded, folder, workers=workers, scheduler=scheduler, progress=progress
                 )
         except KeyboardInterrupt:
-            typer.echo(
-                f"Stopped. Finished points are in '{folder}', and the same command goes on.",
-                err=True,
-            )
+            kept = f" Finished points are in '{folder}', and the same command goes on."
+            typer.echo("Stopped." + kept * experiment.is_results_folder(folder), err=True)
             raise typer.Exit(130) from None
         report = write_report(folder)
         show_results(results)
@@ -232,4 +230,5 @@ def _import_file(path: Path) -> None:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A terminal may lack a letter of a name.
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     app(prog_name="nvgame")

@@ -17,7 +17,7 @@ from nvgame.report.content.network import network_tables
 from nvgame.report.content.rounds import summary_table
 from nvgame.report.content.studies import SECTIONS
 from nvgame.report.section import Table
-from nvgame.report.wording import number, percent
+from nvgame.report.wording import number, part, percent
 
 
 @contextmanager
@@ -60,6 +60,8 @@ def show_results(results: Results) -> None:
         )
         notes = [*finding.lead(results), sentences.small_print(results)]
         notes += [*sentences.numerical_errors(results), *sentences.equal_rows(results)]
+    if "observations" in (demand := results.scenario["market"].get("demand", {})):
+        notes.append(f"Demand is {part(demand)}.")
     for table in [*tables, *sweep.failure_tables(results)]:
         _print_table(console, table)
     _print_paragraphs(

@@ -9,7 +9,9 @@ from nvgame.game.game import Firm
 from nvgame.market import Market
 from nvgame.numerics import Array, Precision
 
-ORDERING = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=2e-5, beam=3)
+ORDERING = Precision(
+    tolerance=1e-12, rounds=12, smoothness=1e-4, probe=2e-5, beam=3, steep_edges=True
+)
 _ROUGH_ORDERS = 36
 _FEW_STATES = 24
 _MANY_STATES = 1024

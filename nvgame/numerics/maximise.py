@@ -185,6 +185,9 @@ class _Search:
         if constrained:
             room = np.where(slack[row, column] < 0, headroom(slack, points, row, column), room)
         left, right = np.maximum(column - 1, 0), np.minimum(column + 1, points.shape[1] - 1)
+        if constrained and depth == 0 and self.precision.steep_edges:
+            at_edge = (slack[row, column] == 0) & ((slack[row, left] < 0) | (slack[row, right] < 0))
+            room = np.where(at_edge, np.inf, room)
         bracket = points[row, left], points[row, column], points[row, right]
         flat = np.zeros(len(row), bool)
         return _Peaks(problem[row], *bracket, value[row, column], room, flat), row, column

@@ -34,6 +34,8 @@ class Precision:
     """The most peaks followed for one problem."""
     terraced: bool = False
     """Whether a higher step may hide beside a flat stretch."""
+    steep_edges: bool = False
+    """Whether the value may rise toward a constraint far faster than its slope suggests."""
     any_tie: bool = False
     """Whether only the highest value matters, so that any point of a plateau will do."""
 

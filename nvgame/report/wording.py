@@ -20,7 +20,12 @@ def number(value: float, digits: int = 4) -> str:
 
 def amount(value: float, scale: float, digits: int = 4) -> str:
     """A number, or 0 if it is only rounding error beside the scale."""
-    return number(0 if abs(value) < 1e-8 * scale else value, digits)
+    return number(cleaned(value, scale), digits)
+
+
+def cleaned(values: Any, scale: float) -> Any:
+    """A number or a column of them, with mere rounding error at 0."""
+    return values * (abs(values) >= 1e-8 * scale) + 0.0
 
 
 def percent(share: float) -> str:

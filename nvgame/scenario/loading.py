@@ -3,13 +3,14 @@
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from nvgame.core import InputError, located, suggest
 from nvgame.scenario.examples import example_names, example_path
-from nvgame.scenario.files.text import decoded, files_relative_to, read_bytes
+from nvgame.scenario.files.text import decoded, files_relative_to, is_legacy, read_bytes
 from nvgame.scenario.schema import Scenario
 
 ScenarioSource: TypeAlias = Scenario | Mapping[str, Any] | str | os.PathLike[str]
@@ -29,7 +30,11 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a scenario is a path or a dict, not a {type(source).__name__}.")
     path = _find(source)
-    text = _FILE_NAME.sub(_with_slashes, decoded(read_bytes(path), path.name))
+    text = _FILE_NAME.sub(_with_slashes, decoded(data := read_bytes(path), path.name))
+    if is_legacy(data):
+        warnings.warn(
+            f"{path.name} is not in UTF-8. If names look wrong, save it so.", stacklevel=2
+        )
     with located(file=str(source)), files_relative_to(path.parent):
         try:
             table = tomllib.loads(text)

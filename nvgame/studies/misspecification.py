@@ -70,9 +70,11 @@ class Comparison(Finding):
     """The chain's best expected profit, as a yardstick for the losses."""
 
     def measures(self) -> Iterator[Measure]:
-        for tag, situations in (("", self.situations), (" fitted", self.fitted_situations or ())):
-            for situation in situations[1:]:
-                where = f"situation {situation.name}{tag}"
+        for tag, situations in (("", self.situations), ("a fitted ", self.fitted_situations or ())):
+            for who, situation in zip(
+                ("retailer", "manufacturer", "each firm"), situations[1:], strict=False
+            ):
+                where = f"{who} taken as {tag}MV"
                 for trial in situation.contracts:
                     yield Measure(
                         trial.contract, f"manufacturer's loss, {where}", trial.manufacturer.loss

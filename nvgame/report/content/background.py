@@ -11,6 +11,8 @@ from nvgame.report.section import Plot, Section, Table
 from nvgame.report.wording import listed, number, part, words
 from nvgame.scenario import swept_label
 
+_MOST_FIRMS = 20
+
 
 def history_sections(results: Results) -> list[Section]:
     if not (history := results.benchmarks.get("history")):
@@ -80,6 +82,13 @@ def _assumptions(results: Results) -> dict[str, str]:
             f"{number(network['correlation'])}; {words(network['offers'])} offers. "
             "A firm's own keys replace those above"
         )
+        for entry in [*network["manufacturers"], *network["retailers"]][:_MOST_FIRMS]:
+            own = {
+                key: value for key, value in entry.items() if key != "name" and value not in (1, {})
+            }
+            found |= (
+                {f"Firm: {entry['name']}": str(swept_label(own)).replace("_", " ")} if own else {}
+            )
     if "belief" in scenario["manufacturer"]:
         found["Belief"] = (
             f"the manufacturer takes the retailer to be {part(scenario['manufacturer']['belief'])}"

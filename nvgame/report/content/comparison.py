@@ -4,7 +4,7 @@ from nvgame.experiment import Results
 from nvgame.report.content import sentences
 from nvgame.report.content.sentences import ROLES
 from nvgame.report.section import Plot, Section, Table
-from nvgame.report.wording import amount, number, percent
+from nvgame.report.wording import amount, cleaned, number, percent
 
 _HOW_TO_READ = (
     "Mean and SD describe one season's profit, and the score is what that profit is worth by the "
@@ -19,11 +19,11 @@ def comparison_section(results: Results) -> Section:
     deals = [
         [
             row["contract"],
-            sentences.terms_or_refusal(results, row),
+            sentences.short_status(row),
+            sentences.gap(results, row),
             number(row["order"]),
             percent(row["efficiency"]),
-            sentences.gap(results, row),
-            sentences.short_status(row),
+            sentences.terms_or_refusal(results, row),
         ]
         for row in outcomes
     ]
@@ -40,12 +40,12 @@ def comparison_section(results: Results) -> Section:
         ]
         for row in outcomes
     ]
-    headings = ["Contract", "Terms", "Order", "Efficiency", "Pareto gap", "Coordinated"]
+    headings = ["Contract", "Coordinated", "Pareto gap", "Order", "Efficiency", "Terms"]
     firms = [
         f"{role.capitalize()} {figure}" for role in ROLES for figure in ("mean", "SD", "score")
     ]
     tables = [
-        Table("The deals", headings, deals, (0, 1), sentences.small_print(results)),
+        Table("The deals", headings, deals, (0, 1, 5), sentences.small_print(results)),
         Table("What each firm gets", ["Contract", *firms], profits, note=_HOW_TO_READ),
     ]
     notes = [*sentences.equal_rows(results), *sentences.numerical_errors(results)]
@@ -53,7 +53,9 @@ def comparison_section(results: Results) -> Section:
 
 
 def distribution_section(results: Results) -> Section:
-    by_contract = results.distributions.groupby("contract", sort=False)
+    table, scale = results.distributions, results.benchmarks["typical_profit"]
+    table = table.assign(**{role: cleaned(table[role], scale) for role in ROLES})
+    by_contract = table.groupby("contract", sort=False)
     figures = [
         Plot(
             f"{role.capitalize()}'s profit in a season",

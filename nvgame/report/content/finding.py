@@ -15,7 +15,7 @@ def lead(results: Results) -> list[str]:
     found = []
     if deals and "gains" in results.benchmarks:
         found = [_best_for(results, role, deals) for role in ROLES[::-1]]
-    return [*found, headline(results), *_in_play(results)]
+    return [*found, headline(results), *_squeezed(results, deals), *_in_play(results)]
 
 
 def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
@@ -45,6 +45,20 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
         return f"{sentence}, and is as well off as under {against}."
     change = f"{number(abs(gain), 3)} {'better' if gain > 0 else 'worse'} off"
     return f"{sentence}. Allowing for risk, it is {change} than under {against}."
+
+
+def _squeezed(results: Results, deals: Sequence[Row]) -> list[str]:
+    """Why a retailer may get nothing, which surprises anyone who came to compare offers."""
+    nothing = _LEVEL * results.benchmarks["typical_profit"]
+    if "gains" not in results.benchmarks or not any(
+        abs(row["retailer_mean"]) < nothing for row in deals
+    ):
+        return []
+    return [
+        "The manufacturer sets any term that the scenario leaves open, so the retailer may be left "
+        "with nothing. To judge the offers that you have, fix their terms, or give the retailer a "
+        "reservation."
+    ]
 
 
 def _in_play(results: Results) -> list[str]:

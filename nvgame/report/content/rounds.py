@@ -8,7 +8,7 @@ import pandas as pd
 from nvgame.experiment import Results
 from nvgame.report.content.sentences import ROLES
 from nvgame.report.section import Plot, Points, Section, Table
-from nvgame.report.wording import amount, listed, number, percent, terms, words
+from nvgame.report.wording import amount, cleaned, listed, number, percent, terms, words
 
 _MOST_POINTS = 300
 _MOST_BELIEFS = 6
@@ -30,6 +30,8 @@ def rounds_section(results: Results) -> Section:
     }
     columns |= {f"{role}_profit": f"{role.capitalize()}'s profit" for role in ROLES}
     means = _by_round(rounds, "contract", list(columns), block)
+    for name in (name for name in columns if name.endswith(("profit", "gap", "regret"))):
+        means[name] = cleaned(means[name], results.benchmarks["typical_profit"])
     figures = [
         Plot("Round", title, lines=_lines(means, name), small=True)
         for name, title in columns.items()
@@ -57,7 +59,8 @@ def summary_table(results: Results) -> Table:
         ]
         for label, row in summary.iterrows()
     ]
-    headings = ["Contract", "Rounds", "Deal rate", "Coordination rate"]
+    count = "Rounds, over all retailers" if "network" in results.scenario else "Rounds"
+    headings = ["Contract", count, "Deal rate", "Coordination rate"]
     headings += [f"{role.capitalize()} mean profit" for role in ROLES] + ["Mean regret"] * regrets
     over = "replications" if results.scenario["play"]["replications"] > 1 else "stretches of rounds"
     varies = any("(" in row[3] for row in rows)

@@ -48,7 +48,19 @@ def sweep_lead(results: Results) -> list[str]:
         wins = pd.Series(np.isclose(scores, best, rtol=1e-5, atol=1e-9), scores.index)
         counts = wins.groupby(level="contract", sort=False).sum()
         names = listed([str(label) for label in counts.index[counts == counts.max()]])
-        lead.append(f"The {role} does best most often under {names}: at {counts.max():,} points.")
+        if (counts == counts.max()).all() and len(counts) > 1:
+            lead.append(f"No contract serves the {role} best more often than another.")
+        else:
+            lead.append(
+                f"The {role} does best most often under {names}: at {counts.max():,} points."
+            )
+    if len(results.swept) == 1 and deals["point"].nunique() > 1:
+        tops = deals.loc[deals.groupby("point")["manufacturer_utility"].idxmax()].to_dict("records")
+        ends = [
+            f"{number(r['manufacturer_utility'])} at '{_cell(r[results.swept[0]])}'"
+            for r in (tops[0], tops[-1])
+        ]
+        lead.append(f"The manufacturer's best score goes from {ends[0]} to {ends[1]}.")
     for _, rows in results.measures.groupby("study", sort=False) if len(results.measures) else ():
         title = rows["measure"].iloc[0]
         values = rows["value"][rows["measure"] == title]
@@ -63,6 +75,13 @@ def sweep_sections(results: Results) -> list[Section]:
     sections = []
     if results.unfinished < results.points:
         keys, measures = results.swept[:_MOST_KEYS], dict(_measures(results))
+        # The page opens on the first measure, so those that never vary come last.
+        measures = dict(
+            sorted(
+                measures.items(),
+                key=lambda item: not np.ptp(item[1]["value"].tolist() or [0]) > 1e-9,
+            )
+        )
         how = "Each value is a mean over any other swept keys. Infinite values are left out."
         sections.append(Section("Along each key", [how], [_lines(measures, keys)]))
         sections += [Section("Maps", [], [_maps(measures, keys)])] if len(keys) > 1 else []
@@ -164,7 +183,9 @@ def _lines(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
                 for label, rows in means.groupby(level=0, sort=False)
             }
             spaced = not labels and _is_logarithmic(steps)
-            variants[title, key] = Plot(key, title, lines=lines, x_labels=labels, x_log=spaced)
+            variants[title, key] = Plot(
+                _short(key), title, lines=lines, x_labels=labels, x_log=spaced
+            )
     return Selection(("Measure", "Against"), variants)
 
 
@@ -186,7 +207,9 @@ def _maps(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
         means = rows["value"].groupby([across.rename("i"), up.rename("j")]).mean().reset_index()
         cells = list(zip(means["i"].tolist(), means["j"].tolist(), means["value"], strict=True))
         scale = (0, 1) if title == _MEASURES["coordinated"] else None
-        variants[title, label, f"{x} and {y}"] = Heatmap(x, y, title, columns, lines, cells, scale)
+        variants[title, label, f"{x} and {y}"] = Heatmap(
+            _short(x), _short(y), title, columns, lines, cells, scale
+        )
     return Selection(("Measure", "Contract", "Over"), variants)
 
 
@@ -214,6 +237,11 @@ def _bands(values: "pd.Series[Any]", most: int) -> tuple["pd.Series[Any]", list[
 def _is_logarithmic(steps: "pd.Series[Any]") -> bool:
     """Whether the values are positive, and crowd toward the lowest."""
     return bool(steps.min() > 0 and steps.max() > 5 * steps.median())
+
+
+def _short(key: str) -> str:
+    """A key that fits under an axis on a phone."""
+    return key.replace(".preference.", " ").replace(".strategy.", " ").replace("contracts.", "")
 
 
 def _cell(value: object) -> str:

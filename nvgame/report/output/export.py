@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from nvgame.core import InputError, suggest
 from nvgame.experiment import load_results, write_tables
 from nvgame.report.content import report_of
 from nvgame.report.output import charts
-from nvgame.report.output.page import variants_of
+from nvgame.report.output.page import short_name, variants_of
 from nvgame.report.output.text import latex, markdown
 from nvgame.report.section import Figure, Report
 
@@ -36,11 +37,14 @@ def export(
         Path(out or Path(folder) / "export"),
         list[Path](),
     )
+    if results.unfinished:
+        missing = f"{results.unfinished:,} of the {results.points:,} points"
+        warnings.warn(f"{missing} have no results, and are left out.", stacklevel=2)
     target.mkdir(parents=True, exist_ok=True)
     if "csv" in formats:
         paths += write_tables(results, target)
     if formats.keys() - {"csv"}:
-        for name, content in _files(report_of(results, Path(folder).resolve().name), formats):
+        for name, content in _files(report_of(results, short_name(folder)), formats):
             (target / name).write_bytes(content.encode() if isinstance(content, str) else content)
             paths.append(target / name)
     return list(dict.fromkeys(paths))

@@ -17,7 +17,7 @@ from nvgame.report.section import Figure, Plot, Report, Selection
 
 def write_report(folder: str | os.PathLike[str]) -> Path:
     """Draw the report from the results stored in a folder, and return its path."""
-    report = report_of(load_results(folder), Path(folder).resolve().name)
+    report = report_of(load_results(folder), short_name(folder))
     page = render("page.html", report, library=vl_convert.javascript_bundle())  # type: ignore[call-arg]
     path, draft = Path(folder) / REPORT_FILE, Path(folder) / f".{REPORT_FILE}.new"
     try:
@@ -26,6 +26,12 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     except OSError as error:
         raise InputError(f"cannot write '{path}': {error.strerror}.") from None
     return path
+
+
+def short_name(folder: str | os.PathLike[str]) -> str:
+    """The folder as seen from here. A report that is sent on must not give away a whole path."""
+    path = Path(folder).resolve()
+    return path.relative_to(Path.cwd()).as_posix() if path.is_relative_to(Path.cwd()) else path.name
 
 
 def render(template: str, report: Report, **more: Any) -> str:

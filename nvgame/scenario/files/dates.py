@@ -33,11 +33,12 @@ _LONGEST = 40_000
 
 def date_places(sheet: Sheet, rows: Sequence[Row]) -> list[int]:
     """The columns that begin with dates."""
-    return [
-        place
-        for place in range(len(sheet.headings))
-        if 2 * sum(bool(_readings(row.cells[place], _FORMATS)) for row in rows[:5]) > len(rows[:5])
-    ]
+    places = []
+    for place in range(len(sheet.headings)):
+        cells = [row.cells[place] for row in rows[:100] if row.cells[place] != ""][:5]
+        if 2 * sum(bool(_readings(cell, _FORMATS)) for cell in cells) > len(cells):
+            places.append(place)
+    return places
 
 
 def days(sheet: Sheet, rows: Sequence[Row], place: int, given: str | None) -> list[date]:

@@ -1,7 +1,7 @@
 """A column's cells as numbers, whichever marks they use for decimals and thousands."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from nvgame.core import is_number
 from nvgame.scenario.files.sheet import Row, Sheet
@@ -11,10 +11,14 @@ _NEGATIVE = re.compile(r"[-\u2212\u2013]\s*[\d.,].*|\(.*\d.*\)|.*\d-")
 _ZERO = re.compile(r"-0*[.,]?0+")
 
 
+def _other(mark: str) -> str:
+    return "," if mark == "." else "."
+
+
 def _grammar(decimal: str) -> re.Pattern[str]:
     groups = "|".join(
         rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:{mark}\d{{2}})+{mark}\d{{3}}"
-        for mark in (re.escape("," if decimal == "." else "."), f"[{_GAPS}]")
+        for mark in (re.escape(_other(decimal)), f"[{_GAPS}]")
     )
     point = re.escape(decimal)
     return re.compile(
@@ -50,10 +54,12 @@ def quantities(
         raise sheet.fault(
             faults[0], f": '{cell[:40]}' {why}" + f" See also row {more}." * bool(more), "column"
         )
+    if decimal and _shown_marks(sheet) == {_other(decimal)}:
+        notes.append(
+            f'Other cells of {sheet.name} do not have the decimal mark "{decimal}". Check it.'
+        )
     decimal = decimal or _decimal_mark(sheet, texts, marks, notes)
-    plain = str.maketrans(
-        {decimal: ".", "," if decimal == "." else ".": None} | dict.fromkeys(_GAPS)
-    )
+    plain = str.maketrans({decimal: ".", _other(decimal): None} | dict.fromkeys(_GAPS))
     values = {text: abs(float(text.translate(plain))) for text in texts}
     for text in (text for text, value in values.items() if not is_number(value)):
         raise sheet.fault(texts[text], f": '{text[:40]}' is too large to be a quantity.", "column")
@@ -65,10 +71,7 @@ def readings(cell: object) -> set[float]:
     if not isinstance(cell, str):
         return {cell} if isinstance(cell, float) else set()
     bare = cell.translate(dict.fromkeys(map(ord, _GAPS)))
-    return {
-        float(bare.replace("," if mark == "." else ".", "").replace(",", "."))
-        for mark in _marks(cell)
-    }
+    return {float(bare.replace(_other(mark), "").replace(",", ".")) for mark in _marks(cell)}
 
 
 def _marks(text: str) -> str:
@@ -93,7 +96,7 @@ def _decimal_mark(
         {"." if "." in text else "," for text in doubtful},
         len(doubtful) > 0.9 * len(texts),
     )
-    elsewhere = _shown_marks(cell for row in sheet.rows[:1000] for cell in row.cells)
+    elsewhere = _shown_marks(sheet)
     if len(used) == 1 and len(elsewhere) == 1 and (elsewhere != used or always):
         reading = "a decimal" if elsewhere == used else "thousands"
         notes.append(
@@ -103,11 +106,19 @@ def _decimal_mark(
         return elsewhere.pop()
     if used == {"."} and sheet.delimiter == "," and always and not elsewhere:
         return "."
-    mend = 'Add decimal = "." or decimal = "," to say which mark is the decimal one.'
-    raise sheet.fault(
-        texts[doubtful[0]], f": '{doubtful[0]}' could be a decimal or thousands. {mend}", "decimal"
-    )
+    small, large = sorted(readings(doubtful[0]))
+    own = "." if "." in doubtful[0] else ","
+    problem = f": '{doubtful[0]}' could be {large:.0f} or a decimal, about {small:.2g}."
+    mend = f'Add decimal = "{_other(own)}" for the first, or decimal = "{own}" for the second.'
+    raise sheet.fault(texts[doubtful[0]], f"{problem} {mend}", "decimal")
 
 
-def _shown_marks(cells: Iterable[object]) -> set[str]:
-    return {mark for cell in cells if isinstance(cell, str) and len(mark := _marks(cell)) == 1}
+def _shown_marks(sheet: Sheet) -> set[str]:
+    """The decimal marks that any cells show beyond doubt, perhaps beside a currency sign."""
+    cells = {
+        cell.strip("€$£¥% \u00a0")
+        for row in sheet.rows[:1000]
+        for cell in row.cells
+        if isinstance(cell, str)
+    }
+    return {mark for cell in cells if len(mark := _marks(cell)) == 1}

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, StrictBool
 
 from nvgame.core import InputError, WholeNumber, suggest
 from nvgame.scenario.files import dates
 from nvgame.scenario.files.quantities import quantities, readings
 from nvgame.scenario.files.sheet import Cell, Row, Sheet, SheetKeys, read_sheet, text_of
 from nvgame.scenario.files.text import plain
-from nvgame.scenario.files.totals import total_rows
+from nvgame.scenario.files.totals import is_labelled, total_rows
 
 
 def _conditions(given: Any) -> Any:
@@ -44,6 +45,7 @@ class SalesKeys(SheetKeys):
     column: str
     where: _Conditions | None = None
     closed_where: _Conditions | None = None
+    fill_down: StrictBool | None = None
     total_rows: tuple[WholeNumber, ...] | None = None
     period: Literal["day", "week", "month"] | None = None
     date_column: str | None = None
@@ -66,6 +68,7 @@ def read_sales(keys: SalesKeys) -> tuple[list[float], str, list[str]]:
     ]
     sheet, notes = read_sheet(keys, keys.column, words), list[str]()
     place = sheet.place(keys.column, "column")
+    sheet = _filled_down(sheet, keys, place)
     rows = _matching(sheet, keys.where, "where") if keys.where else sheet.rows
     shut = (
         _matching(sheet, keys.closed_where, "closed_where", required=False)
@@ -106,6 +109,37 @@ def read_sales(keys: SalesKeys) -> tuple[list[float], str, list[str]]:
         + f", by {keys.period}" * bool(keys.period),
         notes,
     )
+
+
+def _filled_down(sheet: Sheet, keys: SalesKeys, place: int) -> Sheet:
+    """Pivot tables and merged cells name a product or a date only on the first of its rows."""
+    columns = {sheet.place(heading, "where") for heading in keys.where or ()}
+    if keys.date_column is not None:
+        columns.add(sheet.place(keys.date_column, "date_column"))
+    elif keys.period is not None:
+        columns.update(dates.date_places(sheet, sheet.rows))
+    rows = list(sheet.rows)
+    for column in sorted(columns) if keys.fill_down is not False else ():
+        above: Cell = ""
+        for position, row in enumerate(rows):
+            if row.cells[column] != "":
+                above = row.cells[column]
+            elif (
+                above
+                and row.cells[place] != ""
+                and not is_labelled(row)
+                and row.number not in (keys.total_rows or ())
+            ):
+                if keys.fill_down is None and (position < len(rows) - 1 or any(row.cells[:place])):
+                    mend = "Add fill_down = true if it is the same as above, or false if not."
+                    raise sheet.fault(
+                        row, f" has no '{sheet.headings[column]}'. {mend}", "fill_down"
+                    )
+                if keys.fill_down:
+                    rows[position] = Row(
+                        row.number, [*row.cells[:column], above, *row.cells[column + 1 :]]
+                    )
+    return replace(sheet, rows=rows)
 
 
 def _matching(

@@ -109,6 +109,11 @@ def _split(text: str, delimiter: str, strict: str = "") -> Iterator[Row]:
     start = 1
     try:
         for cells in reader:
+            # Two ditto marks would quote all the rows between them.
+            if reader.line_num > start and any(
+                c[:1] in (delimiter, "\n") and "\n" in c and delimiter in c for c in cells
+            ):
+                raise csv.Error
             if any(cells := [cell.strip() for cell in cells]):
                 yield Row(start, cells)
             start = reader.line_num + 1

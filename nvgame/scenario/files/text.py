@@ -1,6 +1,7 @@
 """Finding a user's file, and reading its text whatever saved it."""
 
 import codecs
+import locale
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -19,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CODE_PAGES = (
+    locale.getencoding(),
     *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 850, 866, 874)),
     *(
         "mac_roman",
@@ -85,6 +87,11 @@ def decoded(data: bytes, name: str, encoding: str | None = None, words: Sequence
             f"'{name}' is not text in {encoding or 'a known encoding'}. Save it as UTF-8."
         )
     return text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_legacy(data: bytes) -> bool:
+    """Whether a file's code page has to be guessed."""
+    return next(_readings(data, _unicode_encodings(data)), None) is None
 
 
 def plain(words: str) -> str:
