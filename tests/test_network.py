@@ -133,6 +133,29 @@ def test_the_cheaper_manufacturer_keeps_its_cost_advantage():
     assert cheap.terms["wholesale_price"] == pytest.approx(5, abs=1e-3)
 
 
+def test_a_relative_target_is_one_amount_with_every_supplier():
+    network = {"manufacturers": [{"name": "dear", "market": {"cost": 5}}, {"name": "cheap"}]}
+    retailer = {"preference": {"kind": "target", "measure": "probability", "target_share": 0.3}}
+    dear, cheap = nvgame.solve(scenario(network, "wholesale", UNIFORM, retailer=retailer)).outcomes
+    assert (dear.accepted, cheap.terms["wholesale_price"]) == (False, pytest.approx(5, abs=1e-3))
+
+
+def test_a_rival_bids_down_to_the_least_that_it_needs_in_total():
+    wide, needy = UNIFORM | {"high": 200}, {"preference": {"kind": "constrained", "min_mean": 40}}
+    network = shops(2, manufacturers=[{"name": "dear", "market": {"cost": 5}}, {"name": "cheap"}])
+    tables = scenario(network, "proportional", wide, manufacturer=needy)
+    found = nvgame.solve(tables | {"market": market(wide, salvage=0)})
+    assert [o.terms["retailer_share"] for o in found.outcomes[:2]] == pytest.approx(
+        [0.92, 0.6389], abs=1e-3
+    )
+    network = {
+        "manufacturers": [{"name": "a", "reservation": 250}, {"name": "b"}],
+        "edges": [["a", "x"], ["a", "y"], ["b", "y"]],
+    }
+    found = nvgame.solve(scenario(network, "wholesale") | {"market": market(wide, salvage=0)})
+    assert found.outcomes[-1].terms["wholesale_price"] == pytest.approx(4.655, abs=1e-3)
+
+
 def test_a_graph_is_a_network_and_its_scenario_is_stored(folder):
     graph = nx.complete_bipartite_graph(1, 2)
     graph.nodes[2]["market"] = {"price": 12}

@@ -136,6 +136,66 @@ def test_the_demand_learners_order_nears_the_informed_one(name, seed):
     assert orders[-50:].mean() == pytest.approx(results.outcomes["order"].item(), rel=0.07)
 
 
+@pytest.mark.parametrize("keys", [{}, {"emergency_cost": 10}], ids=["censored", "seen"])
+def test_the_demand_learner_finds_the_right_lump_of_discrete_demand(keys):
+    lumps = {"kind": "discrete", "values": [50, 100, 150], "probabilities": [0.3, 0.4, 0.3]}
+    tables = {"market": market(lumps, salvage=0, **keys), "retailer": {"strategy": "learning"}}
+    contract = {"kind": "wholesale", "wholesale_price": 4.5}
+    late = nvgame.run(tables | {"contracts": [contract], "play": {"rounds": 400}}).rounds["order"][
+        200:
+    ]
+    assert (late.between(100, 101).mean() > 0.95, late.median()) == (True, 100)
+
+
+def test_early_seasons_without_demand_do_not_end_all_trade():
+    tables = {
+        "market": market({"kind": "poisson", "mean": 1.5}, salvage=0),
+        "retailer": {"strategy": "learning"},
+    }
+    rounds = nvgame.run(
+        tables | {"contracts": [AT_SIX], "play": {"rounds": 30, "replications": 8}}
+    ).rounds
+    assert rounds.query("round > 15").groupby("replication")["accepted"].any().all()
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    [{"kind": "learning", "candidates": ["risk_neutral", MVSK]}, "bandit"],
+    ids=["learning", "bandit"],
+)
+def test_a_manufacturer_withdraws_once_it_finds_its_reservation_out_of_reach(strategy):
+    retailer = {"preference": PREFERENCES["mvsk"]}
+    best = run(rounds=1, retailer=retailer).outcomes["manufacturer_utility"].item()
+    manufacturer = {"strategy": strategy, "reservation": 1.05 * best}
+    assert (
+        run(rounds=500, manufacturer=manufacturer, retailer=retailer)
+        .rounds["accepted"][-100:]
+        .mean()
+        < 0.1
+    )
+
+
+def test_a_bandit_that_wants_the_least_variance_keeps_little_of_the_risk():
+    steady = {"kind": "constrained", "objective": "variance", "min_mean": 60}
+    results = run(
+        "proportional", rounds=400, manufacturer={"strategy": "bandit", "preference": steady}
+    )
+    # Of the shares that it tries, 0.7 is the largest that leaves it a mean of 60.
+    assert results.rounds["retailer_share"][-100:].median() == pytest.approx(0.7)
+    assert results.rounds.query("retailer_share < 0.5")["regret"].eq(np.inf).all()
+
+
+def test_a_learner_learns_from_talks_that_fail():
+    franchise = {"kind": "wholesale", "wholesale_price": 4, "side_payment": "free"}
+    strategy = {"kind": "learning", "candidates": ["risk_neutral", PREFERENCES["cvar"], MVSK]}
+    play = {"protocol": "alternating_offers", "rounds": 3}
+    results = run(
+        franchise, manufacturer={"strategy": strategy}, retailer={"preference": MVSK}, play=play
+    )
+    assert results.rounds["accepted"].tolist() == [False, True, True]
+    assert results.rounds["regret"].iloc[-1] == 0
+
+
 class Stubborn(nvgame.ManufacturerStrategy):
     kind = "test_stubborn"
 

@@ -15,7 +15,7 @@ from nvgame.game import (
     deal_split,
     fair_bargain,
     frontier,
-    money_gain,
+    preferred_by,
     strict_json,
 )
 from nvgame.scenario import History, Solution, Stage
@@ -94,7 +94,7 @@ def add_gains(record: Record, plays: Sequence[Stage]) -> None:
     firms = game.retailer, game.manufacturer
     gains = {
         label: {
-            role: money_gain(firm, old, new)
+            role: preferred_by(firm, old, new)
             for role, firm, old, new in zip(_ROLES, firms, before, after, strict=True)
         }
         for label, after in profits.items()

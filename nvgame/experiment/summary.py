@@ -60,12 +60,13 @@ def summarise(samples: pd.DataFrame) -> pd.DataFrame:
     samples, names = samples.assign(**gains), [*_MEASURES, *gains]
     keys = [samples["point"], samples["contract"]]
     groups = samples.groupby(keys, sort=False)
+    finite = samples[names].where(np.isfinite(samples[names]), 0).groupby(keys, sort=False)
     summary, spread = groups[["rounds"]].sum(), stdtrit(groups.size() - 1, 0.975)
-    for name in names:
+    for name in names:  # An infinite regret has a mean, and no interval.
         mean = (samples[name] * samples["rounds"]).groupby(keys, sort=False).sum() / summary[
             "rounds"
         ]
         ends = (0, 1) if name.endswith("_rate") else (-np.inf, np.inf)
-        low, high = ((mean + side * spread * groups[name].sem()).clip(*ends) for side in (-1, 1))
+        low, high = ((mean + side * spread * finite[name].sem()).clip(*ends) for side in (-1, 1))
         summary = summary.assign(**{name: mean, f"{name}_low": low, f"{name}_high": high})
     return summary.reset_index()

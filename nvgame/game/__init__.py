@@ -21,7 +21,15 @@ from nvgame.game.outcome import (
     realised,
     strict_json,
 )
-from nvgame.game.pareto import SHARING, Standing, best_sharing, money_gain, pareto_gaps, share_grid
+from nvgame.game.pareto import (
+    SHARING,
+    Standing,
+    best_sharing,
+    money_gain,
+    pareto_gaps,
+    preferred_by,
+    share_grid,
+)
 from nvgame.game.pooling import Factor, Holder, Pool
 from nvgame.game.reservations import Reservation, default_firm, set_up
 from nvgame.game.split import Split
@@ -62,6 +70,7 @@ __all__ = [
     "money_gain",
     "owner_problem",
     "pareto_gaps",
+    "preferred_by",
     "realised",
     "set_up",
     "share_grid",

@@ -22,6 +22,7 @@ from nvgame.game.outcome import Offer
 from nvgame.game.pareto import Standing, best_sharing
 from nvgame.game.split import Split
 from nvgame.numerics import Array
+from nvgame.preferences import RiskNeutral
 
 _FIRST_POINTS = 7
 _REFINEMENTS = 7
@@ -191,11 +192,8 @@ def fair_bargain(game: Game) -> tuple[float, float] | None:
 
 
 def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
-    alone = replace(game.manufacturer, reservation=game.manufacturer.default_reservation)
-    firms = (
-        game.retailer,
-        alone.with_limited_losses(game.market) if game.pool else game.manufacturer,
-    )
+    alone = Firm(RiskNeutral(), 0.0, game.market.typical_profit, 0.0)  # For a size only.
+    firms = game.retailer, alone if game.pool else game.manufacturer
     best = best_sharing(
         game, *(Standing(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms)
     )

@@ -62,6 +62,14 @@ def money_gain(firm: Firm, before: Profit, after: Profit) -> float:
     return gain if abs(gain) > 1e-8 * firm.money else 0.0
 
 
+def preferred_by(firm: Firm, before: Profit, after: Profit) -> float:
+    """The same, but infinite where one profit is the better in a way that no cash can make up."""
+    worse, better = (
+        np.max(Standing.of(firm, a).breach(b)) > 1e-6 for a, b in ((before, after), (after, before))
+    )
+    return money_gain(firm, before, after) if worse == better else np.inf if better else -np.inf
+
+
 def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
     """The largest sure sum that another order, share and side payment would free.
 

@@ -1,6 +1,6 @@
 """One round of negotiation over a network, up to the orders."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -9,12 +9,13 @@ import numpy as np
 from nvgame.contracts import Contract
 from nvgame.game import Analyst, Answer, Game, NoOffer, Offer, default_firm
 from nvgame.negotiation.manufacturers.strategy import News, Seller
-from nvgame.negotiation.protocols.protocol import Protocol, Turn
+from nvgame.negotiation.protocols.protocol import Protocol, Talks
 from nvgame.negotiation.retailers.strategy import Buyer
 from nvgame.preferences import RiskNeutral
 
 OUTBID = Answer(refusal="the retailer takes a rival's offer")
 _UNASKED = Answer(refusal="no round has been played")
+_UNSPOKEN = Talks(NoOffer("no round has been played"))
 _TIED = 1e-7
 
 
@@ -28,7 +29,7 @@ class Link:
     seller: Seller
     offer: Offer | None = None
     answer: Answer = _UNASKED
-    turns: Sequence[Turn] = ()
+    talks: Talks = _UNSPOKEN
     rivals: list["Link"] = field(default_factory=list, repr=False)
 
     @property
@@ -39,7 +40,9 @@ class Link:
         """What the manufacturer gets to see."""
         offers = tuple((r.truth.game.market, r.offer) for r in self.rivals if r.offer is not None)
         accepted, outbid = self.answer.refusal is None, self.answer is OUTBID
-        return News(self.offer, accepted, self.answer.order, profit, outbid, offers)
+        return News(
+            self.offer, accepted, self.answer.order, profit, outbid, offers, self.talks.surprise
+        )
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,8 @@ class Exchange:
             holder = next((link for link in counter.links if link.answer.refusal is None), None)
             for link in counter.links:
                 outlook = partial(_outlook, counter, link)
-                result, link.turns = self.protocol.negotiate(link.seller, outlook, self.contracts)
+                link.talks = self.protocol.negotiate(link.seller, outlook, self.contracts)
+                result = link.talks.result
                 link.offer = result if isinstance(result, Offer) else None
                 if isinstance(result, NoOffer):
                     link.answer = Answer(refusal=result.reason)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, located
@@ -48,6 +49,8 @@ class Pair:
     tolerance: float
     alone: bool = True
     """Whether the manufacturer has no other retailer. Else its reservation is for its total."""
+    home: Market | None = None
+    """Where the retailer's relative target is fixed, if it must be the same with every supplier."""
 
     @cached_property
     def market(self) -> Market:
@@ -67,6 +70,8 @@ class Pair:
 
     def game_with(self, manufacturer: Preference, retailer: Preference) -> Game:
         """The game if the firms had these preferences."""
+        if self.home is not None:
+            retailer = retailer.anchored(self.home.best_profit, self.home.price - self.home.cost)
         game = set_up(
             self.market,
             (manufacturer, self.manufacturer.reservation if self.alone else "none"),
@@ -112,11 +117,12 @@ def edges_of(network: Network, usual: Pair, contracts: tuple[Contract, ...]) -> 
             for entry in (first, second):
                 if id(entry) not in looks:
                     looks[id(entry)] = _look(entry)
-            key = looks[id(first)], looks[id(second)], (alone := graph.out_degree(maker) == 1)
+            alone, contested = graph.out_degree(maker) == 1, graph.in_degree(shop) > 1
+            key = looks[id(first)], looks[id(second)], alone, contested
             loading = network.correlation**0.5 if second.loading is None else second.loading
             try:
                 if key not in pairs:
-                    pairs[key] = _pair(usual, first, second, alone)
+                    pairs[key] = _pair(usual, first, second, alone, contested)
                     pairs[key].check(contracts)
                 if loading and not (pairs[key].market.has_own_demand or pairs[key].market.states):
                     raise InputError("linked demand follows its asset, and takes no correlation.")
@@ -131,21 +137,21 @@ def _look(entry: ManufacturerEntry | RetailerEntry) -> str:
     return keys + (str(id(entry)) if "_OwnDistribution" in keys else "")
 
 
-def _pair(usual: Pair, maker: ManufacturerEntry, shop: RetailerEntry, alone: bool) -> Pair:
-    changes = shop.market.given() | maker.market.given()
-    replaced = SOURCES if "states" in changes else ("states",) if "demand" in changes else ()
-    with located("market"):
-        market = (
-            usual.bare_market.with_changes(**dict.fromkeys(replaced) | changes)
-            if changes
-            else usual.bare_market
-        )
+def _pair(
+    usual: Pair, maker: ManufacturerEntry, shop: RetailerEntry, alone: bool, contested: bool
+) -> Pair:
     own = "name", "count", "market", "loading"
-    manufacturer = usual.manufacturer.with_changes(**maker.given(*own))
     return Pair(
-        market,
-        manufacturer,
+        _market(usual.bare_market, shop.market.given() | maker.market.given()),
+        usual.manufacturer.with_changes(**maker.given(*own)),
         usual.retailer.with_changes(**shop.given(*own)),
         usual.tolerance,
         alone,
+        _market(usual.bare_market, shop.market.given()) if contested else None,
     )
+
+
+def _market(usual: Market, changes: dict[str, Any]) -> Market:
+    replaced = SOURCES if "states" in changes else ("states",) if "demand" in changes else ()
+    with located("market"):
+        return usual.with_changes(**dict.fromkeys(replaced) | changes) if changes else usual

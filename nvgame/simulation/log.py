@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from nvgame.contracts import Contract
-from nvgame.game import Game, Offer, deal_profits, money_gain
+from nvgame.game import Game, Offer, deal_profits, preferred_by
 from nvgame.negotiation import OUTBID, Link
 from nvgame.scenario import Stage
 from nvgame.simulation.agents import Trade
@@ -46,7 +46,7 @@ class Log:
         if link.truth.game.market.hedge:
             row["hedge_profit"] = trade.hedge_profit
         self.rounds.append({**row, **link.seller.notes(), **deal})
-        for turn, (proposer, offer, agreed) in enumerate(link.turns, 1):
+        for turn, (proposer, offer, agreed) in enumerate(link.talks.turns, 1):
             self.offers.append(
                 {**place, "turn": turn, "proposer": proposer, "agreed": agreed, **offer.terms}
             )
@@ -71,7 +71,7 @@ class Log:
 def _regret(game: Game, *deals: tuple[Offer | None, float]) -> float:
     """The cash that the manufacturer would pay to have the informed deal in place of its own."""
     own, informed = (deal_profits(game.market, *deal)[1] for deal in deals)
-    return 0.0 if deals[0] == deals[1] else money_gain(game.manufacturer, own, informed)
+    return 0.0 if deals[0] == deals[1] else preferred_by(game.manufacturer, own, informed)
 
 
 def _fixed_terms(game: Game, contract: Contract) -> dict[str, float | None]:

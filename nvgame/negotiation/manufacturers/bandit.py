@@ -9,8 +9,9 @@ from pydantic import Field
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, NonNegative, Prices, WholeNumber
-from nvgame.game import Firm, Offer, TermSpace
+from nvgame.game import Firm, NoOffer, Offer, TermSpace
 from nvgame.market.states import equally_likely
+from nvgame.negotiation.manufacturers.menu import WITHDRAWN, least_value, value
 from nvgame.negotiation.manufacturers.strategy import (
     Brief,
     ManufacturerStrategy,
@@ -70,31 +71,33 @@ class _Bandit(Seller):
     def __init__(self, arms: Sequence[Offer], firm: Firm, exploration: float) -> None:
         self._arms, self._firm, self._exploration = arms, firm, exploration
         self._profits: list[list[float]] = [[] for _ in arms]
-        self._counts, self._scored, self._worth, self._spread = np.zeros((4, len(arms)))
-        self._largest, self._last = 0.0, 0
+        self._hopes, self._scored = np.full(len(arms), np.inf), np.zeros(len(arms))
+        self._rounds = self._refreshed = 0
+        self._largest, self._last, self._least = 0.0, 0, least_value(firm)
 
-    def offer(self) -> Offer:
-        if self._counts.min() == 0:
-            self._last = int(np.argmin(self._counts))
-        else:
-            # Until terms have been tried often, their spread is guessed from the largest profit.
-            variance = self._spread + (self._largest / 4) ** 2 / self._counts
-            doubt = np.sqrt(variance * math.log(self._counts.sum()) / self._counts)
-            self._last = int(np.argmax(self._worth + self._exploration * doubt))
-        return self._arms[self._last]
+    def offer(self) -> Offer | NoOffer:
+        self._last = int(np.argmax(self._hopes))
+        return (
+            self._arms[self._last] if self._hopes[self._last] >= self._least - 1e-5 else WITHDRAWN
+        )
 
     def observe(self, news: News) -> None:
-        arm, profits = self._last, self._profits[self._last]
-        profits.append(news.profit)
-        self._counts[arm] += 1
-        self._largest = max(self._largest, abs(news.profit))
-        if len(profits) > 1.05 * self._scored[arm]:  # So the work grows in step with the rounds.
-            seen, preference = equally_likely(np.array(profits)), self._firm.preference
-            level = (
-                self._firm.default_reservation if self._firm.default_reservation > -np.inf else 0.0
-            )
-            breach = float(preference.breach(seen, level))
-            self._worth[arm] = (
-                min(float(preference.surplus(seen, level)), 1e30) - 10 * breach * self._largest
-            )
-            self._scored[arm], self._spread[arm] = len(profits), seen.variance
+        self._rounds += 1
+        if news.offer is not None or news.surprise is not None:
+            self._profits[self._last].append(news.profit)
+            self._largest = max(self._largest, abs(news.profit))
+        # Scoring again only as the record grows keeps the work in step with the rounds.
+        if self._rounds >= max(1.2 * self._refreshed, len(self._arms)):
+            self._refreshed = self._rounds
+            for arm in range(len(self._arms)):
+                self._score(arm)
+        elif len(self._profits[self._last]) > 1.05 * self._scored[self._last]:
+            self._score(self._last)
+
+    def _score(self, arm: int) -> None:
+        if count := len(self._profits[arm]):
+            seen = equally_likely(np.array(self._profits[arm]))
+            # Until terms have been tried often, their spread is guessed from the largest profit.
+            variance = seen.variance + (self._largest / 4) ** 2 / count
+            bonus = self._exploration * np.sqrt(variance * math.log(self._rounds) / count)
+            self._hopes[arm], self._scored[arm] = value(self._firm, seen + bonus), count

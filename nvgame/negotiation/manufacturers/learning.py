@@ -2,16 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from nvgame.core import Checked, InputError, NonNegative, Number, Positive, Profit
-from nvgame.game import Analyst, Firm, Game, NoOffer, Offer, Split, answers, deal_profits
+from nvgame.core import Checked, InputError, NonNegative, Number, Positive
+from nvgame.game import Analyst, NoOffer, Offer
+from nvgame.negotiation.manufacturers.menu import Menu, value_of_deal
 from nvgame.negotiation.manufacturers.strategy import (
     Brief,
     ManufacturerStrategy,
@@ -78,52 +78,19 @@ class LearningManufacturer(ManufacturerStrategy):
         return [*self.candidates, *(self.grid.preferences() if self.grid else [])]
 
     def start(self, brief: Brief, outlet: Outlet, rng: np.random.Generator) -> Seller:
-        if (key := (_Menu, outlet.believed)) not in brief.memory:
-            brief.memory[key] = _Menu.of(brief, [outlet.against(each) for each in self.hypotheses])
+        if (key := (Menu, outlet.believed)) not in brief.memory:
+            brief.memory[key] = Menu.of(
+                brief.contracts, [outlet.against(each) for each in self.hypotheses]
+            )
         return _Learner(self, brief.memory[key])
 
 
-@dataclass(frozen=True)
-class _Menu:
-    """Each candidate's best offer, and how every candidate would answer it."""
-
-    analysts: Sequence[Analyst]
-    offers: Sequence[Offer]
-    orders: Array
-    """A row for each offer and a column for each candidate, with -1 for a refusal."""
-    values: Array
-
-    @classmethod
-    def of(cls, brief: Brief, analysts: Sequence[Analyst]) -> "_Menu":
-        offers, blocks, values = [], [np.empty((0, len(analysts)))], [np.empty((0, len(analysts)))]
-        market, firm = analysts[0].game.market, analysts[0].game.manufacturer
-        for contract in brief.contracts:
-            proposals = dict.fromkeys(analyst.propose(contract) for analyst in analysts)
-            if own := [offer for offer in proposals if isinstance(offer, Offer)]:
-                terms = {
-                    name: np.array([offer.terms[name] for offer in own]) for name in own[0].terms
-                }
-                split = Split.of(contract, market.prices, terms)
-                orders, deals = np.array(
-                    [answers(each.game, split) for each in analysts]
-                ).transpose(1, 2, 0)
-                earned = split[np.arange(len(own))[:, None]].manufacturer_profit(market, orders)
-                offers += own
-                blocks.append(np.where(deals, orders, -1))
-                values.append(
-                    np.where(
-                        deals,
-                        _value(firm, earned),
-                        _value(firm, deal_profits(market, None, 0.0)[1]),
-                    )
-                )
-        return cls(analysts, offers, np.vstack(blocks), np.vstack(values))
-
-
 class _Learner(Seller):
-    def __init__(self, strategy: LearningManufacturer, menu: _Menu) -> None:
+    def __init__(self, strategy: LearningManufacturer, menu: Menu) -> None:
         self._menu, self._foresight, self._game = menu, strategy.foresight, menu.analysts[0].game
         self._noise = strategy.order_noise * self._game.market.typical_sales
+        self._refusal = max(self._game.market.typical_sales, 2 * _FIT * self._noise)
+        """A wrong yes or no counts as missing the order by this much."""
         self._labels = [each.description for each in strategy.hypotheses]
         self._logs = np.log(strategy.prior or np.ones(len(self._labels)))
         self._fitting = np.ones(len(self._labels), bool)
@@ -132,8 +99,6 @@ class _Learner(Seller):
         self._chances = self._posterior()
 
     def offer(self) -> Offer | NoOffer:
-        if not self._menu.offers:
-            return NoOffer("no terms suit both firms, for any candidate retailer")
         likely = self._chances > _UNLIKELY
         stakes = self._menu.values[:, likely] * self._chances[likely]
         merits = stakes.sum(axis=1)
@@ -148,19 +113,27 @@ class _Learner(Seller):
         return self._menu.offers[int(np.argmax(merits - greed))]
 
     def observe(self, news: News) -> None:
+        if news.surprise is not None:
+            self._update(
+                np.array([news.surprise(each) for each in self._menu.analysts]) * self._refusal
+            )
         if news.offer is None or news.outbid:
             return
         if news.offer in self._menu.offers:
             place, deal = self._menu.offers.index(news.offer), news.offer if news.accepted else None
             foreseen = self._menu.orders[place]
-            self._tried[:, place] += 1, self._menu.analysts[0].recall(_value_of, deal, news.order)
+            self._tried[:, place] += (
+                1,
+                self._menu.analysts[0].recall(value_of_deal, deal, news.order),
+            )
         else:
             replies = [analyst.answer(news.offer) for analyst in self._menu.analysts]
             foreseen = np.array([-1 if reply.refusal else reply.order for reply in replies])
         misses = np.abs(foreseen - news.order) * news.accepted
-        misses[(foreseen >= 0) != news.accepted] = max(
-            self._game.market.typical_sales, 2 * _FIT * self._noise
-        )
+        misses[(foreseen >= 0) != news.accepted] = self._refusal
+        self._update(misses)
+
+    def _update(self, misses: Array) -> None:
         self._logs = self._logs - (misses / self._noise) ** 2 / 2
         self._fitting &= misses <= _FIT * self._noise
         self._chances = self._posterior()
@@ -195,13 +168,3 @@ class _Learner(Seller):
             > _FIT * self._noise
         )
         return np.add.reduceat(stakes[:, rising], np.flatnonzero(apart), axis=1).max(axis=0).sum()
-
-
-def _value(firm: Firm, profit: Profit) -> Array:
-    """A score that can be averaged: finite, and with a target's ties settled by the mean."""
-    score, *mean = firm.likings(profit)
-    return np.clip(score, -10, 10) + 1e-3 * sum(mean)
-
-
-def _value_of(game: Game, deal: Offer | None, order: float) -> float:
-    return float(_value(game.manufacturer, deal_profits(game.market, deal, order)[1]))

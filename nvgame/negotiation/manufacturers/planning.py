@@ -112,8 +112,11 @@ def _sweep(brief: Brief, groups: Sequence[_Group], pool: Pool) -> None:
         if group.sale is not None:
             pool.add(group.holder, *group.sale, sign=-1)
         firm, holder = brief.firm, group.holder
-        if len(groups) > 1:  # A deal need only add to the others.
-            firm = replace(firm, reservation=float(firm.preference.score(pool.total())))
+        if (
+            len(groups) > 1
+        ):  # A deal need only add to the others, but no bid may go below the least.
+            rest = float(firm.preference.score(pool.total()))
+            firm = replace(firm, reservation=max(rest, firm.reservation) if group.bid else rest)
         game = replace(
             group.analyst.game,
             manufacturer=replace(firm, money=len(group.places) * holder.market.typical_profit),

@@ -65,11 +65,12 @@ class _Seller(Seller):
 
     def observe(self, news: News) -> None:
         # A winner stands pat until its rivals have failed to answer. Then it need only match them.
-        if news.outbid or (news.accepted and news.rivals == self._beaten):
+        contested = news.rivals or self._desk.bids[self._place]
+        if contested and (news.outbid or (news.accepted and news.rivals == self._beaten)):
             level = max((self._worth(*rival) for rival in news.rivals), default=-np.inf)
-            if level > -np.inf:
-                self._desk.bid(self._place, Bid(level, beat=news.outbid))
-        self._beaten = news.rivals if news.accepted and news.rivals else None
+            if level > -np.inf or news.accepted:
+                self._desk.bid(self._place, Bid(level, news.outbid) if level > -np.inf else None)
+        self._beaten = news.rivals if news.accepted else None
 
     def _worth(self, market: Market, offer: Offer) -> float:
         """What it believes the retailer scores with a rival's offer."""

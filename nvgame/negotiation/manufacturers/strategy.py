@@ -51,6 +51,8 @@ class News(NamedTuple):
     outbid: bool
     rivals: tuple[tuple[Market, Offer], ...]
     """The other offers that the retailer had, each with the market that it was made in."""
+    surprise: Callable[[Analyst], float] | None
+    """After haggling: about how many of the retailer's moves would differ in a given game."""
 
 
 class Seller(ABC):

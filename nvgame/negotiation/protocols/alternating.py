@@ -1,6 +1,7 @@
 """Offers and counteroffers over the terms."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -44,18 +45,33 @@ class AlternatingOffers(Protocol):
     ) -> Talks:
         believed = seller.outlook()
         maker = None if believed is None else believed.recall(_Stance, self, contracts)
-        buyer, turns = retailer_outlook().recall(_Stance, self, contracts), []
-        fixed = None if maker else seller.offer()
+        buyer, turns = retailer_outlook().recall(_Stance, self, contracts), list[Turn]()
+        fixed, numbers = None if maker else seller.offer(), []
         for turn in range(self.deadline or 2):
             offer = buyer.offer(turn) if turn % 2 else maker.offer(turn) if maker else fixed
             if isinstance(offer, Offer):
                 answering = maker if turn % 2 else buyer
                 agreed = answering is not None and answering.takes(offer, turn)
                 turns.append(Turn("retailer" if turn % 2 else "manufacturer", offer, agreed))
+                numbers.append(turn)
                 if agreed:
-                    return Talks(offer, turns)
+                    break
+        agreement = turns[-1].offer if turns and turns[-1].agreed else None
+        failure = NoOffer("the firms do not agree" if turns else "no terms suit both firms")
+        moves = tuple(zip(numbers, turns, strict=True))
         return Talks(
-            NoOffer("the firms do not agree" if turns else "no terms suit both firms"), turns
+            agreement or failure,
+            turns,
+            partial(self._surprise, contracts, moves) if len(turns) > bool(agreement) else None,
+        )
+
+    def _surprise(
+        self, contracts: tuple[Contract, ...], moves: Sequence[tuple[int, Turn]], analyst: Analyst
+    ) -> float:
+        stance = analyst.recall(_Stance, self, contracts)
+        return sum(
+            stance.distance(offer, turn) if turn % 2 else stance.takes(offer, turn) != agreed
+            for turn, (_, offer, agreed) in moves
         )
 
 
@@ -83,6 +99,14 @@ class _Stance:
                 gain is not None and gain >= self._waiting(turn) - slack
             )
         return self._replies[offer, turn]
+
+    def distance(self, offer: Offer, turn: int) -> float:
+        """How far an offer is from its own at that turn, from 0 to 1."""
+        own = self.offer(turn)
+        if own is None:
+            return 1.0
+        terms = [(value, own.terms.get(name, 0.0)) for name, value in offer.terms.items()]
+        return max(abs(first - second) / (abs(first) + abs(second) or 1) for first, second in terms)
 
     def _waiting(self, turn: int) -> float:
         if not self._gains or turn + 1 == self._rules.deadline:

@@ -25,6 +25,8 @@ class Talks(NamedTuple):
 
     result: Offer | NoOffer
     turns: Sequence[Turn] = ()
+    surprise: Callable[[Analyst], float] | None = None
+    """What the manufacturer can learn from the turns. See `News`."""
 
 
 class Protocol(Plugin):

@@ -1,11 +1,12 @@
 """The retailer who must learn demand from its own sales."""
 
 import math
+from bisect import bisect, insort
 
 import numpy as np
 
 from nvgame.core import InputError, Positive, Season
-from nvgame.game import Analyst, Answer, Offer
+from nvgame.game import Analyst, Answer, Game, Offer
 from nvgame.market import Discrete, Market
 from nvgame.negotiation.retailers.strategy import Buyer, RetailerStrategy, placed
 
@@ -38,48 +39,57 @@ class LearningRetailer(RetailerStrategy):
 
 class _Estimating(Buyer):
     def __init__(self, guess: float) -> None:
-        self._sales: list[float] = []
-        self._sold_out: list[bool] = []
-        self._law, self._views = (
-            Discrete(values=(guess,), probabilities=(1,)),
-            dict[Analyst, Analyst](),
-        )
+        self._sales, self._sold_out, self._deliveries = list[float](), list[bool](), list[float]()
+        self._guess, self._law = guess, Discrete(values=(guess,), probabilities=(1,))
+        self._views: dict[Analyst, Analyst] = {}
         self._rounds = self._estimated_from = 0
+        self._lumpy = self._sees_demand = False
 
     def view(self, analyst: Analyst) -> Analyst:
         if analyst not in self._views:
             game = analyst.game
             self._views[analyst] = Analyst(game.on(game.market.with_changes(demand=self._law)))
+            self._sees_demand = game.market.emergency_cost is not None
         return self._views[analyst]
 
     def answer(self, view: Analyst, offer: Offer) -> Answer:
-        reply = view.answer(offer)
-        if reply.refusal is None or len(self._sales) > _TRIALS * math.sqrt(self._rounds):
+        reply, market = view.answer(offer), view.game.market
+        trials = _TRIALS * math.sqrt(self._rounds)
+        if view.game.fixed_order is not None:
             return reply
-        hopeful = Analyst(view.game.with_retailer(reservation=-np.inf)).answer(offer)
-        if hopeful.refusal is None:
-            return hopeful
-        market = view.game.market
-        return (
-            placed(view, offer, max(float(market.reach.quantile(0.5)), market.whole_units))
-            if not self._sales
-            else reply
-        )
+        if reply.refusal is not None and len(self._sales) <= trials:
+            reply = view.recall(_if_pressed, offer)
+            least = min((each for each in self._law.values if each > 0), default=self._guess)
+            return placed(view, offer, max(least, market.whole_units)) if reply.refusal else reply
+        # Only an order above a lump of demand shows how large that lump is.
+        above = len(self._deliveries) - bisect(self._deliveries, reply.order)
+        if self._lumpy and reply.order and above < trials / 2:
+            return placed(view, offer, reply.order + max(reply.order / 100, market.whole_units))
+        return reply
 
     def observe(self, season: Season) -> None:
         self._rounds += 1
-        if season.delivered > 0:
+        if season.delivered > 0 or self._sees_demand:
             self._sales.append(float(season.sold + season.short))
-            self._sold_out.append(bool(season.sold >= season.delivered and not season.short))
+            self._sold_out.append(bool(season.sold >= season.delivered and not self._sees_demand))
+            insort(self._deliveries, float(season.delivered))
         # Estimating again only as the record grows keeps the work in step with the rounds.
         if len(self._sales) > 1.02 * self._estimated_from and max(self._sales) > 0:
-            self._law = kaplan_meier(np.array(self._sales), np.array(self._sold_out))
-            self._views, self._estimated_from = {}, len(self._sales)
+            sales, sold_out = np.array(self._sales), np.array(self._sold_out)
+            seen = sales[~sold_out & (sales > 0)]
+            repeated = len(np.unique(seen)) < len(seen) or (seen % 1 == 0).any()
+            self._lumpy = bool(repeated) and not self._sees_demand
+            self._law = kaplan_meier(sales, sold_out, self._lumpy)
+            self._views, self._estimated_from = {}, len(sales)
 
 
-def kaplan_meier(sales: np.ndarray, sold_out: np.ndarray) -> Discrete:
-    """The law of demand, where a season that sold out shows only that demand was higher."""
-    rising = np.lexsort((sold_out, sales))
+def _if_pressed(game: Game, offer: Offer) -> Answer:
+    return Analyst(game.with_retailer(reservation=-np.inf)).answer(offer)
+
+
+def kaplan_meier(sales: np.ndarray, sold_out: np.ndarray, lumpy: bool = False) -> Discrete:
+    """The law of demand. A sell-out shows that it was higher or, if it is lumpy, no lower."""
+    rising = np.lexsort((sold_out != lumpy, sales))
     sales, seen = sales[rising], ~sold_out[rising]
     above = np.cumprod(1 - seen / np.arange(len(sales), 0, -1))
     values = np.r_[sales[seen], _GROWTH * sales[-1]]

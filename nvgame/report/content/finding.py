@@ -1,5 +1,6 @@
 """The opening of a report: which contract serves each firm best."""
 
+import math
 from collections.abc import Sequence
 
 from nvgame.experiment import Results
@@ -24,6 +25,11 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
     best = [
         (row, g) for row, g in zip(deals, gains, strict=True) if g >= max(gains) - _LEVEL * scale
     ]
+    if math.isinf(max(gains)):  # Then only the scores can tell them apart.
+        top = max(row[f"{role}_utility"] for row, _ in best)
+        best = [
+            pair for pair in best if math.isclose(pair[0][f"{role}_utility"], top, rel_tol=_LEVEL)
+        ]
     row, gain = min(best, key=lambda pair: pair[0]["pareto_gap"] // (_LEVEL * scale))
     names = listed([each["contract"] for each, _ in best])
     deal = f"{listed(outcome_terms(results, row)) or 'its terms'} ({status(row)})"
@@ -43,7 +49,9 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
         return f"{sentence}."
     if abs(gain) <= _LEVEL * scale:
         return f"{sentence}, and is as well off as under {against}."
-    change = f"{number(abs(gain), 3)} {'better' if gain > 0 else 'worse'} off"
+    change = f"{number(abs(gain), 3)} " * math.isfinite(gain) + (
+        "better off" if gain > 0 else "worse off"
+    )
     return f"{sentence}. Allowing for risk, it is {change} than under {against}."
 
 

@@ -1,0 +1,69 @@
+"""What a learning manufacturer may offer, and how each candidate retailer would answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.core import Profit
+from nvgame.game import Analyst, Firm, Game, NoOffer, Offer, Split, answers, deal_profits
+from nvgame.numerics import Array
+
+WITHDRAWN = NoOffer("the manufacturer expects no terms to meet its reservation")
+_WORST = -10.0
+
+
+@dataclass(frozen=True)
+class Menu:
+    """Each candidate's best offer, and last of all none."""
+
+    analysts: Sequence[Analyst]
+    offers: Sequence[Offer | NoOffer]
+    orders: Array
+    """A row for each offer and a column for each candidate, with -1 for a refusal."""
+    values: Array
+
+    @classmethod
+    def of(cls, contracts: Sequence[Contract], analysts: Sequence[Analyst]) -> "Menu":
+        market, firm = analysts[0].game.market, analysts[0].game.manufacturer
+        refused = [analyst.recall(value_of_deal, None, 0.0) for analyst in analysts]
+        offers, orders, values = list[Offer | NoOffer](), [], []
+        for contract in contracts:
+            proposals = dict.fromkeys(analyst.propose(contract) for analyst in analysts)
+            if own := [offer for offer in proposals if isinstance(offer, Offer)]:
+                terms = {key: np.array([offer.terms[key] for offer in own]) for key in own[0].terms}
+                split = Split.of(contract, market.prices, terms)
+                replies = np.array([answers(each.game, split) for each in analysts])
+                placed, deals = replies.transpose(1, 2, 0)
+                earned = split[np.arange(len(own))[:, None]].manufacturer_profit(market, placed)
+                offers += own
+                orders.append(np.where(deals, placed, -1))
+                values.append(np.where(deals, value(firm, earned), refused))
+        # Where it is all the same, it keeps an offer on the table.
+        withdrawn = [least_value(each.game.manufacturer) - 1e-7 for each in analysts]
+        none = np.full(len(analysts), -1.0)
+        return cls(
+            analysts,
+            [*offers, WITHDRAWN],
+            np.vstack([*orders, none]),
+            np.vstack([*values, withdrawn]),
+        )
+
+
+def value(firm: Firm, profit: Profit) -> Array:
+    """A score that can be averaged: finite, and with a target's ties settled by the mean."""
+    score, *mean = firm.likings(profit)
+    return np.clip(score, _WORST, -_WORST) + 1e-3 * sum(mean)
+
+
+def least_value(firm: Firm) -> float:
+    """Its reservation on that scale, just above any deal that breaks its bounds."""
+    least = firm.preference.comparable(np.array(firm.reservation), firm.money)
+    return float(np.clip(least, _WORST + 1e-6, -_WORST))
+
+
+def value_of_deal(game: Game, deal: Offer | None, order: float) -> float:
+    """Without a deal, the manufacturer is left its reservation."""
+    found = float(value(game.manufacturer, deal_profits(game.market, deal, order)[1]))
+    return found if deal else max(found, least_value(game.manufacturer))
