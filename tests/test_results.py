@@ -93,7 +93,7 @@ def test_exported_text_cannot_run_in_a_spreadsheet(folder):
     written = {path.name for path in nvgame.export("out")}
     assert written == {"outcomes.csv", "rounds.csv", "summary.csv"}
     table = pd.read_csv(
-        "out/export/rounds.csv", dtype={"contract": str}, float_precision="round_trip"
+        "out/export/rounds.csv", converters={"contract": str, "retailer_profit": float}
     )
     assert list(table["contract"].unique()) == [f"'{name}" for name in names[:3]] + names[3:]
     assert set(table["name"]) == {"'+x"}

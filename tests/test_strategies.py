@@ -118,7 +118,7 @@ def test_anchoring_pulls_orders_as_in_the_laboratory_and_spoils_a_coordinating_c
     assert results.summary.loc["buyback", "coordination_rate"] < 0.05
     own = results.rounds.query("contract == 'cost 3' and replication == 1")
     expected = 0.3 * 225 + 0.5 * 150 + 0.2 * own["demand"].shift(fill_value=150)
-    assert own["order"].tolist() == expected.round().tolist()
+    assert own["order"].tolist() == np.floor(expected.round(6) + 0.5).tolist()
 
 
 def test_kaplan_meier_moves_the_weight_of_a_sell_out_to_the_right():

@@ -51,7 +51,8 @@ class RationalRetailer(RetailerStrategy):
 
 def placed(view: Analyst, offer: Offer, order: float) -> Answer:
     """The answer of a retailer who has agreed to an offer, and wants about this order."""
-    order = float(round(order)) if view.game.market.whole_units else float(order)
+    # A half rounds up, whichever side of it rounding error has left it.
+    order = float(np.floor(order + 0.5 + 1e-7) if view.game.market.whole_units else order)
     if order == 0 and offer.terms["side_payment"] == 0:
         return Answer(refusal="the retailer orders nothing")
     return Answer(order)
