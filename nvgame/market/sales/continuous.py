@@ -1,5 +1,6 @@
 """The table of a continuous law."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -61,22 +62,23 @@ class ContinuousTable(DemandTable):
     def assured(self, probability: Values) -> Array:
         return self.quantile(1 - probability)
 
-    def log_laplace(self, rate: Array, orders: Array) -> Array:
-        rates, which = np.unique(rate, return_inverse=True)
+    def log_laplace(self, orders: Array) -> Callable[[Array], Array]:
         panel = np.minimum(np.searchsorted(self.edges, orders, side="right"), len(self._nodes)) - 1
         used = int(np.max(panel, initial=0))
         sold_out = self.chance_of(np.maximum(orders, 1e-300))
         begun = self._begun_panel(orders, panel)
+        mass = self._mass_before[panel] + sold_out + (begun[1].sum(axis=-1) if begun else 0)
         with np.errstate(divide="ignore"):
-            total = np.logaddexp(
-                self._log_sums_before(rates, used)[which.reshape(rate.shape), panel],
-                np.log(sold_out) - rate * (orders - self.lowest),
-            )
-        mass = self._mass_before[panel] + sold_out
-        if begun is not None:
-            total = np.logaddexp(total, self._log_sum(rate, *begun))
-            mass = mass + begun[1].sum(axis=-1)
-        return total - np.log(mass)
+            log_sold_out, log_mass = np.log(sold_out), np.log(mass)
+
+        def at(rate: Array) -> Array:
+            rates, which = np.unique(rate, return_inverse=True)
+            with np.errstate(divide="ignore"):
+                before = self._log_sums_before(rates, used)[which.reshape(rate.shape), panel]
+            total = np.logaddexp(before, log_sold_out - rate * (orders - self.lowest))
+            return (np.logaddexp(total, self._log_sum(rate, *begun)) if begun else total) - log_mass
+
+        return at
 
     def states(self, cuts: Array) -> tuple[Array, Array]:
         most = min(cuts[-1], self.highest)
@@ -92,8 +94,8 @@ class ContinuousTable(DemandTable):
         terms = np.full((len(rates), panels + 1), self._at_zero)
         # Plain sums are several times faster, and safe while no exponential overflows.
         wild = np.abs(rates) * (self.edges[panels] - self.lowest) > 500
-        scaled = np.multiply.outer(np.where(wild, 0, -rates), np.maximum(nodes - self.lowest, 0))
-        terms[:, 1:] = np.einsum("rpi,pi->rp", np.exp(scaled, out=scaled), masses)
+        scaled = np.multiply.outer(np.maximum(nodes - self.lowest, 0), np.where(wild, 0, -rates))
+        terms[:, 1:] = (masses[:, None] @ np.exp(scaled, out=scaled))[:, 0].T
         sums = np.log(np.cumsum(terms, axis=1))
         if wild.any():
             logs = np.log(terms[wild])
@@ -162,7 +164,9 @@ class ContinuousTable(DemandTable):
         return landmarks, thinned(depths, 1e-6 * spread, landmarks), spread
 
 
-_SCORES = np.r_[np.arange(-6.5, -2, 0.5), np.arange(2.25, 4, 0.25), np.arange(4, 6.1, 0.5)]
+_SCORES = np.r_[
+    np.arange(-6.5, -2, 0.5), -1.8, 1.8, np.arange(2.25, 4, 0.25), np.arange(4, 6.1, 0.5)
+]
 """Standard normal scores whose tail chances place the landmarks in both tails."""
 
 

@@ -1,5 +1,6 @@
 """The table of a discrete law, which is exact."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -46,17 +47,21 @@ class DiscreteTable(DemandTable):
         found = self.steps[np.searchsorted(-self._above[1:-1], -least, side="right")]
         return np.where(probability >= 1, self.lowest, found)
 
-    def log_laplace(self, rate: Array, orders: Array) -> Array:
-        rates, which = np.unique(rate, return_inverse=True)
+    def log_laplace(self, orders: Array) -> Callable[[Array], Array]:
         passed = np.searchsorted(self.steps, orders, side="right")
         used = int(np.max(passed, initial=0))
-        terms = np.full((len(rates), used + 1), -np.inf)
-        terms[:, 1:] = np.log(self._chances[:used]) - np.outer(
-            rates, self.steps[:used] - self.lowest
-        )
-        unsold = np.logaddexp.accumulate(terms, axis=1)[which.reshape(rate.shape), passed]
+        log_chances, rises = np.log(self._chances[:used]), self.steps[:used] - self.lowest
         with np.errstate(divide="ignore"):
-            return np.logaddexp(unsold, np.log(self._above[passed]) - rate * (orders - self.lowest))
+            log_sold_out = np.log(self._above[passed])
+
+        def at(rate: Array) -> Array:
+            rates, which = np.unique(rate, return_inverse=True)
+            terms = np.full((len(rates), used + 1), -np.inf)
+            terms[:, 1:] = log_chances - np.outer(rates, rises)
+            unsold = np.logaddexp.accumulate(terms, axis=1)[which.reshape(rate.shape), passed]
+            return np.logaddexp(unsold, log_sold_out - rate * (orders - self.lowest))
+
+        return at
 
     def states(self, cuts: Array) -> tuple[Array, Array]:
         short = np.searchsorted(self.steps, cuts[-1])

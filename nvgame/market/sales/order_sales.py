@@ -1,5 +1,8 @@
 """The random sales S = min(q, D) of an array of orders q."""
 
+from collections.abc import Callable
+from functools import cached_property
+
 import numpy as np
 
 from nvgame.market.sales.table import DemandTable
@@ -56,7 +59,7 @@ class OrderSales:
         gentle = np.abs(rate) * (self._most - lowest) < _GENTLE
         value = np.zeros(())
         if not gentle.all():
-            value = lowest - self._demand.log_laplace(rate, self._most) / np.where(rate, rate, 1)
+            value = lowest - self._log_laplace(rate) / np.where(rate, rate, 1)
         if gentle.any():
             m2, m3, m4 = (self.central_moment(power) for power in (2, 3, 4))
             premium = rate * (m2 / 2 - rate * (m3 / 6 - rate * (m4 - 3 * m2**2) / 24))
@@ -74,3 +77,7 @@ class OrderSales:
 
     def quantile(self, probability: Values) -> Array:
         return np.minimum(self._demand.quantile(probability), self._most)
+
+    @cached_property
+    def _log_laplace(self) -> Callable[[Array], Array]:
+        return self._demand.log_laplace(self._most)

@@ -5,6 +5,7 @@ exactly so between the values of a discrete law, and to about 1e-12 for a contin
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from scipy.interpolate import PPoly
@@ -65,8 +66,8 @@ class DemandTable(ABC):
         """The largest x with P(D >= x) >= probability."""
 
     @abstractmethod
-    def log_laplace(self, rate: Array, orders: Array) -> Array:
-        """ln E[exp(-rate (S - lowest))], kept in logarithms so that no rate overflows."""
+    def log_laplace(self, orders: Array) -> Callable[[Array], Array]:
+        """ln E[exp(-rate (S - lowest))] as a function of the rate, at which it never overflows."""
 
     @abstractmethod
     def states(self, cuts: Array) -> tuple[Array, Array]:
