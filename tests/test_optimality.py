@@ -10,6 +10,7 @@ from support.catalogue import LAWS, LINEAR_CONTRACTS, preferences
 
 import nvgame
 from nvgame.game import Offer, TermSpace
+from nvgame.game.hull import promising_prices
 from nvgame.game.orders import best_orders
 
 PREFERENCES = preferences()
@@ -134,3 +135,32 @@ def test_thousands_of_whole_orders_are_searched_exactly():
     prices = 1 + 9 * np.diff(built.sales(orders).mean)
     best = orders[1:][np.argmax((prices - 4) * orders[1:])]
     assert outcome(market=built.with_changes(whole_units=True)).order == best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_hull_finds_the_price_at_which_a_wary_retailer_leaves_a_past_demand(seed):
+    sales = np.random.default_rng(seed).gamma(5, 5, 300).round()
+    tables = {
+        "market": market({"kind": "history", "observations": sales.tolist()}),
+        "retailer": {"preference": nvgame.MeanVariance(variance_aversion=0.01)},
+    }
+    game = nvgame.load_scenario(tables).game
+    space = game.space(nvgame.Wholesale())
+    split = space.split({"wholesale_price": np.array([4.0]), "side_payment": 0.0})
+    (price,) = promising_prices(game, split, np.array([9.0]), (0, 0), 1)[0]
+    # Mean less 0.01 of the variance of 9 x sales has this slope just below an order q.
+    orders = np.unique(sales)
+    left_over = np.maximum(orders[:, None] - sales, 0).mean(axis=1)
+    slopes = (sales >= orders[:, None]).mean(axis=1) * (9 - 0.02 * 81 * left_over)
+    assert price == pytest.approx(slopes[np.argmax((slopes - 3) * orders)], rel=1e-9)
+
+
+def test_a_range_of_terms_does_as_well_as_its_end_among_hundreds_of_whole_orders():
+    table = market(nvgame.Exponential(mean=81.8), 212.42, 91.967, 0, whole_units=True)
+    retailer = {"preference": nvgame.Entropic(risk_aversion=0.000212)}
+    ranged, fixed = (
+        outcome({"kind": "revenue_sharing", "retailer_share": share}, table, retailer=retailer)
+        for share in ([0.5, 1], 0.5)
+    )
+    assert ranged.order == fixed.order == 32
+    assert ranged.manufacturer.utility == pytest.approx(fixed.manufacturer.utility)

@@ -13,6 +13,9 @@ from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array
 
+_HAIR = 1e-4
+"""The share of the way to the order before, over which a score's slope is measured."""
+
 
 def inducing_prices(orders: Array, scores: Array) -> tuple[Array, Array]:
     """The lowest and highest unit price that makes each order best, for each row of scores.
@@ -45,12 +48,23 @@ def promising_prices(
     """
     market, orders, retailer = game.market, game.retailer_orders, game.retailer
     per_sale, cheapest, fee = split.per_sale[:, None], split.per_unit[:, None], split.fee[:, None]
-    profit = Split(per_sale, np.zeros_like(fee), fee).retailer_profit(market, orders)
     level = retailer.reservation if np.isfinite(retailer.reservation) else 0.0
+    unpriced = Split(per_sale, np.zeros_like(fee), fee)
+
+    def spare_at(orders: Array) -> Array:
+        return retailer.preference.surplus(unpriced.retailer_profit(market, orders), level)
+
+    profit = unpriced.retailer_profit(market, orders)
     spare = retailer.preference.surplus(profit, level)
     lowest, highest = inducing_prices(
         orders, np.where(retailer.preference.breach(profit, level), np.nan, spare)
     )
+    if market.kinks and not market.whole_units and len(orders) > 1:
+        # Where the score bends between two kinks, the order slides off one below the hull's price.
+        step = _HAIR * np.diff(orders, prepend=0)
+        rise = 3 * spare - 4 * spare_at(orders - step) + spare_at(orders - 2 * step)
+        slope = np.divide(rise, 2 * step, out=np.full_like(rise, np.inf), where=step > 0)
+        highest = np.where(slope < highest - _HAIR**2 * market.price, slope, highest)
     possible = (highest >= cheapest) & (lowest <= dearest[:, None])
     price = np.where(possible, np.minimum(highest, dearest[:, None]), cheapest)
     fee = fee + np.clip(spare - retailer.premium - price * orders, *fee_room)

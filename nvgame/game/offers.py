@@ -108,8 +108,8 @@ def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
     price = space.contract.unit_price
     risk_terms = [name for name in space.names if name != price]
 
-    def face(price_end: End, fee_end: End) -> list[Axis]:
-        axes: list[Axis] = [RiskAxis(game, space, name, None) for name in risk_terms]
+    def face(price_end: End, fee_end: End, **risk_ends: End) -> list[Axis]:
+        axes: list[Axis] = [RiskAxis(game, space, name, risk_ends.get(name)) for name in risk_terms]
         axes += [] if price is None else [PriceAxis(game, space, price, price_end)]
         return [*axes, FeeAxis(game, space, FEE, fee_end)]
 
@@ -120,6 +120,12 @@ def _faces(game: Game, space: TermSpace) -> list[list[Axis]]:
     if open_price and open_risk and not (game.smooth and space.contract.linear):
         edges = ends if game.market.kinks else ends[:1]
         found = [*(face(end, "high") for end in edges), *found]
+        for name in filter(space.is_free, risk_terms if game.market.kinks else []):
+            bounded = zip(ends[::-1], np.isfinite(space.contract.bounds(name)), strict=True)
+            found = [
+                *(face(None, "high", **{name: end}) for end, given in bounded if given),
+                *found,
+            ]
     # A fee that moves the order may be worth lowering. With a risk term open as well, that is
     # tried only where the unit price can do no more.
     if space.is_free(FEE) and not game.retailer.preference.cash_additive:
