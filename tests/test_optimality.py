@@ -164,3 +164,24 @@ def test_a_range_of_terms_does_as_well_as_its_end_among_hundreds_of_whole_orders
     )
     assert ranged.order == fixed.order == 32
     assert ranged.manufacturer.utility == pytest.approx(fixed.manufacturer.utility)
+
+
+def test_an_order_that_the_manufacturers_bound_allows_only_in_a_pocket_is_found():
+    demand = nvgame.Discrete(
+        values=[4, 13, 15, 26, 27], probabilities=[0.043, 0.095, 0.1, 0.213, 0.549]
+    )
+    table = market(demand, 198.19, 83.326, 49.558, whole_units=True)
+    wary, bounded = (
+        nvgame.MeanVariance(variance_aversion=0.00017),
+        nvgame.Constrained(max_variance=175846),
+    )
+    firms = {
+        "retailer": {"preference": wary, "reservation": "wholesale"},
+        "manufacturer": {"preference": bounded, "reservation": "wholesale"},
+    }
+    ranged, fixed = (
+        outcome({"kind": "option", "exercise_price": price}, table, **firms)
+        for price in ([49.558, 149.6], 114)
+    )
+    assert ranged.order == fixed.order == 27
+    assert ranged.manufacturer.utility >= fixed.manufacturer.utility

@@ -70,7 +70,14 @@ class RiskAxis(Axis):
     """A term that moves risk between the firms, such as a share or a buyback price."""
 
     def _points(self, alone: bool) -> int:
-        return super()._points(alone) if alone else 21
+        if alone:
+            return super()._points(alone)
+        # A manufacturer's bounds may allow each of the orders only in a narrow pocket of terms.
+        game = self.game
+        bounded = game.manufacturer.preference.excesses(game.market.chain_profit(0.0), 0.0)
+        return (
+            129 if bounded and game.market.kinks and game.retailer.preference.cash_additive else 21
+        )
 
 
 class PriceAxis(Axis):
