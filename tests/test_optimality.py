@@ -185,3 +185,28 @@ def test_an_order_that_the_manufacturers_bound_allows_only_in_a_pocket_is_found(
     )
     assert ranged.order == fixed.order == 27
     assert ranged.manufacturer.utility >= fixed.manufacturer.utility
+
+
+def test_the_demos_offers_are_the_best_of_every_whole_order():
+    demo = nvgame.load_scenario("demo")
+    game, orders = demo.game, np.arange(600.0)
+    found = nvgame.solve(demo.with_changes(contracts=demo.contracts[1:3])).outcomes
+    for contract, reported in zip(demo.contracts[1:3], found, strict=True):
+        space = game.space(contract)
+        unpriced = space.split(reported.terms | {"wholesale_price": 0.0})[0]
+        scores = game.retailer.preference.score(unpriced.retailer_profit(game.market, orders))
+        split = space.split(reported.terms | {"wholesale_price": np.diff(scores)})
+        earned = game.manufacturer.preference.score(split.profits(game.market, orders[1:])[1])
+        assert reported.order == orders[1:][earned.argmax()]
+
+
+def test_a_target_all_but_out_of_reach_gets_its_best_level():
+    # Only the best 0.04% of seasons can average the target, at an order of about 100.
+    table = market(nvgame.Exponential(mean=13.2), 54.62, 12.187, 6.466)
+    terms = {"buyback_price": 7.54, "wholesale_price": 54.04}
+    retailer = {"preference": nvgame.Target(target_share=0.15), "reservation": "none"}
+    found = outcome({"kind": "buyback", **terms}, table, retailer=retailer)
+    game = nvgame.load_scenario({"market": table, "retailer": retailer}).game
+    split = Offer(nvgame.Buyback(), found.terms).split(game.market)[0]
+    levels = game.retailer.preference.score(split.retailer_profit(game.market, np.arange(300.0)))
+    assert -1 + 1e-4 < levels.max() <= found.retailer.utility < levels.max() + 1e-4

@@ -12,7 +12,7 @@ from nvgame.core import Profit
 from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace, term_space
 from nvgame.market import Market
-from nvgame.numerics import Array, Values
+from nvgame.numerics import Values
 from nvgame.preferences import Preference
 
 _ROUNDING = 1e-8
@@ -88,11 +88,6 @@ class Game:
     """The manufacturer's total profit from terms and orders, where it has other retailers too."""
     known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Costly figures that depend on nothing else, kept once they are worked out."""
-
-    @property
-    def retailer_orders(self) -> Array:
-        """The table of orders that the retailer's choice starts from."""
-        return self.market.orders if self.fixed_order is None else np.array([self.fixed_order])
 
     @cached_property
     def smooth(self) -> bool:

@@ -46,7 +46,8 @@ def promising_prices(
     Prices run from the split's own up to `dearest`. The fee may differ from the split's own by
     any amount within `fee_room`.
     """
-    market, orders, retailer = game.market, game.retailer_orders, game.retailer
+    market, retailer = game.market, game.retailer
+    orders = market.fine_orders if game.fixed_order is None else np.array([game.fixed_order])
     per_sale, cheapest, fee = split.per_sale[:, None], split.per_unit[:, None], split.fee[:, None]
     level = retailer.reservation if np.isfinite(retailer.reservation) else 0.0
     unpriced = Split(per_sale, np.zeros_like(fee), fee)

@@ -62,7 +62,8 @@ class OrderProblems:
         preference, count = self.firm.preference, len(self.stake)
         start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
         levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
-        boldest = self.table[np.searchsorted(self.table[:-1], self.market.reach.highest)]
+        far = np.r_[self.market.reach.quantile(1 - 1e-6), self.market.reach.highest]
+        bold = self.table[np.searchsorted(self.table[:-1], far)]
         safest = preference.surplus(self.profit(rows[:, None], self.table[None]), highest)
         levels[safest.max(axis=1) >= -ORDERING.tolerance / 10 * self.stake] = highest
         rows = rows[levels < highest]
@@ -77,7 +78,9 @@ class OrderProblems:
                 break
             before, levels[rows] = levels[rows], preference.score(self.profit(rows, orders[rows]))
             if (stuck := rows[levels[rows] <= lowest]).size:  # A larger order may have a chance.
-                levels[stuck] = preference.score(self.profit(stuck, np.full(len(stuck), boldest)))
+                levels[stuck] = preference.score(self.profit(stuck[:, None], bold[None])).max(
+                    axis=1
+                )
             rows = rows[
                 (lowest < levels[rows]) & (levels[rows] < highest) & (levels[rows] != before)
             ]

@@ -33,6 +33,7 @@ from nvgame.market.states import Sellout, State, StateTable
 from nvgame.numerics import Array, Precision, Values, maximise
 
 _MOST_WHOLE_ORDERS = 400
+_MOST_KINKS = 3000
 _BEYOND_DEMAND = np.array([1.05, 1.5, 3, 10])
 """Multiples of the highest demand that are tried too: a firm may not mind ordering waste."""
 _SKETCH_POINTS = 256
@@ -165,9 +166,14 @@ class Market(Checked):
             orders = np.r_[orders, self.reach.highest * _BEYOND_DEMAND]
         if not self.whole_units:
             return orders
-        first, last = np.floor(self.reach.quantile(np.array([1e-4, 1 - 1e-4])))
-        every = np.arange(first, last + 2 if last - first < _MOST_WHOLE_ORDERS else first)
+        every = self._likely_kinks(_MOST_WHOLE_ORDERS)
         return np.unique(np.r_[np.floor(orders), np.ceil(orders), every])
+
+    @cached_property
+    def fine_orders(self) -> Array:
+        """The same with thousands of kinks, for one pass that has no search inside it."""
+        finer = self.plain and self.kinks
+        return np.union1d(self.orders, self._likely_kinks(_MOST_KINKS)) if finer else self.orders
 
     @cached_property
     def kinks(self) -> int:
@@ -247,6 +253,13 @@ class Market(Checked):
     def _risks(self) -> States | SeparateLaws:
         laws = {key: law for key in SOURCES[:3] if (law := getattr(self, key)) is not None}
         return self.states or SeparateLaws(laws, self.asset, self.prices.growth, self.horizon)
+
+    def _likely_kinks(self, most: int) -> Array:
+        """Every likely whole order, or else every value of demand, unless they are too many."""
+        if not self.whole_units:
+            return self.reach.steps if len(self.reach.steps) < most else np.empty(0)
+        first, last = np.floor(self.reach.quantile(np.array([1e-4, 1 - 1e-4])))
+        return np.arange(first, last + 2 if last - first < most else first)
 
     def _variant(
         self,
