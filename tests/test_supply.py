@@ -297,3 +297,20 @@ def test_studies_work_on_unreliable_supply_or_say_why_not():
     for study in (nvgame.sharing_rule, nvgame.risk_transfer):
         with pytest.raises(nvgame.InputError, match=f"the {study.__name__} study needs"):
             study(scenario)
+
+
+@pytest.mark.parametrize(
+    "contract",
+    [
+        {"kind": "quantity_flexibility", "flexibility": 1},
+        {"kind": "option", "option_price": 0},
+        {"kind": "revenue_sharing", "wholesale_price": 0.3},
+    ],
+    ids=lambda contract: contract["kind"],
+)
+@pytest.mark.parametrize("demand", [UNIFORM, FIVE_POINTS], ids=["uniform", "five points"])
+def test_free_returns_at_the_emergency_cost_give_the_manufacturer_its_own_order(contract, demand):
+    # The retailer earns 2.7 a unit of demand at any order, so the manufacturer sells at 7.3.
+    found = outcome(contract, market(demand, emergency_cost=7.3))
+    own = nvgame.Market(**market(demand, price=7.3))
+    assert found.manufacturer.mean == pytest.approx(own.best_profit, rel=1e-5)

@@ -104,7 +104,11 @@ class PriceAxis(Axis):
             return self.space.split(terms | {self.name: price, FEE: self._least_fee()})
 
         top = searched_ceiling(self.game, split_at, len(low), fee_adjusts)
-        return low, low + width * np.where(self.rough & (top < 1), top * (1 - _GRAIN), top)
+        ceiling = low + width * np.where(self.rough & (top < 1), top * (1 - _GRAIN), top)
+        if (cost := self.game.market.emergency_cost) is not None:  # A tie there must be exact.
+            near = (np.abs(ceiling - cost) < 2 * _GRAIN * width) & (low <= cost) & (cost <= high)
+            ceiling = np.where(near, cost, ceiling)
+        return low, ceiling
 
     def grid(
         self, earlier: Terms, low: Array, high: Array, seeds: list[float], alone: bool

@@ -17,6 +17,7 @@ from nvgame.game.effort import is_costly
 from nvgame.game.game import Game
 from nvgame.game.orders import best_orders
 from nvgame.game.outcome import Offer
+from nvgame.game.split import Split
 from nvgame.game.term_search import TOLERANCE, TermArrays, TermSearch
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, best_index
@@ -74,8 +75,9 @@ def _in_stages(game: Game, space: TermSpace, free: list[str]) -> TermArrays:
 
 def _at_once(game: Game, space: TermSpace, wide: bool = True) -> TermArrays:
     found: list[TermArrays] = []
+    ties = _emergency_ties(game, space)
     for axes in _faces(game, space):
-        found.append(TermSearch(axes, partial(_play, game, space), found, wide).run())
+        found.append(TermSearch(axes, partial(_play, game, space), ties + found, wide).run())
     terms = _best_of(game, space, found)
     if (level := _level_plateau(game, space, terms)) is not None:
         # Many terms reach this level, and expected profit may have several peaks among them.
@@ -86,6 +88,20 @@ def _at_once(game: Game, space: TermSpace, wide: bool = True) -> TermArrays:
             )
         terms = _best_of(game, space, found)
     return terms
+
+
+def _emergency_ties(game: Game, space: TermSpace) -> list[TermArrays]:
+    """Terms at which a unit may cost the retailer just what it would in an emergency.
+
+    With free returns it then takes any order that the manufacturer likes. No nearby terms do that.
+    """
+    if (cost := game.market.emergency_cost) is None:
+        return []
+    spelled = None
+    if space.contract.linear and len(space.names) == 2:
+        per_sale = np.array([space.prices.shortage_margin])
+        spelled = space.spelling(Split(per_sale, np.zeros(1), np.zeros(1)))
+    return [spelled or dict.fromkeys(space.names, np.array([cost])) | {FEE: np.zeros(1)}]
 
 
 def require_limited_fee(game: Game, contract: Contract) -> None:
