@@ -314,3 +314,19 @@ def test_free_returns_at_the_emergency_cost_give_the_manufacturer_its_own_order(
     found = outcome(contract, market(demand, emergency_cost=7.3))
     own = nvgame.Market(**market(demand, price=7.3))
     assert found.manufacturer.mean == pytest.approx(own.best_profit, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("keys", "terms"),
+    [
+        ({"emergency_cost": 7}, {"wholesale_price": 7}),
+        ({"supply_yield": {"kind": "beta", "mean": 0.8, "sd": 0.1}}, {"wholesale_price": 10}),
+        (
+            {"emergency_cost": 7},
+            {"kind": "quantity_flexibility", "flexibility": 0.8, "wholesale_price": 7},
+        ),
+    ],
+)
+def test_no_margin_on_a_demand_that_may_be_nil_is_no_deal(keys, terms):
+    found = outcome({"kind": "wholesale"} | terms, market(**keys))
+    assert (found.accepted, found.order) == (False, 0)

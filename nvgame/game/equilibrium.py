@@ -8,6 +8,7 @@ import numpy as np
 from nvgame.contracts import Contract
 from nvgame.core import Profit
 from nvgame.game.ceilings import unmet_premium
+from nvgame.game.effort import ORDERING
 from nvgame.game.game import Firm, Game
 from nvgame.game.offers import best_offer
 from nvgame.game.orders import best_orders
@@ -88,10 +89,17 @@ def _falls_short(firm: Firm, profit: Profit) -> str:
 def _exact(game: Game, offer: Offer, order: float) -> float:
     """The order itself, or the kink in sales that the search has all but reached."""
     market, score = game.market, game.retailer.preference.score
-    kinks = np.r_[0, market.reach.lowest, market.reach.steps]
+    near = 1e-5 * market.typical_sales
+
+    def gain(kink: float) -> float:
+        here, there = (float(score(offer.profits(market, units)[0])) for units in (order, kink))
+        return 0.0 if here == there else there - here
+
+    # A sample has a least demand above zero, and so a crumb of an order that is free of risk.
+    unit = game.retailer.money if game.retailer.preference.cash_additive else 0.0
+    if order <= near and gain(0) >= -ORDERING.tolerance * unit:
+        return 0.0
+    kinks = np.r_[market.reach.lowest, market.reach.steps]
     kink = float(kinks[np.argmin(np.abs(kinks - order))])
-    if abs(kink - order) > 1e-5 * market.typical_sales:
-        return order
-    here, there = (score(offer.profits(market, units)[0]) for units in (order, kink))
-    no_worse = there >= here if kink == 0 else there > here
-    return kink if no_worse or abs(kink - order) <= 1e-11 * kink else order
+    off = abs(kink - order)
+    return kink if off <= near and (gain(kink) > 0 or off <= 1e-11 * kink) else order
