@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nvgame.game.hull import inducing_prices
-from nvgame.numerics import Precision, last_reached, maximise
+from nvgame.numerics import Precision, kinked_root, last_reached, maximise
 
 PRECISION = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=1e-5, beam=3)
 
@@ -65,3 +65,20 @@ def test_the_hull_skips_orders_that_no_price_induces():
     lowest, highest = inducing_prices(np.arange(5.0), np.array([[0, 4, 4.5, 8, np.nan]]))
     np.testing.assert_allclose(highest, [[np.inf, 4, np.nan, 2, np.nan]])
     np.testing.assert_allclose(lowest, [[4, 2, np.nan, -np.inf, np.nan]])
+
+
+@pytest.mark.parametrize(
+    "falling",
+    [
+        lambda x: 0.49 - x * x,
+        lambda x: np.minimum(0.7 - x, 0),
+        lambda x: np.maximum(0.2 - x, 0) + np.minimum(0.7 - x, 0),
+        lambda x: np.where(x <= 0.7, 1.0, -1.0),
+    ],
+    ids=["smooth", "level from the start", "level on the way", "jump"],
+)
+def test_a_costly_root_is_the_last_point_not_below_zero(falling):
+    ends = falling(np.zeros(1)), falling(np.ones(1))
+    root = kinked_root(lambda _, x: falling(x), ends, 1e-11)
+    assert falling(root) >= 0
+    assert root == pytest.approx(0.7, abs=1e-10)

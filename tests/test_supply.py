@@ -330,3 +330,46 @@ def test_free_returns_at_the_emergency_cost_give_the_manufacturer_its_own_order(
 def test_no_margin_on_a_demand_that_may_be_nil_is_no_deal(keys, terms):
     found = outcome({"kind": "wholesale"} | terms, market(**keys))
     assert (found.accepted, found.order) == (False, 0)
+
+
+def test_a_retailer_whose_worst_seasons_bring_nothing_pays_up_to_the_emergency_cost():
+    # Its score is the same at every price up to that, so the room for a higher one is always nil.
+    states = {"demand": [32, 32, 37], "supply_yield": [0, 0.5, 1], "probability": [0.7, 0.1, 0.2]}
+    retailer = {"preference": {"kind": "cvar", "level": 0.6}}
+    found = outcome(None, market(None, states=states, emergency_cost=9.02), retailer=retailer)
+    assert found.terms["wholesale_price"] == pytest.approx(9.02)
+
+
+@pytest.mark.parametrize(
+    ("states", "emergency_cost", "retailer", "manufacturer", "share"),
+    [
+        pytest.param(
+            {"demand": [2, 52, 64, 74], "capacity": [89, 71, 59, 51]}
+            | {"probability": [0.33, 0.32, 0.24, 0.11]},
+            4.74,
+            {"kind": "mvsk", "risk_aversion": 0.0165},
+            {"kind": "cvar", "level": 0.8},
+            0,
+            id="a price beyond the option's limit",
+        ),
+        pytest.param(
+            {"demand": [12, 26, 32, 45, 48, 78], "capacity": [55, 52, 61, 24, 10, 40]}
+            | {"probability": [0.202604, 0.430768, 0.030385, 0.140346, 0.125339, 0.070558]},
+            13.96,
+            mv(0.019886),
+            {"kind": "mvsk", "risk_aversion": 0.005545},
+            0.13,
+            id="a retailer about to order nothing",
+        ),
+    ],
+)
+def test_a_free_share_does_no_worse_than_a_fixed_one(
+    states, emergency_cost, retailer, manufacturer, share
+):
+    table = market(None, states=states, emergency_cost=emergency_cost)
+    firms = {"retailer": {"preference": retailer}, "manufacturer": {"preference": manufacturer}}
+    free, fixed = (
+        outcome({"kind": "revenue_sharing", "retailer_share": term}, table, **firms)
+        for term in ("free", share)
+    )
+    assert free.manufacturer.utility >= fixed.manufacturer.utility - 1e-6 > 0

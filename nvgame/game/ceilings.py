@@ -16,6 +16,7 @@ from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, Values, kinked_root, maximise
 
 _LADDER = np.linspace(0, 1, 6)
+_ROUNDING = 1e-12
 
 
 def fee_ceiling(game: Game, split: Split) -> Array:
@@ -88,7 +89,7 @@ def searched_ceiling(
     def room(rows: Array, positions: Array) -> Array:
         split = split_at(rows, positions)
         spare, slack = room_per_unit(game, split, fee_adjusts)
-        return np.where(slack < -1e-12, slack, spare / margin)
+        return np.where(slack < -_ROUNDING, slack, spare / margin + _ROUNDING / 10)
 
     rows, market = np.arange(count), game.market
     margin = market.typical_profit / market.typical_sales

@@ -48,6 +48,8 @@ def _from_widest(game: Game, space: TermSpace) -> TermArrays | None:
     widest = game.space(Option(side_payment=contract.side_payment))
     if (key := (_from_widest, contract.side_payment)) not in game.known:
         game.known[key] = _searched(game, widest)
+    if game.known[key]["option_price"] >= (1 - 1e-9) * space.prices.widest_margin:
+        return None  # That is the option's search limit, and this contract may go beyond it.
     return space.spelling(widest.split(game.known[key]))
 
 
