@@ -347,7 +347,7 @@ def test_a_retailer_whose_worst_seasons_bring_nothing_pays_up_to_the_emergency_c
             {"demand": [2, 52, 64, 74], "capacity": [89, 71, 59, 51]}
             | {"probability": [0.33, 0.32, 0.24, 0.11]},
             4.74,
-            {"kind": "mvsk", "risk_aversion": 0.0165},
+            {"preference": {"kind": "mvsk", "risk_aversion": 0.0165}},
             {"kind": "cvar", "level": 0.8},
             0,
             id="a price beyond the option's limit",
@@ -356,10 +356,19 @@ def test_a_retailer_whose_worst_seasons_bring_nothing_pays_up_to_the_emergency_c
             {"demand": [12, 26, 32, 45, 48, 78], "capacity": [55, 52, 61, 24, 10, 40]}
             | {"probability": [0.202604, 0.430768, 0.030385, 0.140346, 0.125339, 0.070558]},
             13.96,
-            mv(0.019886),
+            {"preference": mv(0.019886)},
             {"kind": "mvsk", "risk_aversion": 0.005545},
             0.13,
             id="a retailer about to order nothing",
+        ),
+        pytest.param(
+            {"demand": [5, 23, 76], "asset": [131, 145, 77], "probability": [0.15, 0.43, 0.42]},
+            7.05,
+            {"preference": {"kind": "target", "measure": "entropic", "target_share": 0.23}}
+            | {"hedge": [{"kind": "future"}]},
+            mv(0.02),
+            0.475,
+            id="a target that emergency orders alone would meet",
         ),
     ],
 )
@@ -367,7 +376,7 @@ def test_a_free_share_does_no_worse_than_a_fixed_one(
     states, emergency_cost, retailer, manufacturer, share
 ):
     table = market(None, states=states, emergency_cost=emergency_cost)
-    firms = {"retailer": {"preference": retailer}, "manufacturer": {"preference": manufacturer}}
+    firms = {"retailer": retailer, "manufacturer": {"preference": manufacturer}}
     free, fixed = (
         outcome({"kind": "revenue_sharing", "retailer_share": term}, table, **firms)
         for term in ("free", share)

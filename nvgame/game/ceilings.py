@@ -56,9 +56,13 @@ def room_per_unit(game: Game, split: Split, fee_adjusts: bool) -> tuple[Array, A
         if not preference.cash_additive:
             return none + np.inf, none
         score, anyway = 0.0, none - np.inf
-    if (preference.cash_additive or fee_adjusts) and game.fixed_order is None:
-        idle = preference.surplus(nothing, score)  # It could take the terms and order nothing.
-        anyway = np.maximum(anyway, np.where(preference.breach(nothing, score), -np.inf, idle))
+    if game.fixed_order is None:  # It could take the terms and order nothing.
+        idle = preference.surplus(nothing, score)
+        idle = np.where(preference.breach(nothing, score), -np.inf, idle)
+        if preference.cash_additive or fee_adjusts:
+            anyway = np.maximum(anyway, idle)
+        elif (idle > anyway + _ROUNDING * market.typical_profit).all():
+            return none + np.inf, none  # Any price leaves a surplus on a small enough order.
     if not np.isfinite(anyway).all():
         return none + np.inf, none
     unit = split.stake(market) / market.typical_sales
