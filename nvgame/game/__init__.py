@@ -6,7 +6,7 @@ from nvgame.game.cautions import firm_cautions
 from nvgame.game.ceilings import fee_ceiling
 from nvgame.game.common_offer import best_common_offer
 from nvgame.game.effort import ORDERING
-from nvgame.game.equilibrium import answers
+from nvgame.game.equilibrium import answers, ordering
 from nvgame.game.frontier import frontier
 from nvgame.game.game import Firm, Game
 from nvgame.game.orders import best_orders, owner_problem
@@ -68,6 +68,7 @@ __all__ = [
     "firm_cautions",
     "frontier",
     "money_gain",
+    "ordering",
     "owner_problem",
     "pareto_gaps",
     "preferred_by",

@@ -15,7 +15,7 @@ from nvgame.game.offers import require_limited_fee
 from nvgame.game.outcome import Offer
 from nvgame.game.split import Split
 from nvgame.game.term_search import TermArrays, TermSearch
-from nvgame.game.terms import FEE, TermSpace
+from nvgame.game.terms import FEE
 from nvgame.numerics import Array, Keys
 
 _MOST_CEILINGS = 12
@@ -48,7 +48,7 @@ def best_common_offer(
     total: Callable[[list[tuple[Split, Array]]], Profit],
 ) -> tuple[Offer, Keys]:
     """The best terms and their keys. `total` takes a split and orders for each of the games."""
-    spaces = [TermSpace(contract, game.market.prices) for game in games]
+    spaces = [game.space(contract) for game in games]
     for game in games:
         require_limited_fee(game, contract)
 

@@ -55,6 +55,11 @@ def answer(game: Game, offer: Offer) -> Answer:
         return Answer(refusal=f"the retailer {_falls_short(retailer, profit)}")
     if np.max(unmet_premium(game, offer.split(market), profit)) > 10 * _FORGIVEN:
         return Answer(refusal="the retailer can do better elsewhere")
+    return ordering(offer, order)
+
+
+def ordering(offer: Offer, order: float) -> Answer:
+    """The answer that places an order. With no order and no side payment, there is no deal."""
     if order == 0 and offer.terms[FEE] == 0:
         return Answer(refusal="the retailer orders nothing")
     return Answer(order)

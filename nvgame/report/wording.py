@@ -74,3 +74,8 @@ def _value(value: Any) -> str:
 
 def share_range(ends: Sequence[float]) -> str:
     return " to ".join(dict.fromkeys(f"{end:.4f}" for end in ends))
+
+
+def one_line(text: str) -> str:
+    """Text with a space for each line break or other unprintable letter."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

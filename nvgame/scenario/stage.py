@@ -122,5 +122,6 @@ def _wholesale_deal(game: Game) -> tuple[Offer | None, float]:
     plain = set_up(
         game.market, (game.manufacturer.preference, None), (game.retailer.preference, None)
     )
-    outcome = Analyst(plain).equilibrium(Wholesale())
-    return outcome.deal(Wholesale()), outcome.order
+    analyst = Analyst(plain)
+    offer = analyst.propose(Wholesale())
+    return (offer, analyst.answer(offer).order) if isinstance(offer, Offer) else (None, 0.0)

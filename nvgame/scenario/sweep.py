@@ -94,7 +94,6 @@ class Sweep:
             raise InputError(
                 f"has {self.size:,} points. Keep it within {MOST_POINTS:,}, or sample it."
             )
-        self.drawn = drawn
         self._axis = {key: listed.index(key) if key in listed else len(listed) for key in self.keys}
         self.values: dict[str, list[Any]] = {key: table[key] for key in listed if key not in ranges}
         for key in ranges.keys() - drawn:

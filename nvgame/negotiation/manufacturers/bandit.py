@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from nvgame.contracts import Contract
-from nvgame.core import InputError, NonNegative, Prices, WholeNumber
+from nvgame.core import InputError, NonNegative, WholeNumber
 from nvgame.game import Firm, NoOffer, Offer, TermSpace
 from nvgame.market.states import equally_likely
 from nvgame.negotiation.manufacturers.menu import WITHDRAWN, least_value, value
@@ -40,20 +40,20 @@ class BanditManufacturer(ManufacturerStrategy):
 
     def start(self, brief: Brief, outlet: Outlet, rng: np.random.Generator) -> Seller:
         game = outlet.believed.game
-        arms = [arm for each in brief.contracts for arm in self._arms(each, game.market.prices)]
+        arms = [arm for each in brief.contracts for arm in self._arms(each, game.space(each))]
         return _Bandit(
             [arms[place] for place in rng.permutation(len(arms))],
             game.manufacturer,
             self.exploration,
         )
 
-    def _arms(self, contract: Contract, prices: Prices) -> list[Offer]:
-        space, terms = TermSpace(contract, prices), dict[str, np.ndarray]()
+    def _arms(self, contract: Contract, space: TermSpace) -> list[Offer]:
+        terms: dict[str, np.ndarray] = {}
         names = [*space.names, "side_payment"]
         steps = self.steps or (15 if sum(map(space.is_free, names)) == 1 else 6)
         for name in names:
             low, high = space.span(name, terms)
-            high = np.where(np.isfinite(high), high, low + prices.widest_margin)
+            high = np.where(np.isfinite(high), high, low + space.prices.widest_margin)
             shares = (np.arange(steps) + 0.5) / steps if space.is_free(name) else np.zeros(1)
             terms = {key: np.repeat(values, len(shares)) for key, values in terms.items()}
             terms[name] = (low[:, None] + np.outer(high - low, shares)).ravel()

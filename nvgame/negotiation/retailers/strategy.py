@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from nvgame.core import Plugin, Season
-from nvgame.game import Analyst, Answer, Offer
+from nvgame.game import Analyst, Answer, Offer, ordering
 from nvgame.market import Market
 
 
@@ -53,6 +53,4 @@ def placed(view: Analyst, offer: Offer, order: float) -> Answer:
     """The answer of a retailer who has agreed to an offer, and wants about this order."""
     # A half rounds up, whichever side of it rounding error has left it.
     order = float(np.floor(order + 0.5 + 1e-7) if view.game.market.whole_units else order)
-    if order == 0 and offer.terms["side_payment"] == 0:
-        return Answer(refusal="the retailer orders nothing")
-    return Answer(order)
+    return ordering(offer, order)

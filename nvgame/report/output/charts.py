@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from nvgame.report.section import Bars, Figure, Graph, Heatmap, Plot, Points, finite
+from nvgame.report.wording import one_line
 
 Spec: TypeAlias = dict[str, Any]
 
@@ -285,8 +286,7 @@ def _tip(field: str, title: str) -> Spec:
 
 def _title(text: str) -> str:
     """Vega-Lite quotes titles inside its expressions, so they must not be able to end the quote."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return printable.replace("\\", "\u29f5").replace('"', "\u201d")
+    return one_line(text).replace("\\", "\u29f5").replace('"', "\u201d")
 
 
 def _short(value: float) -> float:

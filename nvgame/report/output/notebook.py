@@ -4,7 +4,7 @@ from nvgame.experiment import Results
 from nvgame.report.content import report_of
 from nvgame.report.content.studies import SECTIONS
 from nvgame.report.output.export import drawn
-from nvgame.report.output.page import render, variants_of
+from nvgame.report.output.page import opening, render
 from nvgame.report.section import Bars, Figure, Report, Section, Selection, Table
 from nvgame.report.wording import listed, number, terms
 from nvgame.scenario import Solution
@@ -20,8 +20,8 @@ def html_of(found: Results | Solution | Finding) -> str:
         report = Report("", [], [SECTIONS[found.kind](found.to_dict())], [])
 
     def picture(figure: Figure | Selection) -> tuple[str | bytes, str]:
-        choice, first = next(iter(variants_of(figure).items()))
-        return drawn(first, report), first.caption or ", ".join(choice)
+        first, caption = opening(figure)
+        return drawn(first, report), caption
 
     return render("notebook.html", report, picture=picture)
 

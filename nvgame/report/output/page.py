@@ -55,6 +55,12 @@ def variants_of(figure: Figure | Selection) -> dict[tuple[str, ...], Figure]:
     return dict(figure.variants) if isinstance(figure, Selection) else {(): figure}
 
 
+def opening(figure: Figure | Selection) -> tuple[Figure, str]:
+    """The variant that is shown where there are no selectors, and its caption."""
+    choice, first = next(iter(variants_of(figure).items()))
+    return first, first.caption or ", ".join(choice)
+
+
 def _view(figure: Figure | Selection, report: Report) -> dict[str, Any]:
     """What the page's script needs to draw a figure, and its selectors if it has any."""
     variants, labels = variants_of(figure), figure.labels if isinstance(figure, Selection) else ()

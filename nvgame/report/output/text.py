@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from nvgame.report.output.page import variants_of
+from nvgame.report.output.page import opening
 from nvgame.report.section import Report, Table
+from nvgame.report.wording import one_line
 
 _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -24,9 +25,7 @@ def latex(table: Table) -> str:
 
     def line(cells: Iterable[str]) -> str:
         return (
-            " & ".join(
-                "".join(_LATEX.get(letter, letter) for letter in _one_line(c)) for c in cells
-            )
+            " & ".join("".join(_LATEX.get(letter, letter) for letter in one_line(c)) for c in cells)
             + r" \\"
         )
 
@@ -41,11 +40,8 @@ def markdown(report: Report, pictures: Sequence[str]) -> str:
     for section in report.sections:
         parts += [f"## {_escaped(section.title)}", *map(_escaped, section.findings)]
         for figure in (each for each in section.figures if each.drawable):
-            choice, first = next(iter(variants_of(figure).items()))
-            parts += [
-                f"![{_escaped(section.title)}]({next(files)})",
-                _escaped(first.caption or ", ".join(choice)),
-            ]
+            _, caption = opening(figure)
+            parts += [f"![{_escaped(section.title)}]({next(files)})", _escaped(caption)]
         for table in section.tables:
             rule = [
                 "---" if n in table.text_columns else "---:" for n in range(len(table.headings))
@@ -62,10 +58,6 @@ def markdown(report: Report, pictures: Sequence[str]) -> str:
 
 def _escaped(text: str) -> str:
     text = re.sub(
-        r"([\\`*\[\]<>|&#~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//))", r"\\\1", _one_line(text).strip()
+        r"([\\`*\[\]<>|&#~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//))", r"\\\1", one_line(text).strip()
     )
     return re.sub(r"^(\d*)([-+.)])(?= )", r"\1\\\2", text)
-
-
-def _one_line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
