@@ -82,6 +82,7 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
         _axis(name, title, [p[place] for p in points])
         for place, (name, title) in enumerate((("x", plot.x), ("y", plot.y)))
     )
+    x["axis"]["labelFlush"] = 16  # Pixels. A centred label so near an end would be cut off.
     if plot.y_range:
         y["scale"]["domain"] = list(plot.y_range)
     if plot.x_log:
