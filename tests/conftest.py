@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import settings
 
+import nvgame
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
@@ -10,3 +12,14 @@ def folder(tmp_path, monkeypatch):
     """An empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(autouse=True)
+def _kinds_stay_with_their_test():
+    """A plug-in that a test defines is forgotten after it."""
+    families = nvgame.Law.__base__.__subclasses__()
+    before = [dict(family.kinds) for family in families]
+    yield
+    for family, kinds in zip(families, before, strict=True):
+        family.kinds.clear()
+        family.kinds.update(kinds)
