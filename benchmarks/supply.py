@@ -4,7 +4,8 @@ import numpy as np
 from timing import Comparison, fastest
 
 import nvgame
-from nvgame.game import Analyst, Offer
+from nvgame.game.outcome import Offer
+from nvgame.solvers.analyst import Analyst
 
 MARKET = {  # Tekin, Table 5.13
     "price": 1,

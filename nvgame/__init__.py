@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     )
     from nvgame.core import InputError, Prices, Profit, Season
     from nvgame.experiment import Results, load_results, run
-    from nvgame.game import Answer, NoOffer, Offer, Outcome
+    from nvgame.game.outcome import Answer, NoOffer, Offer, Outcome
     from nvgame.market import (
         Asset,
         Beta,
@@ -151,7 +151,7 @@ _FLOORS = (
     "market",
     "contracts",
     "preferences",
-    "game",
+    "game.outcome",
     "negotiation",
     "studies",
     "experiment",
@@ -165,7 +165,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         for floor in _FLOORS:
             module = import_module(f"nvgame.{floor}")
-            if name in module.__all__:
+            if hasattr(module, name):
                 return globals().setdefault(name, getattr(module, name))
     raise AttributeError(f"module 'nvgame' has no attribute '{name}'")
 

@@ -7,7 +7,7 @@ import pytest
 from support.builders import FIVE_POINTS, market, newsvendor, outcome
 
 import nvgame
-from nvgame.game import frontier
+from nvgame.analysis.frontier import frontier
 
 CAUTIOUS = nvgame.MeanVariance(variance_aversion=0.01)
 

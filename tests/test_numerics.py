@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from nvgame.game.hull import inducing_prices
 from nvgame.numerics import Precision, kinked_root, last_reached, maximise
+from nvgame.solvers.hull import inducing_prices
 
 PRECISION = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=1e-5, beam=3)
 

@@ -9,9 +9,10 @@ from support.builders import market, outcome
 from support.catalogue import LAWS, LINEAR_CONTRACTS, preferences
 
 import nvgame
-from nvgame.game import Offer, TermSpace
-from nvgame.game.hull import promising_prices
-from nvgame.game.orders import best_orders
+from nvgame.game.outcome import Offer
+from nvgame.game.terms import TermSpace
+from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.hull import promising_prices
 
 PREFERENCES = preferences()
 NAMES = list(PREFERENCES)

@@ -9,9 +9,9 @@ from support.builders import market
 from support.catalogue import LAWS, LINEAR_CONTRACTS
 
 import nvgame
-from nvgame.game import analyst
 from nvgame.scenario import stages
 from nvgame.simulation import Manufacturer, Retailer, SupplyChain
+from nvgame.solvers import analyst
 
 TWO = [{"kind": "wholesale"}, {"kind": "proportional", "retailer_share": 0.3}]
 

@@ -7,18 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nvgame.analysis.frontier import frontier
+from nvgame.analysis.pareto import preferred_by
 from nvgame.contracts import Wholesale
-from nvgame.game import (
-    Game,
-    Outcome,
-    deal_profits,
-    deal_split,
-    fair_bargain,
-    frontier,
-    preferred_by,
-    strict_json,
-)
+from nvgame.game.game import Game
+from nvgame.game.outcome import Outcome, deal_profits, deal_split, strict_json
 from nvgame.scenario import History, Solution, Stage
+from nvgame.solvers.bargaining import fair_bargain
 
 _ROLES = ("retailer", "manufacturer")
 _EXACT = {"order": 0.0, "money": 0.0, "pareto_gap": 0.0}

@@ -7,11 +7,14 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Contract
-from nvgame.game import Analyst, Answer, Game, NoOffer, Offer, default_firm
+from nvgame.game.game import Game
+from nvgame.game.outcome import Answer, NoOffer, Offer
 from nvgame.negotiation.manufacturers.strategy import News, Seller
 from nvgame.negotiation.protocols.protocol import Protocol, Talks
 from nvgame.negotiation.retailers.strategy import Buyer
 from nvgame.preferences import RiskNeutral
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.reservations import default_firm
 
 OUTBID = Answer(refusal="the retailer takes a rival's offer")
 _UNASKED = Answer(refusal="no round has been played")

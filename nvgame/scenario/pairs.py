@@ -7,11 +7,14 @@ from typing import Any
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, located
-from nvgame.game import Analyst, Game, set_up, term_space
+from nvgame.game.game import Game
+from nvgame.game.terms import term_space
 from nvgame.market import SOURCES, Market
 from nvgame.preferences import Preference
 from nvgame.scenario.network import ManufacturerEntry, Network, RetailerEntry
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.reservations import set_up
 
 _COLUMNS = frozenset(
     [

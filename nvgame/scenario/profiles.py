@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from nvgame.core import Checked, InputError, NonNegative, is_number
-from nvgame.game import Reservation
 from nvgame.market import Instrument
 from nvgame.negotiation import (
     ManufacturerStrategy,
@@ -15,6 +14,7 @@ from nvgame.negotiation import (
     RetailerStrategy,
 )
 from nvgame.preferences import Preference, RiskNeutral
+from nvgame.solvers.reservations import Reservation
 
 
 def _reservation(given: Any) -> Any:

@@ -5,9 +5,10 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 
+from nvgame.analysis.warnings import firm_cautions
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located
-from nvgame.game import Game, firm_cautions
+from nvgame.game.game import Game
 from nvgame.market import Market
 from nvgame.negotiation import CHOICE, Protocol, Stackelberg
 from nvgame.scenario.changes import changed, path_of

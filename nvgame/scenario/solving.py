@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from nvgame.core import Shown, located
-from nvgame.game import FirmOutcome, Outcome, strict_json
+from nvgame.game.outcome import FirmOutcome, Outcome, strict_json
 from nvgame.negotiation import total_profit
 from nvgame.scenario.loading import ScenarioSource, load_scenario
 from nvgame.scenario.stage import Stage, stages

@@ -7,7 +7,8 @@ from statistics import fmean
 import numpy as np
 
 from nvgame.contracts import Contract, Wholesale
-from nvgame.game import Analyst, Firm, Game, Offer, deal_profits, set_up
+from nvgame.game.game import Firm, Game
+from nvgame.game.outcome import Offer, deal_profits
 from nvgame.negotiation import (
     Brief,
     Counter,
@@ -21,6 +22,8 @@ from nvgame.negotiation import (
 from nvgame.preferences import RiskNeutral
 from nvgame.scenario.pairs import Edge, Pair
 from nvgame.scenario.schema import Scenario
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.reservations import set_up
 
 _MOST_ANSWERS = 300
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from nvgame.contracts import Wholesale
 from nvgame.core import InputError, Number, Plugin, WholeNumber
-from nvgame.game import TermSpace
+from nvgame.game.terms import TermSpace
 from nvgame.market import Market
 from nvgame.preferences import Preference
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import mesa
 
 from nvgame.core import Season
-from nvgame.game import realised
+from nvgame.game.outcome import realised
 from nvgame.market import State
 from nvgame.negotiation import Counter, Link
 

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from nvgame.analysis.pareto import preferred_by
 from nvgame.contracts import Contract
-from nvgame.game import Game, Offer, deal_profits, preferred_by
+from nvgame.game.game import Game
+from nvgame.game.outcome import Offer, deal_profits
 from nvgame.negotiation import OUTBID, Link
 from nvgame.scenario import Stage
 from nvgame.simulation.agents import Trade

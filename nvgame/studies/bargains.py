@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from nvgame.core import located
-from nvgame.game import Analyst, DealCurve, Outcome, fair_bargain
+from nvgame.game.outcome import Outcome
 from nvgame.scenario import ScenarioSource, load_scenario
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.bargaining import DealCurve, fair_bargain
 from nvgame.studies.finding import Finding, Measure
 
 

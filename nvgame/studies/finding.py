@@ -7,7 +7,8 @@ from typing import Any, ClassVar, NamedTuple
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit, Shown
-from nvgame.game import Game, Outcome, deal_profits, strict_json
+from nvgame.game.game import Game
+from nvgame.game.outcome import Outcome, deal_profits, strict_json
 from nvgame.market import Market
 
 

@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.contracts import Wholesale
-from nvgame.game import Analyst, Offer, best_orders, default_firm, set_up
+from nvgame.game.outcome import Offer
 from nvgame.preferences import MeanVariance, RiskNeutral
 from nvgame.scenario import Scenario
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.reservations import default_firm, set_up
 
 
 @dataclass(frozen=True)

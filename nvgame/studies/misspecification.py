@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from nvgame.analysis.pareto import money_gain
 from nvgame.contracts import Contract, Proportional
 from nvgame.core import Profit, located
-from nvgame.game import Analyst, Firm, Outcome, money_gain
+from nvgame.game.game import Firm
+from nvgame.game.outcome import Outcome
 from nvgame.preferences import Preference
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
+from nvgame.solvers.analyst import Analyst
 from nvgame.studies.finding import Finding, Measure, profits_of
 from nvgame.studies.fitting import Fit, fit_retailer
 from nvgame.studies.shares import ProportionalDeals

@@ -7,11 +7,14 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import minimize
 
+from nvgame.analysis.pareto import Standing, best_sharing
 from nvgame.contracts import Proportional, RevenueSharing
-from nvgame.game import Analyst, Game, Outcome, Standing, best_sharing
+from nvgame.game.game import Game
+from nvgame.game.outcome import Outcome
 from nvgame.numerics import Array, Keys, Precision, maximise
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import SharingRuleSettings
+from nvgame.solvers.analyst import Analyst
 from nvgame.studies.finding import Finding, Measure, with_limited_losses
 from nvgame.studies.piecewise import Pieces, PiecewiseProfit
 

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from nvgame.game import ORDERING, default_firm, owner_problem
 from nvgame.market import Market
 from nvgame.numerics import Array, maximise
 from nvgame.preferences import Constrained, Preference, RiskNeutral, Target
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import ChoiceSettings
+from nvgame.solvers.best_response import owner_problem
+from nvgame.solvers.reservations import default_firm
+from nvgame.solvers.settings import ORDERING
 from nvgame.studies.finding import Finding, Measure
 
 _POINTS = 121

@@ -10,11 +10,15 @@ from typing import Literal
 import numpy as np
 
 from nvgame.contracts import Option, Wholesale
-from nvgame.game import Analyst, Answer, Game, Offer, Outcome, best_orders, deal_split, set_up
+from nvgame.game.game import Game
+from nvgame.game.outcome import Answer, Offer, Outcome, deal_split
 from nvgame.market import Market
 from nvgame.preferences import RiskNeutral
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import RiskTransferSettings
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.reservations import set_up
 from nvgame.studies.feasible_set import Sector, feasible_set
 from nvgame.studies.finding import Finding, Measure, profits_of
 

@@ -5,11 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nvgame.analysis.frontier import frontier
+from nvgame.analysis.pareto import money_gain
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Profit, located
-from nvgame.game import Analyst, Game, Offer, Outcome, frontier, money_gain, set_up
+from nvgame.game.game import Game
+from nvgame.game.outcome import Offer, Outcome
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import CoordinationSettings
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.reservations import set_up
 from nvgame.studies.finding import Finding, Measure, profits_of
 from nvgame.studies.shares import ProportionalDeals
 

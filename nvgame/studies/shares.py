@@ -5,8 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nvgame.game import SHARING, Game, Split, best_orders, fee_ceiling, pareto_gaps, share_grid
+from nvgame.analysis.pareto import SHARING, pareto_gaps, share_grid
+from nvgame.game.game import Game
+from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, last_reached, maximise
+from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.participation import fee_ceiling
 
 _EXACT = 1e-10
 """A Pareto gap below this share of the chain's profit is rounding error."""

@@ -9,7 +9,9 @@ from pydantic import Field
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, NonNegative, WholeNumber
-from nvgame.game import Firm, NoOffer, Offer, TermSpace
+from nvgame.game.game import Firm
+from nvgame.game.outcome import NoOffer, Offer
+from nvgame.game.terms import TermSpace
 from nvgame.market.states import equally_likely
 from nvgame.negotiation.manufacturers.menu import WITHDRAWN, least_value, value
 from nvgame.negotiation.manufacturers.strategy import (

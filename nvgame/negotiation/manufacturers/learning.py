@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from nvgame.core import Checked, InputError, NonNegative, Number, Positive
-from nvgame.game import Analyst, NoOffer, Offer
+from nvgame.game.outcome import NoOffer, Offer
 from nvgame.negotiation.manufacturers.menu import Menu, value_of_deal
 from nvgame.negotiation.manufacturers.strategy import (
     Brief,
@@ -21,6 +21,7 @@ from nvgame.negotiation.manufacturers.strategy import (
 )
 from nvgame.numerics import Array
 from nvgame.preferences import MVSK, Preference
+from nvgame.solvers.analyst import Analyst
 
 _MOST_CANDIDATES = 400
 _FIT = 4.0

@@ -7,8 +7,12 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.game import Analyst, Firm, Game, NoOffer, Offer, Split, answers, deal_profits
+from nvgame.game.game import Firm, Game
+from nvgame.game.outcome import NoOffer, Offer, deal_profits
+from nvgame.game.split import Split
 from nvgame.numerics import Array
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.equilibrium import answers
 
 WITHDRAWN = NoOffer("the manufacturer expects no terms to meet its reservation")
 _WORST = -10.0

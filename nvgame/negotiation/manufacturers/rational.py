@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nvgame.game import Analyst, NoOffer, Offer
+from nvgame.game.outcome import NoOffer, Offer
 from nvgame.market import Market
 from nvgame.negotiation.manufacturers.planning import Bid, plan
 from nvgame.negotiation.manufacturers.strategy import (
@@ -12,6 +12,7 @@ from nvgame.negotiation.manufacturers.strategy import (
     Outlet,
     Seller,
 )
+from nvgame.solvers.analyst import Analyst
 
 
 class RationalManufacturer(ManufacturerStrategy):

@@ -9,9 +9,11 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, Plugin
-from nvgame.game import Analyst, Firm, NoOffer, Offer
+from nvgame.game.game import Firm
+from nvgame.game.outcome import NoOffer, Offer
 from nvgame.market import Market
 from nvgame.preferences import Preference
+from nvgame.solvers.analyst import Analyst
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,9 @@ from pydantic import StrictBool
 
 from nvgame.contracts import Contract
 from nvgame.core import Plugin
-from nvgame.game import Analyst, NoOffer, Offer
+from nvgame.game.outcome import NoOffer, Offer
 from nvgame.negotiation.manufacturers.strategy import Seller
+from nvgame.solvers.analyst import Analyst
 
 CHOICE = "manufacturer's choice"
 

@@ -6,9 +6,11 @@ from bisect import bisect, insort
 import numpy as np
 
 from nvgame.core import InputError, Positive, Season
-from nvgame.game import Analyst, Answer, Game, Offer
+from nvgame.game.game import Game
+from nvgame.game.outcome import Answer, Offer
 from nvgame.market import Discrete, Market
 from nvgame.negotiation.retailers.strategy import Buyer, RetailerStrategy, placed
+from nvgame.solvers.analyst import Analyst
 
 _GROWTH = 2.0
 """Demand above all that it has sold is taken to be this many times as much."""

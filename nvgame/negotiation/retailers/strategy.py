@@ -6,8 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from nvgame.core import Plugin, Season
-from nvgame.game import Analyst, Answer, Offer, ordering
+from nvgame.game.outcome import Answer, Offer
 from nvgame.market import Market
+from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.equilibrium import ordering
 
 
 class Buyer:

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.core import Claim, Profit
-from nvgame.game.effort import ORDERING
 from nvgame.game.game import Game
-from nvgame.game.orders import retailer_problems, retailer_search
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, Values, kinked_root, maximise
+from nvgame.solvers.best_response import retailer_problems, retailer_search
+from nvgame.solvers.settings import ORDERING
 
 _LADDER = np.linspace(0, 1, 6)
 _ROUNDING = 1e-12

@@ -12,17 +12,17 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 
+from nvgame.analysis.pareto import Standing, best_sharing
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.game.ceilings import fee_ceiling
-from nvgame.game.equilibrium import answer
 from nvgame.game.game import Firm, Game
-from nvgame.game.offers import best_offer
 from nvgame.game.outcome import Offer
-from nvgame.game.pareto import Standing, best_sharing
 from nvgame.game.split import Split
 from nvgame.numerics import Array
 from nvgame.preferences import RiskNeutral
+from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.equilibrium import answer
+from nvgame.solvers.participation import fee_ceiling
 
 _FIRST_POINTS = 7
 _REFINEMENTS = 7

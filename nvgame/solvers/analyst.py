@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from nvgame.analysis.hedge import holdings
+from nvgame.analysis.verdict import Verdict, assess, judge
 from nvgame.contracts import Contract
-from nvgame.game.equilibrium import answer, propose, worth
 from nvgame.game.game import Game
-from nvgame.game.hedge import holdings
 from nvgame.game.outcome import Answer, NoOffer, Offer, Outcome
-from nvgame.game.verdict import Verdict, assess, judge
 from nvgame.market import Holding
+from nvgame.solvers.equilibrium import answer, propose, worth
 
 _REMEMBERED = 4096
 _Found = TypeVar("_Found")

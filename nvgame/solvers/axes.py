@@ -6,13 +6,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from nvgame.contracts import Terms
-from nvgame.game.ceilings import fee_ceiling, room_per_unit, searched_ceiling
-from nvgame.game.effort import is_rough
 from nvgame.game.game import Game
-from nvgame.game.hull import promising_prices
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Values
+from nvgame.solvers.hull import promising_prices
+from nvgame.solvers.participation import fee_ceiling, room_per_unit, searched_ceiling
+from nvgame.solvers.settings import is_rough
 
 End: TypeAlias = Literal["low", "high"] | None
 

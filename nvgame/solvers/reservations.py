@@ -6,11 +6,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from nvgame.contracts import Wholesale
-from nvgame.game.analyst import Analyst
 from nvgame.game.game import Firm, Game
 from nvgame.game.outcome import NoOffer, deal_profits
 from nvgame.market import Market
 from nvgame.preferences import Preference
+from nvgame.solvers.analyst import Analyst
 
 Reservation: TypeAlias = float | Literal["wholesale", "none"] | None
 

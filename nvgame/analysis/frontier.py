@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nvgame.analysis.pareto import SHARING, share_grid
 from nvgame.core import Profit
-from nvgame.game.effort import eased, is_costly, is_rough, order_search
 from nvgame.game.game import Firm, Game
-from nvgame.game.orders import OrderProblems
 from nvgame.game.outcome import Outcome
-from nvgame.game.pareto import SHARING, share_grid
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Keys, Values, maximise
+from nvgame.solvers.best_response import OrderProblems
+from nvgame.solvers.settings import eased, is_costly, is_rough, order_search
 
 _POINTS = 21
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.core import Profit
-from nvgame.game.effort import ORDERING, is_rough, order_search
 from nvgame.game.game import Firm, Game
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
+from nvgame.solvers.settings import ORDERING, is_rough, order_search
 
 _LEEWAY = 2e-14
 """How far an order may overstep a bound: well inside what any score forgives as rounding."""

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
+from nvgame.analysis.hedge import hedge_outcome
+from nvgame.analysis.numerical_error import numerical_error
+from nvgame.analysis.pareto import pareto_gaps
+from nvgame.analysis.warnings import deal_cautions, hedge_cautions, tail_cautions, verdict_cautions
 from nvgame.contracts import Contract
-from nvgame.game.accuracy import numerical_error
-from nvgame.game.cautions import deal_cautions, hedge_cautions, tail_cautions, verdict_cautions
 from nvgame.game.game import Game
-from nvgame.game.hedge import hedge_outcome
 from nvgame.game.outcome import Answer, FirmOutcome, Offer, Outcome, deal_profits, deal_split
-from nvgame.game.pareto import pareto_gaps
 
 _WITHIN_DOUBT = 0.02
 """A gap above this share of the chain's profit is taken to be no numerical error."""

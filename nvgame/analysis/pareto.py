@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 
 from nvgame.core import Profit
-from nvgame.game.effort import eased, is_rough, order_search
 from nvgame.game.game import Firm, Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, Precision, Values, maximise
 from nvgame.preferences import Preference
+from nvgame.solvers.settings import eased, is_rough, order_search
 
 SHARING = Precision(tolerance=1e-12, rounds=9, smoothness=1e-3, probe=1e-5, beam=6, any_tie=True)
 

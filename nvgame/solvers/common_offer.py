@@ -8,15 +8,15 @@ import numpy as np
 
 from nvgame.contracts import Contract, Terms
 from nvgame.core import Profit
-from nvgame.game.axes import Axis, FeeAxis, PriceAxis, RiskAxis
-from nvgame.game.equilibrium import answers
 from nvgame.game.game import Firm, Game
-from nvgame.game.offers import require_limited_fee
 from nvgame.game.outcome import Offer
 from nvgame.game.split import Split
-from nvgame.game.term_search import TermArrays, TermSearch
 from nvgame.game.terms import FEE
 from nvgame.numerics import Array, Keys
+from nvgame.solvers.axes import Axis, FeeAxis, PriceAxis, RiskAxis
+from nvgame.solvers.best_offer import require_limited_fee
+from nvgame.solvers.equilibrium import answers
+from nvgame.solvers.term_search import TermArrays, TermSearch
 
 _MOST_CEILINGS = 12
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nvgame.analysis.pareto import money_gain
 from nvgame.core import Profit
 from nvgame.game.game import Firm, Game
-from nvgame.game.orders import best_orders, owner_problem
 from nvgame.game.outcome import Hedge, Offer
-from nvgame.game.pareto import money_gain
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.market.states import StateProfit
+from nvgame.solvers.best_response import best_orders, owner_problem
 
 _RARE = 1e-9
 

@@ -11,16 +11,16 @@ import numpy as np
 
 from nvgame.contracts import Contract, Option
 from nvgame.core import InputError
-from nvgame.game.axes import Axis, End, FeeAxis, PriceAxis, RiskAxis
-from nvgame.game.ceilings import unmet_premium
-from nvgame.game.effort import is_costly
 from nvgame.game.game import Game
-from nvgame.game.orders import best_orders
 from nvgame.game.outcome import Offer
 from nvgame.game.split import Split
-from nvgame.game.term_search import TOLERANCE, TermArrays, TermSearch
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, best_index
+from nvgame.solvers.axes import Axis, End, FeeAxis, PriceAxis, RiskAxis
+from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.participation import unmet_premium
+from nvgame.solvers.settings import is_costly
+from nvgame.solvers.term_search import TOLERANCE, TermArrays, TermSearch
 
 _NEARBY = 0.06
 

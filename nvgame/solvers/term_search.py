@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nvgame.game.axes import Axis
-from nvgame.game.effort import eased
 from nvgame.numerics import Array, Keys, Precision, maximise
+from nvgame.solvers.axes import Axis
+from nvgame.solvers.settings import eased
 
 TOLERANCE = 1e-10
 _INNER = Precision(TOLERANCE, rounds=10, smoothness=1e-3, probe=1e-5, beam=4)

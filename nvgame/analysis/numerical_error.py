@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from nvgame.analysis.pareto import Standing, pareto_gaps
 from nvgame.game.game import Game
-from nvgame.game.orders import best_orders
 from nvgame.game.outcome import NumericalError
-from nvgame.game.pareto import Standing, pareto_gaps
 from nvgame.game.split import Split
+from nvgame.solvers.best_response import best_orders
 
 _CHECKS = 3
 

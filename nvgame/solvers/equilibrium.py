@@ -7,11 +7,7 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.game.ceilings import unmet_premium
-from nvgame.game.effort import ORDERING
 from nvgame.game.game import Firm, Game
-from nvgame.game.offers import best_offer
-from nvgame.game.orders import best_orders
 from nvgame.game.outcome import (
     Answer,
     NoOffer,
@@ -20,6 +16,10 @@ from nvgame.game.outcome import (
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE
 from nvgame.numerics import Array
+from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.participation import unmet_premium
+from nvgame.solvers.settings import ORDERING
 
 _FORGIVEN = 1e-9
 

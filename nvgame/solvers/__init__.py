@@ -1,0 +1,1 @@
+"""How a game is solved, with one algorithm to a file."""
