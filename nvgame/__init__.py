@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         Wholesale,
     )
     from nvgame.core import InputError, Prices, Profit, Season
+    from nvgame.data.history import History
     from nvgame.experiment import Results, load_results, run
     from nvgame.game.outcome import Answer, NoOffer, Offer, Outcome
     from nvgame.market import (
@@ -60,13 +61,7 @@ if TYPE_CHECKING:
         Target,
     )
     from nvgame.report import export, write_report
-    from nvgame.scenario import (
-        History,
-        Scenario,
-        Solution,
-        load_scenario,
-        solve,
-    )
+    from nvgame.scenario import Scenario, Solution, load_scenario, solve
     from nvgame.studies import (
         bargaining,
         choice,
@@ -151,6 +146,7 @@ _FLOORS = (
     "market",
     "contracts",
     "preferences",
+    "data.history",
     "game.outcome",
     "negotiation",
     "studies",

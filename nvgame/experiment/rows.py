@@ -10,9 +10,10 @@ import numpy as np
 from nvgame.analysis.frontier import frontier
 from nvgame.analysis.pareto import preferred_by
 from nvgame.contracts import Wholesale
+from nvgame.data.history import History
 from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome, deal_profits, deal_split, strict_json
-from nvgame.scenario import History, Solution, Stage
+from nvgame.scenario import Solution, Stage
 from nvgame.solvers.bargaining import fair_bargain
 
 _ROLES = ("retailer", "manufacturer")

@@ -1,7 +1,6 @@
-"""Scenario files, and the sales histories that they name."""
+"""Scenario files."""
 
 from nvgame.scenario.examples import copy_example, example_names, example_path
-from nvgame.scenario.files.history import History
 from nvgame.scenario.loading import ScenarioSource, load_scenario
 from nvgame.scenario.network import Network
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
@@ -11,7 +10,6 @@ from nvgame.scenario.stage import Stage, stages
 from nvgame.scenario.sweep import Sweep, swept_label
 
 __all__ = [
-    "History",
     "ManufacturerProfile",
     "Network",
     "Play",

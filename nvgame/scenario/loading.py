@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from nvgame.core import InputError, located, suggest
+from nvgame.data.text import decoded, files_relative_to, is_legacy, read_bytes
 from nvgame.scenario.examples import example_names, example_path
-from nvgame.scenario.files.text import decoded, files_relative_to, is_legacy, read_bytes
 from nvgame.scenario.schema import Scenario
 
 ScenarioSource: TypeAlias = Scenario | Mapping[str, Any] | str | os.PathLike[str]

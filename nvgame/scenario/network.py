@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
 from pydantic import BeforeValidator, Field, StrictBool
 
 from nvgame.core import Checked, InputError, NonNegative, Number, Positive, WholeNumber, suggest
+from nvgame.data.states_file import with_states_read
 from nvgame.market import Asset, Instrument, Law, States, as_law, as_law_or_number, as_states
 from nvgame.negotiation import ManufacturerStrategy, RetailerStrategy
 from nvgame.preferences import Preference
-from nvgame.scenario.files.states import with_states_read
 from nvgame.scenario.profiles import GivenReservation
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from pydantic import BeforeValidator, Field
 from nvgame.analysis.warnings import firm_cautions
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located
+from nvgame.data.states_file import with_states_read
 from nvgame.game.game import Game
 from nvgame.market import Market
 from nvgame.negotiation import CHOICE, Protocol, Stackelberg
 from nvgame.scenario.changes import changed, path_of
-from nvgame.scenario.files.states import with_states_read
 from nvgame.scenario.network import Network
 from nvgame.scenario.pairs import Edge, Pair, edges_of
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile

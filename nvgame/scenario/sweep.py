@@ -10,10 +10,10 @@ from pydantic import Field
 from scipy.stats import qmc
 
 from nvgame.core import Checked, InputError, Number, WholeNumber, is_number, located
+from nvgame.data.history import History
+from nvgame.data.states_file import with_states_read
 from nvgame.market import as_law
 from nvgame.scenario.changes import path_of
-from nvgame.scenario.files.history import History
-from nvgame.scenario.files.states import with_states_read
 
 MOST_POINTS = 1_000_000
 _SAMPLE = "sample"

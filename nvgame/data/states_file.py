@@ -5,11 +5,11 @@ from difflib import get_close_matches
 from typing import Any
 
 from nvgame.core import InputError, located
+from nvgame.data.quantities import quantities
+from nvgame.data.sheet import SheetKeys, read_sheet
+from nvgame.data.text import plain
+from nvgame.data.totals import total_rows
 from nvgame.market import SOURCES
-from nvgame.scenario.files.quantities import quantities
-from nvgame.scenario.files.sheet import SheetKeys, read_sheet
-from nvgame.scenario.files.text import plain
-from nvgame.scenario.files.totals import total_rows
 
 _COLUMNS = {name.replace("_", ""): name for name in (*SOURCES, "probability")}
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from nvgame.core import is_number
-from nvgame.scenario.files.sheet import Row, Sheet
+from nvgame.data.sheet import Row, Sheet
 
 _GAPS = " \u00a0\u202f\u2009'\u2019"
 _NEGATIVE = re.compile(r"[-\u2212\u2013]\s*[\d.,].*|\(.*\d.*\)|.*\d-")

@@ -9,8 +9,8 @@ from pydantic import Field
 from scipy import optimize, special, stats
 
 from nvgame.core import InputError, NonNegative, suggest
+from nvgame.data.sales import SalesKeys, read_sales
 from nvgame.market import Exponential, Gamma, Law, Lognormal, Normal, Poisson, Weibull
-from nvgame.scenario.files.sales import SalesKeys, read_sales
 
 _POINTS = 200
 

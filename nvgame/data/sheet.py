@@ -13,7 +13,7 @@ from typing import Annotated, Literal, NamedTuple, TypeAlias
 from pydantic import BeforeValidator, Field
 
 from nvgame.core import Checked, InputError, located, suggest
-from nvgame.scenario.files.text import decoded, plain, read_bytes, scenario_file
+from nvgame.data.text import decoded, plain, read_bytes, scenario_file
 
 Cell: TypeAlias = str | float | date
 

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from nvgame.core import InputError
-from nvgame.scenario.files.sheet import Cell, Row, Sheet, text_of
+from nvgame.data.sheet import Cell, Row, Sheet, text_of
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIME = re.compile(r"[T ,]+\d{1,2}:\d{2}.*")

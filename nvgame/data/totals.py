@@ -6,8 +6,8 @@ from bisect import bisect
 from collections.abc import Sequence
 from datetime import date
 
-from nvgame.scenario.files.quantities import readings
-from nvgame.scenario.files.sheet import Cell, Row, Sheet
+from nvgame.data.quantities import readings
+from nvgame.data.sheet import Cell, Row, Sheet
 
 _WORDS = (
     r"(?:grand |sub-? ?)?tota(?:ls?|al|le|ux)|sums?|(?:zwischen|gesamt)?summe|gesamt|"

@@ -9,11 +9,11 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, StrictBool
 
 from nvgame.core import InputError, WholeNumber, suggest
-from nvgame.scenario.files import dates
-from nvgame.scenario.files.quantities import quantities, readings
-from nvgame.scenario.files.sheet import Cell, Row, Sheet, SheetKeys, read_sheet, text_of
-from nvgame.scenario.files.text import plain
-from nvgame.scenario.files.totals import is_labelled, total_rows
+from nvgame.data import dates
+from nvgame.data.quantities import quantities, readings
+from nvgame.data.sheet import Cell, Row, Sheet, SheetKeys, read_sheet, text_of
+from nvgame.data.text import plain
+from nvgame.data.totals import is_labelled, total_rows
 
 
 def _conditions(given: Any) -> Any:

@@ -1,0 +1,1 @@
+"""Users' files: sales histories and tables of past seasons."""
