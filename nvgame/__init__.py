@@ -42,14 +42,6 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
-    from nvgame.negotiation import (
-        Buyer,
-        ManufacturerStrategy,
-        Protocol,
-        RetailerStrategy,
-        Seller,
-        Talks,
-    )
     from nvgame.preferences import (
         MVSK,
         Constrained,
@@ -60,8 +52,11 @@ if TYPE_CHECKING:
         RiskNeutral,
         Target,
     )
+    from nvgame.protocols.protocol import Protocol, Talks
     from nvgame.report import export, write_report
     from nvgame.scenario import Scenario, Solution, load_scenario, solve
+    from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
+    from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy
     from nvgame.studies import (
         bargaining,
         choice,
@@ -148,7 +143,9 @@ _FLOORS = (
     "preferences",
     "data.history",
     "game.outcome",
-    "negotiation",
+    "strategies.manufacturers.strategy",
+    "strategies.retailers.strategy",
+    "protocols.protocol",
     "studies",
     "experiment",
     "report",

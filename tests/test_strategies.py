@@ -9,7 +9,7 @@ from support.builders import FIVE_POINTS, market
 from support.catalogue import LAWS, preferences
 
 import nvgame
-from nvgame.negotiation.retailers.learning import kaplan_meier
+from nvgame.strategies.retailers.learning import kaplan_meier
 
 PREFERENCES = preferences()
 MVSK = PREFERENCES["mvsk"]

@@ -9,9 +9,10 @@ from pydantic import BeforeValidator, Field, StrictBool
 from nvgame.core import Checked, InputError, NonNegative, Number, Positive, WholeNumber, suggest
 from nvgame.data.states_file import with_states_read
 from nvgame.market import Asset, Instrument, Law, States, as_law, as_law_or_number, as_states
-from nvgame.negotiation import ManufacturerStrategy, RetailerStrategy
 from nvgame.preferences import Preference
 from nvgame.scenario.profiles import GivenReservation
+from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
+from nvgame.strategies.retailers.strategy import RetailerStrategy
 
 if TYPE_CHECKING:
     import networkx as nx

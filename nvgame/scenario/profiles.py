@@ -7,14 +7,11 @@ from pydantic import BeforeValidator
 
 from nvgame.core import Checked, InputError, NonNegative, is_number
 from nvgame.market import Instrument
-from nvgame.negotiation import (
-    ManufacturerStrategy,
-    RationalManufacturer,
-    RationalRetailer,
-    RetailerStrategy,
-)
 from nvgame.preferences import Preference, RiskNeutral
 from nvgame.solvers.reservations import Reservation
+from nvgame.strategies.manufacturers.rational import RationalManufacturer
+from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
+from nvgame.strategies.retailers.strategy import RationalRetailer, RetailerStrategy
 
 
 def _reservation(given: Any) -> Any:

@@ -11,7 +11,7 @@ from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located
 from nvgame.data.states_file import with_states_read
 from nvgame.game.game import Game
 from nvgame.market import Market
-from nvgame.negotiation import CHOICE, Protocol, Stackelberg
+from nvgame.protocols.protocol import CHOICE, Protocol, Stackelberg
 from nvgame.scenario.changes import changed, path_of
 from nvgame.scenario.network import Network
 from nvgame.scenario.pairs import Edge, Pair, edges_of

@@ -7,9 +7,9 @@ from typing import Any
 
 from nvgame.core import Shown, located
 from nvgame.game.outcome import FirmOutcome, Outcome, strict_json
-from nvgame.negotiation import total_profit
 from nvgame.scenario.loading import ScenarioSource, load_scenario
 from nvgame.scenario.stage import Stage, stages
+from nvgame.strategies.manufacturers.planning import total_profit
 
 
 @dataclass(frozen=True)

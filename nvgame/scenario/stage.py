@@ -9,21 +9,16 @@ import numpy as np
 from nvgame.contracts import Contract, Wholesale
 from nvgame.game.game import Firm, Game
 from nvgame.game.outcome import Offer, deal_profits
-from nvgame.negotiation import (
-    Brief,
-    Counter,
-    Exchange,
-    Link,
-    Outlet,
-    RationalManufacturer,
-    RationalRetailer,
-    total_profit,
-)
 from nvgame.preferences import RiskNeutral
+from nvgame.protocols.exchange import Counter, Exchange, Link
 from nvgame.scenario.pairs import Edge, Pair
 from nvgame.scenario.schema import Scenario
 from nvgame.solvers.analyst import Analyst
 from nvgame.solvers.reservations import set_up
+from nvgame.strategies.manufacturers.planning import total_profit
+from nvgame.strategies.manufacturers.rational import RationalManufacturer
+from nvgame.strategies.manufacturers.strategy import Brief, Outlet
+from nvgame.strategies.retailers.strategy import RationalRetailer
 
 _MOST_ANSWERS = 300
 

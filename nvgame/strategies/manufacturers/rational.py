@@ -4,15 +4,15 @@ import numpy as np
 
 from nvgame.game.outcome import NoOffer, Offer
 from nvgame.market import Market
-from nvgame.negotiation.manufacturers.planning import Bid, plan
-from nvgame.negotiation.manufacturers.strategy import (
+from nvgame.solvers.analyst import Analyst
+from nvgame.strategies.manufacturers.planning import Bid, plan
+from nvgame.strategies.manufacturers.strategy import (
     Brief,
     ManufacturerStrategy,
     News,
     Outlet,
     Seller,
 )
-from nvgame.solvers.analyst import Analyst
 
 
 class RationalManufacturer(ManufacturerStrategy):

@@ -13,8 +13,8 @@ from nvgame.game.game import Firm
 from nvgame.game.outcome import NoOffer, Offer
 from nvgame.game.terms import TermSpace
 from nvgame.market.states import equally_likely
-from nvgame.negotiation.manufacturers.menu import WITHDRAWN, least_value, value
-from nvgame.negotiation.manufacturers.strategy import (
+from nvgame.strategies.manufacturers.menu import WITHDRAWN, least_value, value
+from nvgame.strategies.manufacturers.strategy import (
     Brief,
     ManufacturerStrategy,
     News,

@@ -16,12 +16,12 @@ from nvgame.game.game import Firm, Game
 from nvgame.game.outcome import NoOffer, Offer
 from nvgame.game.portfolio import Factor, Holder, Pool
 from nvgame.game.split import Split
-from nvgame.negotiation.manufacturers.strategy import Brief
 from nvgame.numerics import Array, best_index
 from nvgame.preferences import RiskNeutral
 from nvgame.solvers.analyst import Analyst
 from nvgame.solvers.bargaining import DealCurve
 from nvgame.solvers.common_offer import best_common_offer
+from nvgame.strategies.manufacturers.strategy import Brief
 
 _MOST_SWEEPS = 12
 _SETTLED = 1e-7

@@ -9,12 +9,12 @@ import numpy as np
 from nvgame.contracts import Contract
 from nvgame.game.game import Game
 from nvgame.game.outcome import Answer, NoOffer, Offer
-from nvgame.negotiation.manufacturers.strategy import News, Seller
-from nvgame.negotiation.protocols.protocol import Protocol, Talks
-from nvgame.negotiation.retailers.strategy import Buyer
 from nvgame.preferences import RiskNeutral
+from nvgame.protocols.protocol import Protocol, Talks
 from nvgame.solvers.analyst import Analyst
 from nvgame.solvers.reservations import default_firm
+from nvgame.strategies.manufacturers.strategy import News, Seller
+from nvgame.strategies.retailers.strategy import Buyer
 
 OUTBID = Answer(refusal="the retailer takes a rival's offer")
 _UNASKED = Answer(refusal="no round has been played")

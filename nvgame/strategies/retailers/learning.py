@@ -9,8 +9,8 @@ from nvgame.core import InputError, Positive, Season
 from nvgame.game.game import Game
 from nvgame.game.outcome import Answer, Offer
 from nvgame.market import Discrete, Market
-from nvgame.negotiation.retailers.strategy import Buyer, RetailerStrategy, placed
 from nvgame.solvers.analyst import Analyst
+from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy, placed
 
 _GROWTH = 2.0
 """Demand above all that it has sold is taken to be this many times as much."""

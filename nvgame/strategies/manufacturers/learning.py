@@ -11,17 +11,17 @@ from pydantic import Field
 
 from nvgame.core import Checked, InputError, NonNegative, Number, Positive
 from nvgame.game.outcome import NoOffer, Offer
-from nvgame.negotiation.manufacturers.menu import Menu, value_of_deal
-from nvgame.negotiation.manufacturers.strategy import (
+from nvgame.numerics import Array
+from nvgame.preferences import MVSK, Preference
+from nvgame.solvers.analyst import Analyst
+from nvgame.strategies.manufacturers.menu import Menu, value_of_deal
+from nvgame.strategies.manufacturers.strategy import (
     Brief,
     ManufacturerStrategy,
     News,
     Outlet,
     Seller,
 )
-from nvgame.numerics import Array
-from nvgame.preferences import MVSK, Preference
-from nvgame.solvers.analyst import Analyst
 
 _MOST_CANDIDATES = 400
 _FIT = 4.0

@@ -10,10 +10,10 @@ from nvgame.contracts import Contract
 from nvgame.core import InputError, Number, WholeNumber
 from nvgame.game.game import Game
 from nvgame.game.outcome import NoOffer, Offer
-from nvgame.negotiation.manufacturers.strategy import Seller
-from nvgame.negotiation.protocols.protocol import Protocol, Talks, Turn
+from nvgame.protocols.protocol import Protocol, Talks, Turn
 from nvgame.solvers.analyst import Analyst
 from nvgame.solvers.bargaining import DealCurve
+from nvgame.strategies.manufacturers.strategy import Seller
 
 _Patience = Annotated[Number, Field(ge=0, le=1)]
 _ROUNDING = 1e-5

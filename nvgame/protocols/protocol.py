@@ -9,8 +9,8 @@ from pydantic import StrictBool
 from nvgame.contracts import Contract
 from nvgame.core import Plugin
 from nvgame.game.outcome import NoOffer, Offer
-from nvgame.negotiation.manufacturers.strategy import Seller
 from nvgame.solvers.analyst import Analyst
+from nvgame.strategies.manufacturers.strategy import Seller
 
 CHOICE = "manufacturer's choice"
 

@@ -9,9 +9,9 @@ from nvgame.analysis.pareto import Standing
 from nvgame.core import Claim, InputError, NonNegative, Number, Season
 from nvgame.game.game import Game
 from nvgame.game.outcome import Answer, Offer
-from nvgame.negotiation.retailers.strategy import Buyer, RetailerStrategy, placed
 from nvgame.numerics import Array
 from nvgame.solvers.analyst import Analyst
+from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy, placed
 
 _CHOICES = 200
 _Weight = Annotated[Number, Field(ge=0, le=1)]

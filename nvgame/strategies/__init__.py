@@ -1,0 +1,1 @@
+"""How a firm decides, apart from what it wants."""
