@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import bisect
 
 import nvgame
-from nvgame.studies.one_firm import chens_five, decide
+from nvgame.studies.choice import chens_five, decide
 
 PAGE = Path(__file__).with_name("validation.md")
 

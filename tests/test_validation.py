@@ -6,7 +6,7 @@ import pytest
 from support.staleness import assert_same_but_for_rounding
 
 import nvgame
-from nvgame.studies.one_firm import chens_five, decide
+from nvgame.studies.choice import chens_five, decide
 
 
 def test_the_page_is_current():

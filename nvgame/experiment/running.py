@@ -11,9 +11,9 @@ from typing import Any
 
 from nvgame.core import InputError
 from nvgame.experiment.folder import claimed
-from nvgame.experiment.parcel import code_mark
 from nvgame.experiment.point import check_points, play_points, solved
 from nvgame.experiment.results import Results, load_results
+from nvgame.experiment.serialise import code_mark
 from nvgame.experiment.store import RESULTS_FILE, Store
 from nvgame.experiment.workers import workers_for
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario

@@ -16,8 +16,8 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from nvgame.core import InputError
-from nvgame.experiment.parcel import pack, unpack
 from nvgame.experiment.rows import Record
+from nvgame.experiment.serialise import pack, unpack
 from nvgame.scenario import Scenario
 
 Job: TypeAlias = Callable[[Scenario, Sequence[int]], list[Record]]

@@ -7,8 +7,8 @@ import numpy as np
 
 from nvgame.scenario import Stage
 from nvgame.simulation.agents import Manufacturer, Retailer
-from nvgame.simulation.log import Log
-from nvgame.simulation.nature import seasons
+from nvgame.simulation.draws import seasons
+from nvgame.simulation.recorder import Log
 
 
 class SupplyChain(mesa.Model):  # type: ignore[misc]

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from nvgame.scenario import ScenarioSource
-from nvgame.studies.bargains import bargaining
+from nvgame.studies.bargaining import bargaining
+from nvgame.studies.choice import choice
+from nvgame.studies.compare import compare
+from nvgame.studies.coordination import coordination
 from nvgame.studies.finding import Finding
-from nvgame.studies.misspecification import compare
-from nvgame.studies.nonproportional import sharing_rule
-from nvgame.studies.one_firm import choice
-from nvgame.studies.options import risk_transfer
-from nvgame.studies.reach import coordination
+from nvgame.studies.risk_transfer import risk_transfer
+from nvgame.studies.sharing_rule import sharing_rule
 
 STUDIES: dict[str, Callable[[ScenarioSource], Finding]] = {
     study.__name__: study

@@ -13,7 +13,7 @@ from nvgame.game.game import Firm
 from nvgame.game.outcome import NoOffer, Offer
 from nvgame.game.terms import TermSpace
 from nvgame.market.states import equally_likely
-from nvgame.strategies.manufacturers.menu import WITHDRAWN, least_value, value
+from nvgame.strategies.manufacturers.candidate_offers import WITHDRAWN, least_value, value
 from nvgame.strategies.manufacturers.strategy import (
     Brief,
     ManufacturerStrategy,

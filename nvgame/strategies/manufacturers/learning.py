@@ -14,7 +14,7 @@ from nvgame.game.outcome import NoOffer, Offer
 from nvgame.numerics import Array
 from nvgame.preferences import MVSK, Preference
 from nvgame.solvers.analyst import Analyst
-from nvgame.strategies.manufacturers.menu import Menu, value_of_deal
+from nvgame.strategies.manufacturers.candidate_offers import Menu, value_of_deal
 from nvgame.strategies.manufacturers.strategy import (
     Brief,
     ManufacturerStrategy,
