@@ -10,7 +10,7 @@ import typer
 import nvgame
 from nvgame.cli.commands import app
 
-RELEASES = sorted((Path(__file__).parent.parent / "data").glob("release-*"))
+RELEASES = sorted((Path(__file__).parent / "fixtures").glob("release-*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 

@@ -1,4 +1,4 @@
-"""The studies. The papers' own numbers are in test_validation.py."""
+"""The studies. The papers' own numbers are in manual/test_validation.py."""
 
 import json
 

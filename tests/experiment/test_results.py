@@ -47,7 +47,9 @@ def test_a_stored_run_repeats_without_its_files(folder):
 
 def test_format_2_opens_whole_and_repeats(folder):
     """The fixture is a stored sweep of made-up figures. Never write it again."""
-    copy = shutil.copytree(Path(__file__).parent / "data" / "format-2", folder / "copy")
+    copy = shutil.copytree(
+        Path(__file__).parents[1] / "releases" / "fixtures" / "format-2", folder / "copy"
+    )
     stored = nvgame.load_results(copy / "sweep")
     assert stored.outcomes["contract"].tolist() == ["001", "no deal"] * 2
     assert stored.outcomes["order"].tolist() == [33, 0, 43, 0]
