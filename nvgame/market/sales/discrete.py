@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nvgame.core import InputError
-from nvgame.market.sales.table import NODES, DemandTable, thinned
+from nvgame.market.sales.table import DemandTable, thinned
 from nvgame.numerics import Array, Values
 
 _MOST_VALUES = 1_000_000
@@ -27,7 +27,7 @@ class DiscreteTable(DemandTable):
         self.lowest = float(self.steps[0])
         edges = np.union1d(self.steps, 0.0)
         passed = np.searchsorted(self.steps, edges[:-1], side="right")
-        flat = np.ones(len(NODES))
+        flat = np.ones(4)  # Each slope is at most a cubic, and more nodes would only add rounding.
         super().__init__(
             edges, np.outer(self._below[passed], flat), np.outer(self._above[passed], flat)
         )

@@ -6,18 +6,23 @@ exactly so between the values of a discrete law, and to about 1e-12 for a contin
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.interpolate import PPoly
 
 from nvgame.numerics import Array, Values
 
-_roots, _weights = np.polynomial.legendre.leggauss(8)
-NODES, WEIGHTS = (_roots + 1) / 2, _weights / 2
-"""Gauss-Legendre quadrature on [0, 1]."""
 
-_POWERS = np.arange(len(NODES))
-_TO_COEFFICIENTS = np.linalg.inv(NODES[:, None] ** _POWERS).T
+@cache
+def _rule(size: int) -> tuple[Array, Array, Array]:
+    """Gauss-Legendre nodes and weights on [0, 1], and the map from values there to coefficients."""
+    roots, weights = np.polynomial.legendre.leggauss(size)
+    nodes = (roots + 1) / 2
+    return nodes, weights / 2, np.linalg.inv(np.vander(nodes, increasing=True)).T
+
+
+NODES, WEIGHTS, _ = _rule(8)
 
 
 class DemandTable(ABC):
@@ -85,16 +90,18 @@ class DemandTable(ABC):
 
     def _integral(self, slope: Array) -> tuple[PPoly, Array]:
         """The integral from 0 of a function known at the nodes: as a curve, and at the nodes."""
-        widths = np.diff(self.edges)[:, None]
-        rising = widths * fit(slope) / (_POWERS + 1)
-        starts = np.concatenate([[0], np.cumsum(widths[:-1, 0] * (slope[:-1] @ WEIGHTS))])
-        at_nodes = starts[:, None] + rising @ (NODES[:, None] ** (_POWERS + 1)).T
+        widths, (nodes, weights, _) = np.diff(self.edges)[:, None], _rule(slope.shape[1])
+        powers = np.arange(1, len(nodes) + 1)
+        rising = widths * fit(slope) / powers
+        starts = np.concatenate([[0], np.cumsum(widths[:-1, 0] * (slope[:-1] @ weights))])
+        at_nodes = starts[:, None] + rising @ (nodes[:, None] ** powers).T
         return self._curve(np.column_stack([starts, rising])), at_nodes
 
 
 def fit(at_nodes: Array) -> Array:
     """Each panel's polynomial through its values at the nodes, lowest power first."""
-    coefficients = (at_nodes - at_nodes[:, :1]) @ _TO_COEFFICIENTS  # A constant stays exact.
+    rises = at_nodes - at_nodes[:, :1]  # A constant stays exact.
+    coefficients = rises @ _rule(at_nodes.shape[1])[2]
     coefficients[:, 0] += at_nodes[:, 0]
     return coefficients
 
