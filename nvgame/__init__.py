@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     )
     from nvgame.core import InputError, Prices, Profit, Season
     from nvgame.data.history import History
+    from nvgame.equilibrium.solution import Solution, solve
     from nvgame.experiment import Results, load_results, run
     from nvgame.game.outcome import Answer, NoOffer, Offer, Outcome
     from nvgame.market import (
@@ -54,7 +55,7 @@ if TYPE_CHECKING:
     )
     from nvgame.protocols.protocol import Protocol, Talks
     from nvgame.report import export, write_report
-    from nvgame.scenario import Scenario, Solution, load_scenario, solve
+    from nvgame.scenario import Scenario, load_scenario
     from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
     from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy
     from nvgame.studies import (
@@ -135,7 +136,7 @@ __all__ = [
 ]
 
 # The scenario floor is loaded first, so that all the built-in kinds are registered.
-_FLOORS = (
+_LAYERS = (
     "scenario",
     "core",
     "market",
@@ -146,6 +147,7 @@ _FLOORS = (
     "strategies.manufacturers.strategy",
     "strategies.retailers.strategy",
     "protocols.protocol",
+    "equilibrium.solution",
     "studies",
     "experiment",
     "report",
@@ -156,7 +158,7 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("nvgame")
     if name in __all__:
-        for floor in _FLOORS:
+        for floor in _LAYERS:
             module = import_module(f"nvgame.{floor}")
             if hasattr(module, name):
                 return globals().setdefault(name, getattr(module, name))

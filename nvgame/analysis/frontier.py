@@ -11,7 +11,7 @@ from nvgame.game.outcome import Outcome
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Keys, Values, maximise
-from nvgame.solvers.best_response import OrderProblems
+from nvgame.solvers.order_search import OrderProblems
 from nvgame.solvers.settings import eased, is_costly, is_rough, order_search
 
 _POINTS = 21
@@ -73,7 +73,7 @@ def _best_scores(market: Market, firms: tuple[Firm, Firm], place: int, held: Arr
             market, table, firm, profit, stake, precision, violation=violation
         ).best()
         best = profit(every, orders)
-        slack = -firm.shortfall(best) - violation(every, orders)
+        slack = -firm.violation(best) - violation(every, orders)
         scores = np.where(slack >= -SHARING.tolerance, firm.preference.score(best), -np.inf)
         return np.broadcast_arrays(slack, firm.preference.comparable(scores, firm.money)), scores
 

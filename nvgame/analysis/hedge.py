@@ -33,7 +33,7 @@ def hedge_outcome(game: Game, deal: Offer | None, order: float) -> Hedge | None:
         for held in holdings(game, deal, order)
     )
     risky = bare.sd > 1e-9 * market.typical_profit
-    with_hedge, without = (float(game.retailer.likings(profit)[0]) for profit in (hedged, bare))
+    with_hedge, without = (float(game.retailer.utility(profit)[0]) for profit in (hedged, bare))
     return Hedge(
         positions=positions,
         variance_removed=max(float(1 - hedged.variance / bare.variance), 0.0) if risky else 0.0,

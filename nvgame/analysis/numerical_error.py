@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from nvgame.analysis.pareto import Standing, pareto_gaps
+from nvgame.analysis.pareto import ScoreFloor, pareto_gaps
 from nvgame.game.game import Game
 from nvgame.game.outcome import NumericalError
 from nvgame.game.split import Split
-from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.order_search import best_orders
 
 _CHECKS = 3
 
@@ -28,14 +28,14 @@ def numerical_error(
         markets = [market.resampled(seed) for seed in range(1, _CHECKS + 1)]
         game.known["checks"] = [replace(game, market=other) for other in markets]
     firms, profits = (game.retailer, game.manufacturer), split.profits(market, order)
-    standings = [Standing.of(firm, own) for firm, own in zip(firms, profits, strict=True)]
+    floors = [ScoreFloor.of(firm, own) for firm, own in zip(firms, profits, strict=True)]
     moves = []
     for check in game.known["checks"]:
         other = best_orders(check, split).item() if reorder else order
         others = split.profits(check.market, other)
         money = [
-            np.abs([standing.spare(new) - standing.spare(old), new.mean - old.mean]).max()
-            for standing, old, new in zip(standings, profits, others, strict=True)
+            np.abs([floor.spare(new) - floor.spare(old), new.mean - old.mean]).max()
+            for floor, old, new in zip(floors, profits, others, strict=True)
         ]
         orders = np.unique([other, order])
         gaps = pareto_gaps(check, *split.profits(check.market, orders)) - gap

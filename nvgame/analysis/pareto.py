@@ -21,7 +21,7 @@ def share_grid(points: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Standing:
+class ScoreFloor:
     """Scores that a firm must keep, one for each of several problems."""
 
     preference: Preference
@@ -34,8 +34,8 @@ class Standing:
         scores = np.atleast_1d(firm.preference.score(profit))
         return cls(firm.preference, scores, np.broadcast_to(profit.mean, scores.shape))
 
-    def __getitem__(self, rows: Array) -> "Standing":
-        return Standing(self.preference, self.scores[rows], self.means[rows])
+    def __getitem__(self, rows: Array) -> "ScoreFloor":
+        return ScoreFloor(self.preference, self.scores[rows], self.means[rows])
 
     def spare(self, profit: Profit) -> Array:
         """The cash that could be taken out of another profit."""
@@ -57,15 +57,16 @@ class Sharing:
 
 def money_gain(firm: Firm, before: Profit, after: Profit) -> float:
     """The sure sum that the firm could give up from one profit and be as well off as before."""
-    standing = Standing.of(firm, before)
-    gain = (standing.spare(after) - standing.spare(before)).item()
+    floor = ScoreFloor.of(firm, before)
+    gain = (floor.spare(after) - floor.spare(before)).item()
     return gain if abs(gain) > 1e-8 * firm.money else 0.0
 
 
 def preferred_by(firm: Firm, before: Profit, after: Profit) -> float:
     """The same, but infinite where one profit is the better in a way that no cash can make up."""
     worse, better = (
-        np.max(Standing.of(firm, a).breach(b)) > 1e-6 for a, b in ((before, after), (after, before))
+        np.max(ScoreFloor.of(firm, a).breach(b)) > 1e-6
+        for a, b in ((before, after), (after, before))
     )
     return money_gain(firm, before, after) if worse == better else np.inf if better else -np.inf
 
@@ -75,7 +76,7 @@ def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
 
     Neither firm may be worse off, by its own preference, than with the given profits.
     """
-    firms = Standing.of(game.retailer, retailer), Standing.of(game.manufacturer, manufacturer)
+    firms = ScoreFloor.of(game.retailer, retailer), ScoreFloor.of(game.manufacturer, manufacturer)
     if not _add_up(firms):
         gaps = best_sharing(game, *firms).freed
     else:  # One best sum of scores serves every problem.
@@ -87,7 +88,7 @@ def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
     return np.where(gaps > SHARING.tolerance * game.market.typical_profit, gaps, 0.0)
 
 
-def best_sharing(game: Game, retailer: Standing, manufacturer: Standing) -> Sharing:
+def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> Sharing:
     """The best shares of the chain's whole profit, emergency orders included."""
     market, rough = game.market, is_rough(game.market, (game.retailer, game.manufacturer))
     table, precision = order_search(market, rough)
@@ -122,5 +123,5 @@ def best_sharing(game: Game, retailer: Standing, manufacturer: Standing) -> Shar
     return Sharing(shares, orders, np.where(feasible, cash * market.typical_profit, -np.inf))
 
 
-def _add_up(firms: tuple[Standing, ...]) -> bool:
+def _add_up(firms: tuple[ScoreFloor, ...]) -> bool:
     return all(firm.preference.cash_additive and np.isfinite(firm.scores).all() for firm in firms)

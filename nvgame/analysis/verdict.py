@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from nvgame.analysis.hedge import hedge_outcome
 from nvgame.analysis.numerical_error import numerical_error
 from nvgame.analysis.pareto import pareto_gaps
-from nvgame.analysis.warnings import deal_cautions, hedge_cautions, tail_cautions, verdict_cautions
+from nvgame.analysis.warnings import deal_warnings, hedge_warnings, tail_warnings, verdict_warnings
 from nvgame.contracts import Contract
 from nvgame.game.game import Game
 from nvgame.game.outcome import Answer, FirmOutcome, Offer, Outcome, deal_profits, deal_split
@@ -53,12 +53,12 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     gap, reorder = verdict.pareto_gap, deal is not None and game.fixed_order is None
     error, _ = numerical_error(game, deal_split(market, deal), order, gap, reorder)
     hedge = hedge_outcome(game, deal, order)
-    warnings = [*hedge_cautions(hedge), *tail_cautions("retailer", game.retailer, retailer)]
-    warnings += tail_cautions("manufacturer", game.manufacturer, manufacturer)
+    warnings = [*hedge_warnings(hedge), *tail_warnings("retailer", game.retailer, retailer)]
+    warnings += tail_warnings("manufacturer", game.manufacturer, manufacturer)
     if deal is not None:
-        warnings += deal_cautions(game, deal, order)
+        warnings += deal_warnings(game, deal, order)
     if deal is not None and error is not None:
-        warnings += verdict_cautions(gap, game.tolerance * market.best_gain, error.pareto_gap)
+        warnings += verdict_warnings(gap, game.tolerance * market.best_gain, error.pareto_gap)
     return Outcome(
         contract=contract.label,
         kind=contract.kind,

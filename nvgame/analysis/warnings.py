@@ -11,19 +11,19 @@ from nvgame.game.outcome import Hedge, Offer
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.market.states import StateProfit
-from nvgame.solvers.best_response import best_orders, owner_problem
+from nvgame.solvers.order_search import best_orders, owner_problem
 
 _RARE = 1e-9
 
 
-def firm_cautions(game: Game) -> Iterator[str]:
+def firm_warnings(game: Game) -> Iterator[str]:
     """Warn of a firm whose settings look like a slip of units."""
     for role, firm in (("retailer", game.retailer), ("manufacturer", game.manufacturer)):
-        yield from _weight_cautions(game.market, role, firm)
-        yield from _demand_cautions(game.market, role, firm)
+        yield from _weight_warnings(game.market, role, firm)
+        yield from _demand_warnings(game.market, role, firm)
 
 
-def _demand_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
+def _demand_warnings(market: Market, role: str, firm: Firm) -> Iterator[str]:
     if firm.preference.surplus(market.chain_profit(0.0), firm.reservation) >= -firm.money:
         return
     order = owner_problem(market, firm).most_surplus(firm.reservation).item()
@@ -37,7 +37,7 @@ def _demand_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
         )
 
 
-def _weight_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
+def _weight_warnings(market: Market, role: str, firm: Firm) -> Iterator[str]:
     """Warn of a firm that, owning the whole chain, would hardly bear any risk."""
     if firm.preference.has_money_weights and market.best_gain > 0:
         idle, usual = firm.preference.score(market.chain_profit(np.array([0, market.best_order])))
@@ -55,7 +55,7 @@ def _weight_cautions(market: Market, role: str, firm: Firm) -> Iterator[str]:
             )
 
 
-def deal_cautions(game: Game, offer: Offer, order: float) -> Iterator[str]:
+def deal_warnings(game: Game, offer: Offer, order: float) -> Iterator[str]:
     """Warn of a deal that rests on a search limit or on a tie, or that a firm regrets."""
     market = game.market
     if game.fixed_order is None and _at_order_limit(game, order):
@@ -74,10 +74,10 @@ def deal_cautions(game: Game, offer: Offer, order: float) -> Iterator[str]:
             "Its offer stands all the same, and the deal does not count as coordinated."
         )
     if game.fixed_order is None and not _at_order_limit(game, order):
-        yield from _tie_cautions(game, offer.split(market), order)
+        yield from _tie_warnings(game, offer.split(market), order)
 
 
-def verdict_cautions(gap: float, allowed: float, doubt: float) -> Iterator[str]:
+def verdict_warnings(gap: float, allowed: float, doubt: float) -> Iterator[str]:
     """Warn of a verdict that the numerical error in the gap could turn."""
     if gap - doubt <= allowed < gap + doubt:
         yield (
@@ -87,7 +87,7 @@ def verdict_cautions(gap: float, allowed: float, doubt: float) -> Iterator[str]:
         )
 
 
-def tail_cautions(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
+def tail_warnings(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
     """Warn of a score that hangs on where a table of states cuts off an endless loss."""
     if isinstance(profit, StateProfit) and profit.payoffs.chances.min() < _RARE:
         whole, floored = profit.floored(0), profit.floored(_RARE)
@@ -99,7 +99,7 @@ def tail_cautions(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
             )
 
 
-def hedge_cautions(hedge: Hedge | None) -> Iterator[str]:
+def hedge_warnings(hedge: Hedge | None) -> Iterator[str]:
     if hedge is not None and not hedge.best_for_preference:
         effect = "lower its score" if hedge.lowers_score else "may not be its best"
         yield (
@@ -108,13 +108,13 @@ def hedge_cautions(hedge: Hedge | None) -> Iterator[str]:
         )
 
 
-def _tie_cautions(game: Game, split: Split, order: float) -> Iterator[str]:
+def _tie_warnings(game: Game, split: Split, order: float) -> Iterator[str]:
     market = game.market
     nudge = 1e-6 * (market.price - market.salvage)
-    mend = "Before signing, round the terms in its favour or write the order into the contract."
+    hint = "Before signing, round the terms in its favour or write the order into the contract."
     own_risk = split.curve is not None or market.prices.shortage_margin
     if not own_risk and np.hypot(split.per_sale, split.per_unit) < nudge:
-        yield f"The retailer earns the same at any order, and is taken to pick {order:.6g}. {mend}"
+        yield f"The retailer earns the same at any order, and is taken to pick {order:.6g}. {hint}"
         return
     if game.retailer.preference.cash_additive:
         smaller = np.r_[market.orders[market.orders < 0.95 * order], 0.95 * order, order]
@@ -129,7 +129,7 @@ def _tie_cautions(game: Game, split: Split, order: float) -> Iterator[str]:
         fallback = nearest if abs(nearest - fallback) < 1e-3 * order else fallback
         yield (
             f"The retailer is on the edge between ordering {order:.6g} and {fallback:.6g}, and is "
-            f"taken to pick the first. {mend}"
+            f"taken to pick the first. {hint}"
         )
 
 

@@ -116,18 +116,16 @@ def solve(
     plugins: Plugins = None,
 ) -> None:
     """Print each contract's equilibrium, without playing any rounds."""
-    from nvgame import scenario as scenarios
-
     with _refusing_bad_input(scenario, plugins):
         if as_json:
             with redirect_stdout(sys.stderr):
-                solution = scenarios.solve(scenario)
+                solution = nvgame.solve(scenario)
             typer.echo(json.dumps(solution.to_dict(), indent=2, allow_nan=False))
         else:
             from nvgame.cli.terminal import show_results
             from nvgame.experiment import equilibria
 
-            show_results(equilibria(scenarios.load_scenario(scenario)))
+            show_results(equilibria(nvgame.load_scenario(scenario)))
 
 
 def _add_study_command(kind: str, summary: str) -> None:
@@ -202,7 +200,7 @@ def examples(name: Annotated[str | None, typer.Argument()] = None) -> None:
 
 @contextmanager
 def _refusing_bad_input(scenario: str = "", plugins: list[Path] | None = None) -> Iterator[None]:
-    """Load any plug-ins, and turn what the user can mend into one message and status 2."""
+    """Load any plug-ins, and turn what the user can correct into one message and status 2."""
     from nvgame.core import InputError
 
     try:

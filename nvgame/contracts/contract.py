@@ -1,4 +1,4 @@
-"""The face of a contract."""
+"""The interface of a contract."""
 
 import math
 import reprlib

@@ -1,4 +1,4 @@
-"""The error for input that a user can mend."""
+"""The error for input that a user can correct."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the key and the mend, as far as they are known."""
+    """Bad input. The message names the file, the key and a remedy, as far as they are known."""
 
     def __init__(self, problem: str, key: str = "", file: str = "") -> None:
         super().__init__(problem, key, file)

@@ -63,8 +63,8 @@ class Checked(BaseModel):
         known = type(self).model_fields
         for key in keys:
             if key not in known:
-                mend = suggest(key, known) if known else "This kind takes no other keys."
-                raise InputError(f"unknown key. {mend}", key)
+                hint = suggest(key, known) if known else "This kind takes no other keys."
+                raise InputError(f"unknown key. {hint}", key)
         try:
             super().__init__(**keys)
         except ValidationError as error:

@@ -52,18 +52,18 @@ def days(sheet: Sheet, rows: Sequence[Row], place: int, given: str | None) -> li
         if (cell := short[row.cells[place]]) not in found:
             found[cell] = _readings(cell, formats)
             if not (formats := list(found[cell])):
-                mend = 'Mend it, or give a date_format such as "%d/%m/%Y".'
+                hint = 'Mend it, or give a date_format such as "%d/%m/%Y".'
                 raise sheet.fault(
                     row,
-                    f": '{text_of(row.cells[place])[:40]}' is not a date like the others. {mend}",
+                    f": '{text_of(row.cells[place])[:40]}' is not a date like the others. {hint}",
                     "date_format",
                 )
     for row in rows if len(formats) > 1 else ():
         if len({found[short[row.cells[place]]][each] for each in formats}) > 1:
-            mend = " or ".join(f'date_format = "{each}"' for each in formats[:2])
+            hint = " or ".join(f'date_format = "{each}"' for each in formats[:2])
             raise sheet.fault(
                 row,
-                f": '{row.cells[place]}' could be day or month first. Add {mend}.",
+                f": '{row.cells[place]}' could be day or month first. Add {hint}.",
                 "date_format",
             )
     read = [found[short[row.cells[place]]][formats[0]] for row in rows]

@@ -57,16 +57,16 @@ class History(Law):
         return stats.rv_discrete(values=(values, counts / counts.sum()))()
 
     def cautions(self) -> list[str]:
-        cautions = list(self.notes)
+        warnings = list(self.notes)
         if (
             self.fitted is not None
             and (distance := self._distance(self.fitted)) > 0.05 + 1 / len(self.observations) ** 0.5
         ):
-            cautions.append(
+            warnings.append(
                 f"The fitted {self.fitted.kind} law suits the history poorly: its chances are "
                 f"off by up to {distance:.2f}. Try another, or leave out fit."
             )
-        return cautions
+        return warnings
 
     @cached_property
     def fitted(self) -> Law | None:

@@ -109,8 +109,8 @@ def _decimal_mark(
     small, large = sorted(readings(doubtful[0]))
     own = "." if "." in doubtful[0] else ","
     problem = f": '{doubtful[0]}' could be {large:.0f} or a decimal, about {small:.2g}."
-    mend = f'Add decimal = "{_other(own)}" for the first, or decimal = "{own}" for the second.'
-    raise sheet.fault(texts[doubtful[0]], f"{problem} {mend}", "decimal")
+    hint = f'Add decimal = "{_other(own)}" for the first, or decimal = "{own}" for the second.'
+    raise sheet.fault(texts[doubtful[0]], f"{problem} {hint}", "decimal")
 
 
 def _shown_marks(sheet: Sheet) -> set[str]:

@@ -131,9 +131,9 @@ def _filled_down(sheet: Sheet, keys: SalesKeys, place: int) -> Sheet:
                 and row.number not in (keys.total_rows or ())
             ):
                 if keys.fill_down is None and (position < len(rows) - 1 or any(row.cells[:place])):
-                    mend = "Add fill_down = true if it is the same as above, or false if not."
+                    hint = "Add fill_down = true if it is the same as above, or false if not."
                     raise sheet.fault(
-                        row, f" has no '{sheet.headings[column]}'. {mend}", "fill_down"
+                        row, f" has no '{sheet.headings[column]}'. {hint}", "fill_down"
                     )
                 if keys.fill_down:
                     rows[position] = Row(
@@ -154,9 +154,9 @@ def _matching(
             if required or not readings(
                 value
             ):  # No day need be closed, but a word must be spelt right.
-                mend = suggest(value, [text_of(cell)[:40] for cell in cells][:30])
+                hint = suggest(value, [text_of(cell)[:40] for cell in cells][:30])
                 raise InputError(
-                    f"no row of {sheet.name} has '{value}' under '{heading}'. {mend}", key
+                    f"no row of {sheet.name} has '{value}' under '{heading}'. {hint}", key
                 )
         chosen = {cell for found in matches.values() for cell in found}
         rows = [row for row in rows if row.cells[place] in chosen]
@@ -227,11 +227,11 @@ def _by_period(
     )
     daily = len(set(days.values())) == len(days) > 0.9 * (span[1] - span[0]).days
     if keys.period == "day" and daily and len(own) + len(shut) < len(days) and keys.where:
-        mend = (
+        hint = (
             "If those days are to be left out, drop period. If they sold nothing, write 0 for them."
         )
         raise InputError(
-            f"drops whole days of {sheet.name}, which period would count as zero. {mend}", "where"
+            f"drops whole days of {sheet.name}, which period would count as zero. {hint}", "where"
         )
     sales = [(day, amounts.get(number)) for number, day in days.items() if number in own]
     observations = dates.summed(sales, span, str(keys.period), {*closed, *keys.closed}, notes)

@@ -184,9 +184,9 @@ def _under(header: Row, rows: Iterable[Row], name: str, delimiter: str | None) -
     for row in rows:
         if row.number > header.number and row.cells != header.cells:  # Joined exports repeat it.
             if len(row.cells) > width and any(row.cells[width:]):
-                mend = f"Put quotes round any value that holds a '{delimiter}'."
+                hint = f"Put quotes round any value that holds a '{delimiter}'."
                 raise InputError(
-                    f"{name}, row {row.number} has more cells than the headings. {mend}", "file"
+                    f"{name}, row {row.number} has more cells than the headings. {hint}", "file"
                 )
             below.append(
                 row
@@ -210,12 +210,12 @@ def _no_column(name: str, column: str, rows: Iterable[Row]) -> InputError:
         key=lambda row: sum(bool(re.search(r"[^\W\d]", str(cell))) for cell in row.cells),
         default=None,
     )
-    mend = (
+    hint = (
         _nearest(column, [text_of(cell) for cell in fullest.cells])
         if fullest
         else "The file is empty."
     )
-    return InputError(f"{name} has no column '{column}'. {mend}", "column")
+    return InputError(f"{name} has no column '{column}'. {hint}", "column")
 
 
 def _nearest(word: str, known: Sequence[str]) -> str:

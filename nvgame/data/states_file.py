@@ -36,8 +36,8 @@ def _read(keys: SheetKeys) -> dict[str, Any]:
     headings = {plain(heading).replace(" ", ""): heading for heading in sheet.headings}
     for short in headings.keys() - _COLUMNS.keys():
         for meant in get_close_matches(short, _COLUMNS.keys() - headings.keys(), 1, cutoff=0.6):
-            mend = f"Rename it '{_COLUMNS[meant]}' if it is that, and else remove it."
-            raise InputError(f"{sheet.name} has a column '{headings[short]}'. {mend}")
+            hint = f"Rename it '{_COLUMNS[meant]}' if it is that, and else remove it."
+            raise InputError(f"{sheet.name} has a column '{headings[short]}'. {hint}")
     totals = total_rows(sheet, sheet.rows, sheet.place("demand", "file"))
     rows, table = [row for row in sheet.rows if row.number not in totals], dict[str, Any]()
     for name in (name for short, name in _COLUMNS.items() if short in headings):

@@ -105,5 +105,5 @@ def _has_letters(cell: str) -> bool:
 
 
 def _doubt(numbers: list[int]) -> str:
-    mend = f"Add total_rows = {numbers[:200]} to leave out all such rows, or [] if they are sales."
-    return f" may be a total, or no sales at all. {mend}"
+    hint = f"Add total_rows = {numbers[:200]} to leave out all such rows, or [] if they are sales."
+    return f" may be a total, or no sales at all. {hint}"

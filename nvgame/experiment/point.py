@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from threadpoolctl import threadpool_limits
 
 from nvgame.core import InputError
+from nvgame.equilibrium.solution import solve_stages
 from nvgame.experiment.rows import Record, add_curves, add_gains, add_solution
 from nvgame.experiment.summary import Tally
-from nvgame.scenario import Scenario, Stage, solve_stages, stages
+from nvgame.scenario import Scenario, Stage, stages
 from nvgame.studies import STUDIES
 
 _ROUNDS_AT_ONCE = 10_000

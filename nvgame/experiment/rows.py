@@ -11,9 +11,10 @@ from nvgame.analysis.frontier import frontier
 from nvgame.analysis.pareto import preferred_by
 from nvgame.contracts import Wholesale
 from nvgame.data.history import History
+from nvgame.equilibrium.solution import Solution
 from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome, deal_profits, deal_split, strict_json
-from nvgame.scenario import Solution, Stage
+from nvgame.scenario import Stage
 from nvgame.solvers.bargaining import fair_bargain
 
 _ROLES = ("retailer", "manufacturer")

@@ -17,7 +17,7 @@ from nvgame.core import Checked, InputError, Plugin
 from nvgame.scenario import Scenario
 
 
-def pack(scenario: Scenario) -> bytes:
+def serialise(scenario: Scenario) -> bytes:
     classes = _own_classes(scenario)
     modules = {
         sys.modules.get(kind.__module__) for own in classes for kind in own.__mro__ if _is_own(kind)
@@ -37,8 +37,8 @@ def pack(scenario: Scenario) -> bytes:
 
 
 @lru_cache(1)
-def unpack(parcel: bytes) -> Scenario:
-    sender, content = pickle.loads(parcel)
+def deserialise(serialised: bytes) -> Scenario:
+    sender, content = pickle.loads(serialised)
     if sender != version("nvgame"):
         raise InputError(f"a worker has nvgame {version('nvgame')}. Install {sender} there.")
     classes, scenario = pickle.loads(content)

@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 
 from nvgame.core import InputError
 from nvgame.experiment.rows import Record
-from nvgame.experiment.serialise import pack, unpack
+from nvgame.experiment.serialise import deserialise, serialise
 from nvgame.scenario import Scenario
 
 Job: TypeAlias = Callable[[Scenario, Sequence[int]], list[Record]]
@@ -46,7 +46,7 @@ class _Pool(Workers):
     def __init__(
         self, scenario: Scenario, start: Callable[[], Executor], width: Callable[[], int]
     ) -> None:
-        self._parcel, self._start, self._width = pack(scenario), start, width
+        self.serialised, self._start, self._width = serialise(scenario), start, width
         self.executor = start()
 
     def each(self, job: Job, points: Sequence[int]) -> Iterator[list[Record]]:
@@ -90,10 +90,10 @@ class _Pool(Workers):
 
     def _submit(self, job: Job, points: Sequence[int]) -> Future[Any]:
         try:
-            return self.executor.submit(_remote, job, self._parcel, points)
+            return self.executor.submit(_remote, job, self.serialised, points)
         except BrokenExecutor:
             self.executor = self._start()
-            return self.executor.submit(_remote, job, self._parcel, points)
+            return self.executor.submit(_remote, job, self.serialised, points)
 
 
 @contextmanager
@@ -139,8 +139,8 @@ def _ignore_interrupts() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to deal with.
 
 
-def _remote(job: Job, parcel: bytes, points: Sequence[int]) -> tuple[float, list[Record]]:
-    return _timed(job, unpack(parcel), points)
+def _remote(job: Job, serialised: bytes, points: Sequence[int]) -> tuple[float, list[Record]]:
+    return _timed(job, deserialise(serialised), points)
 
 
 def _timed(job: Job, scenario: Scenario, points: Sequence[int]) -> tuple[float, list[Record]]:

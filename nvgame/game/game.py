@@ -32,7 +32,7 @@ class Firm:
     premium: float = 0.0
     """A further fee that the retailer must be able to pay, as when it bargains or has rivals."""
 
-    def shortfall(self, profit: Profit, score: Values = -np.inf) -> Values:
+    def violation(self, profit: Profit, score: Values = -np.inf) -> Values:
         """How far a profit is from this score, as a pure number: 0 if it gets there.
 
         By default only the firm's own bounds count.
@@ -40,9 +40,9 @@ class Firm:
         lacking = np.fmax(-self.preference.surplus(profit, score), 0)
         return self.preference.breach(profit, score) + lacking / self.money
 
-    def objection(self, profit: Profit) -> Values:
+    def participation_violation(self, profit: Profit) -> Values:
         """How far a profit is from being acceptable, as a pure number."""
-        shortfall = self.shortfall(profit, self.reservation)
+        shortfall = self.violation(profit, self.reservation)
         if self.preference.cash_additive or self.reservation == -np.inf:
             return shortfall
         # Such a score may jump, so a shortfall that is tiny in money need not be tiny in score.
@@ -53,7 +53,7 @@ class Firm:
         return shortfall + _JUMP * (score < least - _JUMP)
 
     def accepts(self, profit: Profit) -> bool:
-        return bool(self.objection(profit) <= _ROUNDING)
+        return bool(self.participation_violation(profit) <= _ROUNDING)
 
     def limits_losses(self, market: Market, score: float) -> bool:
         """Whether there is any loss large enough to take the firm below this score."""
@@ -66,7 +66,7 @@ class Firm:
             self, reservation=next((s for s in scores if self.limits_losses(market, s)), 0.0)
         )
 
-    def likings(self, profit: Profit, money: Values | None = None) -> list[Values]:
+    def utility(self, profit: Profit, money: Values | None = None) -> list[Values]:
         """What the firm ranks profits by: its score and, with a target, then the mean."""
         money = self.money if money is None else money
         score = self.preference.comparable(self.preference.score(profit), money)
@@ -101,7 +101,7 @@ class Game:
     def space(self, contract: Contract) -> TermSpace:
         return term_space(self.market, contract)
 
-    def earned(self, split: Split, orders: Values) -> Profit:
+    def manufacturer_profit(self, split: Split, orders: Values) -> Profit:
         """The profit by which the manufacturer ranks its offers."""
         return (
             self.pool(split, orders)

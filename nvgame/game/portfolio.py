@@ -61,7 +61,7 @@ class Factor:
 
 
 @dataclass(frozen=True, eq=False)
-class Holder:
+class RetailerGroup:
     """Like retailers who get the same terms: their market, and each one's number in the network."""
 
     factor: Factor
@@ -122,14 +122,14 @@ class Holder:
         return counts.toarray() if len(places) > 100 else counts
 
 
-class Pool:
+class Portfolio:
     """The deals that a manufacturer has so far, summed. More can be tried on top of them."""
 
     def __init__(self, factor: Factor, with_tails: bool) -> None:
         self._factor, self._with_tails, self._mean = factor, with_tails, 0.0
         self._cumulants, self._draws = np.zeros((4, 1, len(factor.chances))), np.zeros((1, _DRAWS))
 
-    def add(self, holder: Holder, split: Split, order: float, sign: int = 1) -> None:
+    def add(self, holder: RetailerGroup, split: Split, order: float, sign: int = 1) -> None:
         """Add one deal, or with a sign of -1 take it out again."""
         orders = np.array([order])
         mean = split.manufacturer_profit(holder.market, orders).mean.item()
@@ -138,7 +138,7 @@ class Pool:
         if self._with_tails:
             self._draws = self._draws + sign * holder.draws(split, orders)
 
-    def total(self, trials: Sequence[tuple[Holder, Split, Values]] = ()) -> Profit:
+    def total(self, trials: Sequence[tuple[RetailerGroup, Split, Values]] = ()) -> Profit:
         """The total with further deals, whose terms and orders are arrays of one shape."""
         shape = np.broadcast_shapes(*(np.broadcast(s.fee, orders).shape for _, s, orders in trials))
         flat = [(holder, *split.flat(orders)) for holder, split, orders in trials]
@@ -163,7 +163,7 @@ class _PooledMoments:
         self,
         factor: Factor,
         cumulants: Array,
-        trials: Sequence[tuple[Holder, Split, Array]],
+        trials: Sequence[tuple[RetailerGroup, Split, Array]],
         shape: tuple[int, ...],
     ) -> None:
         self._chances, self._cumulants, self._trials, self._shape = (

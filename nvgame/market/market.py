@@ -145,8 +145,8 @@ class Market(Checked):
     def with_hedge(self, instruments: Sequence[Instrument]) -> Self:
         """This market, for a retailer who may trade these instruments."""
         if instruments and (self.states or self).asset is None:
-            mend = "Add market.asset, or an asset column to market.states."
-            raise InputError(f"needs an asset to trade. {mend}")
+            hint = "Add market.asset, or an asset column to market.states."
+            raise InputError(f"needs an asset to trade. {hint}")
         return self._variant(tuple(instruments), self.points) if instruments else self
 
     def resampled(self, seed: int) -> Self:

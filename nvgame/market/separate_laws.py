@@ -43,11 +43,11 @@ class SeparateLaws:
             if law.only_a_yield and name != "supply_yield":
                 raise InputError(f"cannot be {law.kind}, which is a law for supply_yield.", name)
             if isinstance(law, TiedLaw) and self._asset is None:
-                mend = "Add asset = { spot = ..., volatility = ... } to the market."
-                raise InputError(f"is {law.kind}, and so needs an asset. {mend}", name)
+                hint = "Add asset = { spot = ..., volatility = ... } to the market."
+                raise InputError(f"is {law.kind}, and so needs an asset. {hint}", name)
         if "supply_yield" in self._laws and self._chance_outside("supply_yield", 1) > _STRAY:
-            mend = "Write 90% as 0.9, and use a law that stays inside, such as beta."
-            raise InputError(f"can fall outside 0 to 1. {mend}", "supply_yield")
+            hint = "Write 90% as 0.9, and use a law that stays inside, such as beta."
+            raise InputError(f"can fall outside 0 to 1. {hint}", "supply_yield")
         if "capacity" in self._laws:
             own = self.distributions.get("capacity")
             endless = own is None or own.support()[0] == -np.inf  # Such a tail is censored.
@@ -55,14 +55,14 @@ class SeparateLaws:
                 raise InputError("can be negative. Give a capacity of 0 or more.", "capacity")
 
     def cautions(self) -> list[str]:
-        cautions = [caution for law in self._laws.values() for caution in law.cautions()]
+        warnings = [caution for law in self._laws.values() for caution in law.cautions()]
         for name in ("demand", "capacity"):
             if name in self._laws and (negative := self._chance_outside(name)) > 0.01:
-                cautions.append(
+                warnings.append(
                     f"The {name} law is below zero {negative:.1%} of the time. That counts as "
                     f"zero {name}, which raises the mean and lowers the spread."
                 )
-        return cautions
+        return warnings
 
     @property
     def usual_points(self) -> int:

@@ -1,4 +1,4 @@
-"""The face of a preference."""
+"""The interface of a preference."""
 
 from abc import abstractmethod
 from functools import reduce
@@ -68,7 +68,7 @@ class Preference(Plugin):
         return np.where((position == end) | np.isneginf(score), np.inf, cash(position))
 
     def excesses(self, profit: Profit, score: Values) -> list[Array]:
-        """For each bound that no cash can mend, how far a profit oversteps it at this score.
+        """For each bound that no cash can make up for, how far a profit oversteps it at this score.
 
         Each is a pure number: at most 0 where the bound holds, and about 1 where it is far off.
         """

@@ -1,4 +1,4 @@
-"""The face of a protocol, and the one-offer one."""
+"""The interface of a protocol, and the one-offer one."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence

@@ -5,7 +5,6 @@ from nvgame.scenario.loading import ScenarioSource, load_scenario
 from nvgame.scenario.network import Network
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.schema import Play, Scenario
-from nvgame.scenario.solving import Solution, solve, solve_stages
 from nvgame.scenario.stage import Stage, stages
 from nvgame.scenario.sweep import Sweep, swept_label
 
@@ -16,15 +15,12 @@ __all__ = [
     "RetailerProfile",
     "Scenario",
     "ScenarioSource",
-    "Solution",
     "Stage",
     "Sweep",
     "copy_example",
     "example_names",
     "example_path",
     "load_scenario",
-    "solve",
-    "solve_stages",
     "stages",
     "swept_label",
 ]

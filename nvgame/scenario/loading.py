@@ -40,8 +40,8 @@ def load_scenario(source: ScenarioSource) -> Scenario:
             table = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             curly = ', and use straight quotes (")' * bool(re.search("[\u201c\u201d\u201e]", text))
-            mend = f"Mend that line{curly}"
-            raise InputError(f"is not valid TOML: {error}. {mend}.") from None
+            hint = f"Mend that line{curly}"
+            raise InputError(f"is not valid TOML: {error}. {hint}.") from None
         return Scenario(**{"name": path.stem} | table)
 
 
@@ -57,6 +57,6 @@ def _find(source: str | os.PathLike[str]) -> Path:
     if str(source) in example_names():
         return example_path(str(source))
     if path.name == str(source) and not path.suffix:
-        mend = suggest(source, example_names())
-        raise InputError(f"there is no scenario file or bundled scenario '{source}'. {mend}")
+        hint = suggest(source, example_names())
+        raise InputError(f"there is no scenario file or bundled scenario '{source}'. {hint}")
     return path

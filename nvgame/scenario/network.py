@@ -102,8 +102,8 @@ class Network(Checked):
         makers = _Side("manufacturer", self.manufacturers, ManufacturerEntry, self.edges, 0)
         shops = _Side("retailer", self.retailers, RetailerEntry, self.edges, 1)
         for name in makers.entries.keys() & shops.entries.keys():
-            mend = "List each edge as [manufacturer, retailer], and give each firm its own name."
-            raise InputError(f"'{name}' is both a manufacturer and a retailer. {mend}")
+            hint = "List each edge as [manufacturer, retailer], and give each firm its own name."
+            raise InputError(f"'{name}' is both a manufacturer and a retailer. {hint}")
         pairs = [(makers.named(first), shops.named(second)) for first, second in self.edges or ()]
         pairs = pairs or [(list(makers.entries), list(shops.entries))]
         if sum(len(firsts) * len(seconds) for firsts, seconds in pairs) > MOST_EDGES:
@@ -144,8 +144,8 @@ class _Side(Generic[_Kind]):
 
     def named(self, name: str) -> list[str]:
         if name not in self._groups and name not in self.entries:
-            mend = suggest(name, list(self._groups)[:20])
-            raise InputError(f"name '{name}', which is no {self._role}. {mend}", "edges")
+            hint = suggest(name, list(self._groups)[:20])
+            raise InputError(f"name '{name}', which is no {self._role}. {hint}", "edges")
         return self._groups.get(name, [name])
 
 

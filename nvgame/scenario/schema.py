@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from nvgame.analysis.warnings import firm_cautions
+from nvgame.analysis.warnings import firm_warnings
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located
 from nvgame.data.states_file import with_states_read
@@ -13,8 +13,8 @@ from nvgame.game.game import Game
 from nvgame.market import Market
 from nvgame.protocols.protocol import CHOICE, Protocol, Stackelberg
 from nvgame.scenario.changes import changed, path_of
+from nvgame.scenario.edges import Edge, Pair, edges_of
 from nvgame.scenario.network import Network
-from nvgame.scenario.pairs import Edge, Pair, edges_of
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.studies import Study
 from nvgame.scenario.sweep import Sweep, stored_sweep, swept_label
@@ -155,12 +155,12 @@ class Scenario(Checked):
 
     def cautions(self) -> list[str]:
         """Warnings that hold for every contract."""
-        cautions = []
+        warnings = []
         for pair, edge in {edge.pair: edge for edge in reversed(self.edges)}.items():
             where = f"Between {edge.manufacturer} and {edge.retailer}: " if self.network else ""
-            found = [*pair.market.cautions(), *firm_cautions(pair.truth.game)]
-            cautions += [where + caution for caution in found]
-        return cautions
+            found = [*pair.market.cautions(), *firm_warnings(pair.truth.game)]
+            warnings += [where + caution for caution in found]
+        return warnings
 
     def settings(self, study: type[_Study]) -> _Study:
         """A study's settings as listed, or else its defaults."""

@@ -10,8 +10,8 @@ from nvgame.contracts import Contract, Wholesale
 from nvgame.game.game import Firm, Game
 from nvgame.game.outcome import Offer, deal_profits
 from nvgame.preferences import RiskNeutral
-from nvgame.protocols.exchange import Counter, Exchange, Link
-from nvgame.scenario.pairs import Edge, Pair
+from nvgame.protocols.negotiation import Counter, Exchange, Link
+from nvgame.scenario.edges import Edge, Pair
 from nvgame.scenario.schema import Scenario
 from nvgame.solvers.analyst import Analyst
 from nvgame.solvers.reservations import set_up

@@ -9,7 +9,7 @@ import mesa
 from nvgame.core import Season
 from nvgame.game.outcome import realised
 from nvgame.market import State
-from nvgame.protocols.exchange import Counter, Link
+from nvgame.protocols.negotiation import Counter, Link
 
 
 class Trade(NamedTuple):

@@ -7,7 +7,7 @@ from nvgame.analysis.pareto import preferred_by
 from nvgame.contracts import Contract
 from nvgame.game.game import Game
 from nvgame.game.outcome import Offer, deal_profits
-from nvgame.protocols.exchange import OUTBID, Link
+from nvgame.protocols.negotiation import OUTBID, Link
 from nvgame.scenario import Stage
 from nvgame.simulation.agents import Trade
 

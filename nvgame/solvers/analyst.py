@@ -9,7 +9,7 @@ from nvgame.contracts import Contract
 from nvgame.game.game import Game
 from nvgame.game.outcome import Answer, NoOffer, Offer, Outcome
 from nvgame.market import Holding
-from nvgame.solvers.equilibrium import answer, propose, worth
+from nvgame.solvers.best_response import answer, propose, worth
 
 _REMEMBERED = 4096
 _Found = TypeVar("_Found")

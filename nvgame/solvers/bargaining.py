@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 
-from nvgame.analysis.pareto import Standing, best_sharing
+from nvgame.analysis.pareto import ScoreFloor, best_sharing
 from nvgame.contracts import Contract
 from nvgame.core import Profit
 from nvgame.game.game import Firm, Game
@@ -21,7 +21,7 @@ from nvgame.game.split import Split
 from nvgame.numerics import Array
 from nvgame.preferences import RiskNeutral
 from nvgame.solvers.best_offer import best_offer
-from nvgame.solvers.equilibrium import answer
+from nvgame.solvers.best_response import answer
 from nvgame.solvers.participation import fee_ceiling
 
 _FIRST_POINTS = 7
@@ -78,7 +78,7 @@ class DealCurve:
         """An offer with both firms' gains; None if the retailer declines, or a bound is broken."""
         game, reply = self._game, answer(self._game, offer)
         split = offer.split(game.market)
-        earned = game.earned(split[0], reply.order)
+        earned = game.manufacturer_profit(split[0], reply.order)
         gains = fee_ceiling(game, split).item(), _gain(game.manufacturer, earned)
         return Deal(offer, *gains) if reply.refusal is None and np.isfinite(gains).all() else None
 
@@ -195,7 +195,7 @@ def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
     alone = Firm(RiskNeutral(), 0.0, game.market.typical_profit, 0.0)  # For a size only.
     firms = game.retailer, alone if game.pool else game.manufacturer
     best = best_sharing(
-        game, *(Standing(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms)
+        game, *(ScoreFloor(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms)
     )
     split = Split.proportional(game.market.prices, best.shares, pooled=True)[0]
     return best.freed.item(), split.profits(game.market, best.orders.item())

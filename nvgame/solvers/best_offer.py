@@ -17,7 +17,7 @@ from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, best_index
 from nvgame.solvers.axes import Axis, End, FeeAxis, PriceAxis, RiskAxis
-from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.order_search import best_orders
 from nvgame.solvers.participation import unmet_premium
 from nvgame.solvers.settings import is_costly
 from nvgame.solvers.term_search import TOLERANCE, TermArrays, TermSearch
@@ -160,14 +160,21 @@ def _play(game: Game, space: TermSpace, terms: TermArrays, by_mean: bool = False
     """
     retailer, manufacturer, split = game.retailer, game.manufacturer, space.split(terms)
     orders = best_orders(game, split)
-    bought, earned = split.retailer_profit(game.market, orders), game.earned(split, orders)
-    violation = retailer.objection(bought) + manufacturer.objection(earned) + space.excess(terms)
+    bought, earned = (
+        split.retailer_profit(game.market, orders),
+        game.manufacturer_profit(split, orders),
+    )
+    violation = (
+        retailer.participation_violation(bought)
+        + manufacturer.participation_violation(earned)
+        + space.excess(terms)
+    )
     violation = violation + unmet_premium(game, split, bought)
     mean = earned.mean / manufacturer.money
-    likings = [mean] if by_mean else manufacturer.likings(earned)
+    utility = [mean] if by_mean else manufacturer.utility(earned)
     # Where the manufacturer gains nothing by it, it does not cost the retailer a step in score.
-    steps = 0.0 if retailer.preference.cash_additive else 1e-7 * retailer.likings(bought)[0]
-    return np.broadcast_arrays(-violation, *likings, -earned.sd / manufacturer.money, mean, steps)
+    steps = 0.0 if retailer.preference.cash_additive else 1e-7 * retailer.utility(bought)[0]
+    return np.broadcast_arrays(-violation, *utility, -earned.sd / manufacturer.money, mean, steps)
 
 
 def _best_of(game: Game, space: TermSpace, found: list[TermArrays]) -> TermArrays:
@@ -184,6 +191,6 @@ def _level_plateau(game: Game, space: TermSpace, terms: TermArrays) -> float | N
     firm, split = game.manufacturer, space.split(terms)
     if not firm.preference.prefers_higher_mean:
         return None
-    earned = game.earned(split, best_orders(game, split))
+    earned = game.manufacturer_profit(split, best_orders(game, split))
     score, richer = (firm.preference.score(earned + cash).item() for cash in (0, 1e-4 * firm.money))
     return score if richer == score >= firm.reservation else None

@@ -1,143 +1,110 @@
-"""A firm's global best order, for many sets of terms at once."""
+"""The two moves of a game: the offer and the answer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from nvgame.contracts import Contract
 from nvgame.core import Profit
 from nvgame.game.game import Firm, Game
+from nvgame.game.outcome import (
+    Answer,
+    NoOffer,
+    Offer,
+)
 from nvgame.game.split import Split
-from nvgame.market import Market
-from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
-from nvgame.solvers.settings import ORDERING, is_rough, order_search
+from nvgame.game.terms import FEE
+from nvgame.numerics import Array
+from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.order_search import best_orders
+from nvgame.solvers.participation import unmet_premium
+from nvgame.solvers.settings import ORDERING
 
-_LEEWAY = 2e-14
-"""How far an order may overstep a bound: well inside what any score forgives as rounding."""
-_MOST_CLIMBS = 40
-_ROUGHLY_LEVEL = 1e-7
-
-
-@dataclass(frozen=True)
-class OrderProblems:
-    """Numbered problems in which one firm picks an order. Callables take (numbers, orders)."""
-
-    market: Market
-    table: Array
-    firm: Firm
-    profit: Callable[[Array, Array], Profit]
-    stake: Array
-    """The size of the firm's profits in each problem."""
-    precision: Precision
-    tiebreak: Goal | None = None
-    violation: Callable[[Array, Array], Values] | None = None
-    """How far an order breaks constraints other than the firm's own."""
-
-    def best(self) -> Array:
-        """The orders with the highest score, among those that keep the firm's bounds."""
-        if self.firm.preference.level_range is not None:
-            return self._climb(*self.firm.preference.level_range)
-
-        def keys(rows: Array, profit: Profit) -> Keys:
-            return [-self.firm.shortfall(profit), *self.firm.likings(profit, self.stake[rows])]
-
-        return self._maximise(np.arange(len(self.stake)), keys)
-
-    def most_surplus(self, score: Values, among: Array | None = None) -> Array:
-        """The orders that leave the most cash to spare at a score, or at one for each problem."""
-        preference = self.firm.preference
-
-        def keys(rows: Array, profit: Profit) -> Keys:
-            level = score[rows] if isinstance(score, np.ndarray) else score
-            spare = preference.surplus(profit, level) / self.stake[rows]
-            return [-preference.breach(profit, level), spare, profit.mean / self.stake[rows]]
-
-        return self._maximise(np.arange(len(self.stake)) if among is None else among, keys)
-
-    def _climb(self, lowest: float, highest: float) -> Array:
-        """Dinkelbach's iteration: take the order with the most surplus, then the level it reaches.
-
-        The levels rise quadratically to the best, at which no order has any surplus left.
-        """
-        preference, count = self.firm.preference, len(self.stake)
-        start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
-        levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
-        far = np.r_[self.market.reach.quantile(1 - 1e-6), self.market.reach.highest]
-        bold = self.table[np.searchsorted(self.table[:-1], far)]
-        safest = preference.surplus(self.profit(rows[:, None], self.table[None]), highest)
-        levels[safest.max(axis=1) >= -ORDERING.tolerance / 10 * self.stake] = highest
-        rows = rows[levels < highest]
-        enough = ORDERING.tolerance if self.precision == ORDERING else _ROUGHLY_LEVEL
-        for climb in range(_MOST_CLIMBS):
-            if not rows.size:
-                break
-            orders[rows] = self.most_surplus(levels, rows)
-            spare = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
-            rows = rows[(spare if climb else np.abs(spare)) > enough * self.stake[rows]]
-            if not rows.size:
-                break
-            before, levels[rows] = levels[rows], preference.score(self.profit(rows, orders[rows]))
-            if (stuck := rows[levels[rows] <= lowest]).size:  # A larger order may have a chance.
-                levels[stuck] = preference.score(self.profit(stuck[:, None], bold[None])).max(
-                    axis=1
-                )
-            rows = rows[
-                (lowest < levels[rows]) & (levels[rows] < highest) & (levels[rows] != before)
-            ]
-
-        def keys(rows: Array, profit: Profit) -> Keys:
-            return [-self.firm.shortfall(profit, levels[rows]), profit.mean / self.stake[rows]]
-
-        # Many orders share the highest level, or all share the lowest: expected profit decides.
-        if (tied := np.flatnonzero((levels <= lowest) | (levels >= highest))).size:
-            orders[tied] = self._maximise(tied, keys)
-        return orders
-
-    def _maximise(self, among: Array, keys: Callable[[Array, Profit], Keys]) -> Array:
-        def goal(rows: Array, orders: Array) -> Keys:
-            slack, *rest = keys(among[rows], self.profit(among[rows], orders))
-            if self.violation is not None:
-                slack = slack - self.violation(among[rows], orders)
-            return [slack * (ORDERING.tolerance / _LEEWAY), *rest]
-
-        tiebreak = self.tiebreak
-        return maximise(
-            goal,
-            self.table,
-            len(among),
-            self.precision,
-            tiebreak=tiebreak and (lambda rows, orders: tiebreak(among[rows], orders)),
-            whole=self.market.whole_units,
-        )
+_FORGIVEN = 1e-9
 
 
-def retailer_problems(game: Game, split: Split) -> OrderProblems:
-    """The retailer's choice of order under each split."""
-
-    def profit(rows: Array, orders: Array) -> Profit:
-        return split[rows].retailer_profit(game.market, orders)
-
-    stake, (table, precision) = split.stake(game.market), retailer_search(game, split)
-    return OrderProblems(game.market, table, game.retailer, profit, stake, precision)
-
-
-def retailer_search(game: Game, split: Split) -> tuple[Array, Precision]:
-    rough = is_rough(game.market, [game.retailer], split.curve is not None)
-    return order_search(game.market, rough, game.fixed_order)
-
-
-def owner_problem(market: Market, firm: Firm) -> OrderProblems:
-    """The choice of a firm that owns the whole chain."""
-    owner = Split.proportional(market.prices, np.ones(1))
-    return retailer_problems(Game(market, firm, firm), owner)
+def propose(
+    game: Game, contract: Contract, answer_to: Callable[[Offer], Answer]
+) -> Offer | NoOffer:
+    """The manufacturer's best offer or, where it sees no deal to be had, the reason."""
+    offer = best_offer(game, contract)
+    reply = answer_to(offer)
+    refusal = reply.refusal
+    earned = game.manufacturer_profit(offer.split(game.market)[0], reply.order)
+    if refusal is None and not game.manufacturer.accepts(earned):
+        refusal = f"the manufacturer {_falls_short(game.manufacturer, earned)}"
+    if refusal is None:
+        return offer
+    if None in game.space(contract).fixed().values():
+        return NoOffer(f"no terms suit both firms; at the nearest, {refusal}")
+    # Terms that the user has fixed are put to the retailer even if a refusal is expected.
+    return offer if reply.refusal else NoOffer(refusal)
 
 
-def best_orders(game: Game, split: Split) -> Array:
-    """The retailer's best orders: among equals the manufacturer's favourite, then the smallest."""
+def answer(game: Game, offer: Offer) -> Answer:
+    """The retailer's best order under an offer, or why it declines."""
+    market, retailer = game.market, game.retailer
+    order = float(best_orders(game, offer.split(market))[0])
+    if game.fixed_order is None and not market.whole_units:
+        order = _exact(game, offer, order)
+    profit, _ = offer.profits(market, order)
+    if not replace(retailer, reservation=-np.inf).accepts(profit):
+        return Answer(refusal="no feasible order keeps the retailer's bounds")
+    if not retailer.accepts(profit):
+        return Answer(refusal=f"the retailer {_falls_short(retailer, profit)}")
+    if np.max(unmet_premium(game, offer.split(market), profit)) > 10 * _FORGIVEN:
+        return Answer(refusal="the retailer can do better elsewhere")
+    return ordering(offer, order)
 
-    def manufacturer_likes(rows: Array, orders: Array) -> Keys:
-        profit = split[rows].manufacturer_profit(game.market, orders)
-        return [-game.manufacturer.shortfall(profit), *game.manufacturer.likings(profit)]
 
-    problems = retailer_problems(game, split)
-    return replace(problems, tiebreak=manufacturer_likes).best()
+def ordering(offer: Offer, order: float) -> Answer:
+    """The answer that places an order. With no order and no side payment, there is no deal."""
+    if order == 0 and offer.terms[FEE] == 0:
+        return Answer(refusal="the retailer orders nothing")
+    return Answer(order)
+
+
+def worth(game: Game, offer: Offer | None, money: float) -> tuple[float, float, float]:
+    """The retailer's score from its best answer to an offer, and two keys to rank offers by."""
+    if offer is None or (reply := answer(game, offer)).refusal is not None:
+        return -np.inf, -1e30, 0.0
+    profit, _ = offer.profits(game.market, reply.order)
+    first, second, *_ = *game.retailer.utility(profit, money), 0.0
+    return float(game.retailer.preference.score(profit)), float(min(first, 1e30)), float(second)
+
+
+def answers(game: Game, split: Split) -> tuple[Array, Array]:
+    """For many sets of terms, the retailer's orders and whether it deals. Declining orders 0."""
+    orders = best_orders(game, split)
+    profit = split.retailer_profit(game.market, orders)
+    objection = game.retailer.participation_violation(profit) + unmet_premium(game, split, profit)
+    deals = (objection <= _FORGIVEN) & ((orders > 0) | (split.fee != 0))
+    return orders * deals, deals
+
+
+def _falls_short(firm: Firm, profit: Profit) -> str:
+    if broken := firm.preference.broken_bounds(profit):
+        return f"would break its {' and '.join(broken)}"
+    lacking = -float(firm.preference.surplus(profit, firm.reservation))
+    by = f" by {lacking:.3g} in money" if 0 < lacking < np.inf else ""
+    return f"would fall short of its reservation{by}"
+
+
+def _exact(game: Game, offer: Offer, order: float) -> float:
+    """The order itself, or the kink in sales that the search has all but reached."""
+    market, score = game.market, game.retailer.preference.score
+    near = 1e-5 * market.typical_sales
+
+    def gain(kink: float) -> float:
+        here, there = (float(score(offer.profits(market, units)[0])) for units in (order, kink))
+        return 0.0 if here == there else there - here
+
+    # A sample has a least demand above zero, and so a crumb of an order that is free of risk.
+    unit = game.retailer.money if game.retailer.preference.cash_additive else 0.0
+    if order <= near and gain(0) >= -ORDERING.tolerance * unit:
+        return 0.0
+    kinks = np.r_[market.reach.lowest, market.reach.steps]
+    kink = float(kinks[np.argmin(np.abs(kinks - order))])
+    off = abs(kink - order)
+    return kink if off <= near and (gain(kink) > 0 or off <= 1e-11 * kink) else order

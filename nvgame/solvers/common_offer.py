@@ -15,7 +15,7 @@ from nvgame.game.terms import FEE
 from nvgame.numerics import Array, Keys
 from nvgame.solvers.axes import Axis, FeeAxis, PriceAxis, RiskAxis
 from nvgame.solvers.best_offer import require_limited_fee
-from nvgame.solvers.equilibrium import answers
+from nvgame.solvers.best_response import answers
 from nvgame.solvers.term_search import TermArrays, TermSearch
 
 _MOST_CEILINGS = 12
@@ -59,11 +59,11 @@ def best_common_offer(
             orders, dealing = answers(game, split)
             deals.append((replace(split, fee=split.fee * dealing), orders))
         earned = total(deals)
-        violation = manufacturer.objection(earned) + reduce(
+        violation = manufacturer.participation_violation(earned) + reduce(
             np.minimum, (s.excess(terms) for s in spaces)
         )
         spread = earned.sd / manufacturer.money
-        return np.broadcast_arrays(-violation, *manufacturer.likings(earned), -spread)
+        return np.broadcast_arrays(-violation, *manufacturer.utility(earned), -spread)
 
     names, axes = [*spaces[0].names, FEE], []
     nested = sum(map(spaces[0].is_free, names)) > 1

@@ -71,8 +71,8 @@ def promising_prices(
     fee = fee + np.clip(spare - retailer.premium - price * orders, *fee_room)
     rows, columns = np.nonzero(possible)
     offered = Split(split.per_sale[rows], price[possible], fee[possible])
-    earned = game.earned(offered, orders[columns])
-    liked = [-game.manufacturer.shortfall(earned), *game.manufacturer.likings(earned)]
+    earned = game.manufacturer_profit(offered, orders[columns])
+    liked = [-game.manufacturer.violation(earned), *game.manufacturer.utility(earned)]
     places = np.full(price.shape, -1)
     places[possible] = np.argsort(np.lexsort(np.broadcast_arrays(*liked[::-1])))
     best_last = np.argsort(places)

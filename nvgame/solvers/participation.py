@@ -12,7 +12,7 @@ from nvgame.core import Claim, Profit
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, Values, kinked_root, maximise
-from nvgame.solvers.best_response import retailer_problems, retailer_search
+from nvgame.solvers.order_search import retailer_problems, retailer_search
 from nvgame.solvers.settings import ORDERING
 
 _LADDER = np.linspace(0, 1, 6)
@@ -33,7 +33,7 @@ def unmet_premium(game: Game, split: Split, bought: Profit) -> Values:
     if not firm.premium:
         return 0.0
     if firm.preference.cash_additive:  # Then a fee would not move the order.
-        return firm.shortfall(bought + -firm.premium, firm.reservation)
+        return firm.violation(bought + -firm.premium, firm.reservation)
     return np.maximum(-fee_ceiling(game, split), 0) / firm.money
 
 

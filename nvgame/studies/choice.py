@@ -11,7 +11,7 @@ from nvgame.numerics import Array, maximise
 from nvgame.preferences import Constrained, Preference, RiskNeutral, Target
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import ChoiceSettings
-from nvgame.solvers.best_response import owner_problem
+from nvgame.solvers.order_search import owner_problem
 from nvgame.solvers.reservations import default_firm
 from nvgame.solvers.settings import ORDERING
 from nvgame.studies.finding import Finding, Measure

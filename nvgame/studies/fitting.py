@@ -9,7 +9,7 @@ from nvgame.game.outcome import Offer
 from nvgame.preferences import MeanVariance, RiskNeutral
 from nvgame.scenario import Scenario
 from nvgame.solvers.analyst import Analyst
-from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.order_search import best_orders
 from nvgame.solvers.reservations import default_firm, set_up
 
 

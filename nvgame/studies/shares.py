@@ -9,7 +9,7 @@ from nvgame.analysis.pareto import SHARING, pareto_gaps, share_grid
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, last_reached, maximise
-from nvgame.solvers.best_response import best_orders
+from nvgame.solvers.order_search import best_orders
 from nvgame.solvers.participation import fee_ceiling
 
 _EXACT = 1e-10
@@ -27,7 +27,7 @@ class ProportionalDeals:
     def acceptable_shares(self) -> list[tuple[float, float]]:
         """The ranges of shares that both firms accept, with the retailer ordering as it likes."""
         return _zeros(
-            lambda shares: (self._objections(*self._played(shares)), np.zeros(len(shares)))
+            lambda shares: (self._violations(*self._played(shares)), np.zeros(len(shares)))
         )
 
     def coordinating_shares(self) -> list[tuple[float, float]]:
@@ -36,12 +36,12 @@ class ProportionalDeals:
 
         def faults(shares: Array) -> tuple[Array, Array]:
             split, orders = self._played(shares)
-            objections, gaps = self._objections(split, orders), np.zeros(len(shares))
-            if (agreed := objections <= 10 * _EXACT).any():
+            violations, gaps = self._violations(split, orders), np.zeros(len(shares))
+            if (agreed := violations <= 10 * _EXACT).any():
                 gaps[agreed] = pareto_gaps(
                     self.game, *split[agreed].profits(market, orders[agreed])
                 )
-            return objections, gaps / market.typical_profit
+            return violations, gaps / market.typical_profit
 
         return _zeros(faults)
 
@@ -69,10 +69,12 @@ class ProportionalDeals:
         split = replace(split, fee=split.fee + fee)
         return split, best_orders(self.game, split)
 
-    def _objections(self, split: Split, orders: Array) -> Array:
+    def _violations(self, split: Split, orders: Array) -> Array:
         bought, earned = split.profits(self.game.market, orders)
-        objections = self.game.retailer.objection(bought) + self.game.manufacturer.objection(earned)
-        return objections + 1.0 * (orders == 0)
+        violations = self.game.retailer.participation_violation(
+            bought
+        ) + self.game.manufacturer.participation_violation(earned)
+        return violations + 1.0 * (orders == 0)
 
 
 def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, float]]:

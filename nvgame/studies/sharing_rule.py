@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import minimize
 
-from nvgame.analysis.pareto import Standing, best_sharing
+from nvgame.analysis.pareto import ScoreFloor, best_sharing
 from nvgame.contracts import Proportional, RevenueSharing
 from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
@@ -57,16 +57,16 @@ def sharing_rule(scenario: ScenarioSource) -> SharingRule:
     scenario = load_scenario(scenario)
     pieces, game = scenario.settings(SharingRuleSettings).pieces, with_limited_losses(scenario.game)
     firms = game.retailer, game.manufacturer
-    standings = [Standing(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms]
+    floors = [ScoreFloor(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms]
     additive = all(firm.preference.cash_additive for firm in firms)
     # A min_mean above the reservation is what cash must first cover.
     nothing = game.market.chain_profit(0.0)
-    base = -sum(standing.spare(nothing).item() for standing in standings) if additive else 0.0
-    sharing = best_sharing(game, *standings)
+    base = -sum(floor.spare(nothing).item() for floor in floors) if additive else 0.0
+    sharing = best_sharing(game, *floors)
     order, share, freed = sharing.orders.item(), sharing.shares.item(), sharing.freed.item()
     proportional = Rule(order, (0.0, order), (share,), freed + base) if freed > -np.inf else None
 
-    search = _RuleSearch(game, standings, pieces, share)
+    search = _RuleSearch(game, floors, pieces, share)
     best_order = search.best_order(order)
     slack, value, slopes = search.best_at(best_order)
     best, value = proportional, value * game.market.typical_profit
@@ -87,8 +87,8 @@ def sharing_rule(scenario: ScenarioSource) -> SharingRule:
 class _RuleSearch:
     """A global search over orders, and for each a local search over slopes from three starts."""
 
-    def __init__(self, game: Game, standings: list[Standing], pieces: int, share: float) -> None:
-        self.market, self.standings, self.pieces = game.market, standings, pieces
+    def __init__(self, game: Game, floors: list[ScoreFloor], pieces: int, share: float) -> None:
+        self.market, self.floors, self.pieces = game.market, floors, pieces
         ramp = np.linspace(0, 1, pieces)
         self.starts = np.full(pieces, share), ramp, 1 - ramp
         self.best_at = lru_cache(None)(self._best_at)
@@ -115,7 +115,7 @@ class _RuleSearch:
 
     def _best_at(self, order: float) -> tuple[float, float, Array]:
         """Minus any breach of bounds, the cash freed as a share of profit, and the slopes."""
-        market, (retailer, manufacturer) = self.market, self.standings
+        market, (retailer, manufacturer) = self.market, self.floors
         pieces, margin = Pieces(market, self.knots(order)), market.price - market.salvage
         steps = _STEP * np.vstack(
             [np.zeros(self.pieces), np.eye(self.pieces), -np.eye(self.pieces)]

@@ -11,8 +11,8 @@ from support.catalogue import LAWS, LINEAR_CONTRACTS, preferences
 import nvgame
 from nvgame.game.outcome import Offer
 from nvgame.game.terms import TermSpace
-from nvgame.solvers.best_response import best_orders
 from nvgame.solvers.hull import promising_prices
+from nvgame.solvers.order_search import best_orders
 
 PREFERENCES = preferences()
 NAMES = list(PREFERENCES)
@@ -68,9 +68,11 @@ def test_no_acceptable_offer_beats_the_reported_one(seed, retailer, manufacturer
     split = space.split(random_terms(space, np.random.default_rng(seed), 600))
     orders = best_orders(game, split)
     bought, earned = split.profits(game.market, orders)
-    deals = (game.retailer.objection(bought) + game.manufacturer.objection(earned) == 0) & (
-        orders > 0
-    )
+    deals = (
+        game.retailer.participation_violation(bought)
+        + game.manufacturer.participation_violation(earned)
+        == 0
+    ) & (orders > 0)
     assert found.accepted or not deals.any()
     scores = game.manufacturer.preference.score(earned)
     assert np.all(scores[deals] <= found.manufacturer.utility + 1e-7)

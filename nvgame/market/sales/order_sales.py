@@ -13,7 +13,7 @@ _GENTLE = 1e-3
 
 
 class OrderSales:
-    """Sales without supply risk. It has the face of `core.Sales`."""
+    """Sales without supply risk. It has the interface of `core.Sales`."""
 
     def __init__(self, demand: DemandTable, orders: Values) -> None:
         self._demand = demand

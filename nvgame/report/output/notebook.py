@@ -1,5 +1,6 @@
 """Results as a notebook shows them: tables, and figures that need no script."""
 
+from nvgame.equilibrium.solution import Solution
 from nvgame.experiment import Results
 from nvgame.report.content import report_of
 from nvgame.report.content.studies import SECTIONS
@@ -7,7 +8,6 @@ from nvgame.report.output.export import drawn
 from nvgame.report.output.page import opening, render
 from nvgame.report.section import Bars, Figure, Report, Section, Selection, Table
 from nvgame.report.wording import listed, number, terms
-from nvgame.scenario import Solution
 from nvgame.studies import Finding
 
 

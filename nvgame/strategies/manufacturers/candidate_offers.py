@@ -12,7 +12,7 @@ from nvgame.game.outcome import NoOffer, Offer, deal_profits
 from nvgame.game.split import Split
 from nvgame.numerics import Array
 from nvgame.solvers.analyst import Analyst
-from nvgame.solvers.equilibrium import answers
+from nvgame.solvers.best_response import answers
 
 WITHDRAWN = NoOffer("the manufacturer expects no terms to meet its reservation")
 _WORST = -10.0
@@ -57,7 +57,7 @@ class Menu:
 
 def value(firm: Firm, profit: Profit) -> Array:
     """A score that can be averaged: finite, and with a target's ties settled by the mean."""
-    score, *mean = firm.likings(profit)
+    score, *mean = firm.utility(profit)
     return np.clip(score, _WORST, -_WORST) + 1e-3 * sum(mean)
 
 

@@ -14,7 +14,7 @@ from nvgame.contracts import Contract
 from nvgame.core import Profit
 from nvgame.game.game import Firm, Game
 from nvgame.game.outcome import NoOffer, Offer
-from nvgame.game.portfolio import Factor, Holder, Pool
+from nvgame.game.portfolio import Factor, Portfolio, RetailerGroup
 from nvgame.game.split import Split
 from nvgame.numerics import Array, best_index
 from nvgame.preferences import RiskNeutral
@@ -44,7 +44,7 @@ class _Group:
     analyst: Analyst
     bid: Bid | None
     places: list[int]
-    holder: Holder
+    holder: RetailerGroup
     offer: Offer | NoOffer = _NOT_WORTH_IT
     sale: tuple[Split, float] | None = None
     """The deal that it counts on."""
@@ -86,7 +86,7 @@ def total_profit(brief: Brief, deals: Sequence[tuple[Offer | None, float]]) -> P
 
 def _groups(
     brief: Brief, bids: Sequence[Bid | None], marks: Sequence[object] = ()
-) -> tuple[list[_Group], Pool]:
+) -> tuple[list[_Group], Portfolio]:
     alike: dict[tuple[Analyst, float, Bid | None, object], list[int]] = {}
     for place, outlet in enumerate(brief.outlets):
         key = outlet.believed, outlet.loading, bids[place], marks[place] if marks else None
@@ -96,12 +96,14 @@ def _groups(
     for (analyst, loading, bid, _), places in alike.items():
         numbers = [brief.outlets[place].number for place in places]
         groups.append(
-            _Group(analyst, bid, places, Holder(factor, analyst.game.market, loading, numbers))
+            _Group(
+                analyst, bid, places, RetailerGroup(factor, analyst.game.market, loading, numbers)
+            )
         )
-    return groups, Pool(factor, with_tails=not brief.firm.preference.reads_only_moments)
+    return groups, Portfolio(factor, with_tails=not brief.firm.preference.reads_only_moments)
 
 
-def _sweep(brief: Brief, groups: Sequence[_Group], pool: Pool) -> None:
+def _sweep(brief: Brief, groups: Sequence[_Group], pool: Portfolio) -> None:
     for group in groups:
         if group.sale is not None:
             pool.add(group.holder, *group.sale, sign=-1)
@@ -135,7 +137,10 @@ def _bid(analyst: Analyst, brief: Brief, bid: Bid | None) -> tuple[Offer | NoOff
     if isinstance(offer, Offer) and (reply := matching.answer(offer)).refusal is None:
         if not bid.beat:
             return offer, True
-        firm, earned = game.manufacturer, game.earned(offer.split(game.market)[0], reply.order)
+        firm, earned = (
+            game.manufacturer,
+            game.manufacturer_profit(offer.split(game.market)[0], reply.order),
+        )
         margin = min(firm.preference.surplus(earned, firm.reservation).item(), _size(earned, game))
         if margin > _LAST_MARGIN * firm.money:
             each = margin / firm.money * game.market.typical_profit
@@ -165,12 +170,15 @@ def _best_family(analyst: Analyst, contracts: Sequence[Contract]) -> Offer | NoO
         if isinstance(offer, Offer) and (reply := analyst.answer(offer)).refusal is None:
             offers.append(offer)
             keys.append(
-                _keys(game.manufacturer, game.earned(offer.split(game.market)[0], reply.order))
+                _keys(
+                    game.manufacturer,
+                    game.manufacturer_profit(offer.split(game.market)[0], reply.order),
+                )
             )
     return offers[best_index(keys, _SETTLED)] if offers else proposals[0]
 
 
-def _common_offer(brief: Brief, groups: Sequence[_Group], pool: Pool) -> Offer | NoOffer:
+def _common_offer(brief: Brief, groups: Sequence[_Group], pool: Portfolio) -> Offer | NoOffer:
     def total(deals: list[tuple[Split, Array]]) -> Profit:
         return pool.total(
             [(group.holder, *deal) for group, deal in zip(groups, deals, strict=True)]
@@ -192,5 +200,5 @@ def _common_offer(brief: Brief, groups: Sequence[_Group], pool: Pool) -> Offer |
 
 
 def _keys(firm: Firm, profit: Profit) -> list[float]:
-    keys = [-firm.shortfall(profit), *firm.likings(profit), -profit.sd / firm.money]
+    keys = [-firm.violation(profit), *firm.utility(profit), -profit.sd / firm.money]
     return [float(np.clip(key, -1e30, 1e30)) for key in keys]

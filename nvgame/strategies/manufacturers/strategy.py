@@ -1,4 +1,4 @@
-"""The face of a manufacturer's strategy, and all that it may know."""
+"""The interface of a manufacturer's strategy, and all that it may know."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from nvgame.analysis.pareto import Standing
+from nvgame.analysis.pareto import ScoreFloor
 from nvgame.core import Claim, InputError, NonNegative, Number, Season
 from nvgame.game.game import Game
 from nvgame.game.outcome import Answer, Offer
@@ -67,9 +67,9 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
     step = np.ceil(top / _CHOICES) if market.whole_units else top / _CHOICES
     orders = best + step * np.arange(-(best // step), (top - best) // step + 1)
     split = offer.split(market)[0]
-    standing = Standing.of(game.retailer, split.retailer_profit(market, best))
+    floor = ScoreFloor.of(game.retailer, split.retailer_profit(market, best))
     profits = split.retailer_profit(market, orders)
-    cash = np.where(standing.breach(profits) > 1e-8, -np.inf, standing.spare(profits))
+    cash = np.where(floor.breach(profits) > 1e-8, -np.inf, floor.spare(profits))
     with np.errstate(over="ignore"):
         return orders, np.cumsum(np.exp((cash - cash.max()) / noise))
 

@@ -1,4 +1,4 @@
-"""The face of a retailer's strategy, and the rational one."""
+"""The interface of a retailer's strategy, and the rational one."""
 
 from abc import abstractmethod
 from typing import ClassVar
@@ -9,7 +9,7 @@ from nvgame.core import Plugin, Season
 from nvgame.game.outcome import Answer, Offer
 from nvgame.market import Market
 from nvgame.solvers.analyst import Analyst
-from nvgame.solvers.equilibrium import ordering
+from nvgame.solvers.best_response import ordering
 
 
 class Buyer:

@@ -7,8 +7,7 @@ from typing import Any
 
 from nvgame.core import Shown, located
 from nvgame.game.outcome import FirmOutcome, Outcome, strict_json
-from nvgame.scenario.loading import ScenarioSource, load_scenario
-from nvgame.scenario.stage import Stage, stages
+from nvgame.scenario import ScenarioSource, Stage, load_scenario, stages
 from nvgame.strategies.manufacturers.planning import total_profit
 
 

@@ -1,0 +1,1 @@
+"""A scenario's equilibria: rational firms play its protocol, without Mesa."""

@@ -1,0 +1,143 @@
+"""A firm's global best order, for many sets of terms at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nvgame.core import Profit
+from nvgame.game.game import Firm, Game
+from nvgame.game.split import Split
+from nvgame.market import Market
+from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
+from nvgame.solvers.settings import ORDERING, is_rough, order_search
+
+_LEEWAY = 2e-14
+"""How far an order may overstep a bound: well inside what any score forgives as rounding."""
+_MOST_CLIMBS = 40
+_ROUGHLY_LEVEL = 1e-7
+
+
+@dataclass(frozen=True)
+class OrderProblems:
+    """Numbered problems in which one firm picks an order. Callables take (numbers, orders)."""
+
+    market: Market
+    table: Array
+    firm: Firm
+    profit: Callable[[Array, Array], Profit]
+    stake: Array
+    """The size of the firm's profits in each problem."""
+    precision: Precision
+    tiebreak: Goal | None = None
+    violation: Callable[[Array, Array], Values] | None = None
+    """How far an order breaks constraints other than the firm's own."""
+
+    def best(self) -> Array:
+        """The orders with the highest score, among those that keep the firm's bounds."""
+        if self.firm.preference.level_range is not None:
+            return self._climb(*self.firm.preference.level_range)
+
+        def keys(rows: Array, profit: Profit) -> Keys:
+            return [-self.firm.violation(profit), *self.firm.utility(profit, self.stake[rows])]
+
+        return self._maximise(np.arange(len(self.stake)), keys)
+
+    def most_surplus(self, score: Values, among: Array | None = None) -> Array:
+        """The orders that leave the most cash to spare at a score, or at one for each problem."""
+        preference = self.firm.preference
+
+        def keys(rows: Array, profit: Profit) -> Keys:
+            level = score[rows] if isinstance(score, np.ndarray) else score
+            spare = preference.surplus(profit, level) / self.stake[rows]
+            return [-preference.breach(profit, level), spare, profit.mean / self.stake[rows]]
+
+        return self._maximise(np.arange(len(self.stake)) if among is None else among, keys)
+
+    def _climb(self, lowest: float, highest: float) -> Array:
+        """Dinkelbach's iteration: take the order with the most surplus, then the level it reaches.
+
+        The levels rise quadratically to the best, at which no order has any surplus left.
+        """
+        preference, count = self.firm.preference, len(self.stake)
+        start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
+        levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
+        far = np.r_[self.market.reach.quantile(1 - 1e-6), self.market.reach.highest]
+        bold = self.table[np.searchsorted(self.table[:-1], far)]
+        safest = preference.surplus(self.profit(rows[:, None], self.table[None]), highest)
+        levels[safest.max(axis=1) >= -ORDERING.tolerance / 10 * self.stake] = highest
+        rows = rows[levels < highest]
+        enough = ORDERING.tolerance if self.precision == ORDERING else _ROUGHLY_LEVEL
+        for climb in range(_MOST_CLIMBS):
+            if not rows.size:
+                break
+            orders[rows] = self.most_surplus(levels, rows)
+            spare = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
+            rows = rows[(spare if climb else np.abs(spare)) > enough * self.stake[rows]]
+            if not rows.size:
+                break
+            before, levels[rows] = levels[rows], preference.score(self.profit(rows, orders[rows]))
+            if (stuck := rows[levels[rows] <= lowest]).size:  # A larger order may have a chance.
+                levels[stuck] = preference.score(self.profit(stuck[:, None], bold[None])).max(
+                    axis=1
+                )
+            rows = rows[
+                (lowest < levels[rows]) & (levels[rows] < highest) & (levels[rows] != before)
+            ]
+
+        def keys(rows: Array, profit: Profit) -> Keys:
+            return [-self.firm.violation(profit, levels[rows]), profit.mean / self.stake[rows]]
+
+        # Many orders share the highest level, or all share the lowest: expected profit decides.
+        if (tied := np.flatnonzero((levels <= lowest) | (levels >= highest))).size:
+            orders[tied] = self._maximise(tied, keys)
+        return orders
+
+    def _maximise(self, among: Array, keys: Callable[[Array, Profit], Keys]) -> Array:
+        def goal(rows: Array, orders: Array) -> Keys:
+            slack, *rest = keys(among[rows], self.profit(among[rows], orders))
+            if self.violation is not None:
+                slack = slack - self.violation(among[rows], orders)
+            return [slack * (ORDERING.tolerance / _LEEWAY), *rest]
+
+        tiebreak = self.tiebreak
+        return maximise(
+            goal,
+            self.table,
+            len(among),
+            self.precision,
+            tiebreak=tiebreak and (lambda rows, orders: tiebreak(among[rows], orders)),
+            whole=self.market.whole_units,
+        )
+
+
+def retailer_problems(game: Game, split: Split) -> OrderProblems:
+    """The retailer's choice of order under each split."""
+
+    def profit(rows: Array, orders: Array) -> Profit:
+        return split[rows].retailer_profit(game.market, orders)
+
+    stake, (table, precision) = split.stake(game.market), retailer_search(game, split)
+    return OrderProblems(game.market, table, game.retailer, profit, stake, precision)
+
+
+def retailer_search(game: Game, split: Split) -> tuple[Array, Precision]:
+    rough = is_rough(game.market, [game.retailer], split.curve is not None)
+    return order_search(game.market, rough, game.fixed_order)
+
+
+def owner_problem(market: Market, firm: Firm) -> OrderProblems:
+    """The choice of a firm that owns the whole chain."""
+    owner = Split.proportional(market.prices, np.ones(1))
+    return retailer_problems(Game(market, firm, firm), owner)
+
+
+def best_orders(game: Game, split: Split) -> Array:
+    """The retailer's best orders: among equals the manufacturer's favourite, then the smallest."""
+
+    def manufacturer_likes(rows: Array, orders: Array) -> Keys:
+        profit = split[rows].manufacturer_profit(game.market, orders)
+        return [-game.manufacturer.violation(profit), *game.manufacturer.utility(profit)]
+
+    problems = retailer_problems(game, split)
+    return replace(problems, tiebreak=manufacturer_likes).best()
