@@ -12,8 +12,6 @@ import pandas as pd
 from timing import Comparison, fastest
 
 import nvgame
-from nvgame.scenario import stages
-from nvgame.simulation import SupplyChain
 
 MARKET = {"price": 10, "cost": 4, "salvage": 1, "demand": {"kind": "gamma", "mean": 100, "sd": 30}}
 PLAIN = {"market": MARKET, "contracts": ["wholesale"]}
@@ -44,9 +42,10 @@ def bare_steps(steps: int) -> None:
         model.step()
 
 
-def logged_rounds(rounds: int) -> None:
-    with SupplyChain(next(stages(nvgame.load_scenario(PLAIN)))) as model:
-        assert len(model.play(rounds).rounds) == rounds
+def logged_rounds(rounds: int, collect: bool = False) -> None:
+    model = nvgame.SupplyChain(PLAIN | {"play": {"rounds": rounds}}, collect=collect)
+    model.run_model()
+    assert len(model.recorder.take()["rounds"]) == rounds
 
 
 def sweep(points: int, workers: int, out: Path) -> float:
@@ -73,8 +72,14 @@ def command(*arguments: str):
 
 
 def comparisons():
-    (own, _), (bare, _) = fastest(lambda: logged_rounds(30_000), lambda: bare_steps(30_000))
+    (own, _), (collected, _), (bare, _) = fastest(
+        lambda: logged_rounds(30_000),
+        lambda: logged_rounds(30_000, True),
+        lambda: bare_steps(30_000),
+        repeats=7,
+    )
     yield Comparison("A logged round with a standing offer", "a bare Mesa step", own, bare, 3)
+    yield Comparison("The same with the data collector on too", "that step", collected, bare, None)
     (own, _), (numpy, _) = fastest(
         command("-m", "nvgame", "--help"), command("-c", "import numpy"), repeats=9
     )

@@ -4,8 +4,8 @@ import numpy as np
 from timing import Comparison, fastest
 
 import nvgame
-from nvgame.game.outcome import Offer
-from nvgame.solvers.analyst import Analyst
+from nvgame.game.moves import Offer
+from nvgame.solvers.best_response import best_response
 
 MARKET = {  # Tekin, Table 5.13
     "price": 1,
@@ -51,7 +51,7 @@ def hedged_order() -> float:
     """From the dict to the retailer's order."""
     loaded = scenario(AT_COST)
     offer = Offer(loaded.contracts[0], {"wholesale_price": 0.6, "side_payment": 0.0})
-    return Analyst(loaded.game).answer(offer).order
+    return best_response(loaded.game, offer).order
 
 
 def comparisons() -> list[Comparison]:

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from nvgame.data.history import History
     from nvgame.equilibrium.solution import Solution, solve
     from nvgame.experiment import Results, load_results, run
-    from nvgame.game.outcome import Answer, NoOffer, Offer, Outcome
+    from nvgame.game.moves import Answer, NoOffer, Offer
+    from nvgame.game.outcome import Outcome
     from nvgame.market import (
         Asset,
         Beta,
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from nvgame.protocols.protocol import Protocol, Talks
     from nvgame.report import export, write_report
     from nvgame.scenario import Scenario, load_scenario
+    from nvgame.simulation import Manufacturer, Retailer, SupplyChain
     from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
     from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy
     from nvgame.studies import (
@@ -89,6 +91,7 @@ __all__ = [
     "Law",
     "Linked",
     "Lognormal",
+    "Manufacturer",
     "ManufacturerStrategy",
     "Market",
     "MeanVariance",
@@ -106,6 +109,7 @@ __all__ = [
     "Put",
     "QuantityFlexibility",
     "Results",
+    "Retailer",
     "RetailerStrategy",
     "RevenueSharing",
     "RiskNeutral",
@@ -115,6 +119,7 @@ __all__ = [
     "Seller",
     "Solution",
     "States",
+    "SupplyChain",
     "Talks",
     "Target",
     "Term",
@@ -135,7 +140,7 @@ __all__ = [
     "write_report",
 ]
 
-# The scenario floor is loaded first, so that all the built-in kinds are registered.
+# Where the names are looked for. The scenario comes first, as it registers the built-in kinds.
 _LAYERS = (
     "scenario",
     "core",
@@ -143,6 +148,7 @@ _LAYERS = (
     "contracts",
     "preferences",
     "data.history",
+    "game.moves",
     "game.outcome",
     "strategies.manufacturers.strategy",
     "strategies.retailers.strategy",
@@ -151,18 +157,33 @@ _LAYERS = (
     "studies",
     "experiment",
     "report",
+    "simulation",
 )
+_SHOWN_IN_NOTEBOOKS = {
+    "equilibrium.solution": "Solution",
+    "studies": "Finding",
+    "experiment": "Results",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("nvgame")
     if name in __all__:
-        for floor in _LAYERS:
-            module = import_module(f"nvgame.{floor}")
+        for layer in _LAYERS:
+            module = import_module(f"nvgame.{layer}")
+            if layer in _SHOWN_IN_NOTEBOOKS:
+                getattr(module, _SHOWN_IN_NOTEBOOKS[layer])._repr_html_ = _repr_html
             if hasattr(module, name):
                 return globals().setdefault(name, getattr(module, name))
     raise AttributeError(f"module 'nvgame' has no attribute '{name}'")
+
+
+def _repr_html(result: Any) -> str:
+    """Results get their notebook view from here, since no layer below may import the report."""
+    from nvgame.report.output.notebook import html_of
+
+    return html_of(result)
 
 
 def __dir__() -> list[str]:

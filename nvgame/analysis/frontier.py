@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nvgame.analysis.pareto import SHARING, share_grid
 from nvgame.core import Profit
-from nvgame.game.game import Firm, Game
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Keys, Values, maximise
 from nvgame.solvers.order_search import OrderProblems
+from nvgame.solvers.risk_sharing import SHARING, share_grid
 from nvgame.solvers.settings import eased, is_costly, is_rough, order_search
 
 _POINTS = 21

@@ -1,12 +1,14 @@
 """The retailer's hedge in a deal."""
 
-from nvgame.core import Season
+from nvgame.core import Season, cached
 from nvgame.game.game import Game
-from nvgame.game.outcome import FirmOutcome, Hedge, Offer, Position, deal_split, realised
+from nvgame.game.moves import Offer, deal_split, realised
+from nvgame.game.outcome import FirmOutcome, Hedge, Position
 from nvgame.market import Holding
 from nvgame.numerics import Values
 
 
+@cached
 def holdings(game: Game, deal: Offer | None, order: float) -> list[Holding]:
     """The variance-minimising positions. Without a deal, emergency orders are left to hedge."""
     market = game.market

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from nvgame.analysis.pareto import ScoreFloor, pareto_gaps
+from nvgame.analysis.pareto import pareto_gaps
+from nvgame.core import cached
+from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.outcome import NumericalError
 from nvgame.game.split import Split
@@ -24,13 +26,10 @@ def numerical_error(
     market = game.market
     if (market.plain and split.curve is None) or not market.state_table.sample.dimensions:
         return None, 0.0
-    if "checks" not in game.known:
-        markets = [market.resampled(seed) for seed in range(1, _CHECKS + 1)]
-        game.known["checks"] = [replace(game, market=other) for other in markets]
     firms, profits = (game.retailer, game.manufacturer), split.profits(market, order)
     floors = [ScoreFloor.of(firm, own) for firm, own in zip(firms, profits, strict=True)]
     moves = []
-    for check in game.known["checks"]:
+    for check in _resampled(game):
         other = best_orders(check, split).item() if reorder else order
         others = split.profits(check.market, other)
         money = [
@@ -42,3 +41,8 @@ def numerical_error(
         moves.append([other - order, max(money), np.abs(gaps).max(), gaps[orders == order].item()])
     *errors, held = np.abs(moves).max(axis=0).tolist()
     return NumericalError(*errors), held
+
+
+@cached
+def _resampled(game: Game) -> list[Game]:
+    return [replace(game, market=game.market.resampled(seed)) for seed in range(1, _CHECKS + 1)]

@@ -7,8 +7,10 @@ from nvgame.analysis.numerical_error import numerical_error
 from nvgame.analysis.pareto import pareto_gaps
 from nvgame.analysis.warnings import deal_warnings, hedge_warnings, tail_warnings, verdict_warnings
 from nvgame.contracts import Contract
+from nvgame.core import cached
 from nvgame.game.game import Game
-from nvgame.game.outcome import Answer, FirmOutcome, Offer, Outcome, deal_profits, deal_split
+from nvgame.game.moves import Answer, Offer, deal_profits, deal_split
+from nvgame.game.outcome import FirmOutcome, Outcome
 
 _WITHIN_DOUBT = 0.02
 """A gap above this share of the chain's profit is taken to be no numerical error."""
@@ -25,6 +27,7 @@ class Verdict:
     coordinated: bool
 
 
+@cached
 def assess(game: Game, deal: Offer | None, order: float) -> Verdict:
     market = game.market
     retailer, manufacturer = deal_profits(market, deal, order)
@@ -45,6 +48,7 @@ def assess(game: Game, deal: Offer | None, order: float) -> Verdict:
     )
 
 
+@cached
 def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) -> Outcome:
     """The whole outcome. The contract names it, and gives its terms if no offer was made."""
     market, order = game.market, reply.order

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nvgame.analysis.pareto import money_gain
 from nvgame.core import Profit
-from nvgame.game.game import Firm, Game
-from nvgame.game.outcome import Hedge, Offer
+from nvgame.game.cash_value import money_gain
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
+from nvgame.game.moves import Offer
+from nvgame.game.outcome import Hedge
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.market.states import StateProfit

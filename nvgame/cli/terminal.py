@@ -15,7 +15,7 @@ from nvgame.report.content import finding, sentences, sweep
 from nvgame.report.content.hedge import hedge_tables
 from nvgame.report.content.network import network_tables
 from nvgame.report.content.rounds import summary_table
-from nvgame.report.content.studies import SECTIONS
+from nvgame.report.content.studies import study_section
 from nvgame.report.section import Table
 from nvgame.report.wording import number, part, percent
 
@@ -68,13 +68,13 @@ def show_results(results: Results) -> None:
         console, [*notes, *(f"Warning: {text}" for text in sentences.warnings(results))]
     )
     for kind, study in results.studies.items():
-        section = SECTIONS[kind](study)
+        section = study_section(kind, study)
         _print_paragraphs(console, [section.title], "bold")
         _print_paragraphs(console, section.findings[:1])
 
 
 def show_study(kind: str, study: dict[str, Any]) -> None:
-    console, section = _console(), SECTIONS[kind](study)
+    console, section = _console(), study_section(kind, study)
     console.print(section.title, style="bold")
     _print_paragraphs(console, section.findings)
     for table in section.tables:

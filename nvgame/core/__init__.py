@@ -1,9 +1,9 @@
 """What markets, contracts and preferences all speak of: profit, a season, a checked part."""
 
+from nvgame.core.cache import cached
 from nvgame.core.errors import InputError, located, suggest
 from nvgame.core.parts import Checked, NonNegative, Number, Plugin, Positive, WholeNumber, is_number
 from nvgame.core.profit import LinearProfit, Profit, Sales
-from nvgame.core.shown import Shown
 from nvgame.core.trade import Claim, Prices, Season
 
 __all__ = [
@@ -19,8 +19,8 @@ __all__ = [
     "Profit",
     "Sales",
     "Season",
-    "Shown",
     "WholeNumber",
+    "cached",
     "is_number",
     "located",
     "suggest",

@@ -5,9 +5,13 @@ from contextlib import nullcontext
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from nvgame.core import Shown, located
+from nvgame.core import located
+from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.game.outcome import FirmOutcome, Outcome, strict_json
-from nvgame.scenario import ScenarioSource, Stage, load_scenario, stages
+from nvgame.protocols.negotiation import Negotiation
+from nvgame.scenario import Scenario, ScenarioSource, load_scenario
+from nvgame.scenario.edges import Edge
+from nvgame.scenario.information import manufacturer_information
 from nvgame.strategies.manufacturers.planning import total_profit
 
 
@@ -21,7 +25,7 @@ class Total:
 
 
 @dataclass(frozen=True)
-class Solution(Shown):
+class Solution:
     """One outcome for each contract and edge, in order, and the warnings that hold for all."""
 
     outcomes: tuple[Outcome, ...]
@@ -36,36 +40,42 @@ class Solution(Shown):
 
 def solve(scenario: ScenarioSource) -> Solution:
     """Each contract's equilibrium between rational firms, and the verdict on it."""
-    return solve_stages(list(stages(load_scenario(scenario))))
-
-
-def solve_stages(plays: Sequence[Stage]) -> Solution:
-    scenario = plays[0].scenario
-    outcomes, totals, warnings = list[Outcome](), list[Total](), scenario.cautions()
+    scenario = load_scenario(scenario)
+    solution, notes = solution_of(scenario), strategies_set_aside(scenario.edges)
     if scenario.sweep:
-        warnings.append("These are the scenario's own values. Only a run plays its sweep.")
-    for place, stage in enumerate(plays):
+        notes.append("These are the scenario's own values. Only a run plays its sweep.")
+    return replace(solution, warnings=(*solution.warnings, *notes))
+
+
+def solution_of(scenario: Scenario) -> Solution:
+    """The same, without the warnings about what only a run plays."""
+    outcomes, totals, warnings = list[Outcome](), list[Total](), scenario.cautions()
+    for place, (label, contracts) in enumerate(scenario.lineups.items()):
         with located(f"contracts[{place}]") if place < len(scenario.contracts) else nullcontext():
-            outcomes += _outcomes(stage)
-            totals += _totals(stage)
-        if not stage.settled().at_rest:
-            warnings.append(
-                f"Under {stage.label} the rivals never settle. One round of theirs is shown."
-            )
+            negotiations, at_rest = equilibrium(scenario, contracts)
+            outcomes += [replace(each.outcome(), contract=label) for each in negotiations]
+            totals += _totals(scenario, label, negotiations)
+        if not at_rest:
+            warnings.append(f"Under {label} the rivals never settle. One round of theirs is shown.")
     return Solution(tuple(outcomes), tuple(warnings), tuple(totals))
 
 
-def _outcomes(stage: Stage) -> Iterator[Outcome]:
-    for link in stage.settled().links:
-        contract = link.offer.contract if link.offer else stage.contracts[0]
-        outcome = link.truth.judge(contract, link.offer, link.answer)
-        yield replace(outcome, contract=stage.label, edge=(link.manufacturer, link.retailer))
+def strategies_set_aside(edges: Sequence[Edge]) -> list[str]:
+    """A sentence on any firms that do not act rationally in the rounds."""
+    firms = dict.fromkeys(
+        f"the {role}'s {profile.strategy.kind} strategy"
+        for edge in edges
+        for role, profile in (("manufacturer", edge.manufacturer), ("retailer", edge.retailer))
+        if profile.strategy.kind != "rational"
+    )
+    sentence = f"These figures are for rational firms, and set aside {' and '.join(firms)}."
+    return [f"{sentence} Only the rounds of a run play strategies."] if firms else []
 
 
-def _totals(stage: Stage) -> Iterator[Total]:
-    deals = {(k.manufacturer, k.retailer): (k.deal, k.answer.order) for k in stage.settled().links}
-    for name, edges in stage.edges_of.items():
+def _totals(scenario: Scenario, label: str, played: Sequence[Negotiation]) -> Iterator[Total]:
+    deals = {(each.manufacturer, each.retailer): (each.deal, each.answer.order) for each in played}
+    for name, edges in scenario.manufacturers.items():
         if len(edges) > 1:
-            brief = stage.brief(name, informed=True, beliefs=False)
-            profit = total_profit(brief, [deals[name, edge.retailer] for edge in edges])
-            yield Total(stage.label, name, FirmOutcome.of(brief.firm.preference, profit))
+            known = manufacturer_information(scenario, name, played[0].contracts, None)
+            profit = total_profit(known, [deals[edge.names] for edge in edges])
+            yield Total(label, name, FirmOutcome.of(known.firm.preference, profit))

@@ -1,14 +1,15 @@
 """One point of a run, solved and played."""
 
 from collections.abc import Sequence
+from contextlib import closing
 
 from threadpoolctl import threadpool_limits
 
 from nvgame.core import InputError
-from nvgame.equilibrium.solution import solve_stages
+from nvgame.equilibrium.solution import solution_of, solve
 from nvgame.experiment.rows import Record, add_curves, add_gains, add_solution
 from nvgame.experiment.summary import Tally
-from nvgame.scenario import Scenario, Stage, stages
+from nvgame.scenario import Scenario
 from nvgame.studies import STUDIES
 
 _ROUNDS_AT_ONCE = 10_000
@@ -45,22 +46,21 @@ def check_points(scenario: Scenario, points: Sequence[int]) -> list[Record]:
 
 def solved(scenario: Scenario) -> Record:
     """The equilibria alone."""
-    record, plays = Record(1), list(stages(scenario))
-    add_solution(record, scenario.game, solve_stages(plays))
-    add_gains(record, plays)
-    record.details["terms"] = _terms(scenario)
+    record = Record(1)
+    add_solution(record, scenario.game, solve(scenario))
+    add_gains(record, scenario)
+    record.details["terms"] = scenario.term_names
     return record
 
 
 def _played(scenario: Scenario, point: int, single: bool) -> Record:
-    record, plays = Record(point), list(stages(scenario))
-    solution = solve_stages(plays)
+    record, solution = Record(point), solution_of(scenario)
     add_solution(record, scenario.game, solution)
     if single:
-        add_gains(record, plays)
-        add_curves(record, plays, solution)
-    for stage in plays:
-        _add_rounds(record, stage)
+        add_gains(record, scenario)
+        add_curves(record, scenario, solution)
+    for label in scenario.lineups:
+        _add_rounds(record, scenario, label)
     findings = {study.kind: STUDIES[study.kind](scenario) for study in scenario.studies}
     record.add(
         "measures",
@@ -68,34 +68,23 @@ def _played(scenario: Scenario, point: int, single: bool) -> Record:
     )
     record.details |= {
         "studies": {kind: f.to_dict() for kind, f in findings.items()},
-        "terms": _terms(scenario),
+        "terms": scenario.term_names,
     }
     return record
 
 
-def _terms(scenario: Scenario) -> list[str]:
-    names = (name for contract in scenario.contracts for name in contract.term_names())
-    return [*dict.fromkeys(names), "side_payment"]
-
-
-def _add_rounds(record: Record, stage: Stage) -> None:
+def _add_rounds(record: Record, scenario: Scenario, label: str) -> None:
     from nvgame.simulation import SupplyChain  # Mesa is slow to import, and loading needs none.
 
-    play = stage.scenario.play
-    tally, batch = (
-        Tally(stage.label, play.rounds, play.replications),
-        _ROUNDS_AT_ONCE // len(stage.scenario.edges) + 1,
-    )
+    play, batch = scenario.play, _ROUNDS_AT_ONCE // len(scenario.edges) + 1
+    tally = Tally(label, play.rounds, play.replications)
     for replication in range(1, play.replications + 1):
-        with SupplyChain(stage, replication) as model:
+        with closing(SupplyChain(scenario, label, replication, collect=False)) as model:
             for done in range(0, play.rounds, batch):
-                log = model.play(min(batch, play.rounds - done))
-                tally.add(log.rounds)
-                for table, rows in (
-                    ("rounds", log.rounds),
-                    ("offers", log.offers),
-                    ("beliefs", log.beliefs),
-                ):
+                for _ in range(min(batch, play.rounds - done)):
+                    model.step()
+                tables = model.recorder.take()
+                tally.add(tables["rounds"])
+                for table, rows in tables.items():
                     record.add(table, rows)
-                    rows.clear()
     record.add("samples", tally.rows())

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nvgame.core import InputError, Shown
+from nvgame.core import InputError
 from nvgame.experiment.store import RESULTS_FILE, Store
 from nvgame.experiment.summary import summarise
 from nvgame.scenario import Sweep, swept_label
@@ -44,7 +44,7 @@ class _Table:
         return vars(results).setdefault(self._name, table)
 
 
-class Results(Shown):
+class Results:
     """Everything that a run found, and all that is needed to repeat it.
 
     Large tables are read from the folder when they are first used. In a sweep, each table also has

@@ -1,20 +1,22 @@
 """What one point of a run finds, as rows of tables."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from nvgame.analysis.frontier import frontier
-from nvgame.analysis.pareto import preferred_by
 from nvgame.contracts import Wholesale
 from nvgame.data.history import History
+from nvgame.equilibrium.rational_play import equilibrium, equilibrium_outcome
 from nvgame.equilibrium.solution import Solution
+from nvgame.game.cash_value import preferred_by
 from nvgame.game.game import Game
-from nvgame.game.outcome import Outcome, deal_profits, deal_split, strict_json
-from nvgame.scenario import Stage
+from nvgame.game.moves import deal_profits, deal_split
+from nvgame.game.outcome import Outcome, strict_json
+from nvgame.scenario import Scenario
 from nvgame.solvers.bargaining import fair_bargain
 
 _ROLES = ("retailer", "manufacturer")
@@ -71,20 +73,22 @@ def add_solution(record: Record, game: Game, solution: Solution) -> None:
     record.details["benchmarks"] = _benchmarks(game)
 
 
-def add_gains(record: Record, plays: Sequence[Stage]) -> None:
+def add_gains(record: Record, scenario: Scenario) -> None:
     """Each deal's cash value to each firm, over the first wholesale deal or else a plain one."""
-    scenario, game = plays[0].scenario, plays[0].scenario.game
+    game = scenario.game
     if scenario.network is not None:
         return
-    links = {stage.label: stage.settled().links[0] for stage in plays}
+    played = {
+        label: equilibrium(scenario, c).negotiations[0] for label, c in scenario.lineups.items()
+    }
     profits = {
-        label: deal_profits(game.market, k.deal, k.answer.order) for label, k in links.items()
+        label: deal_profits(game.market, k.deal, k.answer.order) for label, k in played.items()
     }
     baseline = next(
         (c.label for c in scenario.labelled_contracts if isinstance(c, Wholesale)), None
     )
     if baseline is None:
-        plain = scenario.pair.truth.equilibrium(Wholesale())
+        plain = equilibrium_outcome(game, Wholesale(), scenario.play.protocol)
         before = deal_profits(game.market, plain.deal(Wholesale()), plain.order)
     else:
         before = profits[baseline]
@@ -99,10 +103,12 @@ def add_gains(record: Record, plays: Sequence[Stage]) -> None:
     record.details["benchmarks"] |= {"baseline": baseline, "gains": strict_json(gains)}
 
 
-def add_curves(record: Record, plays: Sequence[Stage], solution: Solution) -> None:
+def add_curves(record: Record, scenario: Scenario, solution: Solution) -> None:
     """What only the report of a single scenario draws."""
-    scenario = plays[0].scenario
-    record.add("distributions", (row for stage in plays for row in _distribution(stage)))
+    record.add(
+        "distributions",
+        (row for label in scenario.lineups for row in _distribution(scenario, label)),
+    )
     if isinstance(scenario.market.demand, History):
         record.details["benchmarks"]["history"] = scenario.market.demand.picture()
     if scenario.network is None:
@@ -113,12 +119,12 @@ def add_curves(record: Record, plays: Sequence[Stage], solution: Solution) -> No
         record.details["benchmarks"]["fair_bargain"] = strict_json(fair_bargain(scenario.game))
 
 
-def _distribution(stage: Stage) -> Iterator[dict[str, Any]]:
+def _distribution(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
     """Quantiles of each firm's profit, on the first edge that has a deal."""
-    links = stage.settled().links
-    link = next((link for link in links if link.deal), links[0])
-    market, order = link.truth.game.market, link.answer.order
-    split = deal_split(market, link.deal)[0]
+    played = equilibrium(scenario, scenario.lineups[label]).negotiations
+    shown = next((each for each in played if each.deal), played[0])
+    market, order = shown.game.market, shown.answer.order
+    split = deal_split(market, shown.deal)[0]
     profits = dict(zip(_ROLES, split.profits(market, order), strict=True))
     if market.hedge:
         profits["unhedged"] = split.retailer_profit(market, order, hedged=False)
@@ -126,7 +132,7 @@ def _distribution(stage: Stage) -> Iterator[dict[str, Any]]:
         name: each.assured(1 - _CHANCES) for name, each in profits.items()
     }
     for row in np.column_stack(list(columns.values())).tolist():
-        yield {"contract": stage.label, **dict(zip(columns, row, strict=True))}
+        yield {"contract": label, **dict(zip(columns, row, strict=True))}
 
 
 def _outcome_row(outcome: Outcome) -> dict[str, Any]:

@@ -1,81 +1,23 @@
 """The players and the market that they play in."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from nvgame.contracts import Contract
-from nvgame.core import Profit
+from nvgame.core import Profit, cached
+from nvgame.game.firm import Firm, default_firm
+from nvgame.game.portfolio import Portfolio
 from nvgame.game.split import Split
-from nvgame.game.terms import TermSpace, term_space
+from nvgame.game.terms import TermSpace
 from nvgame.market import Market
 from nvgame.numerics import Values
-from nvgame.preferences import Preference
-
-_ROUNDING = 1e-8
-"""A reservation that is missed by a smaller share of the chain's profit is met."""
-_JUMP = 1e-6
+from nvgame.preferences import RiskNeutral
 
 
-@dataclass(frozen=True)
-class Firm:
-    """A preference and the least score that it accepts, both fixed for one market."""
-
-    preference: Preference
-    reservation: float
-    money: float
-    """The size of the market's profits, against which small differences are judged."""
-    default_reservation: float
-    premium: float = 0.0
-    """A further fee that the retailer must be able to pay, as when it bargains or has rivals."""
-
-    def violation(self, profit: Profit, score: Values = -np.inf) -> Values:
-        """How far a profit is from this score, as a pure number: 0 if it gets there.
-
-        By default only the firm's own bounds count.
-        """
-        lacking = np.fmax(-self.preference.surplus(profit, score), 0)
-        return self.preference.breach(profit, score) + lacking / self.money
-
-    def participation_violation(self, profit: Profit) -> Values:
-        """How far a profit is from being acceptable, as a pure number."""
-        shortfall = self.violation(profit, self.reservation)
-        if self.preference.cash_additive or self.reservation == -np.inf:
-            return shortfall
-        # Such a score may jump, so a shortfall that is tiny in money need not be tiny in score.
-        score, least = (
-            self.preference.comparable(np.asarray(value), self.money)
-            for value in (self.preference.score(profit), self.reservation)
-        )
-        return shortfall + _JUMP * (score < least - _JUMP)
-
-    def accepts(self, profit: Profit) -> bool:
-        return bool(self.participation_violation(profit) <= _ROUNDING)
-
-    def limits_losses(self, market: Market, score: float) -> bool:
-        """Whether there is any loss large enough to take the firm below this score."""
-        return bool(self.preference.surplus(market.chain_profit(0.0), score) < np.inf)
-
-    def with_limited_losses(self, market: Market) -> "Firm":
-        """This firm, with a real reservation if it would accept any loss."""
-        scores = self.reservation, self.default_reservation
-        return replace(
-            self, reservation=next((s for s in scores if self.limits_losses(market, s)), 0.0)
-        )
-
-    def utility(self, profit: Profit, money: Values | None = None) -> list[Values]:
-        """What the firm ranks profits by: its score and, with a target, then the mean."""
-        money = self.money if money is None else money
-        score = self.preference.comparable(self.preference.score(profit), money)
-        return [score, profit.mean / money] if self.preference.prefers_higher_mean else [score]
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Game:
-    """Everything but the contract."""
+    """Two firms in their market: everything but the contract. It keeps what is solved for it."""
 
     market: Market
     manufacturer: Firm
@@ -84,10 +26,10 @@ class Game:
     """The only order that the retailer may place, for what-if questions."""
     tolerance: float = 1e-6
     """The largest Pareto gap that counts as none, as a share of the best expected gain."""
-    pool: Callable[[Split, Values], Profit] | None = None
-    """The manufacturer's total profit from terms and orders, where it has other retailers too."""
-    known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
-    """Costly figures that depend on nothing else, kept once they are worked out."""
+    home: Market | None = None
+    """Where the retailer's relative target is fixed, if it must be the same with every supplier."""
+    portfolio: Portfolio | None = None
+    """The manufacturer's deals with its other retailers, if it ranks offers by its total."""
 
     @cached_property
     def smooth(self) -> bool:
@@ -98,16 +40,15 @@ class Game:
         )
         return simple and self.market.plain and not self.market.kinks
 
+    @cached
     def space(self, contract: Contract) -> TermSpace:
-        return term_space(self.market, contract)
+        return TermSpace(contract, self.market.prices)
 
     def manufacturer_profit(self, split: Split, orders: Values) -> Profit:
         """The profit by which the manufacturer ranks its offers."""
-        return (
-            self.pool(split, orders)
-            if self.pool
-            else split.manufacturer_profit(self.market, orders)
-        )
+        if self.portfolio is None:
+            return split.manufacturer_profit(self.market, orders)
+        return self.portfolio.total([(self.portfolio.in_hand, split, orders)])
 
     def on(self, market: Market) -> "Game":
         """The same firms in another market. A retailer who need only beat no trade still does."""
@@ -119,3 +60,9 @@ class Game:
 
     def with_retailer(self, **changes: Any) -> "Game":
         return replace(self, retailer=replace(self.retailer, **changes))
+
+    @cached
+    def with_neutral_manufacturer(self) -> "Game":
+        """The game as a retailer sees it who knows nothing of the manufacturer's attitude."""
+        neutral = default_firm(self.market, RiskNeutral(), manufacturer=True)
+        return self if self.manufacturer == neutral else replace(self, manufacturer=neutral)

@@ -5,64 +5,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
-import numpy as np
-
 from nvgame.contracts import Contract
-from nvgame.core import Prices, Profit, Season
-from nvgame.game.split import Split
-from nvgame.market import Market
-from nvgame.numerics import Values
+from nvgame.core import Profit
+from nvgame.game.moves import Offer
 from nvgame.preferences import Preference
-
-
-@dataclass(frozen=True)
-class Offer:
-    """A contract with a value for every term, the side payment included."""
-
-    contract: Contract
-    terms: Mapping[str, float]
-
-    def __hash__(self) -> int:
-        return hash((self.contract.label, *self.terms.values()))
-
-    def split(self, market: Market) -> Split:
-        return Split.of(self.contract, market.prices, self.terms)
-
-    def profits(self, market: Market, order: float) -> tuple[Profit, Profit]:
-        """The retailer's and the manufacturer's random profit from an order."""
-        return self.split(market)[0].profits(market, order)
-
-
-def deal_split(market: Market, deal: Offer | None) -> Split:
-    """Without a deal the firms trade nothing, and the retailer is left its emergency orders."""
-    return Split.proportional(market.prices, np.zeros(1)) if deal is None else deal.split(market)
-
-
-def deal_profits(market: Market, deal: Offer | None, order: float) -> tuple[Profit, Profit]:
-    """The retailer's and the manufacturer's random profit."""
-    return deal_split(market, deal)[0].profits(market, order)
-
-
-def realised(prices: Prices, deal: Offer | None, season: Season) -> tuple[Values, Values]:
-    """The retailer's and the manufacturer's profit in a season, before any hedge."""
-    if deal is None:
-        return prices.shortage_margin * season.short, 0.0
-    return deal.contract.profits(prices, deal.terms, season)
-
-
-@dataclass(frozen=True)
-class Answer:
-    """The retailer's order, or the reason why it declines."""
-
-    order: float = 0.0
-    refusal: str | None = None
-
-
-@dataclass(frozen=True)
-class NoOffer:
-    """The manufacturer's decision that there is no deal worth offering."""
-
-    reason: str
 
 
 @dataclass(frozen=True)

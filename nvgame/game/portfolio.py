@@ -6,7 +6,7 @@ any simulation. Only tail scores need draws.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -122,27 +122,34 @@ class RetailerGroup:
         return counts.toarray() if len(places) > 100 else counts
 
 
+@dataclass(frozen=True, eq=False)
 class Portfolio:
     """The deals that a manufacturer has so far, summed. More can be tried on top of them."""
 
-    def __init__(self, factor: Factor, with_tails: bool) -> None:
-        self._factor, self._with_tails, self._mean = factor, with_tails, 0.0
-        self._cumulants, self._draws = np.zeros((4, 1, len(factor.chances))), np.zeros((1, _DRAWS))
+    factor: Factor
+    with_tails: bool
+    in_hand: RetailerGroup
+    """The retailers whose terms are being chosen."""
+    mean: float = 0.0
+    cumulants: Array = field(default_factory=lambda: np.zeros((4, 1, 1)))
+    draws: Array = field(default_factory=lambda: np.zeros((1, _DRAWS)))
 
-    def add(self, holder: RetailerGroup, split: Split, order: float, sign: int = 1) -> None:
-        """Add one deal, or with a sign of -1 take it out again."""
+    def plus(self, group: RetailerGroup, split: Split, order: float, sign: int = 1) -> "Portfolio":
+        """With one more deal or, for a sign of -1, with that deal taken out again."""
         orders = np.array([order])
-        mean = split.manufacturer_profit(holder.market, orders).mean.item()
-        self._mean += sign * len(holder.numbers) * mean
-        self._cumulants = self._cumulants + sign * holder.cumulants(split, orders, 4)
-        if self._with_tails:
-            self._draws = self._draws + sign * holder.draws(split, orders)
+        mean = len(group.numbers) * split.manufacturer_profit(group.market, orders).mean.item()
+        return replace(
+            self,
+            mean=self.mean + sign * mean,
+            cumulants=self.cumulants + sign * group.cumulants(split, orders, 4),
+            draws=self.draws + (sign * group.draws(split, orders) if self.with_tails else 0),
+        )
 
     def total(self, trials: Sequence[tuple[RetailerGroup, Split, Values]] = ()) -> Profit:
         """The total with further deals, whose terms and orders are arrays of one shape."""
         shape = np.broadcast_shapes(*(np.broadcast(s.fee, orders).shape for _, s, orders in trials))
         flat = [(holder, *split.flat(orders)) for holder, split, orders in trials]
-        size, mean = int(np.prod(shape)), np.full(shape, self._mean)
+        size, mean = int(np.prod(shape)), np.full(shape, self.mean)
         for holder, split, orders in trials:
             mean = (
                 mean + len(holder.numbers) * split.manufacturer_profit(holder.market, orders).mean
@@ -150,11 +157,13 @@ class Portfolio:
 
         def draws(rows: Array) -> Array:
             parts = (holder.draws(split[rows[:, 0]], q[rows[:, 0]]) for holder, split, q in flat)
-            return sum(parts, self._draws)
+            return sum(parts, self.draws)
 
         payoffs = Payoffs(np.full(_DRAWS, 1 / _DRAWS), draws, [np.arange(size).reshape(shape)])
         return StateProfit(
-            payoffs, _PooledMoments(self._factor, self._cumulants, flat, shape), mean
+            payoffs,
+            _PooledMoments(self.factor, self.cumulants + 0 * self.factor.chances, flat, shape),
+            mean,
         )
 
 

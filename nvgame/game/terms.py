@@ -8,12 +8,10 @@ import numpy as np
 from nvgame.contracts import Contract, Terms
 from nvgame.core import InputError, Prices, Season
 from nvgame.game.split import Split
-from nvgame.market import Market
 from nvgame.numerics import Array
 
 FEE = "side_payment"
 _ROUNDING = 1e-12
-_MOST_KEPT = 64
 
 
 class TermSpace:
@@ -172,12 +170,3 @@ class TermSpace:
                 f"the retailer's profit under '{self.contract.kind}' is not linear in the "
                 "units sold and delivered. Drop `linear` from its class."
             )
-
-
-def term_space(market: Market, contract: Contract) -> TermSpace:
-    """A contract's terms in a market, which keeps them for all its games."""
-    if (key := (TermSpace, contract.model_copy(update={"name": None}))) not in market.known:
-        if len(market.known) > _MOST_KEPT:
-            market.known.clear()
-        market.known[key] = TermSpace(contract, market.prices)
-    return market.known[key]

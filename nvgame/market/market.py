@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, StrictBool
@@ -114,11 +114,6 @@ class Market(Checked):
         assert self.demand is not None
         with located("demand"):
             return self.demand.demand_table
-
-    @cached_property
-    def known(self) -> dict[object, Any]:
-        """What the floors above have worked out for this market alone."""
-        return {}
 
     @cached_property
     def state_table(self) -> StateTable:
@@ -269,7 +264,7 @@ class Market(Checked):
         sketchy: bool = False,
     ) -> Self:
         market = self.model_copy(update={"points": points})
-        for known in vars(market).keys() - {*type(self).model_fields, "table", "_risks"}:
-            del vars(market)[known]
+        for derived in vars(market).keys() - {*type(self).model_fields, "table", "_risks"}:
+            del vars(market)[derived]
         market._hedge, market._seed, market._sketchy = hedge, seed, sketchy
         return market

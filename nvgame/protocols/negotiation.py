@@ -1,111 +1,103 @@
-"""One round of negotiation over a network, up to the orders."""
+"""One edge in play, and the moves that a protocol can ask of its two firms."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from typing import Any, Literal, TypeAlias
 
-import numpy as np
-
+from nvgame.analysis.verdict import judge
 from nvgame.contracts import Contract
 from nvgame.game.game import Game
-from nvgame.game.outcome import Answer, NoOffer, Offer
-from nvgame.preferences import RiskNeutral
-from nvgame.protocols.protocol import Protocol, Talks
-from nvgame.solvers.analyst import Analyst
-from nvgame.solvers.reservations import default_firm
-from nvgame.strategies.manufacturers.strategy import News, Seller
-from nvgame.strategies.retailers.strategy import Buyer
+from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Proposal, Turn
+from nvgame.game.outcome import Outcome
+from nvgame.solvers.best_response import best_response
+
+Move: TypeAlias = Literal["offer", "acceptance", "counteroffer", "answer", "choice", "talks"]
 
 OUTBID = Answer(refusal="the retailer takes a rival's offer")
-_UNASKED = Answer(refusal="no round has been played")
-_UNSPOKEN = Talks(NoOffer("no round has been played"))
-_TIED = 1e-7
+
+
+@dataclass(slots=True)
+class Request:
+    """A move that a firm is asked for.
+
+    The manufacturer makes an `offer`, and gives or withholds its `acceptance` of a counteroffer.
+    The retailer makes a `choice` among rivals, an `answer` and a `counteroffer`. A protocol that
+    only has `negotiate` holds all its `talks` as one move.
+    """
+
+    negotiation: "Negotiation"
+    move: Move
+    offer: Offer | None = None
+    turn: Turn | None = None
+    offers: Mapping[str, Offer] | None = None
+    """For a choice, each manufacturer's offer. That of the last round's supplier comes first."""
+
+    @property
+    def firm(self) -> str:
+        """The name of the firm whose move it is."""
+        selling = self.move in ("offer", "acceptance", "talks")
+        return self.negotiation.manufacturer if selling else self.negotiation.retailer
+
+
+Requests: TypeAlias = Generator[Request, Any, None]
+"""Play that yields each request, and is sent the move once that has been checked."""
 
 
 @dataclass(eq=False, slots=True)
-class Link:
-    """An edge in play: who may trade, the true game between them, and the latest round."""
+class Negotiation:
+    """A manufacturer and a retailer who may trade, their true game, and their latest moves."""
 
     manufacturer: str
     retailer: str
-    truth: Analyst
-    seller: Seller
+    game: Game
+    contracts: tuple[Contract, ...]
+    informed: bool = True
+    """Whether the retailer knows the manufacturer's preference."""
+    common_offer: Sequence[Game] = ()
+    """The games of all who must get the same offer. Its terms need be in range for only one."""
     offer: Offer | None = None
-    answer: Answer = _UNASKED
-    talks: Talks = _UNSPOKEN
-    rivals: list["Link"] = field(default_factory=list, repr=False)
+    answer: Answer = field(default_factory=lambda: Answer(refusal="no round has been played"))
+    proposals: Sequence[Proposal] = ()
+    surprise: Callable[[Any], float] | None = None
+    rivals: Sequence["Negotiation"] = field(default=(), repr=False)
 
     @property
     def deal(self) -> Offer | None:
         return self.offer if self.answer.refusal is None else None
 
-    def news(self, profit: float) -> News:
+    def table(self, result: Offer | NoOffer) -> None:
+        """End the talks with the terms that the retailer may order on, or with none."""
+        if isinstance(result, Offer):
+            self.offer = result
+        else:
+            self.offer, self.answer = None, Answer(refusal=result.reason)
+
+    def ask_for_answer(self, offer: Offer, turn: Turn | None = None) -> Request:
+        """A retailer who cannot know which of its best orders the manufacturer likes is told."""
+        hidden = not self.informed and self.game.with_neutral_manufacturer() is not self.game
+        if hidden and offer.suggested_order is None:
+            offer = replace(offer, suggested_order=best_response(self.game, offer).order)
+        return Request(self, "answer", offer.copy(), turn)
+
+    def observation(self, profit: float) -> Observation:
         """What the manufacturer gets to see."""
-        offers = tuple((r.truth.game.market, r.offer) for r in self.rivals if r.offer is not None)
-        accepted, outbid = self.answer.refusal is None, self.answer is OUTBID
-        return News(
-            self.offer, accepted, self.answer.order, profit, outbid, offers, self.talks.surprise
+        offer, answer = self.offer and self.offer.copy(), self.answer
+        rivals = (
+            ((r.game.market, r.offer.copy()) for r in self.rivals if r.offer) if self.rivals else ()
+        )
+        return Observation(
+            offer,
+            answer.refusal is None,
+            answer.order,
+            profit,
+            answer is OUTBID,
+            tuple(rivals),
+            self.proposals,
+            self.surprise,
         )
 
-
-@dataclass(frozen=True)
-class Counter:
-    """A retailer in play, and its edges."""
-
-    buyer: Buyer
-    informed: bool
-    links: list[Link]
-
-
-class Exchange:
-    def __init__(
-        self, protocol: Protocol, contracts: tuple[Contract, ...], counters: Mapping[str, Counter]
-    ) -> None:
-        self.protocol, self.contracts, self.counters = protocol, contracts, counters
-        self.at_rest = True
-        """Whether the rivals have stopped changing their offers."""
-        self.links = [link for counter in counters.values() for link in counter.links]
-        for counter in counters.values():
-            for link in counter.links:
-                link.rivals = [other for other in counter.links if other is not link]
-
-    def negotiate(self) -> None:
-        """Every pair arrives at terms, and each retailer orders on the best that it has."""
-        for counter in self.counters.values():
-            holder = next((link for link in counter.links if link.answer.refusal is None), None)
-            for link in counter.links:
-                outlook = partial(_outlook, counter, link)
-                link.talks = self.protocol.negotiate(link.seller, outlook, self.contracts)
-                result = link.talks.result
-                link.offer = result if isinstance(result, Offer) else None
-                if isinstance(result, NoOffer):
-                    link.answer = Answer(refusal=result.reason)
-            self._order(counter.buyer, [link for link in counter.links if link.offer], holder)
-
-    @staticmethod
-    def _order(buyer: Buyer, offers: list[Link], holder: Link | None) -> None:
-        if len(offers) > 1:
-            offers.sort(key=lambda link: link is not holder)  # A tie leaves things as they were.
-            money = min(link.truth.game.retailer.money for link in offers)
-            worths = np.array([buyer.view(k.truth).worth(k.offer, money)[1:] for k in offers])
-            leading = worths[:, 0] >= worths[:, 0].max() - _TIED
-            leading &= worths[:, 1] >= worths[leading, 1].max() - _TIED
-            offers.insert(0, offers.pop(int(np.argmax(leading))))
-        for place, link in enumerate(offers):
-            assert link.offer is not None
-            if place and offers[0].answer.refusal is None:
-                link.answer = OUTBID
-            elif place:  # Its best offer led to nothing, so it has no use for a worse one.
-                link.answer = offers[0].answer
-            else:
-                link.answer = buyer.answer(buyer.view(link.truth), link.offer)
-
-
-def _outlook(counter: Counter, link: Link) -> Analyst:
-    view = counter.buyer.view(link.truth)
-    return view if counter.informed else view.recall(_against_neutral)
-
-
-def _against_neutral(game: Game) -> Analyst:
-    neutral = default_firm(game.market, RiskNeutral(), manufacturer=True)
-    return Analyst(replace(game, manufacturer=neutral))
+    def outcome(self) -> Outcome:
+        """The latest round, judged by both firms' true preferences."""
+        contract = self.offer.contract if self.offer else self.contracts[0]
+        outcome = judge(self.game, contract, self.offer, self.answer)
+        return replace(outcome, edge=(self.manufacturer, self.retailer))

@@ -1,48 +1,44 @@
 """The interface of a protocol, and the one-offer one."""
 
-from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, NamedTuple
 
 from pydantic import StrictBool
 
 from nvgame.contracts import Contract
 from nvgame.core import Plugin
-from nvgame.game.outcome import NoOffer, Offer
-from nvgame.solvers.analyst import Analyst
-from nvgame.strategies.manufacturers.strategy import Seller
+from nvgame.game.moves import NoOffer, Offer, Proposal
+from nvgame.protocols.negotiation import Negotiation, Request
 
 CHOICE = "manufacturer's choice"
-
-
-class Turn(NamedTuple):
-    proposer: str
-    offer: Offer
-    agreed: bool
 
 
 class Talks(NamedTuple):
     """The terms that the retailer may order on, and any offers that led to them."""
 
     result: Offer | NoOffer
-    turns: Sequence[Turn] = ()
-    surprise: Callable[[Analyst], float] | None = None
-    """What the manufacturer can learn from the turns. See `News`."""
+    turns: Sequence[Proposal] = ()
+    surprise: Callable[[Any], float] | None = None
+    """For a learning manufacturer: how many of the retailer's moves given beliefs get wrong."""
 
 
 class Protocol(Plugin):
-    """How a manufacturer and a retailer arrive at terms."""
+    """Who is asked for which move, and when. A subclass overrides `negotiate` or `moves`."""
 
-    @abstractmethod
     def negotiate(
-        self,
-        seller: Seller,
-        retailer_outlook: Callable[[], Analyst],
-        contracts: tuple[Contract, ...],
-    ) -> Talks: ...
+        self, seller: Any, retailer_outlook: Callable[[], Any], contracts: tuple[Contract, ...]
+    ) -> Talks:
+        """Arrive at terms in one call, from the manufacturer's `Seller` and the retailer's view."""
+        return Talks(seller.offer())
+
+    def moves(self, negotiation: Negotiation) -> Generator[Request, Any, bool]:
+        """Ask for one move at a time. The result says whether the retailer has yet to answer."""
+        result, negotiation.proposals, negotiation.surprise = yield Request(negotiation, "talks")
+        negotiation.table(result)
+        return True
 
     def lineups(self, contracts: Sequence[Contract]) -> dict[str, tuple[Contract, ...]]:
-        """The plays to compare, by label, each with the families that it may use."""
+        """The treatments to compare, by label, each with the contracts that it may use."""
         return {contract.label: (contract,) for contract in contracts}
 
     def check_for(self, most_partners: int) -> None:
@@ -54,15 +50,11 @@ class Stackelberg(Protocol):
 
     kind = "stackelberg"
     choose_contract: StrictBool = False
-    """Whether to add a play in which the manufacturer chooses among all the contracts."""
+    """Whether to add a treatment in which the manufacturer chooses among all the contracts."""
 
-    def negotiate(
-        self,
-        seller: Seller,
-        retailer_outlook: Callable[[], Analyst],
-        contracts: tuple[Contract, ...],
-    ) -> Talks:
-        return Talks(seller.offer())
+    def moves(self, negotiation: Negotiation) -> Generator[Request, Any, bool]:
+        negotiation.table((yield Request(negotiation, "offer")))
+        return True
 
     def lineups(self, contracts: Sequence[Contract]) -> dict[str, tuple[Contract, ...]]:
         choice = {CHOICE: tuple(contracts)} if self.choose_contract else {}

@@ -5,7 +5,6 @@ from nvgame.scenario.loading import ScenarioSource, load_scenario
 from nvgame.scenario.network import Network
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.schema import Play, Scenario
-from nvgame.scenario.stage import Stage, stages
 from nvgame.scenario.sweep import Sweep, swept_label
 
 __all__ = [
@@ -15,12 +14,10 @@ __all__ = [
     "RetailerProfile",
     "Scenario",
     "ScenarioSource",
-    "Stage",
     "Sweep",
     "copy_example",
     "example_names",
     "example_path",
     "load_scenario",
-    "stages",
     "swept_label",
 ]

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from nvgame.core import Checked, InputError, NonNegative, is_number
+from nvgame.game.firm import Reservation
 from nvgame.market import Instrument
 from nvgame.preferences import Preference, RiskNeutral
-from nvgame.solvers.reservations import Reservation
 from nvgame.strategies.manufacturers.rational import RationalManufacturer
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
 from nvgame.strategies.retailers.strategy import RationalRetailer, RetailerStrategy

@@ -7,13 +7,13 @@ from pydantic import BeforeValidator, Field
 
 from nvgame.analysis.warnings import firm_warnings
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
-from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located
+from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located, suggest
 from nvgame.data.states_file import with_states_read
 from nvgame.game.game import Game
 from nvgame.market import Market
 from nvgame.protocols.protocol import CHOICE, Protocol, Stackelberg
 from nvgame.scenario.changes import changed, path_of
-from nvgame.scenario.edges import Edge, Pair, edges_of
+from nvgame.scenario.edges import Edge, edges_of
 from nvgame.scenario.network import Network
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.studies import Study
@@ -134,32 +134,59 @@ class Scenario(Checked):
 
     @cached_property
     def lineups(self) -> dict[str, tuple[Contract, ...]]:
-        """The plays to compare, by label, each with the contracts that it may use."""
+        """The treatments to compare, by label, each with the contracts that it may use."""
         return self.play.protocol.lineups(self.labelled_contracts)
 
+    def treatment(self, contract: str | Contract | None) -> tuple[str, tuple[Contract, ...]]:
+        """The label and contracts of one treatment: by label or kind, and by default the first."""
+        if isinstance(contract, Contract):
+            self.pair.check((contract,))
+            return contract.label, (contract,)
+        labels = [c.label for c in self.labelled_contracts if c.kind == contract]
+        if contract is None or (contract not in list(self.lineups) and len(labels) == 1):
+            contract = labels[0] if labels else next(iter(self.lineups))
+        if contract not in list(self.lineups):
+            hint = suggest(contract, self.lineups)
+            raise InputError(f"the scenario has no contract {contract!r}. {hint}", "contract")
+        return contract, self.lineups[contract]
+
     @cached_property
-    def pair(self) -> Pair:
+    def pair(self) -> Edge:
         """The scenario's own two firms. The studies are of these, even beside a network."""
-        return Pair(self.market, self.manufacturer, self.retailer, self.tolerance)
+        return Edge.of(self.market, self.manufacturer, self.retailer, self.tolerance)
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
         if self.network is None:
-            return (Edge("manufacturer", "retailer", self.pair),)
-        return tuple(edges_of(self.network, self.pair, self.contracts))
+            return (self.pair,)
+        return tuple(edges_of(self.network, self.market, self.pair, self.contracts))
 
     @property
     def game(self) -> Game:
         """The game between the scenario's own two firms, as it really is."""
-        return self.pair.truth.game
+        return self.pair.game
+
+    @cached_property
+    def manufacturers(self) -> dict[str, list[Edge]]:
+        """Each manufacturer's edges, by its name."""
+        found: dict[str, list[Edge]] = {}
+        for edge in self.edges:
+            found.setdefault(edge.names[0], []).append(edge)
+        return found
+
+    @property
+    def term_names(self) -> list[str]:
+        """The terms of all the contracts, and last the side payment."""
+        names = (name for contract in self.contracts for name in contract.term_names())
+        return [*dict.fromkeys(names), "side_payment"]
 
     def cautions(self) -> list[str]:
         """Warnings that hold for every contract."""
         warnings = []
-        for pair, edge in {edge.pair: edge for edge in reversed(self.edges)}.items():
-            where = f"Between {edge.manufacturer} and {edge.retailer}: " if self.network else ""
-            found = [*pair.market.cautions(), *firm_warnings(pair.truth.game)]
-            warnings += [where + caution for caution in found]
+        for game, edge in {edge.game: edge for edge in reversed(self.edges)}.items():
+            where = f"Between {' and '.join(edge.names)}: " if self.network else ""
+            found = [*game.market.cautions(), *firm_warnings(game)]
+            warnings += [where + warning for warning in found]
         return warnings
 
     def settings(self, study: type[_Study]) -> _Study:

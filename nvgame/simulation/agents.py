@@ -1,77 +1,130 @@
-"""The firms as Mesa agents. Their strategies decide, and the agents trade and keep the books."""
+"""The firms as Mesa agents. Each makes its own moves, by default as its strategy says."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, ClassVar
 
 import mesa
 
+from nvgame.contracts import Contract
 from nvgame.core import Season
-from nvgame.game.outcome import realised
-from nvgame.market import State
-from nvgame.protocols.negotiation import Counter, Link
-
-
-class Trade(NamedTuple):
-    """What one season brought on one edge."""
-
-    state: State
-    season: Season
-    retailer_profit: float
-    manufacturer_profit: float
-    hedge_profit: float
+from nvgame.game.firm import Firm
+from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Turn
+from nvgame.preferences import Preference
+from nvgame.strategies.information import InformationSet
+from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
+from nvgame.strategies.retailers.strategy import RetailerStrategy, respond
 
 
 class FirmAgent(mesa.Agent):  # type: ignore[misc]
-    def __init__(self, model: mesa.Model, name: str) -> None:
+    role: ClassVar[str]
+
+    external = False
+    """Whether its moves come from outside. The round then waits for `model.submit`."""
+
+    def __init__(self, model: mesa.Model, name: str, firm: Firm) -> None:
         super().__init__(model)
-        self.name, self.total_profit = name, 0.0
+        self.name, self._firm = name, firm
+        self.turn: Turn | None = None
+        """The turn of alternating offers in which it is being asked, if it is in one."""
+        self.profit = self.total_profit = 0.0
+        """As realised, in the latest round and in all of them."""
+
+    @property
+    def preference(self) -> Preference:
+        return self._firm.preference
+
+    def book(self, profit: float) -> None:
+        self.profit += profit
+        self.total_profit += profit
 
 
 class Manufacturer(FirmAgent):
-    def hear(self, link: Link, trade: Trade) -> None:
-        """Book the profit from one retailer, and learn what there is to learn."""
-        self.total_profit += trade.manufacturer_profit
-        link.seller.observe(link.news(trade.manufacturer_profit))
+    """Makes offers. A subclass may override `make_offer`, `accepts` and `observe`."""
 
+    role = "manufacturer"
 
-class Retailer(FirmAgent):
     def __init__(
         self,
         model: mesa.Model,
         name: str,
-        counter: Counter,
-        seasons: Sequence[Iterator[State]],
-        sees_demand: bool,
+        strategy: ManufacturerStrategy,
+        beliefs: InformationSet,
+        retailers: Sequence[str],
     ) -> None:
-        super().__init__(model, name)
-        self.links, self._buyer, self._seasons = counter.links, counter.buyer, seasons
-        self._sees_demand = sees_demand
+        super().__init__(model, name, beliefs.firm)
+        self.strategy, self.retailer_names = strategy, retailers
+        self.believe(beliefs)
 
-    def sell(self) -> list[Trade]:
-        """Meet the season's demand. Without a deal, its first edge carries any emergency orders."""
-        active = next((link for link in self.links if link.answer.refusal is None), self.links[0])
-        trades = []
-        for link, seasons in zip(self.links, self._seasons, strict=True):
-            state = next(seasons)
-            season = state.season(link.answer.order)
-            trades.append(
-                self._trade(link, state, season)
-                if link is active
-                else Trade(state, season, 0.0, 0.0, 0.0)
-            )
-        return trades
+    @property
+    def contract(self) -> Contract:
+        """The contract in play. Where it may choose, `beliefs.contracts` has them all."""
+        return self.beliefs.contracts[0]
 
-    def _trade(self, link: Link, state: State, season: Season) -> Trade:
-        market, deal, order = link.truth.game.market, link.deal, link.answer.order
-        own, other = realised(market.prices, deal, season)
-        hedge = 0.0
-        if market.hedge:
-            hedge = sum(
-                float(held.gain(state.asset, order)) for held in link.truth.holdings(deal, order)
-            )
-        self.total_profit += float(own) + hedge
-        # A retailer who buys what it lacks knows how much that was.
-        seen = self._sees_demand or market.emergency_cost is not None
-        self._buyer.observe(season if seen else replace(season, short=0.0))
-        return Trade(state, season, float(own) + hedge, float(other), hedge)
+    def believe(self, beliefs: InformationSet) -> None:
+        """Start its strategy afresh from these beliefs."""
+        sellers = self.strategy.start_all(beliefs, self.model.rng)
+        self.beliefs, self.sellers = beliefs, dict(zip(self.retailer_names, sellers, strict=True))
+
+    def make_offer(self, retailer: "Retailer") -> Offer | NoOffer:
+        seller = self.sellers[retailer.name]
+        offer = seller.offer() if self.turn is None else seller.bargaining_offer(self.turn)
+        may_edit = type(self) is not Manufacturer  # The strategy may be keeping this offer.
+        return offer.copy() if may_edit and isinstance(offer, Offer) else offer
+
+    def accepts(self, retailer: "Retailer", counteroffer: Offer) -> bool:
+        assert self.turn is not None
+        return self.sellers[retailer.name].takes_counteroffer(counteroffer, self.turn)
+
+    def observe(self, retailer: "Retailer", observation: Observation) -> None:
+        self.sellers[retailer.name].observe(observation)
+
+
+class Retailer(FirmAgent):
+    """Orders or declines. A subclass may override `respond`, `make_offer`, `choose`, `observe`."""
+
+    role = "retailer"
+
+    def __init__(
+        self,
+        model: mesa.Model,
+        name: str,
+        strategy: RetailerStrategy,
+        beliefs: Mapping[str, InformationSet],
+    ) -> None:
+        self.supplier = next(iter(beliefs))
+        """The name of the manufacturer whose offer it is being shown."""
+        super().__init__(model, name, beliefs[self.supplier].firm)
+        self.strategy, self.beliefs, self.buyer = strategy, beliefs, strategy.start(model.rng)
+
+    def view(self, manufacturer: str) -> InformationSet:
+        """The game with one manufacturer, as it now sees it."""
+        return self.buyer.view(self.beliefs[manufacturer])
+
+    def respond(self, offer: Offer) -> Answer:
+        """Its order, or a refusal. Under alternating offers, a refusal leads to a counteroffer."""
+        return respond(self.buyer, self.view(self.supplier), offer, self.turn)
+
+    def make_offer(self, manufacturer: Manufacturer) -> Offer | NoOffer:
+        """Its counteroffer."""
+        assert self.turn is not None
+        return self.buyer.bargaining_offer(self.view(manufacturer.name), self.turn)
+
+    def choose(self, offers: Mapping[str, Offer]) -> str:
+        """The name of the rival manufacturer whose offer it will respond to."""
+        seen = [(self.view(name), offer) for name, offer in offers.items()]
+        return list(offers)[self.buyer.best_of_offers(seen)]
+
+    def observe(self, season: Season) -> None:
+        self.buyer.observe(season)
+
+
+class AgentSeller:
+    """An agent's `Seller` with the agent's own offers, for a protocol that calls one directly."""
+
+    def __init__(self, manufacturer: Manufacturer, retailer: Retailer) -> None:
+        self.offer = partial(manufacturer.make_offer, retailer)
+        self._seller = manufacturer.sellers[retailer.name]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._seller, name)

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from nvgame.market import SOURCES, Market, State
+from nvgame.market import SOURCES, Market
 
 
 def seasons(
     market: Market, seed: int, replication: int, retailer: int, loading: float
-) -> Iterator[State]:
+) -> Iterator[dict[str, float]]:
     own, common = (
         np.random.default_rng([seed, replication, stream]) for stream in (retailer + 2, 1)
     )
@@ -26,5 +26,5 @@ def seasons(
             shares[0] = ndtr(loading * factor + np.sqrt(1 - loading**2) * ndtri(shares[0]))
         columns = market.draw(shares).columns
         for row in zip(*(column.tolist() for column in columns.values()), strict=True):
-            yield State(**dict(zip(columns, row, strict=True)))
+            yield dict(zip(columns, row, strict=True))
         size = min(4 * size, 1024)

@@ -1,80 +1,113 @@
 """What a replication writes down."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, TypeAlias
 
-from nvgame.analysis.pareto import preferred_by
+import pandas as pd
+
+from nvgame.analysis.verdict import assess
 from nvgame.contracts import Contract
+from nvgame.core import cached
+from nvgame.equilibrium.rational_play import equilibrium
+from nvgame.game.cash_value import preferred_by
 from nvgame.game.game import Game
-from nvgame.game.outcome import Offer, deal_profits
-from nvgame.protocols.negotiation import OUTBID, Link
-from nvgame.scenario import Stage
-from nvgame.simulation.agents import Trade
+from nvgame.game.moves import Offer, deal_profits
+from nvgame.protocols.negotiation import OUTBID, Negotiation
+from nvgame.scenario import Scenario
+from nvgame.strategies.manufacturers.strategy import Seller
 
 Rows: TypeAlias = list[dict[str, Any]]
 
 
-@dataclass
-class Log:
-    stage: Stage
-    replication: int
-    rounds: Rows = field(default_factory=list)
-    offers: Rows = field(default_factory=list)
-    """Each offer and counteroffer, where the protocol has several."""
-    beliefs: Rows = field(default_factory=list)
+class Recorder:
+    """Rows for the tables of a run. Deals are judged by the firms' true preferences."""
 
-    def __post_init__(self) -> None:
-        informed = self.stage.settled(beliefs=False).links
-        self._informed = {(k.manufacturer, k.retailer): (k.deal, k.answer.order) for k in informed}
-        self._standing: dict[Link, tuple[object, dict[str, Any]]] = {}
+    def __init__(
+        self, scenario: Scenario, label: str, contracts: tuple[Contract, ...], replication: int
+    ) -> None:
+        self._scenario, self._contracts = scenario, contracts
+        self._heading = {"contract": label, "replication": replication}
+        self.tables: dict[str, Rows] = {"rounds": [], "offers": [], "beliefs": []}
+        self._standing: dict[Negotiation, tuple[object, dict[str, Any]]] = {}
+        """Each edge's latest moves, and the row that holds as long as they are repeated."""
 
-    def write(self, number: int, link: Link, trade: Trade) -> None:
+    def write(
+        self, number: int, negotiation: Negotiation, trade: Mapping[str, float], seller: Seller
+    ) -> dict[str, Any]:
         """Note one edge's round, with the beliefs on which its offer was made."""
-        place = {
-            "contract": self.stage.label,
-            "replication": self.replication,
-            "round": number,
-            "manufacturer": link.manufacturer,
-            "retailer": link.retailer,
-        }
-        moves, deal = self._standing.get(link, (None, {}))
-        if moves != (link.offer, link.answer):
-            deal = self._deal(link)
-            self._standing[link] = (link.offer, link.answer), deal
-        row = place | trade.state.columns
-        row["delivered"], row["sold"] = trade.season.delivered, trade.season.sold
-        row["retailer_profit"] = trade.retailer_profit
-        row["manufacturer_profit"] = trade.manufacturer_profit
-        if link.truth.game.market.hedge:
-            row["hedge_profit"] = trade.hedge_profit
-        self.rounds.append({**row, **link.seller.notes(), **deal})
-        for turn, (proposer, offer, agreed) in enumerate(link.talks.turns, 1):
-            self.offers.append(
-                {**place, "turn": turn, "proposer": proposer, "agreed": agreed, **offer.terms}
+        notes = seller.notes()
+        moves = negotiation.offer, negotiation.answer, notes and dict(notes)
+        standing = self._standing.get(negotiation)
+        if standing is None or standing[0] != moves:
+            row = self._place(number, negotiation) | dict.fromkeys(trade)
+            standing = self._standing[negotiation] = (
+                moves,
+                {**row, **notes, **self._deal(negotiation)},
             )
-        for candidate, probability in link.seller.beliefs().items():
-            self.beliefs.append({**place, "candidate": candidate, "probability": probability})
+        row = {**standing[1], **trade}
+        row["round"] = number
+        self.tables["rounds"].append(row)
+        if negotiation.proposals:
+            self.tables["offers"] += (
+                {
+                    **self._place(number, negotiation),
+                    "turn": turn,
+                    "proposer": proposer,
+                    "agreed": agreed,
+                    **offer.terms,
+                }
+                for turn, (proposer, offer, agreed, _) in enumerate(negotiation.proposals, 1)
+            )
+        if beliefs := seller.beliefs():
+            place = self._place(number, negotiation)
+            self.tables["beliefs"] += (
+                place | {"candidate": candidate, "probability": probability}
+                for candidate, probability in beliefs.items()
+            )
+        return row
 
-    def _deal(self, link: Link) -> dict[str, Any]:
-        truth, order, contract = link.truth, link.answer.order, self.stage.contracts[0]
-        informed = self._informed[link.manufacturer, link.retailer]
-        chosen = {"offered": link.offer and link.offer.contract.label}
+    def _place(self, number: int, negotiation: Negotiation) -> dict[str, Any]:
+        firms = {"manufacturer": negotiation.manufacturer, "retailer": negotiation.retailer}
+        return {**self._heading, "round": number, **firms}
+
+    def take(self) -> dict[str, Rows]:
+        """Hand over the rows so far and forget them, so that a long run needs little memory."""
+        tables, self.tables = self.tables, {name: [] for name in self.tables}
+        return tables
+
+    def frame(self, table: str) -> pd.DataFrame:
+        """A table so far, with the columns and types that it has in the results of a run."""
+        rows, terms = pd.DataFrame(self.tables[table]), self._scenario.term_names
+        if table != "beliefs":
+            rows = rows.reindex(columns=[*rows.columns.difference(terms, sort=False), *terms])
+            rows = rows.astype(dict.fromkeys(terms, "float64"))
+        texts = rows.select_dtypes(exclude=["number", "bool"]).columns
+        return rows.astype(dict.fromkeys(texts, "string"))
+
+    @cached_property
+    def _informed(self) -> dict[tuple[str, str], tuple[Offer | None, float]]:
+        played = equilibrium(self._scenario, self._contracts, beliefs=False).negotiations
+        return {(k.manufacturer, k.retailer): (k.deal, k.answer.order) for k in played}
+
+    def _deal(self, negotiation: Negotiation) -> dict[str, Any]:
+        game, offer, order = negotiation.game, negotiation.offer, negotiation.answer.order
+        informed = self._informed[negotiation.manufacturer, negotiation.retailer]
         return {
-            "accepted": link.answer.refusal is None,
-            **({"outbid": link.answer is OUTBID} if self.stage.scenario.network else {}),
-            **(chosen if len(self.stage.contracts) > 1 else {}),
+            "accepted": negotiation.answer.refusal is None,
+            **({"outbid": negotiation.answer is OUTBID} if self._scenario.network else {}),
+            **({"offered": offer and offer.contract.label} if len(self._contracts) > 1 else {}),
             "order": order,
-            **vars(truth.assess(link.deal, order)),
-            "regret": truth.recall(_regret, (link.deal, order), informed),
-            **(link.offer.terms if link.offer else truth.recall(_fixed_terms, contract)),
+            **vars(assess(game, negotiation.deal, order)),
+            "regret": _regret(game, (negotiation.deal, order), informed),
+            **(offer.terms if offer else game.space(self._contracts[0]).fixed()),
         }
 
 
+@cached
 def _regret(game: Game, *deals: tuple[Offer | None, float]) -> float:
     """The cash that the manufacturer would pay to have the informed deal in place of its own."""
+    if deals[0] == deals[1]:
+        return 0.0
     own, informed = (deal_profits(game.market, *deal)[1] for deal in deals)
-    return 0.0 if deals[0] == deals[1] else preferred_by(game.manufacturer, own, informed)
-
-
-def _fixed_terms(game: Game, contract: Contract) -> dict[str, float | None]:
-    return game.space(contract).fixed()
+    return preferred_by(game.manufacturer, own, informed)

@@ -12,17 +12,19 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 
-from nvgame.analysis.pareto import ScoreFloor, best_sharing
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.game.game import Firm, Game
-from nvgame.game.outcome import Offer
+from nvgame.game.cash_value import ScoreFloor
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
+from nvgame.game.moves import Offer
 from nvgame.game.split import Split
 from nvgame.numerics import Array
 from nvgame.preferences import RiskNeutral
-from nvgame.solvers.best_offer import best_offer
-from nvgame.solvers.best_response import answer
+from nvgame.solvers.best_offer import best_terms
+from nvgame.solvers.best_response import best_response
 from nvgame.solvers.participation import fee_ceiling
+from nvgame.solvers.risk_sharing import best_sharing
 
 _FIRST_POINTS = 7
 _REFINEMENTS = 7
@@ -64,7 +66,7 @@ class DealCurve:
         if gain not in self._deals:
             game = self._game.with_retailer(premium=gain)
             game = replace(game, manufacturer=replace(game.manufacturer, reservation=-np.inf))
-            deals = filter(None, (self.valued(best_offer(game, each)) for each in self._contracts))
+            deals = filter(None, (self.valued(best_terms(game, each)) for each in self._contracts))
             enough = gain - 1e-8 * self.size
             self._deals[gain] = max(
                 deals,
@@ -76,7 +78,7 @@ class DealCurve:
 
     def valued(self, offer: Offer) -> Deal | None:
         """An offer with both firms' gains; None if the retailer declines, or a bound is broken."""
-        game, reply = self._game, answer(self._game, offer)
+        game, reply = self._game, best_response(self._game, offer)
         split = offer.split(game.market)
         earned = game.manufacturer_profit(split[0], reply.order)
         gains = fee_ceiling(game, split).item(), _gain(game.manufacturer, earned)
@@ -193,7 +195,7 @@ def fair_bargain(game: Game) -> tuple[float, float] | None:
 
 def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
     alone = Firm(RiskNeutral(), 0.0, game.market.typical_profit, 0.0)  # For a size only.
-    firms = game.retailer, alone if game.pool else game.manufacturer
+    firms = game.retailer, alone if game.portfolio else game.manufacturer
     best = best_sharing(
         game, *(ScoreFloor(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms)
     )

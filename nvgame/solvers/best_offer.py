@@ -10,13 +10,14 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Contract, Option
-from nvgame.core import InputError
+from nvgame.core import InputError, cached
 from nvgame.game.game import Game
-from nvgame.game.outcome import Offer
+from nvgame.game.moves import NoOffer, Offer
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, best_index
 from nvgame.solvers.axes import Axis, End, FeeAxis, PriceAxis, RiskAxis
+from nvgame.solvers.best_response import best_response, falls_short
 from nvgame.solvers.order_search import best_orders
 from nvgame.solvers.participation import unmet_premium
 from nvgame.solvers.settings import is_costly
@@ -25,7 +26,24 @@ from nvgame.solvers.term_search import TOLERANCE, TermArrays, TermSearch
 _NEARBY = 0.06
 
 
-def best_offer(game: Game, contract: Contract) -> Offer:
+@cached
+def best_offer(game: Game, contract: Contract) -> Offer | NoOffer:
+    """The manufacturer's best offer or, where it sees no deal to be had, the reason."""
+    offer = best_terms(game, contract)
+    reply = best_response(game, offer)
+    refusal = reply.refusal
+    earned = game.manufacturer_profit(offer.split(game.market)[0], reply.order)
+    if refusal is None and not game.manufacturer.accepts(earned):
+        refusal = f"the manufacturer {falls_short(game.manufacturer, earned)}"
+    if refusal is None:
+        return offer
+    if None in game.space(contract).fixed().values():
+        return NoOffer(f"no terms suit both firms; at the nearest, {refusal}")
+    # Terms that the user has fixed are put to the retailer even if a refusal is expected.
+    return offer if reply.refusal else NoOffer(refusal)
+
+
+def best_terms(game: Game, contract: Contract) -> Offer:
     """The best terms for the manufacturer among those that both firms accept.
 
     Where there are none, it is about the nearest miss, which one of the firms will turn down.
@@ -46,13 +64,13 @@ def _from_widest(game: Game, space: TermSpace) -> TermArrays | None:
     if not (contract.linear and len(space.names) == 2 and unbounded and space.within_option):
         return None
     widest = game.space(Option(side_payment=contract.side_payment))
-    if (key := (_from_widest, contract.side_payment)) not in game.known:
-        game.known[key] = _searched(game, widest)
-    if game.known[key]["option_price"] >= (1 - 1e-9) * space.prices.widest_margin:
+    found = _searched(game, widest)
+    if found["option_price"] >= (1 - 1e-9) * space.prices.widest_margin:
         return None  # That is the option's search limit, and this contract may go beyond it.
-    return space.spelling(widest.split(game.known[key]))
+    return space.spelling(widest.split(found))
 
 
+@cached
 def _searched(game: Game, space: TermSpace) -> TermArrays:
     free = [name for name in space.names if space.is_free(name)]
     costly = is_costly(game.market, (game.retailer, game.manufacturer), not space.contract.linear)

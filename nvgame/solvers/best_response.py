@@ -1,22 +1,15 @@
-"""The two moves of a game: the offer and the answer."""
+"""The retailer's best response to an offer: its order, or why it declines."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from nvgame.contracts import Contract
-from nvgame.core import Profit
-from nvgame.game.game import Firm, Game
-from nvgame.game.outcome import (
-    Answer,
-    NoOffer,
-    Offer,
-)
+from nvgame.core import Profit, cached
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
+from nvgame.game.moves import Answer, Offer, ordering
 from nvgame.game.split import Split
-from nvgame.game.terms import FEE
 from nvgame.numerics import Array
-from nvgame.solvers.best_offer import best_offer
 from nvgame.solvers.order_search import best_orders
 from nvgame.solvers.participation import unmet_premium
 from nvgame.solvers.settings import ORDERING
@@ -24,25 +17,8 @@ from nvgame.solvers.settings import ORDERING
 _FORGIVEN = 1e-9
 
 
-def propose(
-    game: Game, contract: Contract, answer_to: Callable[[Offer], Answer]
-) -> Offer | NoOffer:
-    """The manufacturer's best offer or, where it sees no deal to be had, the reason."""
-    offer = best_offer(game, contract)
-    reply = answer_to(offer)
-    refusal = reply.refusal
-    earned = game.manufacturer_profit(offer.split(game.market)[0], reply.order)
-    if refusal is None and not game.manufacturer.accepts(earned):
-        refusal = f"the manufacturer {_falls_short(game.manufacturer, earned)}"
-    if refusal is None:
-        return offer
-    if None in game.space(contract).fixed().values():
-        return NoOffer(f"no terms suit both firms; at the nearest, {refusal}")
-    # Terms that the user has fixed are put to the retailer even if a refusal is expected.
-    return offer if reply.refusal else NoOffer(refusal)
-
-
-def answer(game: Game, offer: Offer) -> Answer:
+@cached
+def best_response(game: Game, offer: Offer) -> Answer:
     """The retailer's best order under an offer, or why it declines."""
     market, retailer = game.market, game.retailer
     order = float(best_orders(game, offer.split(market))[0])
@@ -52,29 +28,23 @@ def answer(game: Game, offer: Offer) -> Answer:
     if not replace(retailer, reservation=-np.inf).accepts(profit):
         return Answer(refusal="no feasible order keeps the retailer's bounds")
     if not retailer.accepts(profit):
-        return Answer(refusal=f"the retailer {_falls_short(retailer, profit)}")
+        return Answer(refusal=f"the retailer {falls_short(retailer, profit)}")
     if np.max(unmet_premium(game, offer.split(market), profit)) > 10 * _FORGIVEN:
         return Answer(refusal="the retailer can do better elsewhere")
     return ordering(offer, order)
 
 
-def ordering(offer: Offer, order: float) -> Answer:
-    """The answer that places an order. With no order and no side payment, there is no deal."""
-    if order == 0 and offer.terms[FEE] == 0:
-        return Answer(refusal="the retailer orders nothing")
-    return Answer(order)
-
-
+@cached
 def worth(game: Game, offer: Offer | None, money: float) -> tuple[float, float, float]:
-    """The retailer's score from its best answer to an offer, and two keys to rank offers by."""
-    if offer is None or (reply := answer(game, offer)).refusal is not None:
+    """The retailer's score from its best response to an offer, and two keys to rank offers by."""
+    if offer is None or (reply := best_response(game, offer)).refusal is not None:
         return -np.inf, -1e30, 0.0
     profit, _ = offer.profits(game.market, reply.order)
     first, second, *_ = *game.retailer.utility(profit, money), 0.0
     return float(game.retailer.preference.score(profit)), float(min(first, 1e30)), float(second)
 
 
-def answers(game: Game, split: Split) -> tuple[Array, Array]:
+def best_responses(game: Game, split: Split) -> tuple[Array, Array]:
     """For many sets of terms, the retailer's orders and whether it deals. Declining orders 0."""
     orders = best_orders(game, split)
     profit = split.retailer_profit(game.market, orders)
@@ -83,7 +53,7 @@ def answers(game: Game, split: Split) -> tuple[Array, Array]:
     return orders * deals, deals
 
 
-def _falls_short(firm: Firm, profit: Profit) -> str:
+def falls_short(firm: Firm, profit: Profit) -> str:
     if broken := firm.preference.broken_bounds(profit):
         return f"would break its {' and '.join(broken)}"
     lacking = -float(firm.preference.surplus(profit, firm.reservation))
@@ -108,3 +78,13 @@ def _exact(game: Game, offer: Offer, order: float) -> float:
     kink = float(kinks[np.argmin(np.abs(kinks - order))])
     off = abs(kink - order)
     return kink if off <= near and (gain(kink) > 0 or off <= 1e-11 * kink) else order
+
+
+@cached
+def response_to_suggestion(game: Game, offer: Offer, suggested: float) -> Answer:
+    """The best response of a retailer who, between equally good orders, places the one asked."""
+    best, firm = best_response(game, offer), game.retailer
+    own, asked = (offer.profits(game.market, order)[0] for order in (best.order, suggested))
+    keys = zip(firm.utility(own), firm.utility(asked), strict=True)
+    as_good = firm.accepts(asked) and all(new >= old - _FORGIVEN for old, new in keys)
+    return ordering(offer, suggested) if as_good else best

@@ -8,14 +8,15 @@ import numpy as np
 
 from nvgame.contracts import Contract, Terms
 from nvgame.core import Profit
-from nvgame.game.game import Firm, Game
-from nvgame.game.outcome import Offer
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
+from nvgame.game.moves import Offer
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE
 from nvgame.numerics import Array, Keys
 from nvgame.solvers.axes import Axis, FeeAxis, PriceAxis, RiskAxis
 from nvgame.solvers.best_offer import require_limited_fee
-from nvgame.solvers.best_response import answers
+from nvgame.solvers.best_response import best_responses
 from nvgame.solvers.term_search import TermArrays, TermSearch
 
 _MOST_CEILINGS = 12
@@ -56,7 +57,7 @@ def best_common_offer(
         deals = []
         for game, space in zip(games, spaces, strict=True):
             split = space.split(terms)
-            orders, dealing = answers(game, split)
+            orders, dealing = best_responses(game, split)
             deals.append((replace(split, fee=split.fee * dealing), orders))
         earned = total(deals)
         violation = manufacturer.participation_violation(earned) + reduce(

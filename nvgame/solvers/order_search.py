@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.core import Profit
-from nvgame.game.game import Firm, Game
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise

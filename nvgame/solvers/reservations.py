@@ -1,63 +1,67 @@
 """Setting up a game: each firm's target and reservation as numbers."""
 
 from dataclasses import replace
-from typing import Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from nvgame.contracts import Wholesale
-from nvgame.game.game import Firm, Game
-from nvgame.game.outcome import NoOffer, deal_profits
+from nvgame.core import cached
+from nvgame.game.firm import Firm, Reservation, default_firm
+from nvgame.game.game import Game
+from nvgame.game.moves import Offer, deal_profits
 from nvgame.market import Market
 from nvgame.preferences import Preference
-from nvgame.solvers.analyst import Analyst
-
-Reservation: TypeAlias = float | Literal["wholesale", "none"] | None
+from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.best_response import best_response
 
 
 def set_up(
     market: Market,
     manufacturer: tuple[Preference, Reservation],
     retailer: tuple[Preference, Reservation],
+    home: Market | None = None,
+    **rules: Any,
 ) -> Game:
-    """The game between two firms, with their targets and reservations turned into numbers."""
-    (first, first_wish), (second, second_wish) = manufacturer, retailer
+    """The game between two firms. The `rules` are its fixed order and tolerance."""
+    (first, first_rule), (second, second_rule) = manufacturer, retailer
+    if home is not None:
+        second = second.anchored(home.best_profit, home.price - home.cost)
     game = Game(
         market, default_firm(market, first, manufacturer=True), default_firm(market, second)
     )
-    status_quo = _wholesale_game(game) if "wholesale" in (first_wish, second_wish) else game
-    return Game(
-        market,
-        _reserved(game.manufacturer, first_wish, status_quo.manufacturer),
-        _reserved(game.retailer, second_wish, status_quo.retailer),
-    )
+    firms = _reserved(game, first_rule, 1), _reserved(game, second_rule, 0)
+    return Game(market, *firms, home=home, **rules)
 
 
-def default_firm(market: Market, preference: Preference, manufacturer: bool = False) -> Firm:
-    """A retailer or manufacturer with this preference and its default reservation."""
-    preference = preference.anchored(market.best_profit, market.price - market.cost)
-    preference.verify(market.chain_profit(market.typical_sales * np.array([0, 0.5, 1, 2, 10])))
-    reservation = preference.default_reservation(deal_profits(market, None, 0.0)[manufacturer])
-    return Firm(preference, reservation, market.typical_profit, reservation)
-
-
-def _wholesale_game(game: Game) -> Game:
-    """The game in which each firm insists on its score under wholesale, if that has a deal."""
-    analyst = Analyst(game)
-    offer = analyst.propose(Wholesale())
-    if isinstance(offer, NoOffer):
+@cached
+def with_preferences(game: Game, manufacturer: Preference, retailer: Preference) -> Game:
+    """The game if the firms had these preferences, with reservations set by the same rules."""
+    if (manufacturer, retailer) == (game.manufacturer.preference, game.retailer.preference):
         return game
-    profits = offer.profits(game.market, analyst.answer(offer).order)
-    retailer, manufacturer = (
-        replace(firm, reservation=float(firm.preference.score(profit)))
-        for firm, profit in zip((game.retailer, game.manufacturer), profits, strict=True)
+    return set_up(
+        game.market,
+        (manufacturer, game.manufacturer.reservation_rule),
+        (retailer, game.retailer.reservation_rule),
+        game.home,
+        fixed_order=game.fixed_order,
+        tolerance=game.tolerance,
     )
-    return Game(game.market, manufacturer, retailer)
 
 
-def _reserved(firm: Firm, wish: Reservation, under_wholesale: Firm) -> Firm:
-    if isinstance(wish, int | float):
-        return replace(firm, reservation=float(wish))
-    return {None: firm, "none": replace(firm, reservation=-np.inf), "wholesale": under_wholesale}[
-        wish
-    ]
+def wholesale_deal(game: Game) -> tuple[Offer | None, float]:
+    """The equilibrium of a free wholesale contract, and its order."""
+    offer = best_offer(game, Wholesale())
+    return (offer, best_response(game, offer).order) if isinstance(offer, Offer) else (None, 0.0)
+
+
+def _reserved(game: Game, rule: Reservation, place: int) -> Firm:
+    """The retailer (0) or manufacturer (1) of a game with default reservations, under a rule."""
+    firm = replace((game.retailer, game.manufacturer)[place], reservation_rule=rule)
+    if rule == "wholesale":
+        deal, order = wholesale_deal(game)
+        profit = deal_profits(game.market, deal, order)[place]
+        rule = None if deal is None else float(firm.preference.score(profit))
+    if rule is None:
+        return firm
+    return replace(firm, reservation=-np.inf if rule == "none" else float(rule))

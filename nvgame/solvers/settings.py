@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nvgame.game.game import Firm
+from nvgame.game.firm import Firm
 from nvgame.market import Market
 from nvgame.numerics import Array, Precision
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from nvgame.analysis.verdict import judge
 from nvgame.core import located
+from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
 from nvgame.scenario import ScenarioSource, load_scenario
-from nvgame.solvers.analyst import Analyst
 from nvgame.solvers.bargaining import DealCurve, fair_bargain
-from nvgame.studies.finding import Finding, Measure
+from nvgame.solvers.best_response import best_response
+from nvgame.studies.finding import Finding, Measure, set_aside
 
 
 @dataclass(frozen=True)
@@ -47,17 +49,23 @@ def bargaining(scenario: ScenarioSource) -> Bargaining:
         with located(f"contracts[{place}]"):
             curve = DealCurve(game, [contract])
             gains = (curve.nash(), curve.kalai_smorodinsky()) if curve.exists else (None, None)
-            first, second = (_outcome(scenario.pair.truth, curve, gain) for gain in gains)
+            first, second = (_outcome(game, curve, gain) for gain in gains)
         found.append(ContractBargains(contract.label, first, second))
     firms = {"retailer": game.retailer, "manufacturer": game.manufacturer}
     units = {role: firm.preference.score_unit for role, firm in firms.items()}
-    return Bargaining(tuple(found), fair_bargain(game), units, game.market.typical_profit)
+    return Bargaining(
+        tuple(found),
+        fair_bargain(game),
+        units,
+        game.market.typical_profit,
+        notes=set_aside(scenario, "each bargain follows from its axioms, without any moves"),
+    )
 
 
-def _outcome(analyst: Analyst, curve: DealCurve, gain: float | None) -> Outcome | None:
+def _outcome(game: Game, curve: DealCurve, gain: float | None) -> Outcome | None:
     deal = None if gain is None else curve.deal(gain)
     return (
         None
         if deal is None
-        else analyst.judge(deal.offer.contract, deal.offer, analyst.answer(deal.offer))
+        else judge(game, deal.offer.contract, deal.offer, best_response(game, deal.offer))
     )

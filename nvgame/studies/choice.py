@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from nvgame.game.firm import default_firm
 from nvgame.market import Market
 from nvgame.numerics import Array, maximise
 from nvgame.preferences import Constrained, Preference, RiskNeutral, Target
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import ChoiceSettings
 from nvgame.solvers.order_search import owner_problem
-from nvgame.solvers.reservations import default_firm
 from nvgame.solvers.settings import ORDERING
-from nvgame.studies.finding import Finding, Measure
+from nvgame.studies.finding import Finding, Measure, set_aside
 
 _POINTS = 121
 _USUAL_TARGET_SHARE = 0.7
@@ -87,6 +87,7 @@ def choice(scenario: ScenarioSource) -> Choice:
         lowest_third_moment=lowest,
         moments=_moments(market, np.linspace(0, top, _POINTS)),
         efficient_frontier=_moments(market, _efficient_orders(market, top)),
+        notes=set_aside(scenario, "one firm buys at cost, and nobody negotiates"),
     )
 
 

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
-from nvgame.analysis.pareto import money_gain
 from nvgame.contracts import Contract, Proportional
 from nvgame.core import Profit, located
-from nvgame.game.game import Firm
+from nvgame.equilibrium.rational_play import equilibrium_outcome
+from nvgame.game.cash_value import money_gain
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
 from nvgame.preferences import Preference
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
-from nvgame.solvers.analyst import Analyst
-from nvgame.studies.finding import Finding, Measure, profits_of
+from nvgame.solvers.reservations import with_preferences
+from nvgame.strategies.information import InformationSet
+from nvgame.studies.finding import Finding, Measure, profits_of, set_aside
 from nvgame.studies.fitting import Fit, fit_retailer
 from nvgame.studies.shares import ProportionalDeals
 
@@ -68,7 +72,6 @@ class Comparison(Finding):
     fit: Fit | None
     misspecified: bool
     """Whether any assumption differs from the truth."""
-    notes: tuple[str, ...]
     best_profit: float
     """The chain's best expected profit, as a yardstick for the losses."""
 
@@ -113,7 +116,7 @@ def compare(scenario: ScenarioSource) -> Comparison:
         fitted_situations=trials.situations(manufacturer, fit.preference) if fit else None,
         fit=fit,
         misspecified=misspecified,
-        notes=tuple(notes),
+        notes=(*set_aside(scenario, None), *notes),
         best_profit=scenario.pair.market.typical_profit,
     )
 
@@ -130,7 +133,7 @@ class _Trials:
     """Plays each pair of assumed preferences once."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario = _two_rational_firms(scenario)
         self.true = scenario.manufacturer.preference, scenario.retailer.preference
         self._done: dict[tuple[Preference, Preference], _Played] = {}
 
@@ -158,17 +161,17 @@ class _Trials:
     def _played(self, assumed: tuple[Preference, Preference]) -> _Played:
         if assumed not in self._done:
             scenario = self.scenario
-            truth, outcomes = scenario.pair.truth, []
-            belief = truth if assumed == self.true else Analyst(scenario.pair.game_with(*assumed))
+            believed, outcomes = scenario.game, []
+            if assumed != self.true:
+                believed = with_preferences(believed, *assumed)
             for place, contract in enumerate(scenario.labelled_contracts):
                 with located(f"contracts[{place}]"):
-                    outcomes.append(
-                        (belief.equilibrium(contract), truth.equilibrium(contract, belief))
-                    )
+                    promised = equilibrium_outcome(believed, contract, scenario.play.protocol)
+                    outcomes.append((promised, _played_by_agents(scenario, contract, believed)))
             sharing = next(
                 (c for c in scenario.contracts if isinstance(c, Proportional)), Proportional()
             )
-            deals = ProportionalDeals(belief.game, sharing.bounds("side_payment"))
+            deals = ProportionalDeals(believed, sharing.bounds("side_payment"))
             ranges = tuple(deals.coordinating_shares())
             ends = _widest(ranges)
             limits = ends and (deals.limit_at(ends[0], -1), deals.limit_at(ends[1], 1))
@@ -189,6 +192,26 @@ class _Trials:
             retailer=_harm(game.retailer, got[0], due[0], actual.accepted),
             manufacturer=_harm(game.manufacturer, got[1], due[1], actual.accepted),
         )
+
+
+def _two_rational_firms(scenario: Scenario) -> Scenario:
+    return scenario.with_changes(
+        manufacturer=scenario.manufacturer.with_changes(strategy="rational", belief=None),
+        retailer=scenario.retailer.with_changes(strategy="rational"),
+        network=None,
+        sweep={},
+    )
+
+
+def _played_by_agents(scenario: Scenario, contract: Contract, believed: Game) -> Outcome:
+    """One round of the Mesa model, whose manufacturer takes another game for the true one."""
+    from nvgame.simulation import SupplyChain  # Mesa is slow to import, and only this needs it.
+
+    with closing(SupplyChain(scenario, contract)) as model:
+        beliefs = InformationSet(believed.manufacturer, (contract,), (believed,))
+        model.manufacturers.do("believe", beliefs)
+        model.step()
+        return model.negotiations[0].outcome()
 
 
 def _harm(firm: Firm, got: Profit, due: Profit, deal: bool) -> Harm:

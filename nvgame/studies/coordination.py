@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.analysis.frontier import frontier
-from nvgame.analysis.pareto import money_gain
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Profit, located
+from nvgame.equilibrium.rational_play import equilibrium_outcome
+from nvgame.game.cash_value import money_gain
 from nvgame.game.game import Game
-from nvgame.game.outcome import Offer, Outcome
+from nvgame.game.moves import Offer
+from nvgame.game.outcome import Outcome
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import CoordinationSettings
-from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.best_response import best_response
 from nvgame.solvers.reservations import set_up
-from nvgame.studies.finding import Finding, Measure, profits_of
+from nvgame.studies.finding import Finding, Measure, profits_of, set_aside
 from nvgame.studies.shares import ProportionalDeals
 
 _LEVELS = 9
@@ -79,14 +82,14 @@ def coordination(scenario: ScenarioSource) -> Coordination:
         replace(set_up(market, (firms[0], wish), (firms[1], wish)), tolerance=scenario.tolerance)
         for wish in (None, "wholesale")
     )
-    status_quo = Analyst(plain).equilibrium(Wholesale())
+    status_quo = equilibrium_outcome(plain, Wholesale())
     before = profits_of(market, Wholesale(), status_quo)
     points = frontier(plain, [status_quo])
     levels = _levels(plain, points, status_quo)
     improvements, deals = [], []
     for place, contract in enumerate(contracts):
         with located(f"contracts[{place}]"):
-            improvements.append(Analyst(demanding).equilibrium(contract))
+            improvements.append(equilibrium_outcome(demanding, contract))
             deals.append([_best_deal(plain, contract, level, before) for level in levels])
     reaches = []
     for contract, improvement, own in zip(contracts, improvements, deals, strict=True):
@@ -121,6 +124,7 @@ def coordination(scenario: ScenarioSource) -> Coordination:
             family.kind: family.terms_for_share(market.prices, share)
             for family in (RevenueSharing, Buyback, Option)
         },
+        notes=set_aside(scenario),
     )
 
 
@@ -135,9 +139,9 @@ def _levels(game: Game, points: list[tuple[float, float]], status_quo: Outcome) 
 def _best_deal(
     game: Game, contract: Contract, level: float, before: tuple[Profit, Profit]
 ) -> Deal | None:
-    analyst = Analyst(game.with_retailer(reservation=level))
-    offer = analyst.propose(contract)
-    if not isinstance(offer, Offer) or (answer := analyst.answer(offer)).refusal is not None:
+    held = game.with_retailer(reservation=level)
+    offer = best_offer(held, contract)
+    if not isinstance(offer, Offer) or (answer := best_response(held, offer)).refusal is not None:
         return None
     bought, earned = offer.profits(game.market, answer.order)
     gains = _gains(game, before, (bought, earned))

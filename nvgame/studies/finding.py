@@ -2,14 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from nvgame.contracts import Contract
-from nvgame.core import Profit, Shown
+from nvgame.core import Profit
+from nvgame.equilibrium.solution import strategies_set_aside
 from nvgame.game.game import Game
-from nvgame.game.outcome import Outcome, deal_profits, strict_json
+from nvgame.game.moves import deal_profits
+from nvgame.game.outcome import Outcome, strict_json
 from nvgame.market import Market
+from nvgame.protocols.protocol import Stackelberg
+from nvgame.scenario import Scenario
+
+ONE_OFFER = "the manufacturer makes one offer, as in a Stackelberg game"
 
 
 class Measure(NamedTuple):
@@ -22,10 +28,12 @@ class Measure(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Finding(Shown, ABC):
+class Finding(ABC):
     """The result of a study."""
 
     kind: ClassVar[str]
+    notes: tuple[str, ...] = field(kw_only=True)
+    """What its reader should know, such as the parts of the scenario that it sets aside."""
 
     @abstractmethod
     def measures(self) -> Iterator[Measure]:
@@ -45,3 +53,16 @@ def with_limited_losses(game: Game) -> Game:
     """The game with no fixed order, and a real reservation for a firm that accepts any loss."""
     firms = (firm.with_limited_losses(game.market) for firm in (game.manufacturer, game.retailer))
     return Game(game.market, next(firms), next(firms), tolerance=game.tolerance)
+
+
+def set_aside(scenario: Scenario, own_protocol: str | None = ONE_OFFER) -> tuple[str, ...]:
+    """Sentences on what a study leaves out of a scenario, given any protocol of its own."""
+    notes, protocol = strategies_set_aside([scenario.pair]), scenario.play.protocol
+    if own_protocol is not None and not isinstance(protocol, Stackelberg):
+        notes.append(
+            f"This study has its own protocol: {own_protocol}. The scenario's {protocol.kind} "
+            "protocol plays no part, so its equilibria may differ from these."
+        )
+    if scenario.network is not None:
+        notes.append("This study is of the scenario's own two firms, and sets its network aside.")
+    return tuple(notes)

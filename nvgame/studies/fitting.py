@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.contracts import Wholesale
-from nvgame.game.outcome import Offer
+from nvgame.game.firm import default_firm
+from nvgame.game.moves import Offer
 from nvgame.preferences import MeanVariance, RiskNeutral
 from nvgame.scenario import Scenario
-from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.best_response import best_response
 from nvgame.solvers.order_search import best_orders
-from nvgame.solvers.reservations import default_firm, set_up
+from nvgame.solvers.reservations import set_up
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,8 @@ def fit_retailer(scenario: Scenario) -> Fit | None:
     market = scenario.pair.market
     game = set_up(market, (RiskNeutral(), None), (scenario.retailer.preference, None))
     contract = next((c for c in scenario.contracts if isinstance(c, Wholesale)), Wholesale())
-    analyst = Analyst(game)
-    offer = analyst.propose(contract)
-    if not isinstance(offer, Offer) or (order := analyst.answer(offer).order) == 0:
+    offer = best_offer(game, contract)
+    if not isinstance(offer, Offer) or (order := best_response(game, offer).order) == 0:
         return None
     step = 1 if market.whole_units else 1e-5 * order
     rivals = np.r_[market.orders[np.abs(market.orders - order) > step], order - step, order + step]

@@ -9,18 +9,20 @@ from typing import Literal
 
 import numpy as np
 
+from nvgame.analysis.verdict import judge
 from nvgame.contracts import Option, Wholesale
+from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.game import Game
-from nvgame.game.outcome import Answer, Offer, Outcome, deal_split
+from nvgame.game.moves import Answer, Offer, deal_split
+from nvgame.game.outcome import Outcome
 from nvgame.market import Market
 from nvgame.preferences import RiskNeutral
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import RiskTransferSettings
-from nvgame.solvers.analyst import Analyst
 from nvgame.solvers.order_search import best_orders
 from nvgame.solvers.reservations import set_up
 from nvgame.studies.feasible_set import Sector, feasible_set
-from nvgame.studies.finding import Finding, Measure, profits_of
+from nvgame.studies.finding import Finding, Measure, profits_of, set_aside
 
 _WORST_SHARES = np.r_[0.001, 0.005, np.linspace(0.01, 1, 100)]
 
@@ -71,8 +73,8 @@ def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
         set_up(market, (RiskNeutral(), None), (RiskNeutral(), None)), tolerance=scenario.tolerance
     )
     wholesale = Wholesale(name="O", wholesale_price=settings.wholesale_price)
-    analyst, sales = Analyst(game), market.sales(order)
-    original = analyst.equilibrium(wholesale)
+    sales = market.sales(order)
+    original = equilibrium_outcome(game, wholesale)
     owed, allowed_sd, sd = (
         original.retailer.mean,
         original.retailer.sd,
@@ -93,7 +95,7 @@ def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
         }
         contract = Option(name=name)
         answer = Answer(order) if order else Answer(refusal="no order earns the chain anything")
-        return analyst.judge(contract, Offer(contract, terms), answer)
+        return judge(game, contract, Offer(contract, terms), answer)
 
     most, least = _margins(market, owed)
     first, last = option("A", most), option("B", least)
@@ -114,6 +116,7 @@ def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
         feasible_set=tuple(feasible_set(market, owed, original.manufacturer.mean)),
         expected_shortfall=shortfall,
         concession=None if takes_b else _concession(scenario, game, original, first),
+        notes=set_aside(scenario),
     )
 
 
@@ -146,5 +149,5 @@ def _concession(
     score = retailer.preference.score(profit).item()
     least = max(score, retailer.default_reservation)
     game = replace(game, retailer=replace(retailer, reservation=least))
-    outcome = Analyst(game).equilibrium(Option())
+    outcome = equilibrium_outcome(game, Option())
     return Concession(best.manufacturer.mean - outcome.manufacturer.mean, least, outcome)

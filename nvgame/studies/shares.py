@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nvgame.analysis.pareto import SHARING, pareto_gaps, share_grid
+from nvgame.analysis.pareto import pareto_gaps
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, last_reached, maximise
 from nvgame.solvers.order_search import best_orders
 from nvgame.solvers.participation import fee_ceiling
+from nvgame.solvers.risk_sharing import SHARING, share_grid
 
 _EXACT = 1e-10
 """A Pareto gap below this share of the chain's profit is rounding error."""

@@ -7,15 +7,16 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import minimize
 
-from nvgame.analysis.pareto import ScoreFloor, best_sharing
 from nvgame.contracts import Proportional, RevenueSharing
+from nvgame.equilibrium.rational_play import equilibrium_outcome
+from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
 from nvgame.numerics import Array, Keys, Precision, maximise
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import SharingRuleSettings
-from nvgame.solvers.analyst import Analyst
-from nvgame.studies.finding import Finding, Measure, with_limited_losses
+from nvgame.solvers.risk_sharing import best_sharing
+from nvgame.studies.finding import Finding, Measure, set_aside, with_limited_losses
 from nvgame.studies.piecewise import Pieces, PiecewiseProfit
 
 _ORDERS = Precision(tolerance=1e-10, rounds=3, smoothness=0.05, probe=1e-3, beam=2)
@@ -73,14 +74,14 @@ def sharing_rule(scenario: ScenarioSource) -> SharingRule:
     if slack == 0 and value > freed + _NOISE * game.market.typical_profit:
         knots = search.knots(best_order).tolist()
         best = Rule(best_order, tuple(knots), tuple(slopes.tolist()), value + base)
-    analyst = Analyst(game)
     return SharingRule(
         proportional=proportional,
         best=best,
         gain=best.value - proportional.value if best and proportional else None,
         value_is_sum_of_scores=additive,
-        tied_price=analyst.equilibrium(Proportional(side_payment="free")),
-        free_price=analyst.equilibrium(RevenueSharing(side_payment="free")),
+        tied_price=equilibrium_outcome(game, Proportional(side_payment="free")),
+        free_price=equilibrium_outcome(game, RevenueSharing(side_payment="free")),
+        notes=set_aside(scenario),
     )
 
 

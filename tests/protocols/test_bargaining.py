@@ -103,3 +103,54 @@ def test_the_manufacturer_may_choose_among_the_contracts():
 def test_talks_that_could_never_end_are_refused():
     with pytest.raises(nvgame.InputError, match=r"play\.protocol\.deadline: is needed"):
         outcome(play=haggling(1, 1))
+
+
+def haggled(retailer_class, **keys):
+    tables = {"market": market(), "contracts": ["wholesale"], "play": haggling(0.9, 0.9, **keys)}
+    model = nvgame.SupplyChain(tables, retailer_class=retailer_class)
+    model.step()
+    return model.offers, model.rounds.iloc[0]
+
+
+def test_a_users_refusal_is_logged_as_one_in_both_tables():
+    class Refusing(nvgame.Retailer):
+        def respond(self, offer):
+            return nvgame.Answer(refusal="not at any price")
+
+    offers, played = haggled(Refusing, deadline=3)
+    assert (offers["agreed"].tolist(), played["accepted"]) == ([False] * 3, False)
+
+
+def test_a_users_retailer_can_counter():
+    class Countering(nvgame.Retailer):
+        def respond(self, offer):
+            other = offer.terms["wholesale_price"] != 6
+            return nvgame.Answer(refusal="not my price") if other else nvgame.Answer(40)
+
+        def make_offer(self, manufacturer):
+            return nvgame.Offer(manufacturer.contract, {"wholesale_price": 6, "side_payment": 0})
+
+    offers, played = haggled(Countering, deadline=4)
+    assert offers[["proposer", "agreed"]].iloc[-1].tolist() == ["retailer", True]
+    assert played[["wholesale_price", "order"]].tolist() == [6, 40]
+
+
+def test_solve_the_rounds_and_compare_reach_one_outcome():
+    retailer = {"preference": preferences()["mvsk"]}
+    tables = {"market": market(), "contracts": ["wholesale"], "retailer": retailer}
+    tables["play"] = haggling(0.9, 0.8)
+    (solved,) = nvgame.solve(tables).outcomes
+    informed, mistaken = (each.contracts[0] for each in nvgame.compare(tables).situations[:2])
+    assert informed.promised == informed.actual == solved
+    assert nvgame.run(tables).rounds["wholesale_price"][0] == solved.terms["wholesale_price"]
+    belief = {"belief": nvgame.MeanVariance(variance_aversion=0.004)}
+    assert mistaken.actual == nvgame.solve(tables | {"manufacturer": belief}).outcomes[0]
+
+
+def test_a_study_names_its_own_protocol_and_solve_the_strategies_that_it_sets_aside():
+    tables = {"market": market(), "contracts": ["wholesale"]}
+    assert nvgame.risk_transfer(tables).notes == nvgame.solve(tables).warnings == ()
+    (note,) = nvgame.risk_transfer(tables | {"play": haggling(0.9, 0.8)}).notes
+    assert "its own protocol" in note
+    (warning,) = nvgame.solve(tables | {"retailer": {"strategy": "anchoring"}}).warnings
+    assert "set aside the retailer's anchoring strategy" in warning

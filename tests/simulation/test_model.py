@@ -9,9 +9,6 @@ from support.builders import market
 from support.catalogue import LAWS, LINEAR_CONTRACTS
 
 import nvgame
-from nvgame.scenario import stages
-from nvgame.simulation import Manufacturer, Retailer, SupplyChain
-from nvgame.solvers import analyst
 
 TWO = [{"kind": "wholesale"}, {"kind": "proportional", "retailer_share": 0.3}]
 
@@ -20,18 +17,97 @@ def scenario(**keys):
     return {"market": market(), "contracts": TWO, "play": {"rounds": 20, "replications": 2}} | keys
 
 
-def test_the_model_is_two_mesa_agents_who_keep_accounts():
-    with SupplyChain(next(stages(nvgame.load_scenario(scenario())))) as model:
-        log = model.play(5).rounds
-    assert isinstance(model, mesa.Model)
-    assert {type(agent) for agent in model.agents} == {Manufacturer, Retailer}
-    assert [row["round"] for row in log] == [1, 2, 3, 4, 5]
-    total = sum(row["retailer_profit"] for row in log)
-    assert model.retailers[0].total_profit == pytest.approx(total)
+def stepped(steps, *arguments, **keys):
+    model = nvgame.SupplyChain(*arguments, **keys)
+    for _ in range(steps):
+        model.step()
+    return model
+
+
+def test_a_stepped_model_logs_what_a_run_does_and_is_then_freed():
+    tables = scenario(retailer={"strategy": {"kind": "noisy", "noise": 2}})
+    stored = nvgame.run(tables).rounds.query("contract == 'proportional' and replication == 2")
+    model = nvgame.SupplyChain(tables, contract="proportional", replication=2)
+    model.run_model()
+    pd.testing.assert_frame_equal(model.rounds, stored.reset_index(drop=True), check_exact=True)
     ended = weakref.ref(model)
     del model
     gc.collect()
     assert ended() is None
+
+
+def test_a_subclass_of_retailer_places_the_logged_orders():
+    class Mine(nvgame.Retailer):
+        def respond(self, offer):
+            assert (self.preference, self.strategy.kind) == (nvgame.RiskNeutral(), "rational")
+            assert super().respond(offer).order == pytest.approx(100 / 3)
+            return nvgame.Answer(36 + self.model.round)
+
+    model = stepped(3, scenario(), retailer_class=Mine)
+    assert model.rounds["order"].tolist() == [37, 38, 39]
+    assert model.rounds["manufacturer_profit"].tolist() == pytest.approx([111, 114, 117])
+    assert model.retailers.map(type) == [Mine]
+
+
+def test_a_subclass_of_manufacturer_makes_the_logged_offers_under_any_protocol():
+    class Mine(nvgame.Manufacturer):
+        def make_offer(self, retailer):
+            offer = super().make_offer(retailer)
+            offer.terms["wholesale_price"] -= self.model.round
+            return offer
+
+    class Own(nvgame.Protocol):
+        def negotiate(self, seller, retailer_outlook, contracts):
+            return nvgame.Talks(seller.offer())
+
+    for protocol in ("stackelberg", Own()):
+        model = stepped(2, scenario(play={"protocol": protocol}), manufacturer_class=Mine)
+        assert model.rounds["wholesale_price"].tolist() == pytest.approx([6, 5])
+
+
+def test_the_data_collector_reads_both_firms():
+    model = stepped(5, scenario())
+    firms, rounds = model.datacollector.get_agent_vars_dataframe(), model.rounds
+    for role in ("retailer", "manufacturer"):
+        own = firms[firms["name"] == role]
+        assert own["profit"].tolist() == [0, *rounds[f"{role}_profit"]]
+        assert own["total_profit"].iloc[-1] == pytest.approx(rounds[f"{role}_profit"].sum())
+    chain = model.datacollector.get_model_vars_dataframe()
+    assert chain["order"].tolist()[1:] == rounds["order"].tolist()
+
+
+def test_mesa_can_sweep_the_model():
+    parameters = {"scenario": [scenario()], "contract": ["wholesale", "proportional"]}
+    rows = mesa.batch_run(nvgame.SupplyChain, parameters, max_steps=3, display_progress=False)
+    orders = {(row["contract"], row["name"]): row["order"] for row in rows}
+    assert list(orders.values()) == pytest.approx([100 / 3] * 2 + [200 / 3] * 2)
+
+
+def test_a_round_waits_for_a_move_from_outside():
+    model = nvgame.SupplyChain(scenario())
+    model.retailers.set("external", True)
+    model.step()
+    assert (model.pending.firm, model.pending.move) == ("retailer", "answer")
+    assert model.pending.offer.terms["wholesale_price"] == pytest.approx(7)
+    with pytest.raises(nvgame.InputError, match="waits for the answer"):
+        model.step()
+    with pytest.raises(nvgame.InputError, match="is negative"):
+        model.submit(nvgame.Answer(-1))
+    model.submit(nvgame.Answer(12))
+    assert (model.pending, model.rounds["order"].tolist()) == (None, [12])
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"contract": "wholsale"}, "Did you mean 'wholesale'"),
+        ({"replication": 0}, "replication: should be a whole number from 1"),
+        ({"retailer_class": nvgame.Manufacturer}, "a subclass of nvgame.Retailer"),
+    ],
+)
+def test_bad_arguments_are_named(keys, message):
+    with pytest.raises(nvgame.InputError, match=message):
+        nvgame.SupplyChain(scenario(), **keys)
 
 
 def test_contracts_share_demands_and_replications_do_not():
@@ -61,11 +137,18 @@ def test_the_summary_gives_deal_and_coordination_rates():
     assert not declined[["order", "retailer_profit", "manufacturer_profit"]].any(axis=None)
 
 
-def test_a_standing_offer_is_solved_once(monkeypatch):
-    judged, assess = [], analyst.assess
-    monkeypatch.setattr(analyst, "assess", lambda *moves: judged.append(moves) or assess(*moves))
-    nvgame.run(scenario())
-    assert len(judged) == len(TWO)
+def test_a_standing_offer_is_solved_once():
+    scored = []
+
+    class Counting(nvgame.RiskNeutral):
+        def score(self, profit):
+            scored.append(profit)
+            return super().score(profit)
+
+    model = stepped(1, scenario(retailer={"preference": Counting()}))
+    scored.clear()
+    model.run_model()
+    assert (model.round, scored) == (20, [])
 
 
 @pytest.mark.parametrize("seed", range(len(LAWS)))

@@ -9,7 +9,7 @@ from support.builders import market, outcome
 from support.catalogue import LAWS, LINEAR_CONTRACTS, preferences
 
 import nvgame
-from nvgame.game.outcome import Offer
+from nvgame.game.moves import Offer
 from nvgame.game.terms import TermSpace
 from nvgame.solvers.hull import promising_prices
 from nvgame.solvers.order_search import best_orders

@@ -6,7 +6,7 @@ from nvgame.report.content.frontier import frontier_section
 from nvgame.report.content.hedge import hedge_sections
 from nvgame.report.content.network import network_sections
 from nvgame.report.content.rounds import rounds_section
-from nvgame.report.content.studies import SECTIONS
+from nvgame.report.content.studies import study_section
 from nvgame.report.content.sweep import sweep_lead, sweep_sections
 from nvgame.report.section import Report
 
@@ -27,6 +27,6 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         comparison.distribution_section(results),
     ]
     sections += [*hedge_sections(results), rounds_section(results)]
-    sections += [SECTIONS[kind](study) for kind, study in results.studies.items()]
+    sections += [study_section(kind, study) for kind, study in results.studies.items()]
     sections += background.history_sections(results)
     return Report(title, finding.lead(results), [*sections, *ending], contracts)

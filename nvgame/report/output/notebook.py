@@ -3,7 +3,7 @@
 from nvgame.equilibrium.solution import Solution
 from nvgame.experiment import Results
 from nvgame.report.content import report_of
-from nvgame.report.content.studies import SECTIONS
+from nvgame.report.content.studies import study_section
 from nvgame.report.output.export import drawn
 from nvgame.report.output.page import opening, render
 from nvgame.report.section import Bars, Figure, Report, Section, Selection, Table
@@ -17,7 +17,7 @@ def html_of(found: Results | Solution | Finding) -> str:
     elif isinstance(found, Solution):
         report = _of_solution(found)
     else:
-        report = Report("", [], [SECTIONS[found.kind](found.to_dict())], [])
+        report = Report("", [], [study_section(found.kind, found.to_dict())], [])
 
     def picture(figure: Figure | Selection) -> tuple[str | bytes, str]:
         first, caption = opening(figure)

@@ -9,18 +9,13 @@ from pydantic import Field
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, NonNegative, WholeNumber
-from nvgame.game.game import Firm
-from nvgame.game.outcome import NoOffer, Offer
+from nvgame.game.firm import Firm
+from nvgame.game.moves import NoOffer, Observation, Offer
 from nvgame.game.terms import TermSpace
 from nvgame.market.states import equally_likely
+from nvgame.strategies.information import InformationSet
 from nvgame.strategies.manufacturers.candidate_offers import WITHDRAWN, least_value, value
-from nvgame.strategies.manufacturers.strategy import (
-    Brief,
-    ManufacturerStrategy,
-    News,
-    Outlet,
-    Seller,
-)
+from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
 
 
 class BanditManufacturer(ManufacturerStrategy):
@@ -40,8 +35,10 @@ class BanditManufacturer(ManufacturerStrategy):
                 "is free, and a bandit needs a range. Give [low, high].", "side_payment"
             )
 
-    def start(self, brief: Brief, outlet: Outlet, rng: np.random.Generator) -> Seller:
-        game = outlet.believed.game
+    def start(
+        self, brief: InformationSet, outlet: InformationSet, rng: np.random.Generator
+    ) -> Seller:
+        game = outlet.game
         arms = [arm for each in brief.contracts for arm in self._arms(each, game.space(each))]
         return _Bandit(
             [arms[place] for place in rng.permutation(len(arms))],
@@ -83,9 +80,9 @@ class _Bandit(Seller):
             self._arms[self._last] if self._hopes[self._last] >= self._least - 1e-5 else WITHDRAWN
         )
 
-    def observe(self, news: News) -> None:
+    def observe(self, news: Observation) -> None:
         self._rounds += 1
-        if news.offer is not None or news.surprise is not None:
+        if news.offer is not None or news.proposals:
             self._profits[self._last].append(news.profit)
             self._largest = max(self._largest, abs(news.profit))
         # Scoring again only as the record grows keeps the work in step with the rounds.

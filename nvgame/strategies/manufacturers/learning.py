@@ -3,25 +3,22 @@
 import itertools
 import math
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from nvgame.core import Checked, InputError, NonNegative, Number, Positive
-from nvgame.game.outcome import NoOffer, Offer
+from nvgame.contracts import Contract
+from nvgame.core import Checked, InputError, NonNegative, Number, Positive, cached
+from nvgame.game.game import Game
+from nvgame.game.moves import NoOffer, Observation, Offer
 from nvgame.numerics import Array
 from nvgame.preferences import MVSK, Preference
-from nvgame.solvers.analyst import Analyst
-from nvgame.strategies.manufacturers.candidate_offers import Menu, value_of_deal
-from nvgame.strategies.manufacturers.strategy import (
-    Brief,
-    ManufacturerStrategy,
-    News,
-    Outlet,
-    Seller,
-)
+from nvgame.strategies.bargaining import unexplained_moves
+from nvgame.strategies.information import InformationSet
+from nvgame.strategies.manufacturers.candidate_offers import CandidateOffers, value_of_deal
+from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
 
 _MOST_CANDIDATES = 400
 _FIT = 4.0
@@ -78,57 +75,65 @@ class LearningManufacturer(ManufacturerStrategy):
     def hypotheses(self) -> list[Preference]:
         return [*self.candidates, *(self.grid.preferences() if self.grid else [])]
 
-    def start(self, brief: Brief, outlet: Outlet, rng: np.random.Generator) -> Seller:
-        if (key := (Menu, outlet.believed)) not in brief.memory:
-            brief.memory[key] = Menu.of(
-                brief.contracts, [outlet.against(each) for each in self.hypotheses]
-            )
-        return _Learner(self, brief.memory[key])
+    def start(
+        self, brief: InformationSet, outlet: InformationSet, rng: np.random.Generator
+    ) -> Seller:
+        return _Learner(self, _candidate_offers(outlet.game, brief.contracts, *self.hypotheses))
+
+
+@cached
+def _candidate_offers(
+    game: Game, contracts: tuple[Contract, ...], *candidates: Preference
+) -> CandidateOffers:
+    view = InformationSet(game.manufacturer, contracts, (game,))
+    return CandidateOffers.of(contracts, [view.against(each) for each in candidates])
 
 
 class _Learner(Seller):
-    def __init__(self, strategy: LearningManufacturer, menu: Menu) -> None:
-        self._menu, self._foresight, self._game = menu, strategy.foresight, menu.analysts[0].game
+    def __init__(self, strategy: LearningManufacturer, table: CandidateOffers) -> None:
+        self._table, self._foresight, self._game = table, strategy.foresight, table.views[0].game
         self._noise = strategy.order_noise * self._game.market.typical_sales
         self._refusal = max(self._game.market.typical_sales, 2 * _FIT * self._noise)
         """A wrong yes or no counts as missing the order by this much."""
         self._labels = [each.description for each in strategy.hypotheses]
         self._logs = np.log(strategy.prior or np.ones(len(self._labels)))
         self._fitting = np.ones(len(self._labels), bool)
-        self._tried = np.zeros((2, len(menu.offers)))
+        self._tried = np.zeros((2, len(table.offers)))
         """How often each offer was made, and the sum of what came of it."""
         self._chances = self._posterior()
 
     def offer(self) -> Offer | NoOffer:
         likely = self._chances > _UNLIKELY
-        stakes = self._menu.values[:, likely] * self._chances[likely]
+        stakes = self._table.values[:, likely] * self._chances[likely]
         merits = stakes.sum(axis=1)
         if not self._fitting.any():  # What an offer really brought counts for more than any model.
             merits = np.where(
                 self._tried[0], self._tried[1] / np.maximum(self._tried[0], 1), merits
             )
         elif likely.sum() > 1:
-            later = [self._after(orders[likely], stakes) for orders in self._menu.orders]
+            later = [self._after(orders[likely], stakes) for orders in self._table.orders]
             merits = merits + self._foresight * (np.array(later) - merits.max()).round(9)
-        greed = 1e-12 * self._menu.values.max(axis=1)  # Among equals it asks for the least.
-        return self._menu.offers[int(np.argmax(merits - greed))]
+        greed = 1e-12 * self._table.values.max(axis=1)  # Among equals it asks for the least.
+        return self._table.offers[int(np.argmax(merits - greed))]
 
-    def observe(self, news: News) -> None:
-        if news.surprise is not None:
-            self._update(
-                np.array([news.surprise(each) for each in self._menu.analysts]) * self._refusal
-            )
+    def observe(self, news: Observation) -> None:
+        if news.surprise or not all(proposal.agreed for proposal in news.proposals):
+            count = news.surprise or partial(unexplained_moves, news.proposals)
+            self._update(np.array([count(view) for view in self._table.views]) * self._refusal)
         if news.offer is None or news.outbid:
             return
-        if news.offer in self._menu.offers:
-            place, deal = self._menu.offers.index(news.offer), news.offer if news.accepted else None
-            foreseen = self._menu.orders[place]
+        if news.offer in self._table.offers:
+            place, deal = (
+                self._table.offers.index(news.offer),
+                news.offer if news.accepted else None,
+            )
+            foreseen = self._table.orders[place]
             self._tried[:, place] += (
                 1,
-                self._menu.analysts[0].recall(value_of_deal, deal, news.order),
+                value_of_deal(self._game, deal, news.order),
             )
         else:
-            replies = [analyst.answer(news.offer) for analyst in self._menu.analysts]
+            replies = [view.answer(news.offer) for view in self._table.views]
             foreseen = np.array([-1 if reply.refusal else reply.order for reply in replies])
         misses = np.abs(foreseen - news.order) * news.accepted
         misses[(foreseen >= 0) != news.accepted] = self._refusal
@@ -139,8 +144,8 @@ class _Learner(Seller):
         self._fitting &= misses <= _FIT * self._noise
         self._chances = self._posterior()
 
-    def outlook(self) -> Analyst:
-        return self._menu.analysts[int(np.argmax(self._chances))]
+    def outlook(self) -> InformationSet:
+        return self._table.views[int(np.argmax(self._chances))]
 
     def beliefs(self) -> Mapping[str, float]:
         found: dict[str, float] = {}

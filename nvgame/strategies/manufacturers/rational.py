@@ -1,18 +1,14 @@
-"""The manufacturer who makes its best offers, and answers its rivals'."""
+"""The manufacturer who makes its best offers, and responds to its rivals'."""
 
 import numpy as np
 
-from nvgame.game.outcome import NoOffer, Offer
+from nvgame.game.game import Game
+from nvgame.game.moves import NoOffer, Observation, Offer
 from nvgame.market import Market
-from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.best_response import worth
+from nvgame.strategies.information import InformationSet
 from nvgame.strategies.manufacturers.planning import Bid, plan
-from nvgame.strategies.manufacturers.strategy import (
-    Brief,
-    ManufacturerStrategy,
-    News,
-    Outlet,
-    Seller,
-)
+from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
 
 
 class RationalManufacturer(ManufacturerStrategy):
@@ -24,61 +20,59 @@ class RationalManufacturer(ManufacturerStrategy):
     kind = "rational"
     informed = True
 
-    def start(self, brief: Brief, outlet: Outlet, rng: np.random.Generator) -> Seller:
+    def start(
+        self, brief: InformationSet, outlet: InformationSet, rng: np.random.Generator
+    ) -> Seller:
         return self.start_all(brief, rng)[brief.outlets.index(outlet)]
 
-    def start_all(self, brief: Brief, rng: np.random.Generator) -> list[Seller]:
-        desk = _Desk(brief)
-        return [_Seller(desk, place) for place in range(len(brief.outlets))]
+    def start_all(self, brief: InformationSet, rng: np.random.Generator) -> list[Seller]:
+        shared = _Bids(brief)
+        return [_Rational(shared, place) for place in range(len(brief.games))]
 
 
-class _Desk:
+class _Bids:
     """The offers to all of a manufacturer's retailers, planned again when any bid changes."""
 
-    def __init__(self, brief: Brief) -> None:
+    def __init__(self, brief: InformationSet) -> None:
         self.brief = brief
-        self.bids: list[Bid | None] = [None] * len(brief.outlets)
+        self.standing: list[Bid | None] = [None] * len(brief.games)
         self._offers: list[Offer | NoOffer] | None = None
 
     def offer(self, place: int) -> Offer | NoOffer:
         if self._offers is None:
-            if (key := (plan, *self.bids)) not in self.brief.memory:
-                self.brief.memory[key] = plan(self.brief, self.bids)
-            self._offers = self.brief.memory[key]
+            self._offers = plan(self.brief, tuple(self.standing))
         return self._offers[place]
 
     def bid(self, place: int, bid: Bid | None) -> None:
-        if bid != self.bids[place]:
-            self.bids[place], self._offers = bid, None
+        if bid != self.standing[place]:
+            self.standing[place], self._offers = bid, None
 
 
-class _Seller(Seller):
-    def __init__(self, desk: _Desk, place: int) -> None:
-        self._desk, self._place, self._outlet = desk, place, desk.brief.outlets[place]
+class _Rational(Seller):
+    def __init__(self, bids: _Bids, place: int) -> None:
+        self._bids, self._place, self._outlet = bids, place, bids.brief.outlets[place]
+        self._rival_games: dict[int, Game] = {}
         self._beaten: object = None
         """The rival offers that it beat in the round before."""
 
     def offer(self) -> Offer | NoOffer:
-        return self._desk.offer(self._place)
+        return self._bids.offer(self._place)
 
-    def outlook(self) -> Analyst:
-        return self._outlet.believed
+    def outlook(self) -> InformationSet:
+        return self._outlet
 
-    def observe(self, news: News) -> None:
+    def observe(self, news: Observation) -> None:
         # A winner stands pat until its rivals have failed to answer. Then it need only match them.
-        contested = news.rivals or self._desk.bids[self._place]
+        contested = news.rivals or self._bids.standing[self._place]
         if contested and (news.outbid or (news.accepted and news.rivals == self._beaten)):
             level = max((self._worth(*rival) for rival in news.rivals), default=-np.inf)
             if level > -np.inf or news.accepted:
-                self._desk.bid(self._place, Bid(level, news.outbid) if level > -np.inf else None)
+                self._bids.bid(self._place, Bid(level, news.outbid) if level > -np.inf else None)
         self._beaten = news.rivals if news.accepted else None
 
     def _worth(self, market: Market, offer: Offer) -> float:
         """What it believes the retailer scores with a rival's offer."""
-        analyst = self._outlet.believed
-        if market is not analyst.game.market:
-            others = self._desk.brief.memory
-            if (key := (analyst, id(market))) not in others:
-                others[key] = Analyst(analyst.game.on(market))
-            analyst = others[key]
-        return analyst.worth(offer)[0]
+        game = self._outlet.game
+        if id(market) not in self._rival_games:
+            self._rival_games[id(market)] = game if market is game.market else game.on(market)
+        return worth(self._rival_games[id(market)], offer, 1.0)[0]

@@ -1,60 +1,16 @@
-"""The interface of a manufacturer's strategy, and all that it may know."""
+"""The interface of a manufacturer's strategy."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, Plugin
-from nvgame.game.game import Firm
-from nvgame.game.outcome import NoOffer, Offer
-from nvgame.market import Market
-from nvgame.preferences import Preference
-from nvgame.solvers.analyst import Analyst
-
-
-@dataclass(frozen=True, eq=False)
-class Outlet:
-    """A retailer, as a manufacturer knows it before play."""
-
-    believed: Analyst
-    against: Callable[[Preference], Analyst]
-    """The game if the retailer had a given preference."""
-    loading: float
-    """How closely its demand follows the common factor."""
-    number: int
-
-
-@dataclass(frozen=True, eq=False)
-class Brief:
-    """What a manufacturer knows before play."""
-
-    firm: Firm
-    """Itself, with the target and reservation that hold for its total profit."""
-    outlets: Sequence[Outlet]
-    contracts: tuple[Contract, ...]
-    """The families that it may offer."""
-    one_for_all: bool
-    undercut: float
-    memory: dict[Any, Any] = field(default_factory=dict)
-    """For what is costly to work out, and the same in every replication."""
-
-
-class News(NamedTuple):
-    """What a manufacturer sees of one retailer after a round."""
-
-    offer: Offer | None
-    accepted: bool
-    order: float
-    profit: float
-    outbid: bool
-    rivals: tuple[tuple[Market, Offer], ...]
-    """The other offers that the retailer had, each with the market that it was made in."""
-    surprise: Callable[[Analyst], float] | None
-    """After haggling: about how many of the retailer's moves would differ in a given game."""
+from nvgame.game.moves import NoOffer, Observation, Offer, Turn
+from nvgame.strategies.bargaining import beats_waiting, equilibrium_offer
+from nvgame.strategies.information import InformationSet
 
 
 class Seller(ABC):
@@ -63,12 +19,24 @@ class Seller(ABC):
     @abstractmethod
     def offer(self) -> Offer | NoOffer: ...
 
-    def observe(self, news: News) -> None:  # noqa: B027 (a seller need not learn)
+    def observe(self, news: Observation) -> None:  # noqa: B027 (a seller need not learn)
         """Take in the round."""
 
-    def outlook(self) -> Analyst | None:
-        """The game by which it bargains. Without one, it only repeats its offer."""
+    def outlook(self) -> InformationSet | None:
+        """The beliefs by which it bargains. Without any, it only repeats its offer."""
         return None
+
+    def bargaining_offer(self, turn: Turn) -> Offer | NoOffer:
+        """Its offer in one turn of alternating offers."""
+        if (view := self.outlook()) is not None:
+            return equilibrium_offer(view, turn)
+        if turn.number == 0:
+            self.__opening = self.offer()
+        return self.__opening
+
+    def takes_counteroffer(self, offer: Offer, turn: Turn) -> bool:
+        view = self.outlook()
+        return view is not None and beats_waiting(view, offer, turn)
 
     def beliefs(self) -> Mapping[str, float]:
         """Its probability for each kind of retailer that it holds possible."""
@@ -86,10 +54,12 @@ class ManufacturerStrategy(Plugin):
     """Whether it knows the retailer when given no belief. Others then take it to be neutral."""
 
     @abstractmethod
-    def start(self, brief: Brief, outlet: Outlet, rng: np.random.Generator) -> Seller:
+    def start(
+        self, brief: InformationSet, outlet: InformationSet, rng: np.random.Generator
+    ) -> Seller:
         """Its behaviour toward one retailer."""
 
-    def start_all(self, brief: Brief, rng: np.random.Generator) -> list[Seller]:
+    def start_all(self, brief: InformationSet, rng: np.random.Generator) -> list[Seller]:
         """Its behaviour toward each retailer. By default it treats each one alone."""
         if brief.one_for_all and len(brief.outlets) > 1:
             raise InputError(f'a {self.kind} manufacturer needs "tailored".', "network.offers")

@@ -5,12 +5,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from nvgame.analysis.pareto import ScoreFloor
-from nvgame.core import Claim, InputError, NonNegative, Number, Season
+from nvgame.core import Claim, InputError, NonNegative, Number, Season, cached
+from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
-from nvgame.game.outcome import Answer, Offer
+from nvgame.game.moves import Answer, Offer
 from nvgame.numerics import Array
-from nvgame.solvers.analyst import Analyst
+from nvgame.strategies.information import InformationSet
 from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy, placed
 
 _CHOICES = 200
@@ -50,16 +50,17 @@ class _Noisy(Buyer):
     def __init__(self, noise: float, rng: np.random.Generator) -> None:
         self._noise, self._rng = noise, rng
 
-    def answer(self, view: Analyst, offer: Offer) -> Answer:
+    def answer(self, view: InformationSet, offer: Offer) -> Answer:
         best = view.answer(offer)
         if best.refusal is not None or view.game.fixed_order is not None:
             return best
-        orders, reached = view.recall(_logit, offer, best.order, self._noise)
+        orders, reached = _logit(view.game, offer, best.order, self._noise)
         return placed(
             view, offer, orders[np.searchsorted(reached, self._rng.random() * reached[-1])]
         )
 
 
+@cached
 def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, Array]:
     """Evenly spaced orders through the best one, and their cumulative weights."""
     market = game.market
@@ -79,11 +80,11 @@ class _Anchoring(Buyer):
         self._pulls = pulls
         self._last_demand: float | None = None
 
-    def answer(self, view: Analyst, offer: Offer) -> Answer:
+    def answer(self, view: InformationSet, offer: Offer) -> Answer:
         best = view.answer(offer)
         if best.refusal is not None or view.game.fixed_order is not None:
             return best
-        mean = view.recall(_mean_demand)
+        mean = _mean_demand(view.game)
         last = mean if self._last_demand is None else self._last_demand
         pull = self._pulls.mean_pull * (mean - best.order)
         return placed(
@@ -94,6 +95,7 @@ class _Anchoring(Buyer):
         self._last_demand = float(season.sold + season.short)
 
 
+@cached
 def _mean_demand(game: Game) -> float:
     market = game.market
     if market.plain:

@@ -5,11 +5,12 @@ from bisect import bisect, insort
 
 import numpy as np
 
-from nvgame.core import InputError, Positive, Season
+from nvgame.core import InputError, Positive, Season, cached
 from nvgame.game.game import Game
-from nvgame.game.outcome import Answer, Offer
+from nvgame.game.moves import Answer, Offer
 from nvgame.market import Discrete, Market
-from nvgame.solvers.analyst import Analyst
+from nvgame.solvers.best_response import best_response
+from nvgame.strategies.information import InformationSet
 from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy, placed
 
 _GROWTH = 2.0
@@ -43,24 +44,26 @@ class _Estimating(Buyer):
     def __init__(self, guess: float) -> None:
         self._sales, self._sold_out, self._deliveries = list[float](), list[bool](), list[float]()
         self._guess, self._law = guess, Discrete(values=(guess,), probabilities=(1,))
-        self._views: dict[Analyst, Analyst] = {}
+        self._views: dict[InformationSet, InformationSet] = {}
         self._rounds = self._estimated_from = 0
         self._lumpy = self._sees_demand = False
 
-    def view(self, analyst: Analyst) -> Analyst:
-        if analyst not in self._views:
-            game = analyst.game
-            self._views[analyst] = Analyst(game.on(game.market.with_changes(demand=self._law)))
+    def view(self, known: InformationSet) -> InformationSet:
+        if known not in self._views:
+            game = known.game
+            self._views[known] = known.with_game(
+                game.on(game.market.with_changes(demand=self._law))
+            )
             self._sees_demand = game.market.emergency_cost is not None
-        return self._views[analyst]
+        return self._views[known]
 
-    def answer(self, view: Analyst, offer: Offer) -> Answer:
+    def answer(self, view: InformationSet, offer: Offer) -> Answer:
         reply, market = view.answer(offer), view.game.market
         trials = _TRIALS * math.sqrt(self._rounds)
         if view.game.fixed_order is not None:
             return reply
         if reply.refusal is not None and len(self._sales) <= trials:
-            reply = view.recall(_if_pressed, offer)
+            reply = _if_pressed(view.game, offer)
             least = min((each for each in self._law.values if each > 0), default=self._guess)
             return placed(view, offer, max(least, market.whole_units)) if reply.refusal else reply
         # Only an order above a lump of demand shows how large that lump is.
@@ -85,8 +88,9 @@ class _Estimating(Buyer):
             self._views, self._estimated_from = {}, len(sales)
 
 
+@cached
 def _if_pressed(game: Game, offer: Offer) -> Answer:
-    return Analyst(game.with_retailer(reservation=-np.inf)).answer(offer)
+    return best_response(game.with_retailer(reservation=-np.inf), offer)
 
 
 def kaplan_meier(sales: np.ndarray, sold_out: np.ndarray, lumpy: bool = False) -> Discrete:

@@ -1,26 +1,47 @@
 """The interface of a retailer's strategy, and the rational one."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
 
 from nvgame.core import Plugin, Season
-from nvgame.game.outcome import Answer, Offer
+from nvgame.game.moves import Answer, NoOffer, Offer, Turn, ordering
 from nvgame.market import Market
-from nvgame.solvers.analyst import Analyst
-from nvgame.solvers.best_response import ordering
+from nvgame.solvers.best_response import worth
+from nvgame.strategies.bargaining import beats_waiting, equilibrium_offer
+from nvgame.strategies.information import InformationSet
+
+_TIED = 1e-7
+"""Rival offers whose scores differ by less than this share of the chain's profit are as good."""
 
 
 class Buyer:
     """A retailer's behaviour over one replication. As it stands, it is the rational one."""
 
-    def view(self, analyst: Analyst) -> Analyst:
-        """The game with one of its manufacturers, as it sees it. It ranks rival offers by this."""
-        return analyst
+    def view(self, known: InformationSet) -> InformationSet:
+        """The game with one of its manufacturers, as it sees it. Its other methods get this."""
+        return known
 
-    def answer(self, view: Analyst, offer: Offer) -> Answer:
+    def answer(self, view: InformationSet, offer: Offer) -> Answer:
         return view.answer(offer)
+
+    def takes_offer(self, view: InformationSet, offer: Offer, turn: Turn) -> bool:
+        """Under alternating offers, whether it goes on to `answer`, rather than hold out."""
+        return beats_waiting(view, offer, turn)
+
+    def bargaining_offer(self, view: InformationSet, turn: Turn) -> Offer | NoOffer:
+        """Its counteroffer in one turn of alternating offers."""
+        return equilibrium_offer(view, turn)
+
+    def best_of_offers(self, offers: Sequence[tuple[InformationSet, Offer]]) -> int:
+        """The place of the rival offer that serves it best, the first among equals."""
+        money = min(view.game.retailer.money for view, _ in offers)
+        worths = np.array([worth(view.game, offer, money)[1:] for view, offer in offers])
+        leading = worths[:, 0] >= worths[:, 0].max() - _TIED
+        leading &= worths[:, 1] >= worths[leading, 1].max() - _TIED
+        return int(np.argmax(leading))
 
     def observe(self, season: Season) -> None:
         """Take in the round. Unmet demand shows only if its strategy `sees_demand`."""
@@ -30,7 +51,7 @@ class RetailerStrategy(Plugin):
     """How a retailer answers offers. Each replication starts it afresh."""
 
     informed: ClassVar[bool] = False
-    """Whether it knows the manufacturer when they bargain. Others take it to be neutral."""
+    """Whether it knows the manufacturer's preference. Others take it to be neutral."""
 
     sees_demand: ClassVar[bool] = False
 
@@ -51,8 +72,15 @@ class RationalRetailer(RetailerStrategy):
         return Buyer()
 
 
-def placed(view: Analyst, offer: Offer, order: float) -> Answer:
+def placed(view: InformationSet, offer: Offer, order: float) -> Answer:
     """The answer of a retailer who has agreed to an offer, and wants about this order."""
     # A half rounds up, whichever side of it rounding error has left it.
     order = float(np.floor(order + 0.5 + 1e-7) if view.game.market.whole_units else order)
     return ordering(offer, order)
+
+
+def respond(buyer: Buyer, view: InformationSet, offer: Offer, turn: Turn | None) -> Answer:
+    """A buyer's answer to an offer. In a turn of bargaining it may hold out for better terms."""
+    if turn is None or buyer.takes_offer(view, offer, turn):
+        return buyer.answer(view, offer)
+    return Answer(refusal="the retailer holds out for better terms")

@@ -1,6 +1,7 @@
 """Each study's stored result as a section."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from nvgame.report.content.studies import (
@@ -13,7 +14,7 @@ from nvgame.report.content.studies import (
 )
 from nvgame.report.section import Section
 
-SECTIONS: dict[str, Callable[[dict[str, Any]], Section]] = {
+_SECTIONS: dict[str, Callable[[dict[str, Any]], Section]] = {
     "compare": compare.section,
     "coordination": coordination.section,
     "sharing_rule": sharing_rule.section,
@@ -21,3 +22,11 @@ SECTIONS: dict[str, Callable[[dict[str, Any]], Section]] = {
     "choice": choice.section,
     "bargaining": bargaining.section,
 }
+
+
+def study_section(kind: str, study: dict[str, Any]) -> Section:
+    """Its findings end with the study's notes, the last of which leads if there is nothing else."""
+    section, notes = _SECTIONS[kind](study), study.get("notes", [])
+    return replace(
+        section, findings=[*section.findings, *notes] if section.findings else notes[::-1]
+    )

@@ -14,7 +14,7 @@ _TAKEN = {"I": "neither firm", "II": "the retailer", "III": "the manufacturer", 
 
 def section(study: dict[str, Any]) -> Section:
     if not study["misspecified"]:
-        return Section(_TITLE, study["notes"][::-1])
+        return Section(_TITLE, [])
     dropped = _distinct(study["situations"], [])
     fitted = _distinct(study["fitted_situations"] or [], study["situations"])
     named = {s["name"]: s for s in dropped} | {f"{s['name']} fitted": s for s in fitted}
@@ -29,7 +29,7 @@ def section(study: dict[str, Any]) -> Section:
     mistaken = {name: situation for name, situation in named.items() if name != "I"}
     return Section(
         _TITLE,
-        [*findings, *study["notes"]],
+        findings,
         [_bars(mistaken, role) for role in ROLES[::-1]],
         [
             _shares(named),

@@ -1,0 +1,83 @@
+"""A firm as a player: its objective and its participation constraint."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from nvgame.core import Profit
+from nvgame.game.moves import deal_profits
+from nvgame.market import Market
+from nvgame.numerics import Values
+from nvgame.preferences import Preference
+
+Reservation: TypeAlias = float | Literal["wholesale", "none"] | None
+
+_ROUNDING = 1e-8
+"""A reservation that is missed by a smaller share of the chain's profit is met."""
+
+
+_JUMP = 1e-6
+
+
+@dataclass(frozen=True)
+class Firm:
+    """A preference and the least score that it accepts, both fixed for one market."""
+
+    preference: Preference
+    reservation: float
+    money: float
+    """The size of the market's profits, against which small differences are judged."""
+    default_reservation: float
+    premium: float = 0.0
+    """A further fee that the retailer must be able to pay, as when it bargains or has rivals."""
+    reservation_rule: Reservation = None
+    """How the scenario sets the reservation, which follows a change of preference."""
+
+    def violation(self, profit: Profit, score: Values = -np.inf) -> Values:
+        """How far a profit is from this score, as a pure number: 0 if it gets there.
+
+        By default only the firm's own bounds count.
+        """
+        lacking = np.fmax(-self.preference.surplus(profit, score), 0)
+        return self.preference.breach(profit, score) + lacking / self.money
+
+    def participation_violation(self, profit: Profit) -> Values:
+        """How far a profit is from being acceptable, as a pure number."""
+        violation = self.violation(profit, self.reservation)
+        if self.preference.cash_additive or self.reservation == -np.inf:
+            return violation
+        # Such a score may jump, so a violation that is tiny in money need not be tiny in score.
+        score, least = (
+            self.preference.comparable(np.asarray(value), self.money)
+            for value in (self.preference.score(profit), self.reservation)
+        )
+        return violation + _JUMP * (score < least - _JUMP)
+
+    def accepts(self, profit: Profit) -> bool:
+        return bool(self.participation_violation(profit) <= _ROUNDING)
+
+    def limits_losses(self, market: Market, score: float) -> bool:
+        """Whether there is any loss large enough to take the firm below this score."""
+        return bool(self.preference.surplus(market.chain_profit(0.0), score) < np.inf)
+
+    def with_limited_losses(self, market: Market) -> "Firm":
+        """This firm, with a real reservation if it would accept any loss."""
+        scores = self.reservation, self.default_reservation
+        return replace(
+            self, reservation=next((s for s in scores if self.limits_losses(market, s)), 0.0)
+        )
+
+    def utility(self, profit: Profit, money: Values | None = None) -> list[Values]:
+        """What the firm ranks profits by: its score and, with a target, then the mean."""
+        money = self.money if money is None else money
+        score = self.preference.comparable(self.preference.score(profit), money)
+        return [score, profit.mean / money] if self.preference.prefers_higher_mean else [score]
+
+
+def default_firm(market: Market, preference: Preference, manufacturer: bool = False) -> Firm:
+    """A retailer or manufacturer with this preference and its default reservation."""
+    preference = preference.anchored(market.best_profit, market.price - market.cost)
+    preference.verify(market.chain_profit(market.typical_sales * np.array([0, 0.5, 1, 2, 10])))
+    reservation = preference.default_reservation(deal_profits(market, None, 0.0)[manufacturer])
+    return Firm(preference, reservation, market.typical_profit, reservation)

@@ -1,0 +1,111 @@
+"""The moves that firms make, what a deal pays them, and what they see of a round."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.core import Prices, Profit, Season
+from nvgame.game.split import Split
+from nvgame.market import Market
+from nvgame.numerics import Values
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A contract with a value for every term, the side payment included."""
+
+    contract: Contract
+    terms: Mapping[str, float]
+    suggested_order: float | None = field(default=None, compare=False, repr=False)
+    """The order that the manufacturer asks for, should the retailer be indifferent."""
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.terms.values()))
+
+    def copy(self) -> "Offer":
+        """The same offer with terms of its own, to hand to code that might edit them."""
+        twin = object.__new__(Offer)  # This is done in every round, and a frozen __init__ is slow.
+        twin.__dict__.update(self.__dict__, terms={**self.terms})
+        return twin
+
+    def split(self, market: Market) -> Split:
+        return Split.of(self.contract, market.prices, self.terms)
+
+    def profits(self, market: Market, order: float) -> tuple[Profit, Profit]:
+        """The retailer's and the manufacturer's random profit from an order."""
+        return self.split(market)[0].profits(market, order)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The retailer's order, or the reason why it declines."""
+
+    order: float = 0.0
+    refusal: str | None = None
+
+
+@dataclass(frozen=True)
+class NoOffer:
+    """The manufacturer's decision that there is no deal worth offering."""
+
+    reason: str
+
+
+class Turn(NamedTuple):
+    """A turn of alternating offers, counted from 0. The manufacturer proposes in the even ones."""
+
+    number: int
+    patience: tuple[float, float]
+    """The manufacturer's and the retailer's discount factor."""
+    deadline: int | None
+
+
+class Proposal(NamedTuple):
+    """An offer made in bargaining. It is agreed only if the retailer then orders on it."""
+
+    proposer: str
+    offer: Offer
+    agreed: bool
+    turn: Turn | None = None
+
+
+class Observation(NamedTuple):
+    """What a manufacturer sees of one retailer after a round."""
+
+    offer: Offer | None
+    accepted: bool
+    order: float
+    profit: float
+    outbid: bool
+    rivals: tuple[tuple[Market, Offer], ...]
+    """The other offers that the retailer had, each with the market that it was made in."""
+    proposals: Sequence[Proposal]
+    surprise: Callable[[Any], float] | None
+    """See `Talks`."""
+
+
+def ordering(offer: Offer, order: float) -> Answer:
+    """The answer that places an order. With no order and no side payment, there is no deal."""
+    if order == 0 and offer.terms["side_payment"] == 0:
+        return Answer(refusal="the retailer orders nothing")
+    return Answer(order)
+
+
+def deal_split(market: Market, deal: Offer | None) -> Split:
+    """Without a deal the firms trade nothing, and the retailer is left its emergency orders."""
+    return Split.proportional(market.prices, np.zeros(1)) if deal is None else deal.split(market)
+
+
+def deal_profits(market: Market, deal: Offer | None, order: float) -> tuple[Profit, Profit]:
+    """The retailer's and the manufacturer's random profit."""
+    return deal_split(market, deal)[0].profits(market, order)
+
+
+def realised(prices: Prices, deal: Offer | None, season: Season) -> tuple[Values, Values]:
+    """The retailer's and the manufacturer's profit in a season, before any hedge."""
+    if deal is None:
+        return prices.shortage_margin * season.short, 0.0
+    return deal.contract.profits(prices, deal.terms, season)

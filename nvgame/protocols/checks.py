@@ -1,0 +1,132 @@
+"""Every move is checked before it counts, whoever made it."""
+
+import reprlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.core import InputError, cached, is_number, suggest
+from nvgame.game.game import Game
+from nvgame.game.moves import Answer, NoOffer, Offer, Proposal, ordering
+from nvgame.game.terms import FEE
+from nvgame.protocols.negotiation import Negotiation, Request
+from nvgame.protocols.protocol import Talks
+
+_SLACK = 1e-9
+"""A term may miss its range by this share of the price, as rounding can make it do."""
+
+
+def checked(request: Request, move: object) -> Any:
+    """The move in its standard form. One that breaks the rules raises an InputError."""
+    negotiation = request.negotiation
+    try:
+        if request.move == "answer":
+            assert request.offer is not None
+            return _answer(negotiation.game, request.offer, move)
+        if request.move in ("offer", "counteroffer"):
+            return _offer(negotiation, move)
+        if request.move == "talks":
+            return _talks(negotiation, move)
+        if request.move == "choice" and move not in list(request.offers or ()):
+            raise InputError(f"it is {reprlib.repr(move)}. {suggest(move, request.offers or ())}")
+        if request.move == "acceptance" and not isinstance(move, bool | np.bool_):
+            raise InputError(f"it should be True or False, not {reprlib.repr(move)}.")
+        return move
+    except InputError as error:
+        raise InputError(f"the {request.move} of '{request.firm}' is illegal: {error}") from None
+
+
+def _answer(game: Game, offer: Offer, move: object) -> Answer:
+    if not isinstance(move, Answer) or not isinstance(move.refusal, str | None):
+        wanted = 'nvgame.Answer(order) or nvgame.Answer(refusal="why")'
+        raise InputError(f"it should be {wanted}, not {reprlib.repr(move)}.")
+    if move.refusal is not None:
+        return Answer(refusal=move.refusal or "the retailer declines")
+    if type(order := move.order) is not float or not 0 < order < 1e60:
+        order = _number(order, "the order")
+        if order < 0:
+            raise InputError(f"the order, {order:g}, is negative. Order 0 or more, or refuse.")
+        move = ordering(offer, order)
+    if game.market.whole_units and order % 1:
+        raise InputError(f"the order, {order}, is not a whole number, as whole_units needs.")
+    if game.fixed_order is not None and order != game.fixed_order and move.refusal is None:
+        raise InputError(f"the order is {order:g}, but retailer.order fixes {game.fixed_order:g}.")
+    return move
+
+
+def _offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:
+    if isinstance(move, NoOffer):
+        return NoOffer(str(move.reason))
+    if not isinstance(move, Offer) or not isinstance(move.terms, Mapping):
+        wanted = "nvgame.Offer(contract, terms) or nvgame.NoOffer(reason)"
+        raise InputError(f"it should be {wanted}, not {reprlib.repr(move)}.")
+    standing = negotiation.offer
+    if standing and move.contract is standing.contract and _repeats(move, standing):
+        return standing
+    contract = next((each for each in negotiation.contracts if each is move.contract), None)
+    contract = contract or _contract_in_play(negotiation, move.contract)
+    terms, names = {}, [*contract.term_names(), FEE]
+    for name in move.terms.keys() - set(names):
+        raise InputError(f"{contract.kind} has no term '{name}'. {suggest(name, names)}")
+    for name in names:
+        if name not in move.terms:
+            raise InputError(f"it has no {name}. Give every term: {', '.join(names)}.")
+        terms[name] = _number(move.terms[name], name)
+    fault = _range_fault(negotiation.game, offer := Offer(contract, terms))
+    if fault and all(_range_fault(game, offer) for game in negotiation.common_offer):
+        raise InputError(fault)
+    suggested = move.suggested_order
+    if suggested is not None:
+        suggested = _answer(negotiation.game, move, Answer(suggested)).order
+    return Offer(contract, terms, suggested)
+
+
+def _repeats(move: Offer, standing: Offer) -> bool:
+    """Whether this is the offer that passed in the round before."""
+    try:
+        return move.terms == standing.terms and move.suggested_order == standing.suggested_order
+    except ValueError:  # A term is an array.
+        return False
+
+
+def _contract_in_play(negotiation: Negotiation, given: object) -> Contract:
+    """A firm may build a contract of its own, if it is of a kind that is being played."""
+    alike = [each for each in negotiation.contracts if type(each) is type(given)]
+    if not alike:
+        named = given.kind if isinstance(given, Contract) else reprlib.repr(given)
+        played = ", ".join(each.label for each in negotiation.contracts)
+        raise InputError(f"its contract is {named}. Offer one of the contracts in play: {played}.")
+    return given if given in alike else alike[0]
+
+
+@cached
+def _range_fault(game: Game, offer: Offer) -> str:
+    limits = offer.contract.limits(game.market.prices, offer.terms)
+    for name, value in offer.terms.items():
+        (low, high), slack = offer.contract.bounds(name), _SLACK * game.market.price
+        if low == high and abs(value - low) > slack:
+            return f"{name} is {value:g}, but the contract fixes it at {low:g}."
+        least, most = limits.get(name, (low, high))
+        low, high = max(low, float(least)), min(high, float(most))
+        if not low - slack <= value <= high + slack:
+            return f"{name} is {value:g}, outside its range of {low:g} to {high:g}."
+    return ""
+
+
+def _talks(negotiation: Negotiation, move: object) -> Talks:
+    if not isinstance(move, Talks):
+        raise InputError(f"negotiate should return nvgame.Talks(offer), not {reprlib.repr(move)}.")
+    turns = [Proposal(*turn) for turn in move.turns]
+    for turn in turns:
+        _offer(negotiation, turn.offer)
+    return Talks(_offer(negotiation, move.result), turns, move.surprise)
+
+
+def _number(value: Any, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if not is_number(value):
+        raise InputError(f"{name} should be a finite number, not {reprlib.repr(value)}.")
+    return float(value) + 0.0

@@ -1,0 +1,86 @@
+"""What each firm of a scenario knows before play."""
+
+from dataclasses import replace
+from statistics import fmean
+
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.core import cached
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
+from nvgame.game.moves import deal_profits
+from nvgame.preferences import Preference
+from nvgame.protocols.negotiation import Negotiation
+from nvgame.scenario.profiles import ManufacturerProfile
+from nvgame.scenario.schema import Scenario
+from nvgame.solvers.reservations import set_up, wholesale_deal, with_preferences
+from nvgame.strategies.information import InformationSet
+from nvgame.strategies.manufacturers.planning import total_profit
+
+
+def negotiations_of(
+    scenario: Scenario, contracts: tuple[Contract, ...], rational: bool = False
+) -> list[Negotiation]:
+    """The edges before play. A `rational` retailer is informed, whatever its own strategy."""
+    common = scenario.network is not None and scenario.network.offers == "one_for_all"
+    games = {
+        name: [e.game for e in edges] * common for name, edges in scenario.manufacturers.items()
+    }
+    return [
+        Negotiation(
+            *edge.names,
+            edge.game,
+            contracts,
+            rational or edge.retailer.strategy.informed,
+            games[edge.names[0]],
+        )
+        for edge in scenario.edges
+    ]
+
+
+@cached
+def manufacturer_information(
+    scenario: Scenario, name: str, contracts: tuple[Contract, ...], belief: Preference | None
+) -> InformationSet:
+    """With a belief it takes every retailer to have that preference. Without, it knows them."""
+    edges, network = scenario.manufacturers[name], scenario.network
+    games = tuple(
+        with_preferences(e.game, e.game.manufacturer.preference, belief) if belief else e.game
+        for e in edges
+    )
+    rules = (network.offers == "one_for_all", network.undercut) if network else ()
+    loadings = tuple(edge.loading for edge in edges)
+    known = InformationSet(games[0].manufacturer, contracts, games, loadings, *rules)
+    return known if len(edges) == 1 else _for_total_profit(known, edges[0].manufacturer)
+
+
+def retailer_information(
+    game: Game, contracts: tuple[Contract, ...], informed: bool
+) -> InformationSet:
+    """One who is not informed takes the manufacturer to be risk-neutral."""
+    believed = game if informed else game.with_neutral_manufacturer()
+    return InformationSet(game.retailer, contracts, (believed,))
+
+
+def _for_total_profit(known: InformationSet, profile: ManufacturerProfile) -> InformationSet:
+    """With the manufacturer's target and reservation set for its total over all its retailers."""
+    markets = [game.market for game in known.games]
+    preference = profile.preference.anchored(
+        sum(market.best_profit for market in markets), fmean(m.price - m.cost for m in markets)
+    )
+    default = preference.default_reservation(deal_profits(markets[0], None, 0.0)[1])
+    firm = Firm(preference, default, sum(market.typical_profit for market in markets), default)
+    known, rule = replace(known, firm=firm), profile.reservation
+    if rule == "wholesale":
+        deals = [wholesale_deal(_with_default_reservations(game)) for game in known.games]
+        rule = float(preference.score(total_profit(known, deals)))
+    least = default if rule is None else -np.inf if rule == "none" else float(rule)
+    return replace(known, firm=replace(firm, reservation=least))
+
+
+@cached
+def _with_default_reservations(game: Game) -> Game:
+    return set_up(
+        game.market, (game.manufacturer.preference, None), (game.retailer.preference, None)
+    )

@@ -1,0 +1,68 @@
+"""What a firm knows, and so all that its strategy is shown."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from nvgame.contracts import Contract
+from nvgame.core import cached
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
+from nvgame.game.moves import Answer, NoOffer, Offer
+from nvgame.preferences import Preference
+from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.best_response import best_response, response_to_suggestion
+from nvgame.solvers.reservations import with_preferences
+
+
+@dataclass(frozen=True, eq=False)
+class InformationSet:
+    """The games that a firm believes it is in, one for each partner, and their solutions.
+
+    It holds nothing that the firm would not know. `game`, `answer`, `propose` and `against` are
+    about its first partner, and `outlets` gives each partner on its own.
+    """
+
+    firm: Firm
+    """The firm itself. A manufacturer's target and reservation are for its total profit."""
+    contracts: tuple[Contract, ...]
+    """The contracts that may be offered."""
+    games: tuple[Game, ...]
+    loadings: tuple[float, ...] = (0.0,)
+    """How closely each partner's demand follows the common factor."""
+    one_for_all: bool = False
+    undercut: float = 0.0
+
+    @property
+    def game(self) -> Game:
+        return self.games[0]
+
+    @property
+    def believed(self) -> Self:
+        """The counterpart of `against`: the retailer is as this firm believes it to be."""
+        return self
+
+    @cached_property
+    def outlets(self) -> list[Self]:
+        partners = zip(self.games, self.loadings, strict=True)
+        return [replace(self, games=(game,), loadings=(loading,)) for game, loading in partners]
+
+    def with_game(self, game: Game) -> Self:
+        return replace(self, games=(game,), loadings=self.loadings[:1])
+
+    @cached
+    def against(self, retailer: Preference) -> Self:
+        """What it would believe if the retailer had this preference."""
+        game = self.game
+        return self.with_game(with_preferences(game, game.manufacturer.preference, retailer))
+
+    def answer(self, offer: Offer) -> Answer:
+        """The retailer's best response."""
+        if offer.suggested_order is None:
+            return best_response(self.games[0], offer)
+        return response_to_suggestion(self.games[0], offer, offer.suggested_order)
+
+    def propose(self, contract: Contract) -> Offer | NoOffer:
+        """The manufacturer's best offer."""
+        offer = best_offer(self.game, contract)
+        return offer.copy() if isinstance(offer, Offer) else offer
