@@ -1,4 +1,4 @@
-"""Seeded random games, solved by whichever nvgame is installed, to hold one version against another.
+"""Seeded random games, solved by the installed nvgame, to hold one version against another.
 
     OLD_PYTHON benchmarks/random_games.py old.jsonl 0 1000
     python benchmarks/random_games.py new.jsonl 0 1000 old.jsonl

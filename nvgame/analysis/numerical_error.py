@@ -9,7 +9,7 @@ from nvgame.core import cached
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.outcome import NumericalError
-from nvgame.game.split import Split
+from nvgame.game.split import Split, is_exact
 from nvgame.solvers.order_search import best_orders
 
 _CHECKS = 3
@@ -24,7 +24,7 @@ def numerical_error(
     answer is the most that the gap moves with the order held, which a verdict must allow for.
     """
     market = game.market
-    if (market.plain and split.curve is None) or not market.state_table.sample.dimensions:
+    if is_exact(market, split.curve) or not market.state_table.sample.dimensions:
         return None, 0.0
     firms, profits = (game.retailer, game.manufacturer), split.profits(market, order)
     floors = [ScoreFloor.of(firm, own) for firm, own in zip(firms, profits, strict=True)]

@@ -12,6 +12,7 @@ from nvgame.game.moves import Offer
 from nvgame.game.outcome import Hedge
 from nvgame.game.split import Split
 from nvgame.market import Market
+from nvgame.market.sales import PiecewiseProfit
 from nvgame.market.states import StateProfit
 from nvgame.solvers.order_search import best_orders, owner_problem
 
@@ -90,8 +91,9 @@ def verdict_warnings(gap: float, allowed: float, doubt: float) -> Iterator[str]:
 
 
 def tail_warnings(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
-    """Warn of a score that hangs on where a table of states cuts off an endless loss."""
-    if isinstance(profit, StateProfit) and profit.payoffs.chances.min() < _RARE:
+    """Warn of a score that hangs on where a table cuts off an endless loss."""
+    rare = isinstance(profit, StateProfit) and profit.payoffs.chances.min() < _RARE
+    if isinstance(profit, StateProfit | PiecewiseProfit) and (rare or _endless(profit)):
         whole, floored = profit.floored(0), profit.floored(_RARE)
         if not abs(money_gain(firm, whole, floored)) < 1e-3 * firm.money:
             yield (
@@ -99,6 +101,10 @@ def tail_warnings(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
                 "seasons, which the table cuts off. Its true score is lower, perhaps without "
                 "limit, so do not rely on these figures. Give demand a law with a highest value."
             )
+
+
+def _endless(profit: Profit) -> bool:
+    return isinstance(profit, PiecewiseProfit) and not profit.demand.bounded
 
 
 def hedge_warnings(hedge: Hedge | None) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import math
 import reprlib
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator
@@ -71,6 +71,20 @@ class Contract(Plugin):
     @abstractmethod
     def retailer_profit(self, prices: Prices, terms: Terms, season: Season) -> Values:
         """What the retailer earns in a season."""
+
+    def sales_kinks(
+        self, prices: Prices, terms: Terms, delivered: Values
+    ) -> Sequence[Values] | None:
+        """The units sold at which profit bends, if it is continuous and linear between them.
+
+        Saying so makes results exact and quick wherever supply is reliable.
+        """
+        return None
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "retailer_profit" in vars(cls) and "sales_kinks" not in vars(cls):
+            cls.sales_kinks = Contract.sales_kinks  # type: ignore[method-assign]
 
     @classmethod
     def terms_for_share(cls, prices: Prices, share: float) -> dict[str, float] | None:

@@ -145,3 +145,6 @@ class QuantityFlexibility(Contract):
         returned = np.minimum(season.left_over, terms["flexibility"] * season.delivered)
         credit = (terms["wholesale_price"] - prices.salvage) * returned
         return prices.revenue(season) + credit - prices.paid_ahead(terms["wholesale_price"], season)
+
+    def sales_kinks(self, prices: Prices, terms: Terms, delivered: Values) -> list[Values]:
+        return [(1 - terms["flexibility"]) * delivered]

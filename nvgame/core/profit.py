@@ -8,9 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from nvgame.core.errors import InputError
+from nvgame.core.tolerances import NOISE
 from nvgame.numerics import Array, Values
-
-_ROUNDING = 1e-13
 
 
 class Profit(ABC):
@@ -113,7 +112,7 @@ class LinearProfit(Profit):
         return self._at(self.sales.certainty_equivalent(risk_aversion * self.per_sale))
 
     def chance_of(self, amount: Values) -> Array:
-        missing = amount - self.sure - _ROUNDING * (np.abs(amount) + np.abs(self.sure))
+        missing = amount - self.sure - NOISE * (np.abs(amount) + np.abs(self.sure))
         needed = missing / np.where(self.per_sale == 0, 1, self.per_sale)
         chance = np.where(self.per_sale > 0, self.sales.chance_of(needed), missing <= 0)
         if self._falls:

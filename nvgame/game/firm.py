@@ -6,18 +6,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.moves import deal_profits
 from nvgame.market import Market
 from nvgame.numerics import Values
 from nvgame.preferences import Preference
 
 Reservation: TypeAlias = float | Literal["wholesale", "none"] | None
-
-_ROUNDING = 1e-8
-"""A reservation that is missed by a smaller share of the chain's profit is met."""
-
-
-_JUMP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -52,10 +47,10 @@ class Firm:
             self.preference.comparable(np.asarray(value), self.money)
             for value in (self.preference.score(profit), self.reservation)
         )
-        return violation + _JUMP * (score < least - _JUMP)
+        return violation + CLEAR * (score < least - CLEAR)
 
     def accepts(self, profit: Profit) -> bool:
-        return bool(self.participation_violation(profit) <= _ROUNDING)
+        return bool(self.participation_violation(profit) <= MET)
 
     def limits_losses(self, market: Market, score: float) -> bool:
         """Whether there is any loss large enough to take the firm below this score."""

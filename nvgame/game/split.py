@@ -7,7 +7,8 @@ import numpy as np
 
 from nvgame.contracts import Contract, Terms
 from nvgame.core import Claim, Prices, Profit, Season
-from nvgame.market import Market
+from nvgame.market import Market, State
+from nvgame.market.sales import PiecewiseProfit
 from nvgame.numerics import Array, Values
 
 
@@ -104,7 +105,8 @@ class Split:
         return traded + np.abs(self.fee) + market.typical_profit / 100
 
     def _claim(self, prices: Prices) -> Claim:
-        share = self.per_sale / prices.chain_claim.per_sale if self.pooled else 1.0
+        shared = self.pooled and prices.shortage_margin
+        share = self.per_sale / prices.chain_claim.per_sale if shared else 1.0
         return Claim(self.per_sale, -self.per_unit, share * prices.shortage_margin, -self.fee)
 
     def _curved(self, market: Market, orders: Values, hedged: bool, retailer: bool) -> Profit:
@@ -119,4 +121,23 @@ class Split:
             return prices.chain_profit(season) - own
 
         arguments = [self.per_unit, *self.terms.values()]
-        return market.state_table.profit(earned, arguments, orders, hedged)
+        kinks = contract.sales_kinks(prices, self.terms, orders) if market.tabulated else None
+        if kinks is None:
+            return market.state_table.profit(earned, arguments, orders, hedged)
+        knots, *columns = (
+            market.knots([*kinks, orders]),
+            *(np.asarray(each)[..., None] for each in arguments),
+        )
+        season = State(knots).season(np.asarray(orders)[..., None])
+        values = np.broadcast_arrays(earned(season, *columns), knots)[0]
+        return PiecewiseProfit.through(market.table, knots, values)
+
+
+def is_exact(market: Market, contract: Contract | None) -> bool:
+    """Whether profits come from the table of demand, with no sum over states. None is linear."""
+    declared = (
+        contract is None
+        or contract.linear
+        or type(contract).sales_kinks is not Contract.sales_kinks
+    )
+    return market.tabulated and declared

@@ -1,5 +1,6 @@
 """The terms that a contract leaves open in a market."""
 
+import itertools
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -7,11 +8,11 @@ import numpy as np
 
 from nvgame.contracts import Contract, Terms
 from nvgame.core import InputError, Prices, Season
+from nvgame.core.tolerances import CLEAR, MET, TIE
 from nvgame.game.split import Split
-from nvgame.numerics import Array
+from nvgame.numerics import Array, Values
 
 FEE = "side_payment"
-_ROUNDING = 1e-12
 
 
 class TermSpace:
@@ -24,7 +25,7 @@ class TermSpace:
         self.contract, self.prices = contract, prices
         self.names = contract.term_names()
         self._bounds = {name: contract.bounds(name) for name in (*self.names, FEE)}
-        self._slack = _ROUNDING * (prices.price - prices.salvage)
+        self._slack = TIE * (prices.price - prices.salvage)
         if contract.unit_price is not None and self.names[-1:] != [contract.unit_price]:
             raise InputError(f"{type(contract).__name__}.unit_price must name its last term.")
         if unlimited := set(self.names) - set(
@@ -36,8 +37,7 @@ class TermSpace:
         self._check_ranges()
         if len(self.names) > 1:
             self._trim_first_term()
-        if contract.linear:
-            self._check_linear()
+        self._check_shape()
 
     def is_free(self, name: str) -> bool:
         low, high = self._bounds[name]
@@ -156,17 +156,30 @@ class TermSpace:
             inner, outer = np.where(fitting, middle, inner), np.where(fitting, outer, middle)
         self._bounds[first] = float(inner[0]), float(inner[1])
 
-    def _check_linear(self) -> None:
-        terms = {
-            name: values[:: len(values) // 40 + 1, None] for name, values in self._spread.items()
-        }
-        split, delivered = self.split(terms), np.repeat([0.01, 7.0, 1e4, 1e9], 3)
-        sold = delivered * np.tile([0, 0.3, 1], 4)
-        paid = self.contract.retailer_profit(self.prices, terms, Season(delivered, sold, 5.0))
-        line = split.per_sale * sold - split.per_unit * delivered - split.fee
-        allowed = 1e3 * self._slack * delivered + 1e-6 * np.abs(split.fee) * (1 + delivered)
-        if not (np.abs(paid - line) <= allowed).all():
-            raise InputError(
-                f"the retailer's profit under '{self.contract.kind}' is not linear in the "
-                "units sold and delivered. Drop `linear` from its class."
+    def _check_shape(self) -> None:
+        """Refuse a false claim that profit is linear, or linear between its kinks."""
+        contract, delivered = self.contract, np.repeat([0.01, 7.0, 1e4, 1e9], 3)
+        terms = {name: v[:: len(v) // 40 + 1, None] for name, v in self._spread.items()}
+        shares, allowed = np.tile([0, 0.3, 1], 4), 1e3 * self._slack * delivered
+
+        def paid(sold: Values) -> Values:
+            return contract.retailer_profit(self.prices, terms, Season(delivered, sold, 5.0))
+
+        if contract.linear:
+            split, sold = self.split(terms), delivered * shares
+            line = split.per_sale * sold - split.per_unit * delivered - split.fee
+            allowed = allowed + CLEAR * np.abs(split.fee) * (1 + delivered)
+            if not (np.abs(paid(sold) - line) <= allowed).all():
+                raise InputError(
+                    f"the retailer's profit under '{contract.kind}' is not linear in the "
+                    "units sold and delivered. Drop `linear` from its class."
+                )
+        elif (kinks := contract.sales_kinks(self.prices, terms, delivered)) is not None:
+            ends = np.sort(
+                np.clip(np.broadcast_arrays(0.0, *kinks, delivered), 0, delivered), axis=0
             )
+            for low, high in itertools.pairwise(ends):
+                line = paid(low) + shares * (paid(high) - paid(low))
+                if not np.allclose(paid(low + shares * (high - low)), line, MET, allowed):
+                    name = type(contract).__name__
+                    raise InputError(f"profit is not linear between {name}.sales_kinks. List all.")

@@ -22,11 +22,12 @@ from nvgame.core import (
     WholeNumber,
     located,
 )
+from nvgame.core.tolerances import TIE
 from nvgame.market.asset import Asset, TiedLaw
 from nvgame.market.instruments import Instrument
 from nvgame.market.joint_table import States, as_states
 from nvgame.market.laws import Law
-from nvgame.market.sales import DemandTable, OrderSales
+from nvgame.market.sales import DemandTable, OrderSales, PiecewiseProfit
 from nvgame.market.scipy_law import as_law, as_law_or_number
 from nvgame.market.separate_laws import SOURCES, SeparateLaws
 from nvgame.market.states import Sellout, State, StateTable
@@ -91,8 +92,11 @@ class Market(Checked):
     @cached_property
     def sure_delivery(self) -> bool:
         """Whether every unit ordered arrives."""
-        given = self.states or self
-        return given.supply_yield is None and given.capacity is None
+        if self.states is not None:
+            return self.states.capacity is None and min(self.states.supply_yield or [1]) == 1
+        kept = self.supply_yield
+        whole = kept is None or (not isinstance(kept, TiedLaw) and kept.frozen.cdf(1 - TIE) == 0)
+        return bool(whole) and self.capacity is None
 
     @property
     def has_own_demand(self) -> bool:
@@ -100,17 +104,18 @@ class Market(Checked):
         return self.demand is not None and not isinstance(self.demand, TiedLaw)
 
     @cached_property
+    def tabulated(self) -> bool:
+        """Whether profit depends on demand alone, as the exact route needs."""
+        return self.has_own_demand and self.sure_delivery and not self._hedge
+
+    @cached_property
     def plain(self) -> bool:
-        """Whether a linear contract's profit depends on sales alone, as the fast route needs."""
-        return (
-            self.has_own_demand
-            and self.sure_delivery
-            and not (self.prices.shortage_margin or self._hedge)
-        )
+        """Whether, besides, it depends on sales alone."""
+        return self.tabulated and not self.prices.shortage_margin
 
     @cached_property
     def table(self) -> DemandTable:
-        """The fast route, for a plain market."""
+        """The exact route, for a tabulated market."""
         assert self.demand is not None
         with located("demand"):
             return self.demand.demand_table
@@ -125,8 +130,8 @@ class Market(Checked):
 
     @cached_property
     def reach(self) -> DemandTable | Sellout:
-        """The law of the least order that sells all it can. In a plain market, that is demand."""
-        return self.table if self.plain else self.state_table.sellout
+        """The law of the least order that sells all it can. If all arrives, that is demand."""
+        return self.table if self.tabulated else self.state_table.sellout
 
     @property
     def hedge(self) -> tuple[Instrument, ...]:
@@ -167,7 +172,7 @@ class Market(Checked):
     @cached_property
     def fine_orders(self) -> Array:
         """The same with thousands of kinks, for one pass that has no search inside it."""
-        finer = self.plain and self.kinks
+        finer = self.tabulated and self.kinks
         return np.union1d(self.orders, self._likely_kinks(_MOST_KINKS)) if finer else self.orders
 
     @cached_property
@@ -181,7 +186,7 @@ class Market(Checked):
     def best_order(self) -> float:
         """The order with the highest expected profit for the chain."""
         chain = self.prices.chain_claim
-        if not self.plain:
+        if not self.tabulated:
             size = self.prices.widest_margin * self.typical_sales
             return maximise(
                 lambda _, orders: [0.0, self.chain_profit(orders).mean / size],
@@ -190,7 +195,10 @@ class Market(Checked):
                 _BEST_ORDER,
                 whole=self.whole_units,
             ).item()
-        order = self.table.quantile(1 + chain.per_delivery / chain.per_sale)
+        at_stake = chain.per_sale - chain.per_shortage
+        if at_stake + chain.per_delivery <= 0:  # Emergency orders are no dearer than production.
+            return 0.0
+        order = self.table.quantile(1 + chain.per_delivery / at_stake)
         choices = np.array([np.floor(order), np.ceil(order)] if self.whole_units else [order])
         return float(choices[np.argmax(self.chain_profit(choices).mean)])
 
@@ -227,10 +235,18 @@ class Market(Checked):
 
     def profit(self, claim: Claim, orders: Values, hedged: bool = True) -> Profit:
         """What a claim earns at these orders. Only the retailer's is `hedged`."""
-        if not self.plain:
+        if not self.tabulated:
             return self.state_table.claim(claim, orders, hedged)
         sure = claim.per_delivery * orders + claim.sure
+        if isinstance(claim.per_shortage, np.ndarray) or claim.per_shortage:
+            slopes = np.stack(np.broadcast_arrays(claim.per_sale, claim.per_shortage), axis=-1)
+            return PiecewiseProfit(self.table, self.knots([orders]), slopes, sure)
         return LinearProfit(OrderSales(self.table, orders), claim.per_sale, sure)
+
+    def knots(self, amounts: Sequence[Values]) -> Array:
+        """Along a last axis: 0, these demands in rising order, and the highest demand."""
+        knots = np.stack(np.broadcast_arrays(0.0, *amounts, self.table.highest), axis=-1)
+        return np.sort(np.clip(knots, 0, self.table.highest))
 
     def chain_profit(self, orders: Values) -> Profit:
         """The profit of a retailer who owns the whole chain."""
@@ -238,7 +254,9 @@ class Market(Checked):
 
     def draw(self, shares: Array) -> State:
         """States from uniform random numbers, with a row for each of the SOURCES."""
-        return State(self.table.quantile(shares[0])) if self.plain else self._risks.draw(shares)
+        if self.plain and self.supply_yield is None:
+            return State(self.table.quantile(shares[0]))
+        return self._risks.draw(shares)
 
     def cautions(self) -> list[str]:
         """What a reader of the results should know about this market."""

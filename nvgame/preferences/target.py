@@ -7,10 +7,10 @@ from typing import Literal, Self
 import numpy as np
 
 from nvgame.core import InputError, Number, Profit
+from nvgame.core.tolerances import TIE
 from nvgame.numerics import Array, Values, last_reached
 from nvgame.preferences.preference import Preference
 
-_ROUNDING = 1e-12
 _ALL_BUT_SURE = 1 - 1e-9
 """A higher CVaR level counts as 1: rounding cannot tell such levels apart."""
 
@@ -151,5 +151,5 @@ class Target(Preference):
 def _highest_position(value: Callable[[Array], Array], profit: Profit, target: float) -> Array:
     """The highest point of [-1, 1] at which a falling value reaches the target."""
     position = last_reached(lambda at: value(at) - target, -1, 1)
-    sure = value(np.array(1.0)) >= target - _ROUNDING * (abs(target) + np.abs(profit.mean))
+    sure = value(np.array(1.0)) >= target - TIE * (abs(target) + np.abs(profit.mean))
     return np.where(sure, 1.0, position)

@@ -8,14 +8,12 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, cached, is_number, suggest
+from nvgame.core.tolerances import MET
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, NoOffer, Offer, Proposal, ordering
 from nvgame.game.terms import FEE
 from nvgame.protocols.negotiation import Negotiation, Request
 from nvgame.protocols.protocol import Talks
-
-_SLACK = 1e-9
-"""A term may miss its range by this share of the price, as rounding can make it do."""
 
 
 def checked(request: Request, move: object) -> Any:
@@ -105,7 +103,7 @@ def _contract_in_play(negotiation: Negotiation, given: object) -> Contract:
 def _range_fault(game: Game, offer: Offer) -> str:
     limits = offer.contract.limits(game.market.prices, offer.terms)
     for name, value in offer.terms.items():
-        (low, high), slack = offer.contract.bounds(name), _SLACK * game.market.price
+        (low, high), slack = offer.contract.bounds(name), MET * game.market.price
         if low == high and abs(value - low) > slack:
             return f"{name} is {value:g}, but the contract fixes it at {low:g}."
         least, most = limits.get(name, (low, high))

@@ -38,9 +38,7 @@ class Axis:
     @property
     def rough(self) -> bool:
         game = self.game
-        return is_rough(
-            game.market, (game.retailer, game.manufacturer), not self.space.contract.linear
-        )
+        return is_rough(game.market, (game.retailer, game.manufacturer), self.space.contract)
 
     def span(self, earlier: Terms) -> tuple[Array, Array]:
         """The lowest and highest value worth trying, given the earlier terms."""

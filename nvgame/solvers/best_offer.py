@@ -73,7 +73,7 @@ def _from_widest(game: Game, space: TermSpace) -> TermArrays | None:
 @cached
 def _searched(game: Game, space: TermSpace) -> TermArrays:
     free = [name for name in space.names if space.is_free(name)]
-    costly = is_costly(game.market, (game.retailer, game.manufacturer), not space.contract.linear)
+    costly = is_costly(game.market, (game.retailer, game.manufacturer), space.contract)
     return _in_stages(game, space, free) if costly and len(free) > 1 else _at_once(game, space)
 
 

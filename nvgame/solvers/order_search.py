@@ -123,7 +123,7 @@ def retailer_problems(game: Game, split: Split) -> OrderProblems:
 
 
 def retailer_search(game: Game, split: Split) -> tuple[Array, Precision]:
-    rough = is_rough(game.market, [game.retailer], split.curve is not None)
+    rough = is_rough(game.market, [game.retailer], split.curve)
     return order_search(game.market, rough, game.fixed_order)
 
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from nvgame.contracts import Contract
 from nvgame.game.firm import Firm
+from nvgame.game.split import is_exact
 from nvgame.market import Market
 from nvgame.numerics import Array, Precision
 
@@ -17,18 +19,19 @@ _FEW_STATES = 24
 _MANY_STATES = 1024
 
 
-def is_costly(market: Market, firms: Iterable[Firm], curved: bool = False) -> bool:
+def is_costly(market: Market, firms: Iterable[Firm], contract: Contract | None = None) -> bool:
     """Whether these firms' scores need more than the market's ready-made curves."""
-    if market.plain and not curved:
+    curved = contract is not None and not contract.linear
+    if is_exact(market, contract):
         return False
     table = market.state_table
     by_moments = not curved and all(firm.preference.reads_only_moments for firm in firms)
     return len(table.sample) > _FEW_STATES and not (by_moments and table.has_curves)
 
 
-def is_rough(market: Market, firms: Iterable[Firm], curved: bool = False) -> bool:
+def is_rough(market: Market, firms: Iterable[Firm], contract: Contract | None = None) -> bool:
     """Whether, besides, the finest detail of a score is only the grain of the table."""
-    if not is_costly(market, firms, curved):
+    if not is_costly(market, firms, contract):
         return False
     sample = market.state_table.sample
     return market.sketchy or sample.dimensions > 0 or len(sample) > _MANY_STATES

@@ -12,12 +12,12 @@ from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
+from nvgame.market.sales import PiecewiseProfit
 from nvgame.numerics import Array, Keys, Precision, maximise
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import SharingRuleSettings
 from nvgame.solvers.risk_sharing import best_sharing
 from nvgame.studies.finding import Finding, Measure, set_aside, with_limited_losses
-from nvgame.studies.piecewise import Pieces, PiecewiseProfit
 
 _ORDERS = Precision(tolerance=1e-10, rounds=3, smoothness=0.05, probe=1e-3, beam=2)
 _STEP = 1e-5
@@ -117,7 +117,10 @@ class _RuleSearch:
     def _best_at(self, order: float) -> tuple[float, float, Array]:
         """Minus any breach of bounds, the cash freed as a share of profit, and the slopes."""
         market, (retailer, manufacturer) = self.market, self.floors
-        pieces, margin = Pieces(market, self.knots(order)), market.price - market.salvage
+        knots, margin = (
+            np.minimum(self.knots(order), market.table.highest),
+            market.price - market.salvage,
+        )
         steps = _STEP * np.vstack(
             [np.zeros(self.pieces), np.eye(self.pieces), -np.eye(self.pieces)]
         )
@@ -126,9 +129,12 @@ class _RuleSearch:
         def table(slopes: tuple[float, ...]) -> Array:
             """Loss and breach, at the slopes and a step to either side of each."""
             shares = np.array(slopes) + steps
-            bought = PiecewiseProfit(pieces, margin * shares, 0.0)
+            bought = PiecewiseProfit(market.table, knots, margin * shares, 0.0)
             earned = PiecewiseProfit(
-                pieces, margin * (1 - shares), market.prices.chain_claim.per_delivery * order
+                market.table,
+                knots,
+                margin * (1 - shares),
+                market.prices.chain_claim.per_delivery * order,
             )
             cash = (retailer.spare(bought) + manufacturer.spare(earned)) / market.typical_profit
             room = [

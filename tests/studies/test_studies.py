@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 import nvgame
 from nvgame.cli.commands import app
+from nvgame.market.sales import PiecewiseProfit
 from nvgame.studies import STUDIES
-from nvgame.studies.piecewise import Pieces, PiecewiseProfit
 from nvgame.studies.shares import ProportionalDeals
 
 
@@ -115,7 +115,7 @@ def test_two_mean_variance_firms_gain_nothing_beyond_proportional_sharing():
 
 def test_piecewise_profit_matches_a_sum_over_demands():
     knots, per_sale = np.array([0, 32, 41, 50.0]), np.array([2.0, 0, 5])
-    profit = PiecewiseProfit(Pieces(nvgame.Market(**market(FIVE_POINTS)), knots), per_sale, -7.0)
+    profit = PiecewiseProfit(nvgame.Market(**market(FIVE_POINTS)).table, knots, per_sale, -7.0)
     values = np.interp(FIVE_POINTS["values"], knots, [-7, 57, 57, 102])
     chances = np.array(FIVE_POINTS["probabilities"])
     for preference in (

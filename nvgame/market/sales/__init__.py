@@ -1,8 +1,9 @@
-"""The fast route: with reliable supply, all that matters is the sales min(q, D)."""
+"""The exact route: with reliable supply, profit is piecewise linear in demand."""
 
 from nvgame.market.sales.continuous import ContinuousTable
 from nvgame.market.sales.discrete import DiscreteTable, values_and_chances
 from nvgame.market.sales.order_sales import OrderSales
+from nvgame.market.sales.piecewise import PiecewiseProfit
 from nvgame.market.sales.table import DemandTable, thinned
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "DemandTable",
     "DiscreteTable",
     "OrderSales",
+    "PiecewiseProfit",
     "thinned",
     "values_and_chances",
 ]

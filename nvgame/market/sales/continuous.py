@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from nvgame.core import InputError
-from nvgame.market.sales.table import NODES, WEIGHTS, DemandTable, fit, thinned
+from nvgame.market.sales.table import NODES, WEIGHTS, DemandTable, fit, log_sum_between, thinned
 from nvgame.numerics import Array, Values
 
 _TAIL = 1e-12
@@ -66,7 +66,7 @@ class ContinuousTable(DemandTable):
         panel = np.minimum(np.searchsorted(self.edges, orders, side="right"), len(self._nodes)) - 1
         used = int(np.max(panel, initial=0))
         sold_out = self.chance_of(np.maximum(orders, 1e-300))
-        begun = self._begun_panel(orders, panel)
+        begun = self._part_of_panel(self.edges[panel], orders)
         mass = self._mass_before[panel] + sold_out + (begun[1].sum(axis=-1) if begun else 0)
         with np.errstate(divide="ignore"):
             log_sold_out, log_mass = np.log(sold_out), np.log(mass)
@@ -80,13 +80,17 @@ class ContinuousTable(DemandTable):
 
         return at
 
-    def states(self, cuts: Array) -> tuple[Array, Array]:
-        most = min(cuts[-1], self.highest)
-        edges = np.union1d(np.minimum(self.edges, most), np.minimum(cuts, most))
-        nodes = edges[:-1, None] + np.outer(np.diff(edges), NODES)
-        masses = np.outer(np.diff(edges), WEIGHTS) * np.maximum(self._density(nodes), 0)
-        chances = np.r_[self._at_zero, masses.ravel(), self.chance_of(max(most, 1e-300))]
-        return np.r_[0, nodes.ravel(), most], chances / chances.sum()
+    def log_laplace_within(self, low: Array, high: Array, rate: Array) -> Array:
+        first = np.searchsorted(self.edges, low)
+        last = np.maximum(np.searchsorted(self.edges, high, side="right") - 1, first)
+        start = np.minimum(self.edges[first], high)
+        rates, which = np.unique(rate, return_inverse=True)
+        logs = self._log_sum(rates[:, None], self._nodes, self._masses)
+        total = log_sum_between(logs, which.reshape(rate.shape), first, last)
+        for ends in ((low, start), (np.minimum(self.edges[last], high), high)):
+            if part := self._part_of_panel(*ends):
+                total = np.logaddexp(total, self._log_sum(rate, *part))
+        return total
 
     def _log_sums_before(self, rates: Array, panels: int) -> Array:
         """For each rate and each of the first edges, ln E[exp(-rate (D - lowest)); D <= edge]."""
@@ -103,18 +107,17 @@ class ContinuousTable(DemandTable):
             sums[wild] = np.logaddexp.accumulate(logs, axis=1)
         return sums
 
-    def _begun_panel(self, orders: Array, panel: Array) -> tuple[Array, Array] | None:
-        """Nodes and masses between each order and the edge before it, unless all are on edges."""
-        start = self.edges[panel]
-        width = (orders - start)[..., None]
+    def _part_of_panel(self, start: Array, end: Array) -> tuple[Array, Array] | None:
+        """Nodes and masses between two amounts in one panel, unless there is nothing between."""
+        width = (end - start)[..., None]
         if not width.any():
             return None
         nodes = start[..., None] + width * NODES
         masses = WEIGHTS * np.maximum(self._density(nodes), 1e-290)
         mass = np.where(
-            self._mass_before[panel] < 0.5,
-            self._below(orders) - self._below(start),
-            self._above(start) - self._above(orders),
+            start < self.middle,
+            self._below(end) - self._below(start),
+            self._above(start) - self._above(end),
         )
         return nodes, masses * (np.maximum(mass, 0) / masses.sum(axis=-1))[..., None]
 

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from nvgame.core import InputError
-from nvgame.market.sales.table import DemandTable, thinned
+from nvgame.core.tolerances import TIE
+from nvgame.market.sales.table import DemandTable, log_sum_between, thinned
 from nvgame.numerics import Array, Values
 
 _MOST_VALUES = 1_000_000
 _MOST_LANDMARKS = 400
-_ROUNDING = 1e-12
-"""Sums of probabilities that differ by less are equal."""
 
 
 class DiscreteTable(DemandTable):
@@ -40,10 +39,10 @@ class DiscreteTable(DemandTable):
         return self._above[np.searchsorted(self.steps, amount, side="left")]
 
     def quantile(self, probability: Values) -> Array:
-        return self.steps[np.searchsorted(self._below[1:-1], probability * (1 - _ROUNDING))]
+        return self.steps[np.searchsorted(self._below[1:-1], probability * (1 - TIE))]
 
     def assured(self, probability: Values) -> Array:
-        least = probability * (1 - _ROUNDING)
+        least = probability * (1 - TIE)
         found = self.steps[np.searchsorted(-self._above[1:-1], -least, side="right")]
         return np.where(probability >= 1, self.lowest, found)
 
@@ -63,9 +62,11 @@ class DiscreteTable(DemandTable):
 
         return at
 
-    def states(self, cuts: Array) -> tuple[Array, Array]:
-        short = np.searchsorted(self.steps, cuts[-1])
-        return np.r_[self.steps[:short], cuts[-1]], np.r_[self._chances[:short], self._above[short]]
+    def log_laplace_within(self, low: Array, high: Array, rate: Array) -> Array:
+        rates, which = np.unique(rate, return_inverse=True)
+        logs = np.log(self._chances) - np.outer(rates, self.steps - self.lowest)
+        ends = (np.searchsorted(self.steps, end, side="right") for end in (low, high))
+        return log_sum_between(logs, which.reshape(rate.shape), *ends)
 
     def _landmarks(self) -> Array:
         """The values, or a spread of them if they are many, and points in the gaps between."""

@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from nvgame.core import Profit
+from nvgame.core.tolerances import TIE
 from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values
 
-_GENTLE = 1e-3
+GENTLE = 1e-3
 """Below this aversion times the range of sales, a series beats the logarithm's rounding error."""
 
 
@@ -31,9 +33,11 @@ class OrderSales:
         if not self._moments:
             table = self._demand.central_moments(self._most)
             second, third = np.maximum(table[..., 0], 0), table[..., 1]
-            # Symmetric sales have no third moment, and rounding must not give it a sign.
-            third = np.where(third * third < 1e-22 * second * second * second, 0.0, third)
-            self._moments = {2: second, 3: third, 4: np.maximum(table[..., 2], 0)}
+            self._moments = {
+                2: second,
+                3: signed_third(second, third),
+                4: np.maximum(table[..., 2], 0),
+            }
         return self._moments[power]
 
     def tail_mean(self, level: Values) -> Array:
@@ -56,14 +60,12 @@ class OrderSales:
 
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
         rate, lowest = np.asarray(risk_aversion, float), self._demand.lowest
-        gentle = np.abs(rate) * (self._most - lowest) < _GENTLE
+        gentle = np.abs(rate) * (self._most - lowest) < GENTLE
         value = np.zeros(())
         if not gentle.all():
             value = lowest - self._log_laplace(rate) / np.where(rate, rate, 1)
         if gentle.any():
-            m2, m3, m4 = (self.central_moment(power) for power in (2, 3, 4))
-            premium = rate * (m2 / 2 - rate * (m3 / 6 - rate * (m4 - 3 * m2**2) / 24))
-            value = np.where(gentle, self.mean - premium, value)
+            value = np.where(gentle, cumulant_series(self, rate), value)
         return np.clip(value, np.minimum(lowest, self._most), self._most)
 
     def chance_of(self, amount: Values) -> Array:
@@ -81,3 +83,14 @@ class OrderSales:
     @cached_property
     def _log_laplace(self) -> Callable[[Array], Array]:
         return self._demand.log_laplace(self._most)
+
+
+def cumulant_series(amount: OrderSales | Profit, rate: Array) -> Array:
+    """The certainty equivalent at a small aversion."""
+    m2, m3, m4 = (amount.central_moment(power) for power in (2, 3, 4))
+    return amount.mean - rate * (m2 / 2 - rate * (m3 / 6 - rate * (m4 - 3 * m2**2) / 24))
+
+
+def signed_third(second: Array, third: Array) -> Array:
+    """A symmetric amount has no third moment, and rounding must not give it a sign."""
+    return np.where(np.abs(third) < 10 * TIE * second * np.sqrt(second), 0.0, third)

@@ -6,7 +6,7 @@ exactly so between the values of a discrete law, and to about 1e-12 for a contin
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.interpolate import PPoly
@@ -43,7 +43,9 @@ class DemandTable(ABC):
 
     def __init__(self, edges: Array, below: Array, above: Array) -> None:
         """`below` is F and `above` is 1 - F, at the nodes of each panel between the edges."""
-        self.edges, self.highest = edges, float(edges[-1])
+        self.edges, self.highest, self._at_nodes = edges, float(edges[-1]), (below, above)
+        self.middle = float(edges[np.count_nonzero(below[:, 0] < 0.5)])
+        """An edge near the median."""
         self.expected_sales, _ = self._integral(above)
         self.expected_left_over, left_over = self._integral(below)
         curves, moment = [], np.zeros_like(below)
@@ -53,6 +55,15 @@ class DemandTable(ABC):
             curves.append(curve.c)
         self.central_moments = PPoly.construct_fast(np.stack(curves, axis=-1), edges)
         """m2, m3 and m4, along the last axis."""
+
+    @cached_property
+    def partial_moments(self) -> PPoly:
+        """The integrals from 0 of (x - middle) ** k * (1[x > middle] - F), for k from 0 to 3."""
+        (below, above), starts = self._at_nodes, self.edges[:-1, None]
+        offsets = starts - self.middle + np.outer(np.diff(self.edges), _rule(below.shape[1])[0])
+        tails = np.where(starts < self.middle, -below, above)
+        curves = [self._integral(offsets**power * tails)[0].c for power in range(4)]
+        return PPoly.construct_fast(np.stack(curves, axis=-1), self.edges)
 
     @abstractmethod
     def cdf(self, amount: Values) -> Array:
@@ -75,11 +86,8 @@ class DemandTable(ABC):
         """ln E[exp(-rate (S - lowest))] as a function of the rate, at which it never overflows."""
 
     @abstractmethod
-    def states(self, cuts: Array) -> tuple[Array, Array]:
-        """Sales and their chances for an order at the last of some rising cuts.
-
-        Sums over them are exact for any function that is smooth between the cuts.
-        """
+    def log_laplace_within(self, low: Array, high: Array, rate: Array) -> Array:
+        """ln E[exp(-rate (D - lowest)); low < D <= high]."""
 
     def _curve(self, coefficients: Array) -> PPoly:
         """A curve in q, from each panel's coefficients in a variable that runs from 0 to 1."""
@@ -114,3 +122,17 @@ def thinned(points: Array, gap: float, kept: Array) -> Array:
         if point - last >= gap:
             chosen.append(last := point)
     return np.union1d(kept, chosen)
+
+
+def log_sum_between(logs: Array, rows: Array, first: Array, last: Array) -> Array:
+    """ln of the sum of exp(logs[row, first:last]).
+
+    It is a difference of running sums, taken from the end at which they are the smaller.
+    """
+    logs = np.pad(logs, ((0, 0), (1, 1)), constant_values=-np.inf)
+    before = np.logaddexp.accumulate(logs, axis=1)
+    after = np.logaddexp.accumulate(logs[:, :0:-1], axis=1)[:, ::-1]
+    whole = np.minimum(before[rows, last], after[rows, first])
+    part = np.where(whole == before[rows, last], before[rows, first], after[rows, last])
+    with np.errstate(all="ignore"):
+        return np.where(part < whole, whole + np.log(-np.expm1(part - whole)), -np.inf)

@@ -8,12 +8,13 @@ from typing import Any, Protocol
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.core.tolerances import NOISE, TIE
+from nvgame.market.sales.order_sales import signed_third
 from nvgame.numerics import Array, Values
 
 _AT_ONCE = 12_000
 """So many values are worked on at a time, which keeps them in the processor's cache."""
 _MOST_KEPT = 1 << 19
-_ROUNDING = 1e-12
 
 
 class Moments(Protocol):
@@ -111,9 +112,7 @@ class StateProfit(Profit):
 
     def central_moment(self, power: int) -> Array:
         moment = self.moments.moment(power)
-        if power == 3:  # A symmetric profit has none, and rounding must not give it a sign.
-            moment = np.where(np.abs(moment) < 1e-11 * self.sd**3, 0.0, moment)
-        moment = moment if power == 3 else np.maximum(moment, 0)
+        moment = signed_third(self.variance, moment) if power == 3 else np.maximum(moment, 0)
         return np.broadcast_to(moment, np.broadcast(moment, self.sure).shape)
 
     def tail_mean(self, level: Values) -> Array:
@@ -147,13 +146,13 @@ class StateProfit(Profit):
             reached = self.payoffs.values(rows) >= needed[:, None]
             return np.where(reached.all(axis=1), 1.0, reached @ self.payoffs.chances)
 
-        slack = _ROUNDING / 10 * (np.abs(amount) + np.abs(self.sure))
+        slack = NOISE * (np.abs(amount) + np.abs(self.sure))
         return self.payoffs.each(statistic, amount - self.sure - slack)
 
     def assured(self, probability: Values) -> Array:
         def statistic(rows: Array, probability: Array) -> Array:
             values, _, before = self.payoffs.ranked(rows)
-            allowed = np.where(probability < 1, 1 - probability + _ROUNDING, 0)
+            allowed = np.where(probability < 1, 1 - probability + TIE, 0)
             return values[np.arange(len(rows)), (before[:, 1:] < allowed[:, None]).sum(axis=1)]
 
         return np.asarray(self.payoffs.each(statistic, probability) + self.sure)

@@ -1,0 +1,19 @@
+"""Every tolerance, once. Each is a share of the size of what it compares."""
+
+TINY = 1e-200
+"""Stands for zero in a divisor. Any amount of money divided by it is still finite."""
+
+NOISE = 1e-13
+"""The rounding error in one profit, moment or score."""
+
+TIE = 1e-12
+"""Orders whose scores are this close are tied, and sums of probabilities are equal."""
+
+OFFER_TIE = 1e-10
+"""Offers whose scores are this close are tied. Each rests on an order, with an error of its own."""
+
+MET = 1e-8
+"""A reservation, bound or range that is missed by less is met. Searches stay well inside it."""
+
+CLEAR = 1e-6
+"""A larger difference is no error of any search."""

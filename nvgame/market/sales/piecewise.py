@@ -1,0 +1,185 @@
+"""A profit that is a continuous, piecewise-linear function f of demand D.
+
+For any smooth h and the middle m of demand, integration by parts gives
+
+    E[h(f(D))] = h(f(m)) + the integral of h'(f(x)) f'(x) (1[x > m] - F(x)) dx.
+
+On each piece f' is a constant, so moments and tails follow from the table's partial moments.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from nvgame.core import Profit
+from nvgame.core.tolerances import NOISE, TIE, TINY
+from nvgame.market.sales.order_sales import GENTLE, OrderSales, cumulant_series, signed_third
+from nvgame.market.sales.table import DemandTable
+from nvgame.numerics import Array, Values, last_reached
+
+_MOST_STEPS = 60
+
+
+@dataclass(frozen=True)
+class PiecewiseProfit(Profit):
+    """`sure` at a demand of 0, and from there the `slopes` between rising `knots`.
+
+    Both run along the last axis. The knots start at 0 and go no higher than the table.
+    """
+
+    demand: DemandTable
+    knots: Array
+    slopes: Array
+    sure: Values
+    _moments: dict[int, Array] = field(default_factory=dict)
+    """Without the sure sum, so that all sums share them."""
+
+    @classmethod
+    def through(cls, demand: DemandTable, knots: Array, values: Array) -> Self:
+        rises, widths = np.diff(values), np.diff(knots)
+        level = np.abs(rises) <= NOISE * np.abs(values[..., 1:])
+        return cls(
+            demand, knots, np.where(level, 0, rises) / np.maximum(widths, TINY), values[..., 0]
+        )
+
+    def __add__(self, cash: Values) -> "PiecewiseProfit":
+        return replace(self, sure=self.sure + cash)
+
+    @property
+    def mean(self) -> Array:
+        if 1 not in self._moments:
+            self._moments[1] = self._sum(self.demand.expected_sales(self.knots))
+        return np.asarray(self._moments[1] + self.sure)
+
+    def central_moment(self, power: int) -> Array:
+        if 2 not in self._moments:
+            self._moments.update(self._central_moments())
+        moment = self._moments[power]
+        return np.broadcast_to(moment, np.broadcast(moment, self.sure).shape)
+
+    def tail_mean(self, level: Values) -> Array:
+        self._check_level(level)
+        level = np.asarray(level)
+        if (self.slopes >= 0).all():  # The pieces then rise together, and their tails add up.
+            sales = OrderSales(self.demand, self.knots)
+            return self._sum(sales.tail_mean(level[..., None])) + self.sure
+        sign = np.where(level > 0, 1.0, -1.0)  # The best outcomes of f are the worst of -f.
+        turned = PiecewiseProfit(self.demand, self.knots, sign[..., None] * self.slopes, 0.0)
+        if not level.any():
+            return self.mean + level
+        return sign * turned._lower_tail_mean(1 - np.abs(level)) + self.sure
+
+    def certainty_equivalent(self, risk_aversion: Values) -> Array:
+        rate, demand = np.asarray(risk_aversion, float), self.demand
+        lows, highs = self.knots[..., :-1], self.knots[..., 1:]
+        at_lowest = self._values[..., :-1] + self.slopes * (demand.lowest - lows)
+        pieces = demand.log_laplace_within(lows, highs, rate[..., None] * self.slopes)
+        with np.errstate(divide="ignore"):
+            beyond = np.log(1 - demand.cdf(self.knots[..., -1])) - rate * self._values[..., -1]
+            ends = np.logaddexp(np.log(demand.cdf(0.0)), beyond)
+        logs = np.logaddexp(np.logaddexp.reduce(pieces - rate[..., None] * at_lowest, -1), ends)
+        value = np.clip(-logs / np.where(rate, rate, 1), *self._range) + self.sure
+        return np.where(np.abs(rate) * self.sd < GENTLE, cumulant_series(self, rate), value)
+
+    def chance_of(self, amount: Values) -> Array:
+        slack = NOISE * (np.abs(amount) + np.abs(self.sure))
+        return np.clip(1 - self._below(np.asarray(amount - self.sure - slack))[0], 0, 1)
+
+    def assured(self, probability: Values) -> Array:
+        if (self.slopes >= 0).all():
+            demand = self.demand.assured(np.asarray(probability)[..., None])
+            return self._sum(np.minimum(self.knots, demand)) + self.sure
+        low, high = self._range
+        allowed = np.where(np.less(probability, 1), 1 - probability + TIE, 0)
+        share = last_reached(lambda at: allowed - self._below(low + at * (high - low))[0], 0, 1)
+        return np.where(allowed, low + share * (high - low), low) + self.sure
+
+    def floored(self, chance: float) -> "PiecewiseProfit":
+        """With the highest demands, which have this chance, lowered to the next highest."""
+        knots = np.minimum(self.knots, self.demand.quantile(1 - chance))
+        return PiecewiseProfit(self.demand, knots, self.slopes, self.sure)
+
+    def _sum(self, at_knots: Array) -> Array:
+        """The slopes times the growth of some measure of min(D, knot) from knot to knot."""
+        return np.vecdot(self.slopes, at_knots[..., 1:] - at_knots[..., :-1])
+
+    @cached_property
+    def _values(self) -> Array:
+        rises = np.cumsum(self.slopes * np.diff(self.knots), axis=-1)
+        return np.concatenate([np.zeros((*rises.shape[:-1], 1)), rises], axis=-1)
+
+    @cached_property
+    def _range(self) -> tuple[Array, Array]:
+        least = self._sum(np.minimum(self.knots, self.demand.lowest))[..., None]
+        possible = np.where(self.knots > self.demand.lowest, self._values, least)
+        return possible.min(axis=-1), possible.max(axis=-1)
+
+    @cached_property
+    def _at_middle(self) -> Array:
+        return self._sum(np.minimum(self.knots, self.demand.middle))
+
+    def _central_moments(self) -> dict[int, Array]:
+        slopes, partial = self.slopes, np.diff(self.demand.partial_moments(self.knots), axis=-2)
+        square = slopes * slopes
+        scales = slopes, square, square * slopes, square * square
+        b0, b1, b2, b3 = (scale * partial[..., power] for power, scale in enumerate(scales))
+        off = -b0.sum(axis=-1)  # f(m) less the mean.
+        # On each piece, f less the mean is a + slope * (x - m).
+        a = self._values[..., :-1] + slopes * (self.demand.middle - self.knots[..., :-1])
+        a = a + (off - self._at_middle)[..., None]
+        second = np.maximum(off * off + 2 * (a * b0 + b1).sum(axis=-1), 0)
+        third = off * off * off + 3 * (a * (a * b0 + 2 * b1) + b2).sum(axis=-1)
+        fourth = (off * off) ** 2 + 4 * (a * (a * (a * b0 + 3 * b1) + 3 * b2) + b3).sum(axis=-1)
+        return {2: second, 3: signed_third(second, third), 4: np.maximum(fourth, 0)}
+
+    def _below(self, amount: Array) -> tuple[Array, Array]:
+        """P(f < amount) and E[(amount - f)+], without the sure sum."""
+        demand, slopes, lows, highs = (
+            self.demand,
+            self.slopes,
+            self.knots[..., :-1],
+            self.knots[..., 1:],
+        )
+        run = (amount[..., None] - self._values[..., :-1]) / np.where(slopes, slopes, TINY)
+        crossing = np.minimum(np.maximum(lows + run, lows), highs)
+        (at_knots, of_knots), falls = self._at_knots, slopes < 0
+        at, of = demand.cdf(crossing), demand.expected_sales(crossing)
+        of = of - np.minimum(crossing, demand.middle)
+        chance = np.where(falls, at_knots[..., 1:] - at, at - at_knots[..., :-1]).sum(axis=-1)
+        chance += at_knots[..., 0] * (amount > 0)
+        chance += (1 - at_knots[..., -1]) * (amount > self._values[..., -1])
+        inside = np.vecdot(slopes, np.where(falls, of_knots[..., 1:] - of, of - of_knots[..., :-1]))
+        return chance, np.maximum(np.maximum(amount - self._at_middle, 0) - inside, 0)
+
+    @cached_property
+    def _at_knots(self) -> tuple[Array, Array]:
+        demand, knots = self.demand, self.knots
+        return demand.cdf(knots), demand.expected_sales(knots) - np.minimum(knots, demand.middle)
+
+    def _lower_tail_mean(self, mass: Array) -> Array:
+        """The maximum over z of z - E[(z - f)+] / mass, by Rockafellar and Uryasev's formula.
+
+        It is concave, so the tangents at a bracket's ends bound it. Trying where they cross finds
+        a kink in a few steps, and a secant through their slopes finds a smooth peak.
+        """
+        least, most, mass = np.broadcast_arrays(*self._range, np.maximum(mass, TINY))
+        low = np.array([least, 0 * least, 0 * least])  # Each end has z, P(f < z) and E[(z - f)+].
+        high = np.array([most, 1 + 0 * most, most - self.mean])
+        best, enough = np.maximum(least, most - high[2] / mass), NOISE * (most - least)
+        for _ in range(_MOST_STEPS):
+            width, rise, gain = high - low
+            rise = np.maximum(rise, TINY)
+            cross = np.clip((high[1] * width - gain) / rise, 0, width)
+            if (low[0] + cross - (low[2] + low[1] * cross) / mass - best <= enough).all():
+                break
+            # The slope's secant, bent so that it has the right integral.
+            share = np.clip((mass - low[1]) / rise, 0, 1)
+            bend = np.clip(6 * cross / np.maximum(width, TINY) - 3, -1, 1)
+            trials = low[0] + np.array([cross, width * share * (1 + bend * (1 - share))])
+            for trial in np.array([trials, *self._below(trials)]).swapaxes(0, 1):
+                best = np.maximum(best, trial[0] - trial[2] / mass)
+                low = np.where((trial[1] <= mass) & (trial[0] > low[0]), trial, low)
+                high = np.where((trial[1] >= mass) & (trial[0] < high[0]), trial, high)
+        return best
