@@ -11,9 +11,9 @@ from nvgame.game.outcome import Outcome
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Keys, Values, maximise
-from nvgame.solvers.order_search import OrderProblems
+from nvgame.solvers.best_order import OrderProblems
 from nvgame.solvers.risk_sharing import SHARING, share_grid
-from nvgame.solvers.settings import eased, is_costly, is_rough, order_search
+from nvgame.solvers.settings import at_grain, is_coarse, is_costly, order_search
 
 _POINTS = 21
 
@@ -26,7 +26,7 @@ def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float
     """
     market, retailer, manufacturer = game.market, game.retailer, game.manufacturer
     if is_costly(market, (retailer, manufacturer)):
-        market = market.sketch
+        market = market.reduced
     retailer_scores = _least_scores(market, retailer, [o.retailer.utility for o in outcomes])
     other_scores = _least_scores(market, manufacturer, [o.manufacturer.utility for o in outcomes])
     firms = retailer, manufacturer
@@ -54,8 +54,8 @@ def _least_scores(market: Market, firm: Firm, scores: list[float]) -> list[float
 
 def _best_scores(market: Market, firms: tuple[Firm, Firm], place: int, held: Array) -> Array:
     """One firm's best score while the other is held to each given one; -inf if it cannot be."""
-    firm, other, rough = firms[place], firms[1 - place], is_rough(market, firms)
-    table, precision = order_search(market, rough)
+    firm, other, coarse = firms[place], firms[1 - place], is_coarse(market, firms)
+    table, precision = order_search(market, coarse)
 
     def played(levels: Array, shares: Array) -> tuple[Keys, Array]:
         split = Split.proportional(market.prices, shares, pooled=True)
@@ -82,5 +82,5 @@ def _best_scores(market: Market, firms: tuple[Firm, Firm], place: int, held: Arr
         levels, shares = np.broadcast_arrays(held[rows], shares)
         return [np.reshape(key, shares.shape) for key in played(levels.ravel(), shares.ravel())[0]]
 
-    grid = np.linspace(0, 1, 9) if rough else share_grid(33)
-    return played(held, maximise(goal, grid, len(held), eased(SHARING, rough)))[1]
+    grid = np.linspace(0, 1, 9) if coarse else share_grid(33)
+    return played(held, maximise(goal, grid, len(held), at_grain(SHARING, coarse)))[1]

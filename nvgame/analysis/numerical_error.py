@@ -10,7 +10,7 @@ from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.outcome import NumericalError
 from nvgame.game.split import Split, is_exact
-from nvgame.solvers.order_search import best_orders
+from nvgame.solvers.best_order import best_orders
 
 _CHECKS = 3
 

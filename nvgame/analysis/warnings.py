@@ -14,7 +14,7 @@ from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.market.sales import PiecewiseProfit
 from nvgame.market.states import StateProfit
-from nvgame.solvers.order_search import best_orders, owner_problem
+from nvgame.solvers.best_order import best_orders, owner_problem
 
 _RARE = 1e-9
 

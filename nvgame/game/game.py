@@ -1,7 +1,6 @@
 """The players and the market that they play in."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 from nvgame.contracts import Contract
@@ -30,15 +29,6 @@ class Game:
     """Where the retailer's relative target is fixed, if it must be the same with every supplier."""
     portfolio: Portfolio | None = None
     """The manufacturer's deals with its other retailers, if it ranks offers by its total."""
-
-    @cached_property
-    def smooth(self) -> bool:
-        """Whether there are no kinks in demand, no bounds, and cash adds to both firms' scores."""
-        nothing, firms = self.market.chain_profit(0.0), (self.retailer, self.manufacturer)
-        simple = all(
-            f.preference.cash_additive and not f.preference.excesses(nothing, 0.0) for f in firms
-        )
-        return simple and self.market.plain and not self.market.kinks
 
     @cached
     def space(self, contract: Contract) -> TermSpace:

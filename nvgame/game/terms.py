@@ -52,11 +52,9 @@ class TermSpace:
         """A term's lowest and highest value, given the terms before it."""
         low, high = self._bounds[name]
         least, most = (low, high) if name == FEE else self._limits(name, earlier)
-        size = max((np.size(value) for value in earlier.values()), default=1)
-        return (
-            np.broadcast_to(np.clip(least, low, high), size),
-            np.broadcast_to(np.clip(most, low, high), size),
-        )
+        none = np.zeros(np.broadcast(0, *earlier.values()).shape or 1)
+        least, most = (np.minimum(np.maximum(end + none, low), high) for end in (least, most))
+        return least, most
 
     def excess(self, terms: Terms) -> Array:
         """How far the terms lie outside the contract's limits, as a share of the price."""
@@ -66,6 +64,11 @@ class TermSpace:
             beyond = np.maximum(beyond, limits[name][0] - terms[name])
             beyond = np.maximum(beyond, terms[name] - limits[name][1])
         return beyond / (self.prices.price - self.prices.salvage)
+
+    @property
+    def least_fee(self) -> float:
+        """The lowest side payment, or 0 where there is no lowest."""
+        return float(np.nan_to_num(self._bounds[FEE][0], neginf=0))
 
     def split(self, terms: Terms) -> Split:
         return Split.of(self.contract, self.prices, terms)
@@ -77,7 +80,7 @@ class TermSpace:
         sales = (split.per_sale >= -self._slack) & (split.per_sale <= margin + self._slack)
         return bool((sales & (split.per_unit >= -self._slack) & (split.fee == 0)).all())
 
-    def spelling(self, wanted: Split) -> dict[str, Array] | None:
+    def reparametrised(self, wanted: Split) -> dict[str, Array] | None:
         """The two terms in range that make this split, if it is linear in them and any do."""
         first, second = self.names
         units = self.split({first: np.array([0.0, 1, 0]), second: np.array([0.0, 0, 1]), FEE: 0.0})

@@ -22,7 +22,7 @@ from nvgame.core import (
     WholeNumber,
     located,
 )
-from nvgame.core.tolerances import TIE
+from nvgame.core.tolerances import NOISE, TIE
 from nvgame.market.asset import Asset, TiedLaw
 from nvgame.market.instruments import Instrument
 from nvgame.market.joint_table import States, as_states
@@ -34,12 +34,11 @@ from nvgame.market.states import Sellout, State, StateTable
 from nvgame.numerics import Array, Precision, Values, maximise
 
 _MOST_WHOLE_ORDERS = 400
-_MOST_KINKS = 3000
 _BEYOND_DEMAND = np.array([1.05, 1.5, 3, 10])
 """Multiples of the highest demand that are tried too: a firm may not mind ordering waste."""
-_SKETCH_POINTS = 256
+_FEW_POINTS = 256
 _MOST_VOLATILE = 1.5
-_BEST_ORDER = Precision(tolerance=1e-13, rounds=12, smoothness=1e-4, probe=2e-5, beam=3)
+_BEST_ORDER = Precision(NOISE, rounds=12, smoothness=1e-4, beam=3)
 
 
 class Market(Checked):
@@ -57,11 +56,11 @@ class Market(Checked):
     asset: Asset | None = None
     interest_rate: Annotated[Number, Field(ge=-10, le=10)] = 0.0
     horizon: Annotated[Number, Field(gt=0, le=50)] = 1.0
-    points: Annotated[WholeNumber, Field(ge=_SKETCH_POINTS, le=1 << 18)] | None = None
+    points: Annotated[WholeNumber, Field(ge=_FEW_POINTS, le=1 << 18)] | None = None
 
     _hedge: tuple[Instrument, ...] = PrivateAttr(())
     _seed: int = PrivateAttr(0)
-    _sketchy: bool = PrivateAttr(False)
+    _is_reduced: bool = PrivateAttr(False)
 
     def check(self) -> None:
         if self.cost >= self.price:
@@ -124,8 +123,8 @@ class Market(Checked):
     def state_table(self) -> StateTable:
         """The general route."""
         sample = self._risks.sample(self.points or self._risks.usual_points, self._seed)
-        if self._sketchy and not sample.dimensions:
-            sample = sample.reduced(_SKETCH_POINTS)
+        if self._is_reduced and not sample.dimensions:
+            sample = sample.reduced(_FEW_POINTS)
         return StateTable(sample, self._hedge)
 
     @cached_property
@@ -139,8 +138,8 @@ class Market(Checked):
         return self._hedge
 
     @property
-    def sketchy(self) -> bool:
-        return self._sketchy
+    def is_reduced(self) -> bool:
+        return self._is_reduced
 
     def with_hedge(self, instruments: Sequence[Instrument]) -> Self:
         """This market, for a retailer who may trade these instruments."""
@@ -154,9 +153,9 @@ class Market(Checked):
         return self._variant(self._hedge, (self.points or self._risks.usual_points) // 2, seed)
 
     @cached_property
-    def sketch(self) -> Self:
+    def reduced(self) -> Self:
         """This market on few states, for a first look at costly searches."""
-        return self._variant(self._hedge, _SKETCH_POINTS, sketchy=True)
+        return self._variant(self._hedge, _FEW_POINTS, is_reduced=True)
 
     @cached_property
     def orders(self) -> Array:
@@ -166,14 +165,9 @@ class Market(Checked):
             orders = np.r_[orders, self.reach.highest * _BEYOND_DEMAND]
         if not self.whole_units:
             return orders
-        every = self._likely_kinks(_MOST_WHOLE_ORDERS)
+        first, last = np.floor(self.reach.quantile(np.array([1e-4, 1 - 1e-4])))
+        every = np.arange(first, last + 2 if last - first < _MOST_WHOLE_ORDERS else first)
         return np.unique(np.r_[np.floor(orders), np.ceil(orders), every])
-
-    @cached_property
-    def fine_orders(self) -> Array:
-        """The same with thousands of kinks, for one pass that has no search inside it."""
-        finer = self.tabulated and self.kinks
-        return np.union1d(self.orders, self._likely_kinks(_MOST_KINKS)) if finer else self.orders
 
     @cached_property
     def kinks(self) -> int:
@@ -224,6 +218,11 @@ class Market(Checked):
         return float(self.profit(Claim(per_sale=1.0), order).mean)
 
     @cached_property
+    def spread(self) -> float:
+        """A size for differences between orders."""
+        return float(np.ptp(self.reach.quantile(np.array([0.1, 0.9])))) or self.typical_sales
+
+    @cached_property
     def typical_profit(self) -> float:
         """A size for money, against which tolerances are set. It is never zero."""
         least = 1e-3 * self.prices.widest_margin * self.typical_sales
@@ -267,22 +266,15 @@ class Market(Checked):
         laws = {key: law for key in SOURCES[:3] if (law := getattr(self, key)) is not None}
         return self.states or SeparateLaws(laws, self.asset, self.prices.growth, self.horizon)
 
-    def _likely_kinks(self, most: int) -> Array:
-        """Every likely whole order, or else every value of demand, unless they are too many."""
-        if not self.whole_units:
-            return self.reach.steps if len(self.reach.steps) < most else np.empty(0)
-        first, last = np.floor(self.reach.quantile(np.array([1e-4, 1 - 1e-4])))
-        return np.arange(first, last + 2 if last - first < most else first)
-
     def _variant(
         self,
         hedge: tuple[Instrument, ...],
         points: int | None,
         seed: int = 0,
-        sketchy: bool = False,
+        is_reduced: bool = False,
     ) -> Self:
         market = self.model_copy(update={"points": points})
         for derived in vars(market).keys() - {*type(self).model_fields, "table", "_risks"}:
             del vars(market)[derived]
-        market._hedge, market._seed, market._sketchy = hedge, seed, sketchy
+        market._hedge, market._seed, market._is_reduced = hedge, seed, is_reduced
         return market

@@ -10,7 +10,7 @@ import numpy as np
 
 from nvgame.numerics.arrays import Array
 from nvgame.numerics.peaks import quartic_top
-from nvgame.numerics.ranking import Precision
+from nvgame.numerics.ranking import PROBE, Precision
 
 _STENCIL = np.arange(-2.0, 3)
 _TO_QUARTIC = np.linalg.inv(np.vander(_STENCIL, increasing=True))
@@ -34,7 +34,7 @@ def clear_peaks(
         return found
     near = rows[:, None], np.minimum(np.maximum(top[rows, None] + _BESIDE, 0), rises.shape[1])
     (left, point, right), (on_left, best, on_right) = grid[near].T, height[near].T
-    clear = (slack[near][:, 1] == 0) & (np.abs(best) < 1e3)
+    clear = (slack[near] == 0).all(axis=1) & (np.abs(best) < 1e3)
     margin = -tolerance if precision.any_tie else tolerance
     clear &= best - np.minimum(on_left, on_right) > margin  # A smooth peak may lie between equals.
     if not clear.all():
@@ -45,7 +45,7 @@ def clear_peaks(
         return found
     # The closer the points, the smoother any peak looks, and the more their noise counts.
     closeness = min(0.8 * precision.smoothness**0.5, 1 / 16)
-    step, tiny = closeness * (right - left), precision.probe * (right - left)
+    step, tiny = closeness * (right - left), PROBE * (right - left)
     points = np.array([np.maximum(point - tiny, left), np.minimum(point + tiny, right)])
     if inside := ((left < point) & (point < right)).any():
         with np.errstate(all="ignore"):

@@ -2,7 +2,7 @@
 
 Every function is tabulated on a grid. Each peak that could still win is followed: a grid point
 that is itself a sharp peak stands as it is, a smooth peak is interpolated, and any other is
-closed in on by finer and finer grids.
+closed in on by finer and finer grids, which crowd round the boundary of any constraint.
 """
 
 from collections.abc import Callable
@@ -13,13 +13,15 @@ import numpy as np
 
 from nvgame.numerics.arrays import Array
 from nvgame.numerics.clear_peak import clear_peaks
-from nvgame.numerics.peaks import headroom, local_peaks, smooth_summit
-from nvgame.numerics.ranking import FAR, Keys, Precision, rank, tidy
+from nvgame.numerics.peaks import boundary, headroom, local_peaks, smooth_summit
+from nvgame.numerics.ranking import FAR, PROBE, Keys, Precision, rank, tidy
 
 Goal: TypeAlias = Callable[[Array, Array], Keys]
 """The keys of problem numbers and points, which broadcast against each other."""
 
-_SIDE = np.linspace(0, 1, 9)[:-1]
+_EVEN = np.linspace(0, 1, 9)[:-1]
+_CROWDED = 1 - np.array([1, 0.7, 0.45, 0.25, 0.1, 0.03, 0.008, 0.002])
+"""Shares of the way from a bracket's end to its peak, or to a constraint's expected boundary."""
 _BLUNTED = 3
 """Ties that first appear after this many rounds come from rounding."""
 
@@ -77,6 +79,8 @@ class _Peaks:
     """How much the value may yet rise or, while it is infeasible, the violation fall."""
     flat: Array
     """Whether it lies on a true plateau, as opposed to a tip that rounding has blunted."""
+    boundary: Array
+    """Where a constraint is expected to bind, or NaN."""
 
     def __getitem__(self, which: Array) -> "_Peaks":
         return _Peaks(*(column[which] for column in vars(self).values()))
@@ -88,9 +92,24 @@ class _Peaks:
 
     def finer_grid(self) -> Array:
         inside = (self.left < self.point) & (self.point < self.right)
-        pivot = np.where(inside, self.point, (self.left + self.right) / 2)[:, None]
-        left, right = self.left[:, None], self.right[:, None]
-        return np.hstack([left + (pivot - left) * _SIDE, pivot + (right - pivot) * _SIDE, right])
+        pivot = np.where(inside, self.point, (self.left + self.right) / 2)
+        bound = np.isfinite(self.boundary)
+        pivot = np.where(bound, self.boundary, pivot)[:, None]
+        left, right, side = (
+            self.left[:, None],
+            self.right[:, None],
+            np.where(bound[:, None], _CROWDED, _EVEN),
+        )
+        grid = np.hstack(
+            [left + (pivot - left) * side, pivot, right + (pivot - right) * side[:, ::-1]]
+        )
+        if (rows := np.flatnonzero(bound & inside)).size:  # The best point so far stays in.
+            nearest = np.abs(grid[rows, 1:-1] - self.point[rows, None]).argmin(axis=1) + 1
+            nearest = np.where(nearest == len(_EVEN), 1, nearest)
+            grid[rows, nearest] = np.where(
+                pivot[rows, 0] == self.point[rows], grid[rows, nearest], self.point[rows]
+            )
+        return np.sort(grid)
 
 
 class _Search:
@@ -159,7 +178,8 @@ class _Search:
             summit = smooth_summit(keys, points, row, column, self.precision)
             smooth = follow & np.isfinite(summit)
             np.copyto(peaks.point, summit, where=smooth)
-            settled |= smooth | (follow & (peaks.right - peaks.left <= 1e-14 * peaks.right))
+            closed = peaks.right - peaks.left <= 1e-14 * peaks.right
+            settled |= smooth | (follow & (closed | (peaks.boundary == peaks.point)))
         elif self.whole:
             settled |= follow & (
                 np.maximum(peaks.right - peaks.point, peaks.point - peaks.left) <= 1
@@ -171,12 +191,14 @@ class _Search:
         self, keys: list[Array], problem: Array, points: Array, winner: Array, depth: int
     ) -> tuple[_Peaks, Array, Array]:
         """The peaks of the value and the dips of the violation, with their rows and columns."""
-        terraces, tolerance = self.precision.terraced and depth < 2, self.precision.tolerance
+        tolerance = self.precision.tolerance
         slack, value = keys[:2]
         constrained = slack.any()
         if constrained:
             value = np.where(slack < 0, -np.inf, value)
-        found = local_peaks(value, tolerance, terraces)
+        found = local_peaks(
+            value, tolerance, terraces=depth < 2
+        )  # A higher step may hide by a flat.
         if constrained:
             found |= (slack < 0) & local_peaks(slack, 0, terraces=False)
         found[np.arange(len(winner)), winner] = True
@@ -185,22 +207,29 @@ class _Search:
         if constrained:
             room = np.where(slack[row, column] < 0, headroom(slack, points, row, column), room)
         left, right = np.maximum(column - 1, 0), np.minimum(column + 1, points.shape[1] - 1)
-        if constrained and depth == 0 and self.precision.steep_edges:
+        if constrained and depth == 0:  # The value may rise steeply toward a constraint.
             at_edge = (slack[row, column] == 0) & ((slack[row, left] < 0) | (slack[row, right] < 0))
             room = np.where(at_edge, np.inf, room)
         bracket = points[row, left], points[row, column], points[row, right]
-        flat = np.zeros(len(row), bool)
-        return _Peaks(problem[row], *bracket, value[row, column], room, flat), row, column
+        flat, root = np.zeros(len(row), bool), np.full(len(row), np.nan)
+        if constrained:
+            root, violation = boundary(slack, points, row, column)
+            if depth:  # So short a way to the boundary is known to within the tolerance.
+                known = (
+                    (violation < 1e4 * tolerance) & (slack[row, column] == 0) & np.isfinite(root)
+                )
+                bracket = bracket[0], np.where(known, root, bracket[1]), bracket[2]
+        return _Peaks(problem[row], *bracket, value[row, column], room, flat, root), row, column
 
     def _probe(self, peaks: _Peaks) -> _Peaks:
         """Settle the grid points that beat a tiny step to either side, and return the rest."""
-        if not peaks.problem.size:
+        if np.isfinite(peaks.boundary).all():
             return peaks
-        step = self.precision.probe * (peaks.right - peaks.left)
+        step = PROBE * (peaks.right - peaks.left)
         points = np.stack([peaks.point - step, peaks.point, peaks.point + step], axis=1)
         points = np.clip(points, peaks.left[:, None], peaks.right[:, None])
         winner, _ = self._rank(self._keys(peaks.problem, points), peaks.problem, points)
-        sharp = points[np.arange(len(points)), winner] == peaks.point
+        sharp = (points[np.arange(len(points)), winner] == peaks.point) & np.isnan(peaks.boundary)
         self.finalists.append(peaks[sharp])
         return peaks[~sharp]
 

@@ -79,3 +79,26 @@ def _polynomial_through(x: Array, y: Array) -> Array:
     for order in range(size - 2, -1, -1):
         terms[order:-1] -= x[order] * terms[order + 1 :]
     return terms
+
+
+def boundary(slack: Array, points: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
+    """Where the violation beside each peak would fall to 0, or NaN; and the nearest violation.
+
+    It is carried on from up to three infeasible points, by inverse interpolation.
+    """
+    last, side = points.shape[1] - 1, np.array([[-1], [1]])
+    places = columns + side * (np.arange(3)[:, None, None] + (slack[rows, columns] == 0))
+    near = rows, np.minimum(np.maximum(places, 0), last)
+    (x0, x1, x2), (y0, y1, y2) = points[near], slack[near]
+    with np.errstate(all="ignore"):
+        run = (x1 - x0) / (y1 - y0)
+        bend = ((x2 - x1) / (y2 - y1) - run) / (y2 - y0)
+        root = x0 - y0 * run + np.where(y2 < y1, bend * y0 * y1, 0)
+    left, right = (
+        points[rows, np.maximum(columns - 1, 0)],
+        points[rows, np.minimum(columns + 1, last)],
+    )
+    likely = (y0 < 0) & (y1 < y0) & (left < root) & (root < right)
+    return np.where(likely[1], root[1], np.where(likely[0], root[0], np.nan)), -np.where(
+        likely[1], y0[1], y0[0]
+    )

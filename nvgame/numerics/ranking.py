@@ -17,6 +17,9 @@ Larger is better, and all are scaled so that a difference of 1 is large.
 FAR = 1e30
 """Stands for an infinite key, so that keys can be subtracted."""
 
+PROBE = 2e-5
+"""The step, as a share of a bracket, that tests whether a grid point is a sharp peak."""
+
 
 @dataclass(frozen=True)
 class Precision:
@@ -28,14 +31,8 @@ class Precision:
     """The most times that a bracket is narrowed."""
     smoothness: float
     """The largest ratio of fourth to second differences at which a peak is interpolated."""
-    probe: float
-    """The step, as a share of a bracket, that tests whether a grid point is a sharp peak."""
     beam: int
     """The most peaks followed for one problem."""
-    terraced: bool = False
-    """Whether a higher step may hide beside a flat stretch."""
-    steep_edges: bool = False
-    """Whether the value may rise toward a constraint far faster than its slope suggests."""
     any_tie: bool = False
     """Whether only the highest value matters, so that any point of a plateau will do."""
 

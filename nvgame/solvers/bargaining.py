@@ -23,7 +23,7 @@ from nvgame.numerics import Array
 from nvgame.preferences import RiskNeutral
 from nvgame.solvers.best_offer import best_terms
 from nvgame.solvers.best_response import best_response
-from nvgame.solvers.participation import fee_ceiling
+from nvgame.solvers.participation import reservation_fee
 from nvgame.solvers.risk_sharing import best_sharing
 
 _FIRST_POINTS = 7
@@ -81,7 +81,7 @@ class DealCurve:
         game, reply = self._game, best_response(self._game, offer)
         split = offer.split(game.market)
         earned = game.manufacturer_profit(split[0], reply.order)
-        gains = fee_ceiling(game, split).item(), _gain(game.manufacturer, earned)
+        gains = reservation_fee(game, split).item(), _gain(game.manufacturer, earned)
         return Deal(offer, *gains) if reply.refusal is None and np.isfinite(gains).all() else None
 
     def manufacturer_gain(self, retailer_gain: float) -> float:

@@ -5,16 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.core import Profit, cached
+from nvgame.core.tolerances import MET, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer, ordering
 from nvgame.game.split import Split
 from nvgame.numerics import Array
-from nvgame.solvers.order_search import best_orders
+from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.participation import unmet_premium
-from nvgame.solvers.settings import ORDERING
-
-_FORGIVEN = 1e-9
 
 
 @cached
@@ -29,7 +27,7 @@ def best_response(game: Game, offer: Offer) -> Answer:
         return Answer(refusal="no feasible order keeps the retailer's bounds")
     if not retailer.accepts(profit):
         return Answer(refusal=f"the retailer {falls_short(retailer, profit)}")
-    if np.max(unmet_premium(game, offer.split(market), profit)) > 10 * _FORGIVEN:
+    if np.max(unmet_premium(game, offer.split(market), profit)) > MET:
         return Answer(refusal="the retailer can do better elsewhere")
     return ordering(offer, order)
 
@@ -49,7 +47,7 @@ def best_responses(game: Game, split: Split) -> tuple[Array, Array]:
     orders = best_orders(game, split)
     profit = split.retailer_profit(game.market, orders)
     objection = game.retailer.participation_violation(profit) + unmet_premium(game, split, profit)
-    deals = (objection <= _FORGIVEN) & ((orders > 0) | (split.fee != 0))
+    deals = (objection <= MET / 10) & ((orders > 0) | (split.fee != 0))
     return orders * deals, deals
 
 
@@ -72,7 +70,7 @@ def _exact(game: Game, offer: Offer, order: float) -> float:
 
     # A sample has a least demand above zero, and so a crumb of an order that is free of risk.
     unit = game.retailer.money if game.retailer.preference.cash_additive else 0.0
-    if order <= near and gain(0) >= -ORDERING.tolerance * unit:
+    if order <= near and gain(0) >= -TIE * unit:
         return 0.0
     kinks = np.r_[market.reach.lowest, market.reach.steps]
     kink = float(kinks[np.argmin(np.abs(kinks - order))])
@@ -86,5 +84,5 @@ def response_to_suggestion(game: Game, offer: Offer, suggested: float) -> Answer
     best, firm = best_response(game, offer), game.retailer
     own, asked = (offer.profits(game.market, order)[0] for order in (best.order, suggested))
     keys = zip(firm.utility(own), firm.utility(asked), strict=True)
-    as_good = firm.accepts(asked) and all(new >= old - _FORGIVEN for old, new in keys)
+    as_good = firm.accepts(asked) and all(new >= old - MET / 10 for old, new in keys)
     return ordering(offer, suggested) if as_good else best

@@ -1,8 +1,8 @@
 """One offer for several unlike retailers, each of whom may decline it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import replace
+from functools import partial, reduce
 
 import numpy as np
 
@@ -12,34 +12,21 @@ from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.split import Split
-from nvgame.game.terms import FEE
 from nvgame.numerics import Array, Keys
-from nvgame.solvers.axes import Axis, FeeAxis, PriceAxis, RiskAxis
-from nvgame.solvers.best_offer import require_limited_fee
+from nvgame.solvers.best_offer import ranking, require_limited_fee
 from nvgame.solvers.best_response import best_responses
-from nvgame.solvers.term_search import TermArrays, TermSearch
-
-_MOST_CEILINGS = 12
-
-
-@dataclass(frozen=True)
-class _CommonAxis(Axis):
-    """A term's range up to the highest of the retailers' ceilings, which also seed its grid."""
-
-    own: Sequence[Axis]
-    nested: bool
-
-    @property
-    def rough(self) -> bool:
-        return self.nested or any(axis.rough for axis in self.own)
-
-    def span(self, earlier: Terms) -> tuple[Array, Array]:
-        lows, highs = np.array([axis.span(earlier) for axis in self.own]).transpose(1, 0, 2)
-        return lows.min(axis=0), highs.max(axis=0)
-
-    def _hints(self, earlier: Terms, low: Array, high: Array) -> list[Array]:
-        some = self.own[:: len(self.own) // _MOST_CEILINGS + 1]
-        return [axis.span(earlier)[1][:, None] for axis in some]
+from nvgame.solvers.over_terms import as_offer, term_spans
+from nvgame.solvers.settings import OFFERS, at_grain, is_coarse
+from nvgame.solvers.term_search import (
+    Axis,
+    Evaluation,
+    Span,
+    TermArrays,
+    flattened,
+    nested_search,
+    positions,
+    shaped,
+)
 
 
 def best_common_offer(
@@ -53,24 +40,38 @@ def best_common_offer(
     for game in games:
         require_limited_fee(game, contract)
 
-    def rank(terms: TermArrays) -> Keys:
-        deals = []
+    def evaluate(terms: TermArrays) -> Evaluation:
+        (flat, shape), deals = flattened(terms), []
         for game, space in zip(games, spaces, strict=True):
-            split = space.split(terms)
+            split = space.split(flat)
             orders, dealing = best_responses(game, split)
             deals.append((replace(split, fee=split.fee * dealing), orders))
-        earned = total(deals)
-        violation = manufacturer.participation_violation(earned) + reduce(
-            np.minimum, (s.excess(terms) for s in spaces)
-        )
-        spread = earned.sd / manufacturer.money
-        return np.broadcast_arrays(-violation, *manufacturer.utility(earned), -spread)
+        slack, *keys = ranking(manufacturer, total(deals))
+        slack = slack - reduce(np.minimum, (space.excess(flat) for space in spaces))
+        return shaped([slack, *keys], shape), terms
 
-    names, axes = [*spaces[0].names, FEE], []
-    nested = sum(map(spaces[0].is_free, names)) > 1
-    for name in names:
-        kind = {FEE: FeeAxis, contract.unit_price: PriceAxis}.get(name, RiskAxis)
-        own = [kind(game, space, name, None) for game, space in zip(games, spaces, strict=True)]
-        axes.append(_CommonAxis(games[0], spaces[0], name, None, own, nested))
-    terms = TermSearch(axes, rank).run()
-    return Offer(contract, {name: value.item() + 0.0 for name, value in terms.items()}), rank(terms)
+    spans = [term_spans(game, space) for game, space in zip(games, spaces, strict=True)]
+    free = sum(map(spaces[0].is_free, spans[0]))
+    coarse = free > 1 or any(
+        is_coarse(g.market, (g.retailer, manufacturer), contract) for g in games
+    )
+    points = (
+        (9 if free > 1 else 25) if coarse else int(np.clip(16 * games[0].market.kinks, 129, 1025))
+    )
+    axes = [
+        Axis(
+            name,
+            partial(_widest, [each[name] for each in spans]),
+            positions(points),
+            at_grain(OFFERS, coarse),
+        )
+        for name in spans[0]
+    ]
+    keys, terms = nested_search(axes, evaluate, {})
+    return as_offer(contract, terms), keys
+
+
+def _widest(spans: Sequence[Span], terms: Terms) -> tuple[Array, ...]:
+    """A term's range over all retailers, and where a dozen of them would walk away."""
+    lows, highs = np.array([span(terms) for span in spans]).swapaxes(0, 1)
+    return lows.min(axis=0), highs.max(axis=0), *highs[:: len(highs) // 12 + 1]

@@ -1,25 +1,24 @@
-"""The most that the manufacturer can ask before the retailer walks away.
+"""The participation constraint: the most that can be asked before the retailer walks away.
 
-The best offer often lies exactly here, so the searches take it as the end of their range.
+The best offer often lies exactly there, so searches take it as the end of their range.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from nvgame.contracts import Terms
 from nvgame.core import Claim, Profit
+from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.split import Split
+from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Keys, Values, kinked_root, maximise
-from nvgame.solvers.order_search import retailer_problems, retailer_search
-from nvgame.solvers.settings import ORDERING
-
-_LADDER = np.linspace(0, 1, 6)
-_ROUNDING = 1e-12
+from nvgame.solvers.best_order import retailer_problems, retailer_search
+from nvgame.solvers.settings import is_coarse
 
 
-def fee_ceiling(game: Game, split: Split) -> Array:
+def reservation_fee(game: Game, split: Split) -> Array:
     """The largest further fee that the retailer would pay for each split."""
     firm = game.retailer
     orders = retailer_problems(game, split).most_surplus(firm.reservation)
@@ -34,80 +33,102 @@ def unmet_premium(game: Game, split: Split, bought: Profit) -> Values:
         return 0.0
     if firm.preference.cash_additive:  # Then a fee would not move the order.
         return firm.violation(bought + -firm.premium, firm.reservation)
-    return np.maximum(-fee_ceiling(game, split), 0) / firm.money
+    return np.maximum(-reservation_fee(game, split), 0) / firm.money
 
 
-def room_per_unit(game: Game, split: Split, fee_adjusts: bool) -> tuple[Array, Array]:
-    """The largest surplus per unit delivered, over what the retailer would have anyway.
+def surplus_per_unit(
+    game: Game, split: Split, levels: Array, kept: Values
+) -> tuple[Array, Array, Array]:
+    """The maximum over orders of (the retailer's surplus at a level - kept) / units delivered.
 
-    It is infinite where no limit is known. With it comes minus any breach of the retailer's bounds.
-    Where the price is a sure payment, this is how much more could be charged for each unit.
+    Where the price is a sure payment, that is how much more a unit could cost. Before it comes
+    minus any violation of the retailer's bounds, and after it the order.
     """
-    market, preference, score = game.market, game.retailer.preference, game.retailer.reservation
+    market, preference, kept = game.market, game.retailer.preference, kept + np.zeros(len(split))
     table, precision = retailer_search(game, split)
-    table, none = table[table > 0], np.zeros(len(split))
-    if not table.size:
-        return none - np.inf, none
     if not market.whole_units and game.fixed_order is None:
-        table = np.r_[table[0] * (1e-2 if market.prices.shortage_margin else 1e-4), table]
-    nothing = split.retailer_profit(market, none)
-    anyway = none + (-np.inf if fee_adjusts else game.retailer.premium)
-    if not game.retailer.limits_losses(market, score):
-        if not preference.cash_additive:
-            return none + np.inf, none
-        score, anyway = 0.0, none - np.inf
-    if game.fixed_order is None:  # It could take the terms and order nothing.
-        idle = preference.surplus(nothing, score)
-        idle = np.where(preference.breach(nothing, score), -np.inf, idle)
-        if preference.cash_additive or fee_adjusts:
-            anyway = np.maximum(anyway, idle)
-        elif (idle > anyway + _ROUNDING * market.typical_profit).all():
-            return none + np.inf, none  # Any price leaves a surplus on a small enough order.
-    if not np.isfinite(anyway).all():
-        return none + np.inf, none
-    unit = split.stake(market) / market.typical_sales
+        table = np.r_[table[1] * (1e-2 if market.prices.shortage_margin else 1e-4), table[1:]]
+    table, unit = (
+        np.maximum(table[table >= min(table[-1], TINY)], TINY),
+        split.stake(market) / market.typical_sales,
+    )
 
     def goal(rows: Array, orders: Array) -> Keys:
         profit, delivered = split[rows].retailer_profit(market, orders), orders
         if not market.sure_delivery:
-            delivered = market.profit(Claim(per_delivery=1.0), orders).mean
-        spare = preference.surplus(profit, score) - anyway[rows]
-        return [-preference.breach(profit, score), spare / delivered / unit[rows]]
+            delivered = market.profit(Claim(per_delivery=1.0), orders).mean + TINY
+        level = levels[rows] if len(levels) > 1 else levels[0]
+        spare = preference.surplus(profit, level) - kept[rows]
+        return [-preference.breach(profit, level), spare / delivered / unit[rows]]
 
     orders = maximise(
         goal, table, len(split), replace(precision, any_tie=True), whole=market.whole_units
     )
-    slack, room = goal(np.arange(len(split)), orders)
-    return room * unit, slack + none
+    slack, spare = goal(np.arange(len(split)), orders)
+    return slack + 0 * unit, spare * unit, orders
 
 
-def searched_ceiling(
-    game: Game, split_at: Callable[[Array, Array], Split], count: int, fee_adjusts: bool
-) -> Array:
-    """The highest position from 0 to 1 at which the retailer still orders, in each of the problems.
+def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
+    """The unit price's range, cut off where the retailer would order nothing."""
+    name, market = space.contract.unit_price, game.market
+    assert name is not None
+    low, high = space.span(name, terms)
+    limit = np.where(np.isfinite(high), high, low + market.prices.widest_margin)
 
-    A price that is paid on random deliveries, or refunded, moves risk as well as cash. A dearer
-    offer can then be the safer one, so a ladder of prices comes before the root search.
-    """
+    def at(rows: Array, price: Array) -> Split:
+        chosen = {key: np.asarray(values)[rows] for key, values in terms.items()}
+        return space.split(chosen | {name: price, FEE: space.least_fee})
 
-    def room(rows: Array, positions: Array) -> Array:
-        split = split_at(rows, positions)
-        spare, slack = room_per_unit(game, split, fee_adjusts)
-        return np.where(slack < -_ROUNDING, slack, spare / margin + _ROUNDING / 10)
-
-    rows, market = np.arange(count), game.market
-    margin = market.typical_profit / market.typical_sales
-    rough = retailer_search(game, split_at(rows, np.zeros(count)))[1] != ORDERING
-    rooms = room(np.repeat(rows, len(_LADDER)), np.tile(_LADDER, count)).reshape(count, -1)
-    highest = (_LADDER * (rooms >= 0)).max(axis=1)
-    falling = (rooms[:, 1:] <= rooms[:, :-1]).all(axis=1)
-    found = np.where((rooms >= 0).any(axis=1) | falling, highest, 1.0)
-    if (rows := np.flatnonzero((rooms >= 0).any(axis=1) & (highest < 1))).size:
-        start, step, near = highest[rows], _LADDER[1], 1e-7 if rough else 1e-11
-        rung = np.searchsorted(_LADDER, start)
-        found[rows] += step * kinked_root(
-            lambda which, at: room(rows[which], start[which] + at * step),
-            (rooms[rows, rung], rooms[rows, rung + 1]),
-            near,
+    rows = np.arange(len(low))
+    if market.sure_delivery and space.contract.linear:  # The price moves cash, and no risk.
+        cheapest = at(rows, low)
+        slope = (at(rows, low + market.price).per_unit - cheapest.per_unit) / market.price
+        top = np.minimum(
+            high, low + np.maximum(_spare(game, space, cheapest)[1], 0) / np.maximum(slope, TINY)
         )
-    return found
+        return low, np.where(np.isfinite(top), top, limit)
+
+    def spare(rows: Array, position: Array) -> Array:
+        slack, cash = _spare(game, space, at(rows, low[rows] + position * (limit - low)[rows]))
+        return np.where(
+            slack < -TIE, slack, cash * market.typical_sales / market.typical_profit + NOISE
+        )
+
+    # A dearer offer can be the safer one, so a ladder of prices comes before the root search.
+    ladder, near = np.linspace(0, 1, 6), OFFER_TIE / 10
+    spares = spare(np.repeat(rows, len(ladder)), np.tile(ladder, len(rows))).reshape(len(rows), -1)
+    rung, dealing = np.argmax(ladder * (spares >= 0), axis=1), (spares >= 0).any(axis=1)
+    found = np.where(dealing | (spares[:, 1:] <= spares[:, :-1]).all(axis=1), ladder[rung], 1.0)
+    if (rows := np.flatnonzero(dealing & (found < 1))).size:
+        if is_coarse(market, [game.retailer], space.contract):
+            near = CLEAR / 10
+        found[rows] += ladder[1] * kinked_root(
+            lambda which, share: spare(rows[which], ladder[rung[rows[which]]] + share * ladder[1]),
+            (spares[rows, rung[rows]], spares[rows, rung[rows] + 1]),
+            near,
+        ) - 10 * near * (near > OFFER_TIE)
+    return low, low + np.maximum(found, 0) * (limit - low)
+
+
+def _spare(game: Game, space: TermSpace, split: Split) -> tuple[Values, Array]:
+    """The surplus per unit over what the retailer would have anyway; infinite if none is known."""
+    market, firm = game.market, game.retailer
+    preference, level, endless = firm.preference, firm.reservation, np.full(len(split), np.inf)
+    fee_adjusts = space.contract.bounds(FEE)[0] == -np.inf
+    kept = -endless if fee_adjusts else np.full(len(split), firm.premium)
+    if not firm.limits_losses(market, level):
+        if not preference.cash_additive:
+            return 0.0, endless
+        level, kept = 0.0, -endless
+    if game.fixed_order is None:  # It could take the terms and order nothing.
+        nothing = split.retailer_profit(market, np.zeros(len(split)))
+        idle = np.where(
+            preference.breach(nothing, level), -np.inf, preference.surplus(nothing, level)
+        )
+        if preference.cash_additive or fee_adjusts:
+            kept = np.maximum(kept, idle)
+        elif (idle > kept + TIE * market.typical_profit).all():
+            return 0.0, endless  # Any price leaves a surplus on a small enough order.
+    if not np.isfinite(kept).all():
+        return 0.0, endless
+    return surplus_per_unit(game, split, np.array([level]), kept)[:2]

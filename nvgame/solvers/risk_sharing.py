@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nvgame.core.tolerances import TIE
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, Precision, maximise
-from nvgame.solvers.settings import eased, is_rough, order_search
+from nvgame.solvers.settings import at_grain, is_coarse, order_search
 
-SHARING = Precision(tolerance=1e-12, rounds=9, smoothness=1e-3, probe=1e-5, beam=6, any_tie=True)
+SHARING = Precision(TIE, rounds=9, smoothness=1e-3, beam=6, any_tie=True)
 
 
 def share_grid(points: int) -> Array:
@@ -29,8 +30,8 @@ class Sharing:
 
 def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> Sharing:
     """The best shares of the chain's whole profit, emergency orders included."""
-    market, rough = game.market, is_rough(game.market, (game.retailer, game.manufacturer))
-    table, precision = order_search(market, rough)
+    market, coarse = game.market, is_coarse(game.market, (game.retailer, game.manufacturer))
+    table, precision = order_search(market, coarse)
 
     def freed(rows: Array, shares: Array, orders: Array) -> Keys:
         split = Split.proportional(market.prices, shares, pooled=True)
@@ -52,10 +53,10 @@ def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> 
     rows = np.arange(len(retailer.scores))
     grid = (
         np.linspace(0, 1, 17)
-        if rough
+        if coarse
         else share_grid(513 if market.whole_units else 65 if market.kinks else 33)
     )
-    shares = maximise(at_best_order, grid, len(rows), eased(SHARING, rough))
+    shares = maximise(at_best_order, grid, len(rows), at_grain(SHARING, coarse))
     orders = best_orders(rows, shares)
     slack, cash = freed(rows, shares, orders)
     feasible = np.asarray(slack) >= -100 * SHARING.tolerance

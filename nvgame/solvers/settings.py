@@ -1,4 +1,4 @@
-"""How closely to search, where each profit costs a sum over many states."""
+"""How closely to search, and which orders to start from."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,49 +6,55 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.contracts import Contract
+from nvgame.core.tolerances import OFFER_TIE, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.split import is_exact
 from nvgame.market import Market
 from nvgame.numerics import Array, Precision
 
-ORDERING = Precision(
-    tolerance=1e-12, rounds=12, smoothness=1e-4, probe=2e-5, beam=3, steep_edges=True
-)
-_ROUGH_ORDERS = 36
+ORDERS = Precision(TIE, rounds=12, smoothness=1e-4, beam=3)
+OFFERS = Precision(OFFER_TIE, rounds=11, smoothness=1e-3, beam=8)
+
 _FEW_STATES = 24
 _MANY_STATES = 1024
 
 
 def is_costly(market: Market, firms: Iterable[Firm], contract: Contract | None = None) -> bool:
-    """Whether these firms' scores need more than the market's ready-made curves."""
-    curved = contract is not None and not contract.linear
+    """Whether each of these firms' scores takes a sum over many states."""
     if is_exact(market, contract):
         return False
-    table = market.state_table
-    by_moments = not curved and all(firm.preference.reads_only_moments for firm in firms)
+    table, linear = market.state_table, contract is None or contract.linear
+    by_moments = linear and all(firm.preference.reads_only_moments for firm in firms)
     return len(table.sample) > _FEW_STATES and not (by_moments and table.has_curves)
 
 
-def is_rough(market: Market, firms: Iterable[Firm], contract: Contract | None = None) -> bool:
-    """Whether, besides, the finest detail of a score is only the grain of the table."""
+def is_coarse(market: Market, firms: Iterable[Firm], contract: Contract | None = None) -> bool:
+    """Whether, besides, the states are so many that searches stop at the grain of their table."""
     if not is_costly(market, firms, contract):
         return False
     sample = market.state_table.sample
-    return market.sketchy or sample.dimensions > 0 or len(sample) > _MANY_STATES
+    return market.is_reduced or sample.dimensions > 0 or len(sample) > _MANY_STATES
+
+
+def at_grain(precision: Precision, coarse: bool) -> Precision:
+    """In a coarse search, peaks are interpolated over the grain, and not chased into it."""
+    return replace(precision, rounds=4, smoothness=0.1, beam=2) if coarse else precision
 
 
 def order_search(
-    market: Market, rough: bool, fixed: float | None = None
+    market: Market, coarse: bool, fixed: float | None = None
 ) -> tuple[Array, Precision]:
     """The orders that a search starts from, and how closely it then looks."""
-    orders = market.orders if fixed is None else np.array([fixed])
-    if rough and fixed is None:
-        steps = market.reach.steps[:: len(market.reach.steps) // _ROUGH_ORDERS + 1]
-        spread = np.r_[orders[:: len(orders) // _ROUGH_ORDERS + 1], orders[-1]]
-        orders = np.union1d(spread, np.intersect1d(orders, steps))
-    return orders, eased(ORDERING, rough)
+    if fixed is not None:
+        return np.array([fixed]), ORDERS
+    return few_orders(market, 36) if coarse else market.orders, at_grain(ORDERS, coarse)
 
 
-def eased(precision: Precision, rough: bool) -> Precision:
-    """In a rough search, peaks are interpolated over the grain, and not chased into it."""
-    return replace(precision, rounds=4, smoothness=0.1, beam=2) if rough else precision
+def few_orders(market: Market, most_kinks: int) -> Array:
+    """Some three dozen of the market's orders, and up to so many of the kinks among them."""
+    orders, steps = market.orders, market.reach.steps
+    kinks = orders[
+        np.isin(orders, np.r_[np.floor(steps), np.ceil(steps)] if market.whole_units else steps)
+    ]
+    spread = np.r_[orders[:: len(orders) // 36 + 1], orders[-1]]
+    return np.union1d(spread, kinks[:: len(kinks) // most_kinks + 1])

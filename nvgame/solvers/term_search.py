@@ -1,73 +1,96 @@
 """A search over terms, one inside another."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from nvgame.contracts import Terms
+from nvgame.core import Profit
+from nvgame.core.tolerances import OFFER_TIE
+from nvgame.game.terms import TermSpace
 from nvgame.numerics import Array, Keys, Precision, maximise
-from nvgame.solvers.axes import Axis
-from nvgame.solvers.settings import eased
-
-TOLERANCE = 1e-10
-_INNER = Precision(TOLERANCE, rounds=10, smoothness=1e-3, probe=1e-5, beam=4)
-_OUTER = replace(_INNER, rounds=8, probe=1e-4, beam=3, terraced=True)
-_ALONE = replace(_INNER, beam=8, terraced=True)
-_FINE_TEETH = 64
+from nvgame.solvers.settings import OFFERS
 
 TermArrays: TypeAlias = dict[str, Array]
 
+Evaluation: TypeAlias = tuple[Keys, TermArrays]
+"""How the manufacturer ranks some sets of terms, and those terms in full."""
 
-@dataclass(frozen=True)
-class TermSearch:
-    axes: Sequence[Axis]
-    rank: Callable[[TermArrays], Keys]
-    """The keys of complete sets of terms."""
-    seeds: Sequence[TermArrays] = ()
-    wide: bool = True
-    """Whether the terms' whole ranges are open, which takes a finer grid."""
+Ranking: TypeAlias = Callable[[Profit], Keys]
+"""The keys of the manufacturer's profit: minus its violation, and then what it maximises."""
 
-    def run(self) -> TermArrays:
-        return self._best({}, 0, ranked=False)[1]
 
-    def _best(self, terms: TermArrays, depth: int, ranked: bool = True) -> tuple[Keys, TermArrays]:
-        """Complete each set of terms in the best way, from this axis on."""
-        if depth == len(self.axes):
-            return self.rank(terms) if ranked else (), terms
-        axis = self.axes[depth]
-        low, high = axis.span(terms)
+Span: TypeAlias = Callable[[Terms], tuple[Array, ...]]
+"""A term's lowest and highest value given the terms before it, and any values to start from."""
 
-        def placed(rows: Array, position: Array) -> TermArrays:
-            value = low[rows] + position * (high - low)[rows]
-            value = np.where(position == 1, high[rows], np.minimum(value, high[rows]))
-            rows = np.broadcast_to(rows, value.shape).ravel()
-            return {name: known[rows] for name, known in terms.items()} | {axis.name: value.ravel()}
 
-        def goal(rows: Array, position: Array) -> Keys:
-            keys, _ = self._best(placed(rows, position), depth + 1)
-            # Among equals the end of the range wins, since it is known exactly.
-            return [*(np.reshape(key, (len(rows), -1)) for key in keys), 1.0 * (position == 1)]
+class Axis(NamedTuple):
+    name: str
+    span: Span
+    grid: Array
+    """Positions from 0 to 1 to start from. With only one, the term is held there."""
+    precision: Precision = OFFERS
 
-        if not axis.searched:
-            held = {axis.name: low if axis.end == "low" else high}
-            return self._best(terms | held, depth + 1, ranked)
-        searched = [each for each in self.axes if each.searched]
-        alone = len(searched) == 1 and self.wide
-        precision = eased(
-            _ALONE if alone else _INNER if axis is searched[-1] else _OUTER, axis.rough
+
+def nested_search(
+    axes: Sequence[Axis], evaluate: Callable[[TermArrays], Evaluation], given: TermArrays
+) -> Evaluation:
+    """Complete each of the given sets of values in the best way."""
+    if not axes:
+        return evaluate(given)
+    (axis, *inner), (flat, shape) = axes, flattened(given)
+    low, high, *seeds = axis.span(flat)
+
+    def placed(rows: Array, position: Array) -> Array:
+        value = np.minimum(low[rows] + position * (high - low)[rows], high[rows])
+        return np.where(position == 1, high[rows], value)
+
+    def goal(rows: Array, position: Array) -> Keys:
+        rows = open_rows[rows]
+        chosen = {name: values[rows] for name, values in flat.items()}
+        keys, _ = nested_search(inner, evaluate, chosen | {axis.name: placed(rows, position)})
+        return [*keys, 1.0 * (position == 1)]  # Among equals the end wins, as it is known exactly.
+
+    position, open_rows = np.full(len(low), axis.grid[-1]), np.flatnonzero(high > low)
+    if open_rows.size and len(axis.grid) > 1:
+        grid = _seeded(
+            axis.grid, [(seed - low)[open_rows] / (high - low)[open_rows] for seed in seeds]
         )
-        grid = axis.grid(terms, low, high, [seed[axis.name].item() for seed in self.seeds], alone)
-        position, open_rows = np.ones(len(low)), np.flatnonzero(high > low)
-        if open_rows.size:
-            position[open_rows] = maximise(
-                lambda rows, at: goal(open_rows[rows], at),
-                grid[open_rows],
-                len(open_rows),
-                precision,
-            )
-        if alone and not axis.rough and (kinks := axis.game.market.kinks) > _FINE_TEETH:
-            # The score is a fine saw, and teeth near the best differ by less than a grid can see.
-            near = np.unique(np.clip(position + np.linspace(-12, 12, 257) / kinks, 0, 1))
-            position = maximise(goal, near, 1, replace(precision, beam=_FINE_TEETH))
-        return self._best(placed(np.arange(len(low)), position), depth + 1, ranked)
+        position[open_rows] = maximise(goal, grid, len(open_rows), axis.precision)
+    best = placed(np.arange(len(low)), position).reshape(shape)
+    return nested_search(inner, evaluate, given | {axis.name: best})
+
+
+def flattened(terms: TermArrays) -> tuple[TermArrays, tuple[int, ...]]:
+    """One row of every set of terms that the arrays make, and the shape that they had."""
+    none = np.zeros(np.broadcast(0, *terms.values()).shape or 1)
+    return {name: (values + none).ravel() for name, values in terms.items()}, none.shape
+
+
+def shaped(keys: Keys, shape: tuple[int, ...]) -> Keys:
+    return [np.reshape(key, shape) if np.size(key) > 1 else key for key in keys]
+
+
+def risk_axes(space: TermSpace, points: int) -> list[Axis]:
+    """The terms that move risk between the firms: all but the unit price and the side payment."""
+    names = [name for name in space.names if name != space.contract.unit_price]
+    return [Axis(name, partial(space.span, name), positions(points)) for name in names]
+
+
+def positions(points: int) -> Array:
+    """Even ones, and more near the ends, where a firm may be left a sliver of the risk."""
+    near = np.array([0.002, 0.006, 0.018] if points > 9 else [0.018])
+    return np.union1d(np.linspace(0, 1, points), np.r_[near, 1 - near])
+
+
+def _seeded(grid: Array, seeds: list[Array]) -> Array:
+    """Each row's grid with the seeds in it. A repeat is moved to a spot of its own."""
+    if not seeds:
+        return grid
+    grid = np.sort(np.column_stack([np.tile(grid, (len(seeds[0]), 1)), *np.clip(seeds, 0, 1)]))
+    spare = np.arange(1, grid.shape[1] + 1) * (5**0.5 - 1) / 2 % 1
+    grid = np.sort(np.where(np.diff(grid, prepend=-1) < OFFER_TIE / 10, spare, grid))
+    grid[:, -1] = 1
+    return grid

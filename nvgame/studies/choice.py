@@ -12,8 +12,8 @@ from nvgame.numerics import Array, maximise
 from nvgame.preferences import Constrained, Preference, RiskNeutral, Target
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import ChoiceSettings
-from nvgame.solvers.order_search import owner_problem
-from nvgame.solvers.settings import ORDERING
+from nvgame.solvers.best_order import owner_problem
+from nvgame.solvers.settings import ORDERS
 from nvgame.studies.finding import Finding, Measure, set_aside
 
 _POINTS = 121
@@ -75,7 +75,7 @@ def choice(scenario: ScenarioSource) -> Choice:
         ],
         market.reach.landmarks,
         1,
-        ORDERING,
+        ORDERS,
     ).item()
     lowest = float(market.chain_profit(turn).third_moment)
     top = 1.05 * max(float(market.reach.quantile(0.995)), *(each.order for each in decisions))

@@ -10,8 +10,8 @@ from nvgame.game.moves import Offer
 from nvgame.preferences import MeanVariance, RiskNeutral
 from nvgame.scenario import Scenario
 from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response
-from nvgame.solvers.order_search import best_orders
 from nvgame.solvers.reservations import set_up
 
 

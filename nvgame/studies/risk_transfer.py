@@ -19,7 +19,7 @@ from nvgame.market import Market
 from nvgame.preferences import RiskNeutral
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import RiskTransferSettings
-from nvgame.solvers.order_search import best_orders
+from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.reservations import set_up
 from nvgame.studies.feasible_set import Sector, feasible_set
 from nvgame.studies.finding import Finding, Measure, profits_of, set_aside

@@ -9,8 +9,8 @@ from nvgame.analysis.pareto import pareto_gaps
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, last_reached, maximise
-from nvgame.solvers.order_search import best_orders
-from nvgame.solvers.participation import fee_ceiling
+from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.participation import reservation_fee
 from nvgame.solvers.risk_sharing import SHARING, share_grid
 
 _EXACT = 1e-10
@@ -66,7 +66,7 @@ class ProportionalDeals:
     def _played(self, shares: Array) -> tuple[Split, Array]:
         split = Split.proportional(self.game.market.prices, shares)
         low, high = self.fee_bounds
-        fee = np.clip(fee_ceiling(self.game, split), low, high) if low < high else low
+        fee = np.clip(reservation_fee(self.game, split), low, high) if low < high else low
         split = replace(split, fee=split.fee + fee)
         return split, best_orders(self.game, split)
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from nvgame.contracts import Proportional, RevenueSharing
+from nvgame.core.tolerances import OFFER_TIE
 from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
@@ -19,7 +20,7 @@ from nvgame.scenario.studies import SharingRuleSettings
 from nvgame.solvers.risk_sharing import best_sharing
 from nvgame.studies.finding import Finding, Measure, set_aside, with_limited_losses
 
-_ORDERS = Precision(tolerance=1e-10, rounds=3, smoothness=0.05, probe=1e-3, beam=2)
+_ORDERS = Precision(OFFER_TIE, rounds=3, smoothness=0.05, beam=2)
 _STEP = 1e-5
 _NOISE = 1e-9
 

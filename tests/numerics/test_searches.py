@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from nvgame.numerics import Precision, kinked_root, last_reached, maximise
-from nvgame.solvers.hull import inducing_prices
 
-PRECISION = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, probe=1e-5, beam=3)
+PRECISION = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, beam=3)
 
 
 def best(*keys, **options):
@@ -61,10 +60,10 @@ def test_last_reached_handles_roots_jumps_flats_and_no_root():
     )
 
 
-def test_the_hull_skips_orders_that_no_price_induces():
-    lowest, highest = inducing_prices(np.arange(5.0), np.array([[0, 4, 4.5, 8, np.nan]]))
-    np.testing.assert_allclose(highest, [[np.inf, 4, np.nan, 2, np.nan]])
-    np.testing.assert_allclose(lowest, [[4, 2, np.nan, -np.inf, np.nan]])
+def test_a_binding_constraint_takes_few_rounds():
+    calls = []
+    found = best(lambda x: calls.append(x) or -np.maximum(np.exp(x) - 1.5, 0), lambda x: x)
+    assert (found, len(calls) <= 5) == (pytest.approx(np.log(1.5), abs=2e-12), True)
 
 
 @pytest.mark.parametrize(

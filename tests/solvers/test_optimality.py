@@ -11,8 +11,7 @@ from support.catalogue import LAWS, LINEAR_CONTRACTS, preferences
 import nvgame
 from nvgame.game.moves import Offer
 from nvgame.game.terms import TermSpace
-from nvgame.solvers.hull import promising_prices
-from nvgame.solvers.order_search import best_orders
+from nvgame.solvers.best_order import best_orders
 
 PREFERENCES = preferences()
 NAMES = list(PREFERENCES)
@@ -141,16 +140,13 @@ def test_thousands_of_whole_orders_are_searched_exactly():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_hull_finds_the_price_at_which_a_wary_retailer_leaves_a_past_demand(seed):
+def test_the_offer_is_the_price_at_which_a_wary_retailer_leaves_a_past_demand(seed):
     sales = np.random.default_rng(seed).gamma(5, 5, 300).round()
     tables = {
         "market": market({"kind": "history", "observations": sales.tolist()}),
         "retailer": {"preference": nvgame.MeanVariance(variance_aversion=0.01)},
     }
-    game = nvgame.load_scenario(tables).game
-    space = game.space(nvgame.Wholesale())
-    split = space.split({"wholesale_price": np.array([4.0]), "side_payment": 0.0})
-    (price,) = promising_prices(game, split, np.array([9.0]), (0, 0), 1)[0]
+    price = outcome(**tables).terms["wholesale_price"] - 1
     # Mean less 0.01 of the variance of 9 x sales has this slope just below an order q.
     orders = np.unique(sales)
     left_over = np.maximum(orders[:, None] - sales, 0).mean(axis=1)

@@ -62,13 +62,13 @@ class PiecewiseProfit(Profit):
     def tail_mean(self, level: Values) -> Array:
         self._check_level(level)
         level = np.asarray(level)
+        if not level.any():
+            return self.mean + level
         if (self.slopes >= 0).all():  # The pieces then rise together, and their tails add up.
             sales = OrderSales(self.demand, self.knots)
             return self._sum(sales.tail_mean(level[..., None])) + self.sure
         sign = np.where(level > 0, 1.0, -1.0)  # The best outcomes of f are the worst of -f.
         turned = PiecewiseProfit(self.demand, self.knots, sign[..., None] * self.slopes, 0.0)
-        if not level.any():
-            return self.mean + level
         return sign * turned._lower_tail_mean(1 - np.abs(level)) + self.sure
 
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
@@ -167,7 +167,8 @@ class PiecewiseProfit(Profit):
         least, most, mass = np.broadcast_arrays(*self._range, np.maximum(mass, TINY))
         low = np.array([least, 0 * least, 0 * least])  # Each end has z, P(f < z) and E[(z - f)+].
         high = np.array([most, 1 + 0 * most, most - self.mean])
-        best, enough = np.maximum(least, most - high[2] / mass), NOISE * (most - least)
+        best = np.maximum(least, most - high[2] / mass)
+        enough = np.where(mass > TINY, NOISE * (most - least), np.inf)
         for _ in range(_MOST_STEPS):
             width, rise, gain = high - low
             rise = np.maximum(rise, TINY)

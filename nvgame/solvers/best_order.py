@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.core.tolerances import CLEAR, NOISE, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
-from nvgame.solvers.settings import ORDERING, is_rough, order_search
+from nvgame.solvers.settings import ORDERS, is_coarse, order_search
 
 _LEEWAY = 2e-14
 """How far an order may overstep a bound: well inside what any score forgives as rounding."""
 _MOST_CLIMBS = 40
-_ROUGHLY_LEVEL = 1e-7
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,9 @@ class OrderProblems:
         far = np.r_[self.market.reach.quantile(1 - 1e-6), self.market.reach.highest]
         bold = self.table[np.searchsorted(self.table[:-1], far)]
         safest = preference.surplus(self.profit(rows[:, None], self.table[None]), highest)
-        levels[safest.max(axis=1) >= -ORDERING.tolerance / 10 * self.stake] = highest
+        levels[safest.max(axis=1) >= -NOISE * self.stake] = highest
         rows = rows[levels < highest]
-        enough = ORDERING.tolerance if self.precision == ORDERING else _ROUGHLY_LEVEL
+        enough = TIE if self.precision == ORDERS else CLEAR / 10
         for climb in range(_MOST_CLIMBS):
             if not rows.size:
                 break
@@ -99,7 +99,7 @@ class OrderProblems:
             slack, *rest = keys(among[rows], self.profit(among[rows], orders))
             if self.violation is not None:
                 slack = slack - self.violation(among[rows], orders)
-            return [slack * (ORDERING.tolerance / _LEEWAY), *rest]
+            return [slack * (TIE / _LEEWAY), *rest]
 
         tiebreak = self.tiebreak
         return maximise(
@@ -123,8 +123,8 @@ def retailer_problems(game: Game, split: Split) -> OrderProblems:
 
 
 def retailer_search(game: Game, split: Split) -> tuple[Array, Precision]:
-    rough = is_rough(game.market, [game.retailer], split.curve)
-    return order_search(game.market, rough, game.fixed_order)
+    coarse = is_coarse(game.market, [game.retailer], split.curve)
+    return order_search(game.market, coarse, game.fixed_order)
 
 
 def owner_problem(market: Market, firm: Firm) -> OrderProblems:
@@ -137,7 +137,7 @@ def best_orders(game: Game, split: Split) -> Array:
     """The retailer's best orders: among equals the manufacturer's favourite, then the smallest."""
 
     def manufacturer_likes(rows: Array, orders: Array) -> Keys:
-        profit = split[rows].manufacturer_profit(game.market, orders)
+        profit = game.manufacturer_profit(split[rows], orders)
         return [-game.manufacturer.violation(profit), *game.manufacturer.utility(profit)]
 
     problems = retailer_problems(game, split)

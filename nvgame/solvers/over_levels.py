@@ -1,0 +1,84 @@
+"""The best offer, by a search over the level that it leaves a retailer with a target.
+
+Let s(q, l) be the cash that the retailer could give up at an order q and a unit price of 0, and
+still reach a level l. The price that leaves it just that level is the maximum over q of
+s(q, l) / q, and the maximiser is its order. So neither needs a root search.
+
+Below the price at which the target is sure, the level can rise no further. That stretch of prices
+continues the axis of levels.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from nvgame.contracts import Terms
+from nvgame.core.tolerances import TINY
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
+from nvgame.game.terms import FEE, TermSpace
+from nvgame.numerics import Array
+from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.over_terms import is_borne_out
+from nvgame.solvers.participation import surplus_per_unit
+from nvgame.solvers.term_search import (
+    Axis,
+    Evaluation,
+    Ranking,
+    TermArrays,
+    flattened,
+    nested_search,
+    risk_axes,
+    shaped,
+)
+
+
+def search_over_levels(game: Game, space: TermSpace, rank: Ranking) -> TermArrays | None:
+    """None if the retailer's best response does not bear the result out."""
+    kinks = game.market.kinks
+    axes = risk_axes(space, int(np.clip(8 * kinks, 15, 1025)))
+    alone = not any(space.is_free(axis.name) for axis in axes)
+    grid = np.linspace(0, 1, 2 * int(np.clip(8 * kinks, 16, 512)) + 1 if alone else 13)
+    axes.append(Axis("level", _zero_to_two, grid))
+    keys, terms = nested_search(axes, partial(_leave, game, space, rank), {})
+    return terms if is_borne_out(game, space, rank, keys, terms) else None
+
+
+def _zero_to_two(given: Terms) -> tuple[Array, Array]:
+    low = np.zeros(np.broadcast(0, *given.values()).shape or 1)
+    return low, low + 2
+
+
+def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Evaluation:
+    """Positions up to 1 run from the reservation to the top level, and on to 2 the lowest price."""
+    market, firm, name = game.market, game.retailer, str(space.contract.unit_price)
+    terms, shape = flattened(given)
+    position = terms.pop("level")
+    low, high = (end + 0 * position for end in space.span(name, terms))
+    terms[FEE] = space.least_fee + 0 * position
+    cheapest, dearer = (space.split(terms | {name: low + more}) for more in (0, market.price))
+    slope = np.maximum((dearer.per_unit - cheapest.per_unit) / market.price, TINY)
+    _, spare, orders = surplus_per_unit(game, cheapest, _levels(firm, np.minimum(position, 1)), 0.0)
+    price, sure = low + spare / slope, (position >= 1) & (spare >= 0)
+    if firm.premium:
+        reserved = surplus_per_unit(game, cheapest, np.array([firm.reservation]), firm.premium)
+        high = np.minimum(high, low + reserved[1] / slope)
+    price = np.where(sure, low + (2 - position) * (np.minimum(price, high) - low), price)
+    unmet = (np.maximum(low - price, 0) + np.maximum(price - high, 0)) / market.price
+    terms[name] = np.maximum(np.minimum(price, high), low)
+    split = space.split(terms)
+    if sure.any():
+        orders = orders.copy()
+        orders[sure] = best_orders(game, split[sure])
+    slack, *keys = rank(game.manufacturer_profit(split, orders))
+    return shaped([slack - unmet - space.excess(terms), *keys], shape), terms
+
+
+def _levels(firm: Firm, position: Array) -> Array:
+    """From the reservation to the top level. An endless range is squeezed, by x / (1 - x)."""
+    assert firm.preference.level_range is not None
+    least, top = firm.reservation, firm.preference.level_range[1]
+    if np.isfinite(top):
+        return least + position * (top - least)
+    with np.errstate(divide="ignore"):
+        return least + position / (1 - position) / firm.money

@@ -1,0 +1,153 @@
+"""The best offer, by a search over the order that it induces, for a cash-additive retailer.
+
+Let g(q) be the retailer's surplus at a unit price of 0, and t the least side payment. It orders q
+at a price u if g(q) - u q - t >= 0 (participation) and g(q) - u q >= g(p) - u p for every other
+order p (incentive compatibility). Smaller orders bound u from above, and larger ones from below.
+The highest such u is the slope of g's concave hull. It serves the manufacturer best, who is left
+to choose q and the terms that move risk.
+
+At first p runs only over 0 and the orders next to q: the first-order approach. If the retailer's
+best response to the result is some other order, that joins the rivals, and the search is repeated.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, TINY
+from nvgame.game.game import Game
+from nvgame.game.terms import FEE, TermSpace
+from nvgame.numerics import Array, Keys, maximise
+from nvgame.numerics.ranking import FAR
+from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.over_terms import is_borne_out
+from nvgame.solvers.settings import OFFERS, few_orders
+from nvgame.solvers.term_search import Evaluation, Ranking, TermArrays, nested_search, risk_axes
+
+_MOST_REPEATS = 12
+
+
+def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArrays | None:
+    """None if the retailer keeps finding other orders."""
+    rivals = np.zeros(1)
+    for _ in range(_MOST_REPEATS):
+        keys, terms = _best_order(game, space, partial(_induce, game, space, rank, rivals))
+        if is_borne_out(game, space, rank, keys, terms):
+            return terms
+        found = best_orders(game, space.split(terms))
+        if np.isin(found, rivals).all():
+            break
+        rivals = np.unique(np.r_[rivals, found, few_orders(game.market, 1)[::3]])
+    return None
+
+
+def _best_order(
+    game: Game, space: TermSpace, induce: Callable[[TermArrays], Evaluation]
+) -> Evaluation:
+    market, axes = game.market, risk_axes(space, 15)
+
+    def goal(_: Array, orders: Array) -> Keys:
+        return nested_search(axes, induce, {"order": orders})[0]
+
+    def best_from(grid: Array) -> Array:
+        return maximise(goal, grid, 1, OFFERS, whole=market.whole_units)
+
+    if game.fixed_order is not None:
+        return nested_search(axes, induce, {"order": np.array([game.fixed_order])})
+    order, kinks = best_from(few_orders(market, len(market.orders))), market.reach.steps
+    if len(kinks) > len(market.orders):  # Those between the grid's may be a little better.
+        reach = 200 if any(space.is_free(axis.name) for axis in axes) else 5000
+        near = kinks[
+            max((place := np.searchsorted(kinks, order).item()) - reach, 0) : place + reach
+        ]
+        order = best_from(np.union1d(near.round() if market.whole_units else near, order))
+    return nested_search(axes, induce, {"order": order})
+
+
+def _induce(
+    game: Game, space: TermSpace, rank: Ranking, rivals: Array, given: TermArrays
+) -> Evaluation:
+    """The dearest terms that induce each order, and by how much they fail to."""
+    market, firm, name = game.market, game.retailer, str(space.contract.unit_price)
+    order, terms = given["order"], {key: given[key] for key in space.names[:-1]}
+    points, weights, distances = _rival_orders(game, order, rivals)
+    least_fee, most_fee = space.contract.bounds(FEE)
+    level = firm.reservation if firm.limits_losses(market, firm.reservation) else None
+    low, high = space.span(name, terms)
+    limit = np.where(np.isfinite(high), high, low + market.prices.widest_margin)
+    wide = {key: values[..., None] for key, values in terms.items()} | {FEE: 0.0}
+
+    def surplus_at(price: Array) -> Array:
+        """At the order, and then its lead over each rival."""
+        profit = space.split(wide | {name: price[..., None]}).retailer_profit(market, points)
+        return np.maximum(firm.preference.surplus(profit, level or 0.0), -FAR) @ weights
+
+    price, surplus = low, surplus_at(low)
+    if cash := market.sure_delivery and space.contract.linear:
+        dearer = space.split(wide | {name: np.stack([low, low + market.price], axis=-1)})
+        slopes = np.diff(dearer.per_unit) / market.price * (points @ weights)
+    else:  # The price moves risk too, so the constraints are solved by the secant method.
+        dear = low + np.maximum(limit - low, market.price / 10)
+        slopes = (surplus - surplus_at(dear)) / (dear - low)[..., None]
+    owed = np.zeros(weights.shape[1])
+    owed[0] = -FAR if level is None else max(firm.premium + least_fee, -FAR)
+    noise = NOISE / 50 * (np.abs(surplus[..., :1]) + market.price * order[..., None])
+    for _ in range(8):
+        slack = surplus - owed + noise * (np.abs(weights).sum(axis=0) > 2)
+        rising = slopes > CLEAR * distances
+        step = np.where(rising, slack / np.where(rising, slopes, 1), np.inf).min(axis=-1)
+        step = (
+            np.clip(price + step, low, np.where(step < market.price / NOISE, high, limit)) - price
+        )
+        price, before = np.minimum(price + step, high), surplus
+        if cash or np.abs(step).max() < OFFER_TIE * market.price:
+            surplus = surplus - step[..., None] * slopes
+            break
+        surplus, far = surplus_at(price), np.abs(step[..., None]) > 1e-4 * market.price
+        slopes = np.where(far, (before - surplus) / np.where(far, step[..., None], 1), slopes)
+    spare = surplus[..., 0] - firm.premium
+    fee = np.clip(spare + FAR * (level is None), least_fee, most_fee)
+    unmet = np.maximum((owed - surplus - 2 * noise) / distances, 0).max(axis=-1)
+    terms |= {name: price, FEE: fee}
+    slack, *keys = rank(game.manufacturer_profit(space.split(terms), order))
+    slack = slack - unmet * market.typical_sales / firm.money - space.excess(terms)
+    # Among equals, terms at the end of their range win, and then a clearly lower price.
+    at_end = (spare - fee < OFFER_TIE * firm.money) | (price == high)
+    return np.broadcast_arrays(slack, *keys, 1.0 * at_end, -CLEAR * price / market.price), terms
+
+
+def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array, Array]:
+    """Orders to score, along a last axis; the constraints as sums of their scores; and the units
+    of order that each constraint spans. The first order is the one to induce."""
+    market, order = game.market, order[..., None]
+    top, kinks = market.orders[-1], market.reach.steps
+    if game.fixed_order is not None:
+        return order, np.ones((1, 1)), np.full(1, market.typical_sales)
+    if market.whole_units:
+        beside, near = [], [order - 1, order + 1]
+    else:
+        ends = np.r_[0, kinks, top]
+        near = [
+            ends[np.maximum(np.searchsorted(ends, order) - 1, 0)],
+            ends[np.minimum(np.searchsorted(ends, order, "right"), len(ends) - 1)],
+        ]
+        step = 2e-5 * market.spread
+        left, right = (
+            np.minimum(step, (order - near[0]) / 3),
+            np.minimum(step, (near[1] - order) / 3),
+        )
+        beside, near = (
+            [order - left, order - 2 * left, order + right, order + 2 * right],
+            near if len(kinks) else [],
+        )
+    points = np.clip(np.concatenate([order, *beside, *near, rivals + 0 * order], axis=-1), 0, top)
+    weights = -np.eye(points.shape[-1])
+    weights[0] = 1
+    distances = np.maximum(np.abs(points - order), TINY)
+    distances[..., 0] = market.typical_sales
+    if beside:  # Three points on each side give the slope there, also at a kink.
+        weights[:5, 1], weights[:5, 3] = [1.5, -2, 0.5, 0, 0], [1.5, 0, 0, -2, 0.5]
+        kept = np.delete(np.arange(len(weights)), [2, 4])
+        weights, distances = weights[:, kept], distances[..., kept]
+    return points, weights, distances
