@@ -1,12 +1,21 @@
 """The Pareto gap. Gan, Sethi and Yan's test of coordination, as Zhang et al. use it, in money."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from nvgame.core import Profit, cached
 from nvgame.game.cash_value import ScoreFloor
+from nvgame.game.firm import Firm
 from nvgame.game.game import Game
-from nvgame.numerics import Array
+from nvgame.numerics import Array, last_reached
 from nvgame.solvers.risk_sharing import SHARING, best_sharing
+
+_CLEARLY = 1e-3
+"""A clear rise in a score, on the `comparable` scale."""
+_FREE = 1e-9
+"""A cost below this share of the chain's profit is rounding error. At a true optimum a clear rise
+costs about _CLEARLY or, at a smooth peak, its square."""
 
 
 def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
@@ -20,6 +29,38 @@ def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
     else:  # One best sum of scores serves every problem.
         gaps = _best_sum(game) - firms[0].scores - firms[1].scores
     return np.where(gaps > SHARING.tolerance * game.market.typical_profit, gaps, 0.0)
+
+
+def free_gains(game: Game, retailer: Profit, manufacturer: Profit, gaps: Array) -> Array:
+    """Whether another deal clearly raises a firm's score, and still frees the whole Pareto gap.
+
+    The result has a row for the retailer and one for the manufacturer. Such a deal dominates even
+    where the gap is 0, as when a neutral firm could insure one with a target. There is none for a
+    firm to whose score cash adds, since its gain would be part of the gap.
+    """
+    firms = (game.retailer, retailer), (game.manufacturer, manufacturer)
+    gains = np.zeros((2, len(gaps)), dtype=bool)
+    for place, (firm, profit) in enumerate(firms):
+        if not firm.preference.cash_additive:
+            floors = [ScoreFloor.of(*each) for each in firms]
+            own = floors[place]
+            floors[place] = replace(own, scores=_clearly_above(firm, profit, own.scores))
+            cost = gaps - best_sharing(game, *floors).freed
+            gains[place] = (own.scores < np.inf) & (cost <= _FREE * game.market.typical_profit)
+    return gains
+
+
+def _clearly_above(firm: Firm, profit: Profit, scores: Array) -> Array:
+    """Scores that are _CLEARLY higher, and more than a rounding error in cash would buy."""
+    preference = firm.preference
+
+    def score(position: Array) -> Array:  # Every size from 1e-100 to 1e100, of either sign.
+        return 1e-100 * np.sinh(461 * position)
+
+    # From -inf any score is a clear rise, so take one that is low on a scale of about 1.
+    goal = np.nan_to_num(preference.comparable(scores, firm.money), neginf=-10) + _CLEARLY
+    found = last_reached(lambda at: goal - preference.comparable(score(at), firm.money), -1, 1)
+    return np.maximum(score(found), preference.score(profit + 100 * _FREE * firm.money))
 
 
 @cached

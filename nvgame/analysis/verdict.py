@@ -1,13 +1,16 @@
 """The verdict on an offer and its answer, by both firms' true preferences."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+
+import numpy as np
 
 from nvgame.analysis.hedge import hedge_outcome
 from nvgame.analysis.numerical_error import numerical_error
-from nvgame.analysis.pareto import pareto_gaps
+from nvgame.analysis.pareto import free_gains, pareto_gaps
 from nvgame.analysis.warnings import deal_warnings, hedge_warnings, tail_warnings, verdict_warnings
 from nvgame.contracts import Contract
-from nvgame.core import cached
+from nvgame.core import Profit, cached
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer, deal_profits, deal_split
 from nvgame.game.outcome import FirmOutcome, Outcome
@@ -27,25 +30,51 @@ class Verdict:
     coordinated: bool
 
 
-@cached
 def assess(game: Game, deal: Offer | None, order: float) -> Verdict:
+    return _explained_verdict(game, deal, order)[0]
+
+
+@cached
+def _explained_verdict(game: Game, deal: Offer | None, order: float) -> tuple[Verdict, list[str]]:
+    """The verdict, with any reason against coordination that the gap does not show."""
     market = game.market
     retailer, manufacturer = deal_profits(market, deal, order)
     gap = pareto_gaps(game, retailer, manufacturer).item()
-    excess = gap - game.tolerance * market.best_gain
-    if deal is not None and 0 < excess < _WITHIN_DOUBT * market.typical_profit:
-        excess -= numerical_error(game, deal.split(market), order, gap, reorder=False)[1]
+    allowed, doubt = game.tolerance * market.best_gain, 0.0
+    additive = all(firm.preference.cash_additive for firm in (game.retailer, game.manufacturer))
+    # The error is costly. It matters past the tolerance or, in `free_gains`, for any gap.
+    least = allowed if additive else 0.0
+    if deal is not None and least < gap < allowed + _WITHIN_DOUBT * market.typical_profit:
+        doubt = numerical_error(game, deal.split(market), order, gap, reorder=False)[1]
+    sure_gap = max(gap - doubt, 0.0)
+    coordinated = deal is not None and sure_gap <= allowed
+    coordinated = coordinated and game.manufacturer.accepts(manufacturer)
+    reasons = list(_hidden_failures(game, retailer, manufacturer, sure_gap)) if coordinated else []
     share = market.gain(order) / market.best_gain if market.best_gain > 0 else 0.0
     return Verdict(
         retailer_utility=float(game.retailer.preference.score(retailer)) + 0.0,
         manufacturer_utility=float(game.manufacturer.preference.score(manufacturer)) + 0.0,
         efficiency=min(share, 1.0) + 0.0,
         pareto_gap=gap,
-        coordinated=deal is not None
-        and excess <= 0
-        and game.retailer.accepts(retailer)
-        and game.manufacturer.accepts(manufacturer),
-    )
+        coordinated=coordinated and not reasons,
+    ), reasons
+
+
+def _hidden_failures(
+    game: Game, retailer: Profit, manufacturer: Profit, gap: float
+) -> Iterator[str]:
+    """Why a deal is not coordinated although its gap is within tolerance."""
+    if not game.retailer.accepts(retailer):
+        yield "The deal is not coordinated: the retailer is short of its reservation or bounds."
+        return
+    roles = "retailer", "manufacturer"
+    gains = free_gains(game, retailer, manufacturer, np.array([gap]))
+    for place in np.flatnonzero(gains):
+        yield (
+            "The deal is not coordinated, although its Pareto gap is within tolerance: another "
+            f"order, share and side payment would raise the {roles[place]}'s score at no cost to "
+            f"the {roles[1 - place]}. The gap counts only cash, and that change frees none."
+        )
 
 
 @cached
@@ -53,11 +82,16 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     """The whole outcome. The contract names it, and gives its terms if no offer was made."""
     market, order = game.market, reply.order
     deal = offer if reply.refusal is None else None
-    verdict, (retailer, manufacturer) = assess(game, deal, order), deal_profits(market, deal, order)
+    verdict, reasons = _explained_verdict(game, deal, order)
+    retailer, manufacturer = deal_profits(market, deal, order)
     gap, reorder = verdict.pareto_gap, deal is not None and game.fixed_order is None
     error, _ = numerical_error(game, deal_split(market, deal), order, gap, reorder)
     hedge = hedge_outcome(game, deal, order)
-    warnings = [*hedge_warnings(hedge), *tail_warnings("retailer", game.retailer, retailer)]
+    warnings = [
+        *reasons,
+        *hedge_warnings(hedge),
+        *tail_warnings("retailer", game.retailer, retailer),
+    ]
     warnings += tail_warnings("manufacturer", game.manufacturer, manufacturer)
     if deal is not None:
         warnings += deal_warnings(game, deal, order)

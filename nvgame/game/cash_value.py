@@ -1,6 +1,6 @@
 """Differences between profits in money, by a firm's own preference."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -19,19 +19,23 @@ class ScoreFloor:
     scores: Array
     means: Array
     """What it is held to where no score is lower, since any loss would keep such a score."""
+    attained: bool = False
+    """Whether the scores are those of profits. A reservation of -inf still asks for any min_mean,
+    but a firm that scores -inf is no worse off without it."""
 
     @classmethod
     def of(cls, firm: Firm, profit: Profit) -> Self:
         scores = np.atleast_1d(firm.preference.score(profit))
-        return cls(firm.preference, scores, np.broadcast_to(profit.mean, scores.shape))
+        return cls(firm.preference, scores, np.broadcast_to(profit.mean, scores.shape), True)
 
     def __getitem__(self, rows: Array) -> "ScoreFloor":
-        return ScoreFloor(self.preference, self.scores[rows], self.means[rows])
+        return replace(self, scores=self.scores[rows], means=self.means[rows])
 
     def spare(self, profit: Profit) -> Array:
         """The cash that could be taken out of another profit."""
         cash = self.preference.surplus(profit, self.scores)
-        return np.where(cash == np.inf, profit.mean - self.means, cash)
+        lowest = (cash == np.inf) | (self.attained & np.isneginf(self.scores))
+        return np.where(lowest, profit.mean - self.means, cash)
 
     def breach(self, profit: Profit) -> Values:
         return self.preference.breach(profit, self.scores)

@@ -50,16 +50,28 @@ def headline(results: Results) -> str:
         verb = "coordinates" if len(coordinating) == 1 else "coordinate"
         return f"Of the contracts tried, {listed(coordinating)} {verb} the chain."
     nearest = deals.sort_values("pareto_gap", kind="stable").iloc[0]
+    if nearest["pareto_gap"] <= _allowed_gap(results):
+        return (
+            f"No contract tried coordinates the chain. Under {nearest['contract']} the Pareto gap "
+            "is within tolerance, but a firm could still do better: see the warnings."
+        )
     return (
         f"No contract tried coordinates the chain. The nearest is {nearest['contract']}, "
         f"with a Pareto gap of {number(nearest['pareto_gap'], 3)}."
     )
 
 
+def _allowed_gap(results: Results) -> float:
+    return float(results.scenario["tolerance"] * results.benchmarks["best_gain"])
+
+
 def small_print(results: Results) -> str:
-    allowed = number(results.scenario["tolerance"] * results.benchmarks["best_gain"], 3)
+    allowed, outcomes = _allowed_gap(results), results.outcomes
+    failed = outcomes["accepted"] & ~outcomes["coordinated"] & (outcomes["pareto_gap"] <= allowed)
+    unless = ", unless a warning says why not" if failed.any() else ""
     return (
-        f"A Pareto gap of up to {allowed} counts as coordinated. Terms are shown rounded, and the "
+        f"A Pareto gap of up to {number(allowed, 3)} counts as coordinated{unless}. "
+        "Terms are shown rounded, and the "
         "best ones often leave the retailer nothing to spare: round in its favour, or take every "
         "digit from 'nvgame solve --json'."
     )
