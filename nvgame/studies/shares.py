@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nvgame.analysis.pareto import pareto_gaps
+from nvgame.analysis.pareto import free_gains, pareto_gaps
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, last_reached, maximise
@@ -32,7 +32,7 @@ class ProportionalDeals:
         )
 
     def coordinating_shares(self) -> list[tuple[float, float]]:
-        """The ranges of acceptable shares whose Pareto gap is exactly zero."""
+        """The ranges of acceptable shares whose Pareto gap is exactly zero, and not dominated."""
         market = self.game.market
 
         def faults(shares: Array) -> tuple[Array, Array]:
@@ -42,6 +42,9 @@ class ProportionalDeals:
                 gaps[agreed] = pareto_gaps(
                     self.game, *split[agreed].profits(market, orders[agreed])
                 )
+            if (closed := agreed & (gaps <= 10 * _EXACT * market.typical_profit)).any():
+                profits = split[closed].profits(market, orders[closed])
+                violations[closed] += free_gains(self.game, *profits, gaps[closed]).any(axis=0)
             return violations, gaps / market.typical_profit
 
         return _zeros(faults)
@@ -68,7 +71,18 @@ class ProportionalDeals:
         low, high = self.fee_bounds
         fee = np.clip(reservation_fee(self.game, split), low, high) if low < high else low
         split = replace(split, fee=split.fee + fee)
-        return split, best_orders(self.game, split)
+        market, retailer = self.game.market, self.game.retailer
+        orders = best_orders(self.game, split)
+        if self.game.fixed_order is not None or not retailer.preference.cash_additive:
+            return split, orders
+        # Beside a bound, the search stops at an order that ties with the best to a share of
+        # revenue. At a thin margin that is more than _EXACT of profit, so try the chain's own best.
+        found, ideal = (
+            retailer.preference.score(split.retailer_profit(market, each))
+            for each in (orders, np.full(len(shares), market.best_order))
+        )
+        better = ideal > found + SHARING.tolerance * shares * retailer.money
+        return split, np.where(better, market.best_order, orders)
 
     def _violations(self, split: Split, orders: Array) -> Array:
         bought, earned = split.profits(self.game.market, orders)
@@ -90,7 +104,8 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
     grid = share_grid(65)
     if not (distance(grid) <= _EXACT).any():  # A stretch may lie between two points of the grid.
         grid = np.union1d(grid, maximise(goal, grid, 1, SHARING))
-    inside = np.r_[False, distance(grid) <= _EXACT, False]
+    distances = distance(grid)
+    inside = np.r_[False, distances <= _EXACT, False]
     firsts, lasts = (
         np.flatnonzero(inside[1:] > inside[:-1]),
         np.flatnonzero(inside[1:] < inside[:-1]) - 1,
@@ -98,8 +113,15 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
     if not firsts.size:
         return []
     inner = np.tile(grid[np.r_[firsts, lasts]], 2)
-    outer = np.tile(grid[np.clip(np.r_[firsts - 1, lasts + 1], 0, len(grid) - 1)], 2)
     allowed = np.repeat([_EXACT, 4 * _EXACT], len(inner) // 2)
+    clear = np.r_[
+        0, grid[distances > 4 * _EXACT], 1
+    ]  # Both crossings lie before the next of these.
+    below, above = (
+        np.searchsorted(clear[1:], grid[firsts]),
+        np.searchsorted(clear[:-1], grid[lasts], "right"),
+    )
+    outer = np.tile(clear[np.r_[below, above]], 2)
 
     def margin(position: Array) -> Array:
         return np.sqrt(allowed) - np.sqrt(distance(inner + position * (outer - inner)))
