@@ -9,11 +9,17 @@ from nvgame.core import Claim, InputError, NonNegative, Number, Season, cached
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer
-from nvgame.numerics import Array
+from nvgame.numerics import Array, Values
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy, placed
 
 _CHOICES = 200
+_COARSE = 0.2
+"""The highest chance of one order on an even grid: for a bell, a step of half its SD."""
+_FINE = 0.02
+"""The same on a refined grid, and at the ends of an even one, where a cut biases the mean."""
+_MOST_HALVINGS = 30
+"""After these a step is 5e-12 of the range, and the scores of neighbours differ by rounding."""
 _Weight = Annotated[Number, Field(ge=0, le=1)]
 
 
@@ -62,17 +68,41 @@ class _Noisy(Buyer):
 
 @cached
 def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, Array]:
-    """Evenly spaced orders through the best one, and their cumulative weights."""
-    market = game.market
+    """Orders that resolve the logit density, and their cumulative weights.
+
+    They are evenly spaced through the best one. Where that is too coarse, steps are halved around
+    each likely order, and each order is weighted by the width that it stands for.
+    """
+    market, split = game.market, offer.split(game.market)[0]
+    floor = ScoreFloor.of(game.retailer, split.retailer_profit(market, best))
+
+    def weighed(orders: Array, widths: Values) -> tuple[Array, Array]:
+        profits = split.retailer_profit(market, orders)
+        cash = np.where(floor.breach(profits) > 1e-8, -np.inf, floor.spare(profits))
+        with np.errstate(over="ignore"):
+            weights = widths * np.exp((cash - cash.max()) / noise)
+        return cash, weights / weights.sum()
+
     top = max(float(market.reach.quantile(0.999)), best)
     step = np.ceil(top / _CHOICES) if market.whole_units else top / _CHOICES
     orders = best + step * np.arange(-(best // step), (top - best) // step + 1)
-    split = offer.split(market)[0]
-    floor = ScoreFloor.of(game.retailer, split.retailer_profit(market, best))
-    profits = split.retailer_profit(market, orders)
-    cash = np.where(floor.breach(profits) > 1e-8, -np.inf, floor.spare(profits))
-    with np.errstate(over="ignore"):
-        return orders, np.cumsum(np.exp((cash - cash.max()) / noise))
+    cash, chances = weighed(orders, 1.0)
+    if chances.max() <= _COARSE and chances[cash > -np.inf][[0, -1]].max() <= _FINE:
+        return orders, np.cumsum(chances)
+    added, unit = np.array([0, top]), float(market.whole_units)
+    for _ in range(_MOST_HALVINGS):
+        orders = np.union1d(orders, np.floor(added) if unit else added)
+        steps = np.r_[unit, np.diff(orders), unit]
+        cash, chances = weighed(orders, steps[:-1] + steps[1:])
+        if chances.max() <= _FINE:
+            break
+        # A second peak as high as the best may hide beside an order whose neighbour is far worse.
+        worse = np.minimum(np.r_[cash[0], cash[:-1]], np.r_[cash[1:], cash[-1]])
+        likely = (chances > _FINE) | (2 * cash > cash.max() + worse)
+        added = ((orders[:-1] + orders[1:]) / 2)[(likely[:-1] | likely[1:]) & (steps[1:-1] > unit)]
+        if not added.size:
+            break
+    return orders, np.cumsum(chances)
 
 
 class _Anchoring(Buyer):
