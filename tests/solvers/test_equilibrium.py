@@ -4,6 +4,8 @@ import json
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize
+from support.brute_force import uniform_sales
 from support.builders import FIVE_POINTS, market, newsvendor, outcome
 
 import nvgame
@@ -12,16 +14,38 @@ from nvgame.analysis.frontier import frontier
 CAUTIOUS = nvgame.MeanVariance(variance_aversion=0.01)
 
 
-def test_free_terms_reach_one_outcome_in_three_spellings():
-    firms = {
-        "retailer": {"preference": CAUTIOUS, "reservation": "wholesale"},
-        "manufacturer": {"preference": nvgame.MeanVariance(variance_aversion=0.001)},
-    }
-    _, first, *others = nvgame.solve({"market": market(), **firms}).outcomes
-    for other in others:
-        assert (other.order, other.manufacturer.sd) == pytest.approx(
-            (first.order, first.manufacturer.sd), rel=1e-5
-        )
+@pytest.mark.parametrize(
+    "contract",
+    [
+        {"kind": "revenue_sharing", "retailer_share": [0.03, 0.9]},
+        {"kind": "buyback", "buyback_price": [2.5, 9.9]},
+        {"kind": "option", "exercise_price": [1.7, 9.6]},
+    ],
+    ids=lambda contract: contract["kind"],
+)
+def test_separate_searches_of_the_three_linear_contracts_reach_one_optimum(contract):
+    """Each has other bounds, which do not bind, so that none can be translated from another.
+
+    The retailer earns a S - u q, and its first-order condition gives the u that induces q.
+    """
+
+    def loss(point):
+        a, q = point
+        mean, variance = uniform_sales(q)
+        u = a * (1 - q / 100) - 0.01 * a**2 * 2 * (1 - q / 100) * (q - mean)
+        return -((9 - a) * mean - (3 - u) * q - 0.01 * (9 - a) ** 2 * variance)
+
+    best = minimize(loss, [2, 40], method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-12})
+    found = outcome(
+        contract,
+        retailer={"preference": CAUTIOUS},
+        manufacturer={"preference": CAUTIOUS},
+    )
+    a, q = best.x
+    assert found.manufacturer.utility == pytest.approx(-best.fun, rel=1e-8)
+    assert (found.order, found.retailer.variance) == pytest.approx(
+        (q, a**2 * uniform_sales(q)[1]), rel=1e-4
+    )
 
 
 def test_an_indifferent_retailer_orders_what_the_manufacturer_likes():

@@ -87,3 +87,34 @@ def score(preference, profit, chances):
         + preference.get("skewness_seeking", a**2 / 6) * m3
         - preference.get("kurtosis_aversion", a**3 / 24) * m4
     )
+
+
+def uniform_sales(order):
+    """The mean and variance of sales, for an order within a demand that is uniform on 0 to 100."""
+    return order - order**2 / 200, order**3 / 300 - order**4 / 40_000
+
+
+def target_level(preference, profit, chances):
+    """A target firm's score for each row of profits. An entropic level a is given as arctan(a)."""
+    target, measure = preference["target"] - 1e-9, preference["measure"]
+    if measure == "probability":
+        return (profit >= target) @ chances
+    ranks = np.argsort(profit, axis=-1)
+    profit, chances = np.take_along_axis(profit, ranks, axis=-1), chances[ranks]
+    reached = np.cumsum(chances, axis=-1)
+
+    def cvar(level):
+        ends = np.clip(reached, -level, 1 - level), np.clip(reached - chances, -level, 1 - level)
+        return (profit * (ends[0] - ends[1])).sum(-1, keepdims=True) / (1 - np.abs(level))
+
+    def entropic(level):
+        a = np.tan(level)
+        base = np.where(a > 0, profit[..., :1], profit[..., -1:])
+        return base - np.log1p((chances * np.expm1(a * (base - profit))).sum(-1, keepdims=True)) / a
+
+    value, step = (cvar, 1.0) if measure == "cvar" else (entropic, np.pi / 2)
+    level = np.full((*profit.shape[:-1], 1), 1e-15)
+    for _ in range(36):
+        step /= 2
+        level += np.where(value(level) >= target, step, -step)
+    return level[..., 0]
