@@ -1,17 +1,22 @@
 """The equilibrium of each contract in a scenario."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from nvgame.core import located
+import numpy as np
+
+from nvgame.core import Profit, located
 from nvgame.equilibrium.rational_play import equilibrium
+from nvgame.game.cash_value import ScoreFloor
+from nvgame.game.firm import Firm
 from nvgame.game.outcome import FirmOutcome, Outcome, strict_json
 from nvgame.protocols.negotiation import Negotiation
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.edges import Edge
 from nvgame.scenario.information import manufacturer_information
+from nvgame.solvers.best_response import falls_short
 from nvgame.strategies.manufacturers.planning import total_profit
 
 
@@ -22,6 +27,8 @@ class Total:
     contract: str
     manufacturer: str
     profit: FirmOutcome
+    numerical_error: float | None = None
+    """In money: in the mean, the SD or the cash value of the score. None if they are exact."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,9 @@ def solution_of(scenario: Scenario) -> Solution:
         with located(f"contracts[{place}]") if place < len(scenario.contracts) else nullcontext():
             negotiations, at_rest = equilibrium(scenario, contracts)
             outcomes += [replace(each.outcome(), contract=label) for each in negotiations]
-            totals += _totals(scenario, label, negotiations)
+            found, missed = _totals(scenario, label, negotiations)
+        totals += found
+        warnings += missed
         if not at_rest:
             warnings.append(f"Under {label} the rivals never settle. One round of theirs is shown.")
     return Solution(tuple(outcomes), tuple(warnings), tuple(totals))
@@ -72,10 +81,30 @@ def strategies_set_aside(edges: Sequence[Edge]) -> list[str]:
     return [f"{sentence} Only the rounds of a run play strategies."] if firms else []
 
 
-def _totals(scenario: Scenario, label: str, played: Sequence[Negotiation]) -> Iterator[Total]:
+def _totals(
+    scenario: Scenario, label: str, played: Sequence[Negotiation]
+) -> tuple[list[Total], list[str]]:
+    """The totals, and a warning for each that its manufacturer would not have agreed to."""
     deals = {(each.manufacturer, each.retailer): (each.deal, each.answer.order) for each in played}
+    totals, warnings = [], []
     for name, edges in scenario.manufacturers.items():
         if len(edges) > 1:
             known = manufacturer_information(scenario, name, played[0].contracts, None)
-            profit = total_profit(known, [deals[edge.names] for edge in edges])
-            yield Total(label, name, FirmOutcome.of(known.firm.preference, profit))
+            firm, own = known.firm, [deals[edge.names] for edge in edges]
+            profit, *checks = (total_profit(known, own, check) for check in range(4))
+            error = _numerical_error(firm, profit, checks)
+            totals.append(Total(label, name, FirmOutcome.of(firm.preference, profit), error))
+            if any(deal for deal, _ in own) and not firm.accepts(profit + (error or 0.0)):
+                warnings.append(
+                    f"Under {label}, the total profit of '{name}' {falls_short(firm, profit)}. "
+                    "Its offers stand all the same."
+                )
+    return totals, warnings
+
+
+def _numerical_error(firm: Firm, profit: Profit, checks: Sequence[Profit]) -> float | None:
+    """The most that the figures move on other draws and rules, unless that is only rounding."""
+    floor = ScoreFloor.of(firm, profit)
+    first, *others = (np.r_[floor.spare(each), each.mean, each.sd] for each in (profit, *checks))
+    error = float(np.abs(others - first).max())
+    return error if error > 1e-12 * firm.money else None

@@ -61,6 +61,7 @@ def add_solution(record: Record, game: Game, solution: Solution) -> None:
         "totals",
         (
             {"contract": t.contract, "manufacturer": t.manufacturer, **vars(t.profit)}
+            | {"numerical_error": t.numerical_error or 0.0}
             for t in solution.totals
         ),
     )

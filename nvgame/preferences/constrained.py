@@ -6,6 +6,7 @@ import numpy as np
 
 from nvgame.core import InputError, NonNegative, Number, Profit
 from nvgame.numerics import Array, Values
+from nvgame.preferences.moments import RiskNeutral
 from nvgame.preferences.preference import Preference
 
 _POWERS = {"mean": 1, "variance": 2, "third_moment": 3, "fourth_moment": 4}
@@ -77,6 +78,9 @@ class Constrained(Preference):
     def as_mean_variance(self) -> Preference:
         objective = "mean" if _POWERS[self.objective] % 2 else "variance"
         return self.with_changes(objective=objective, min_third_moment=None, max_fourth_moment=None)
+
+    def on_one_edge(self) -> Preference:
+        return RiskNeutral()
 
     def comparable(self, score: Array, money: Values) -> Array:
         return np.sign(score) * np.abs(score) ** (1 / _POWERS[self.objective]) / money

@@ -90,6 +90,10 @@ class Preference(Plugin):
         """This preference with all moments past the second dropped, if it can be read so."""
         return None
 
+    def on_one_edge(self) -> "Preference":
+        """How a firm with several partners judges one deal: without the bounds on its total."""
+        return self
+
     def default_reservation(self, nothing: Profit) -> float:
         """The least score that the firm accepts, given its profit when nothing is ordered."""
         return float(self.score(nothing))

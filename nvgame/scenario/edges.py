@@ -53,7 +53,7 @@ class Edge:
     loading: float = 0.0
     """The correlation of the retailer's normal score of demand with the common factor."""
     alone: bool = True
-    """Whether the manufacturer has no other retailer. Else its reservation is for its total."""
+    """Whether the manufacturer has no other retailer. Else only its total has any bounds."""
     home: Market | None = None
     like: "Edge | None" = None
     """An earlier edge between like firms, whose game it shares, and so all that is solved."""
@@ -74,9 +74,10 @@ class Edge:
         """The game as it really is."""
         if self.like is not None:
             return self.like.game
+        preference, reservation = self.manufacturer.preference, self.manufacturer.reservation
         return set_up(
             self.market,
-            (self.manufacturer.preference, self.manufacturer.reservation if self.alone else "none"),
+            (preference, reservation) if self.alone else (preference.on_one_edge(), "none"),
             (self.retailer.preference, self.retailer.reservation),
             self.home,
             fixed_order=self.retailer.order,

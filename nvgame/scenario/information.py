@@ -1,6 +1,7 @@
 """What each firm of a scenario knows before play."""
 
 from dataclasses import replace
+from math import fsum
 from statistics import fmean
 
 import numpy as np
@@ -52,6 +53,7 @@ def manufacturer_information(
     rules = (network.offers == "one_for_all", network.undercut) if network else ()
     loadings = tuple(edge.loading for edge in edges)
     known = InformationSet(games[0].manufacturer, contracts, games, loadings, *rules)
+    known = replace(known, names=tuple(edge.names[1] for edge in edges))
     return known if len(edges) == 1 else _for_total_profit(known, edges[0].manufacturer)
 
 
@@ -67,10 +69,10 @@ def _for_total_profit(known: InformationSet, profile: ManufacturerProfile) -> In
     """With the manufacturer's target and reservation set for its total over all its retailers."""
     markets = [game.market for game in known.games]
     preference = profile.preference.anchored(
-        sum(market.best_profit for market in markets), fmean(m.price - m.cost for m in markets)
+        fsum(market.best_profit for market in markets), fmean(m.price - m.cost for m in markets)
     )
     default = preference.default_reservation(deal_profits(markets[0], None, 0.0)[1])
-    firm = Firm(preference, default, sum(market.typical_profit for market in markets), default)
+    firm = Firm(preference, default, fsum(market.typical_profit for market in markets), default)
     known, rule = replace(known, firm=firm), profile.reservation
     if rule == "wholesale":
         deals = [wholesale_deal(_with_default_reservations(game)) for game in known.games]

@@ -32,6 +32,8 @@ class InformationSet:
     """How closely each partner's demand follows the common factor."""
     one_for_all: bool = False
     undercut: float = 0.0
+    names: tuple[str, ...] = ()
+    """The partners' names, which order a search so that their listing does not."""
 
     @property
     def game(self) -> Game:
@@ -45,10 +47,10 @@ class InformationSet:
     @cached_property
     def outlets(self) -> list[Self]:
         partners = zip(self.games, self.loadings, strict=True)
-        return [replace(self, games=(game,), loadings=(loading,)) for game, loading in partners]
+        return [replace(self, games=(game,), loadings=(r,), names=()) for game, r in partners]
 
     def with_game(self, game: Game) -> Self:
-        return replace(self, games=(game,), loadings=self.loadings[:1])
+        return replace(self, games=(game,), loadings=self.loadings[:1], names=())
 
     @cached
     def against(self, retailer: Preference) -> Self:

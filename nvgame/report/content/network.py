@@ -47,6 +47,11 @@ def network_tables(found: Results) -> list[Table]:
     note = f"The results hold all {len(outcomes):,} rows." * (len(shown) < len(outcomes))
     headings = ["Edge", "Terms", "Order", "Pareto gap", "Coordinated"]
     tables = [Table("Each edge, once rational firms have settled", headings, edges, (0, 1), note)]
+    return tables if found.totals.empty else [*tables, _totals_table(found, scale)]
+
+
+def _totals_table(found: Results, scale: float) -> Table:
+    rows = found.totals.head(_MOST_ROWS).to_dict("records")
     totals = [
         [
             row["contract"],
@@ -54,9 +59,9 @@ def network_tables(found: Results) -> list[Table]:
             *(amount(row[key], scale) for key in ("mean", "sd")),
             number(row["utility"]),
         ]
-        for row in found.totals.head(_MOST_ROWS).to_dict("records")
+        for row in rows
     ]
+    error = max(0, *(row.get("numerical_error", 0) for row in rows))  # Older results have none.
+    note = f"The numerical error is up to about {error:.2g} in money." * (error > 0)
     headings = ["Contract", "Manufacturer", "Mean", "SD", "Score"]
-    return tables + [Table("Total profit over all retailers", headings, totals, (0, 1))] * bool(
-        totals
-    )
+    return Table("Total profit over all retailers", headings, totals, (0, 1), note)

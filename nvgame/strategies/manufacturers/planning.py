@@ -1,37 +1,24 @@
-"""A manufacturer's best offers to all its retailers, by the score of its total profit.
-
-Like retailers form a group, and get the same terms. Each group's terms are made the best given all
-the others', over and over until none changes.
-"""
+"""A manufacturer's offers to all its retailers, given the rivals' that it must beat or match."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
-
-import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit, cached
-from nvgame.game.firm import Firm
+from nvgame.game.factor import Factor
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer
-from nvgame.game.portfolio import Factor, Portfolio, RetailerGroup
-from nvgame.game.split import Split
-from nvgame.numerics import Array, best_index
-from nvgame.preferences import RiskNeutral
+from nvgame.game.portfolio import Portfolio
+from nvgame.game.retailer_group import GroupProfit, RetailerGroup, redrawn
 from nvgame.solvers.bargaining import DealCurve
-from nvgame.solvers.best_offer import best_offer
 from nvgame.solvers.best_response import best_response
-from nvgame.solvers.common_offer import best_common_offer
+from nvgame.solvers.pooled_offers import PooledOffers, best_of_contracts
 from nvgame.strategies.information import InformationSet
 
-_MOST_SWEEPS = 12
-_SETTLED = 1e-7
 _LAST_MARGIN = 1e-3
 """A margin below this share of the chain's profit is bid away in one go."""
-_NOT_WORTH_IT = NoOffer(
-    "the manufacturer's retailers together do not meet its reservation or bounds"
-)
 
 
 class Bid(NamedTuple):
@@ -41,167 +28,89 @@ class Bid(NamedTuple):
     beat: bool
 
 
-@dataclass(eq=False)
-class _Group:
-    game: Game
-    bid: Bid | None
-    places: list[int]
-    holder: RetailerGroup
-    offer: Offer | NoOffer = _NOT_WORTH_IT
-    sale: tuple[Split, float] | None = None
-    """The deal that it counts on."""
-
-
 @cached
-def plan(brief: InformationSet, bids: Sequence[Bid | None]) -> list[Offer | NoOffer]:
-    if len(brief.games) == 1:
-        return [_bid(brief.game, brief, bids[0])[0]]
-    groups, pool = _groups(brief, bids)
-    if brief.one_for_all and len(groups) > 1:
-        return [_common_offer(brief, groups, pool)] * len(brief.games)
-    if len(groups) > 1 and brief.firm.preference.score(pool.total()) == -np.inf:
-        neutral = Firm(RiskNeutral(), 0.0, brief.firm.money, 0.0)  # No one group may be enough.
-        pool = _sweep(replace(brief, firm=neutral), groups, pool)
-    before: list[float] | None = None
-    for _ in range(_MOST_SWEEPS if len(groups) > 1 else 1):
-        pool = _sweep(brief, groups, pool)
-        after = _keys(brief.firm, pool.total())
-        if before is not None and np.allclose(after, before, rtol=0, atol=_SETTLED):
-            break
-        before = after
-    offers: list[Offer | NoOffer] = [_NOT_WORTH_IT] * len(brief.games)
-    for group in groups:
-        if group.sale is None or brief.firm.accepts(pool.total()):
-            for place in group.places:
-                offers[place] = group.offer
-    return offers
+def plan(known: InformationSet, bids: Sequence[Bid | None]) -> list[Offer | NoOffer]:
+    """The offer to each retailer. Like retailers with like bids get the same."""
+    if len(known.games) == 1:
+        game, bid = known.game, bids[0]
+        return [_bid(known, bid, game)[0] if bid else best_of_contracts(game, known.contracts)]
+    search, members = _grouped(known, bids)
+    faced = [bids[places[0]] for places in members]
+    if known.one_for_all and len(members) > 1:
+        games = list(map(partial(_with_common_bid, known.undercut), search.games, faced))
+        return [replace(search, games=games).one_for_all()] * len(bids)
+    if any(faced):
+        alone = plan(known, (None,) * len(bids))
+        rivals = [partial(_bid, known, bid) if bid else None for bid in faced]
+        offers = search.against_rivals([alone[places[0]] for places in members], rivals)
+    else:
+        offers = search.tailored()
+    made = {place: offer for places, offer in zip(members, offers, strict=True) for place in places}
+    return [made[place] for place in range(len(bids))]
 
 
-def total_profit(brief: InformationSet, deals: Sequence[tuple[Offer | None, float]]) -> Profit:
-    """The manufacturer's total from a deal, or none, and an order at each of its outlets."""
-    groups, pool = _groups(brief, [None] * len(deals), deals)
-    for group in groups:
-        deal, order = deals[group.places[0]]
+def total_profit(
+    known: InformationSet, deals: Sequence[tuple[Offer | None, float]], check: int = 0
+) -> Profit:
+    """The total from a deal, or none, and an order with each retailer, on draws of its own.
+
+    Each `check` above 0 works it out again by other rules.
+    """
+    search, members = _grouped(known, deals)
+    groups, profits = redrawn(search.groups, check), []
+    for group, places in zip(groups, members, strict=True):
+        deal, order = deals[places[0]]
         if deal is not None:
-            pool = pool.plus(group.holder, deal.split(group.holder.market), order)
-    return pool.total()
+            profits.append(GroupProfit(group, deal.split(group.market)[0], order))
+    return Portfolio(groups[0], profits).total()
 
 
-def _groups(
-    brief: InformationSet, bids: Sequence[Bid | None], marks: Sequence[object] = ()
-) -> tuple[list[_Group], Portfolio]:
-    alike: dict[tuple[Game, float, Bid | None, object], list[int]] = {}
-    for place, partner in enumerate(zip(brief.games, brief.loadings, strict=True)):
-        key = *partner, bids[place], marks[place] if marks else None
-        alike.setdefault(key, []).append(place)
-    factor = Factor((key[0].market for key in alike), any(key[1] for key in alike))
-    groups = []
-    for (game, loading, bid, _), places in alike.items():
-        groups.append(
-            _Group(game, bid, places, RetailerGroup(factor, game.market, loading, places))
-        )
-    return groups, Portfolio(factor, not brief.firm.preference.reads_only_moments, groups[0].holder)
+def _grouped(
+    known: InformationSet, marks: Sequence[object]
+) -> tuple[PooledOffers, list[list[int]]]:
+    """Like retailers with equal marks as groups, and their places. Names set the order."""
+    by_name = sorted(range(len(marks)), key=lambda place: known.names[place : place + 1])
+    alike: dict[tuple[Game, float, object], list[int]] = {}
+    for number, place in enumerate(by_name):
+        key = known.games[place], known.loadings[place], marks[place]
+        alike.setdefault(key, []).append(number)
+    games, loadings, _ = zip(*alike, strict=True)
+    markets = [game.market for game in games]
+    factor = Factor(markets, loadings, not known.firm.preference.reads_only_moments)
+    groups = list(map(partial(RetailerGroup, factor), markets, loadings, alike.values()))
+    members = [[by_name[number] for number in group.numbers] for group in groups]
+    return PooledOffers(known.firm, known.contracts, games, groups), members
 
 
-def _sweep(brief: InformationSet, groups: Sequence[_Group], pool: Portfolio) -> Portfolio:
-    for group in groups:
-        if group.sale is not None:
-            pool = pool.plus(group.holder, *group.sale, sign=-1)
-        firm, holder = brief.firm, group.holder
-        if (
-            len(groups) > 1
-        ):  # A deal need only add to the others, but no bid may go below the least.
-            rest = float(firm.preference.score(pool.total()))
-            firm = replace(firm, reservation=max(rest, firm.reservation) if group.bid else rest)
-        game = replace(
-            group.game,
-            manufacturer=replace(firm, money=len(group.places) * holder.market.typical_profit),
-            portfolio=replace(pool, in_hand=holder),
-        )
-        group.offer, winning = _bid(game, brief, group.bid)
-        group.sale = None
-        if winning and isinstance(group.offer, Offer):
-            reply = best_response(group.game, group.offer)
-            if reply.refusal is None:
-                group.sale = group.offer.split(holder.market), reply.order
-                pool = pool.plus(holder, *group.sale)
-    return pool
-
-
-def _bid(game: Game, brief: InformationSet, bid: Bid | None) -> tuple[Offer | NoOffer, bool]:
-    """The offer to a group, and whether it expects that to be the best on the table."""
-    if bid is None:
-        return _best_family(game, brief.contracts), True
-    own, game = game, game.with_retailer(reservation=max(bid.level, game.retailer.reservation))
-    offer = _best_family(game, brief.contracts)
+def _bid(known: InformationSet, bid: Bid, own: Game) -> tuple[Offer | NoOffer, bool]:
+    """The offer to a contested group, and whether it expects that to be the best on the table."""
+    game = own.with_retailer(reservation=max(bid.level, own.retailer.reservation))
+    offer = best_of_contracts(game, known.contracts)
     if isinstance(offer, Offer) and (reply := best_response(game, offer)).refusal is None:
         if not bid.beat:
             return offer, True
-        firm, earned = (
-            game.manufacturer,
-            game.manufacturer_profit(offer.split(game.market)[0], reply.order),
-        )
-        margin = min(firm.preference.surplus(earned, firm.reservation).item(), _size(earned, game))
+        firm = game.manufacturer
+        earned = game.manufacturer_profit(offer.split(game.market)[0], reply.order)
+        # Even a firm that accepts any loss gives away no more than this group's profit.
+        most = earned.mean.item() if game.portfolio is None else firm.money
+        margin = min(firm.preference.surplus(earned, firm.reservation).item(), most)
         if margin > _LAST_MARGIN * firm.money:
             each = margin / firm.money * game.market.typical_profit
-            better = game.with_retailer(premium=brief.undercut * each)
-            offer = _best_family(better, brief.contracts)
+            better = game.with_retailer(premium=known.undercut * each)
+            offer = best_of_contracts(better, known.contracts)
             if isinstance(offer, Offer) and best_response(better, offer).refusal is None:
                 return offer, True
-    return _last_word(own, brief.contracts), False
-
-
-def _size(earned: Profit, game: Game) -> float:
-    """What a firm that accepts any loss can give away: the expected profit from this group."""
-    return earned.mean.item() if game.portfolio is None else game.manufacturer.money
+    return _most_generous(own, known.contracts), False
 
 
 @cached
-def _last_word(game: Game, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
+def _most_generous(game: Game, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
     deal = DealCurve(game, contracts).most_generous()
-    return deal.offer if deal else _best_family(game, contracts)
+    return deal.offer if deal else best_of_contracts(game, contracts)
 
 
-def _best_family(game: Game, contracts: Sequence[Contract]) -> Offer | NoOffer:
-    proposals = [best_offer(game, contract) for contract in contracts]
-    if len(proposals) == 1:
-        return proposals[0]
-    offers, keys = [], []
-    for offer in proposals:
-        if isinstance(offer, Offer) and (reply := best_response(game, offer)).refusal is None:
-            offers.append(offer)
-            keys.append(
-                _keys(
-                    game.manufacturer,
-                    game.manufacturer_profit(offer.split(game.market)[0], reply.order),
-                )
-            )
-    return offers[best_index(keys, _SETTLED)] if offers else proposals[0]
-
-
-def _common_offer(
-    brief: InformationSet, groups: Sequence[_Group], pool: Portfolio
-) -> Offer | NoOffer:
-    def total(deals: list[tuple[Split, Array]]) -> Profit:
-        return pool.total(
-            [(group.holder, *deal) for group, deal in zip(groups, deals, strict=True)]
-        )
-
-    def demanding(group: _Group) -> Game:
-        game, bid = group.game, group.bid
-        if bid is None:
-            return game
-        step = brief.undercut / 10 * game.market.typical_profit * bid.beat
-        return game.with_retailer(
-            reservation=max(bid.level, game.retailer.reservation), premium=step
-        )
-
-    games = [demanding(group) for group in groups]
-    found = [best_common_offer(games, contract, brief.firm, total) for contract in brief.contracts]
-    offer, keys = found[best_index([keys for _, keys in found], _SETTLED)]
-    return offer if np.max(keys[0]) > -1e-8 else _NOT_WORTH_IT
-
-
-def _keys(firm: Firm, profit: Profit) -> list[float]:
-    keys = [-firm.violation(profit), *firm.utility(profit), -profit.sd / firm.money]
-    return [float(np.clip(key, -1e30, 1e30)) for key in keys]
+def _with_common_bid(undercut: float, game: Game, bid: Bid | None) -> Game:
+    if bid is None:
+        return game
+    step = undercut / 10 * game.market.typical_profit * bid.beat
+    return game.with_retailer(reservation=max(bid.level, game.retailer.reservation), premium=step)

@@ -33,14 +33,14 @@ class RationalManufacturer(ManufacturerStrategy):
 class _Bids:
     """The offers to all of a manufacturer's retailers, planned again when any bid changes."""
 
-    def __init__(self, brief: InformationSet) -> None:
-        self.brief = brief
-        self.standing: list[Bid | None] = [None] * len(brief.games)
+    def __init__(self, known: InformationSet) -> None:
+        self.known = known
+        self.standing: list[Bid | None] = [None] * len(known.games)
         self._offers: list[Offer | NoOffer] | None = None
 
     def offer(self, place: int) -> Offer | NoOffer:
         if self._offers is None:
-            self._offers = plan(self.brief, tuple(self.standing))
+            self._offers = plan(self.known, tuple(self.standing))
         return self._offers[place]
 
     def bid(self, place: int, bid: Bid | None) -> None:
@@ -50,7 +50,7 @@ class _Bids:
 
 class _Rational(Seller):
     def __init__(self, bids: _Bids, place: int) -> None:
-        self._bids, self._place, self._outlet = bids, place, bids.brief.outlets[place]
+        self._bids, self._place, self._known = bids, place, bids.known.outlets[place]
         self._rival_games: dict[int, Game] = {}
         self._beaten: object = None
         """The rival offers that it beat in the round before."""
@@ -59,7 +59,7 @@ class _Rational(Seller):
         return self._bids.offer(self._place)
 
     def outlook(self) -> InformationSet:
-        return self._outlet
+        return self._known
 
     def observe(self, news: Observation) -> None:
         # A winner stands pat until its rivals have failed to answer. Then it need only match them.
@@ -72,7 +72,7 @@ class _Rational(Seller):
 
     def _worth(self, market: Market, offer: Offer) -> float:
         """What it believes the retailer scores with a rival's offer."""
-        game = self._outlet.game
+        game = self._known.game
         if id(market) not in self._rival_games:
             self._rival_games[id(market)] = game if market is game.market else game.on(market)
         return worth(self._rival_games[id(market)], offer, 1.0)[0]
