@@ -6,7 +6,6 @@ into cells instead.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 from scipy.special import log_softmax, ndtr, ndtri
@@ -65,7 +64,7 @@ class Factor:
 
         return self.kept((np.c_[low, sample.chances].tobytes(), loading), conditional)
 
-    def kept(self, key: object, table: Callable[[], Array]) -> Any:
+    def kept(self, key: object, table: Callable[[], Array]) -> Array:
         """A table by state and node. These are large, so only a few are remembered."""
         if key not in self._kept:
             if len(self._kept) >= _MOST_KEPT:

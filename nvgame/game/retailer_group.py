@@ -57,7 +57,7 @@ class RetailerGroup:
         below = self.factor.kept((self, powers), partial_moments)[:, demand.searchsorted(orders)]
         over = np.minimum(orders, demand[-1])[:, None] - centre
         return [
-            sum(comb(k, j) * over ** (k - j) * below[j] for j in range(k + 1))
+            below[k] + sum(comb(k, j) * over ** (k - j) * below[j] for j in range(k))
             for k in range(1, powers + 1)
         ]
 
@@ -69,8 +69,9 @@ def redrawn(groups: Sequence[RetailerGroup], check: int = 0) -> list[RetailerGro
         return [replace(group, draws=draws, seed=1) for group in groups]
     markets, loadings = [g.market.resampled(check) for g in groups], [g.loading for g in groups]
     factor = Factor(markets, loadings, groups[0].factor.tails, 1 + check / 4)
+    draws = draws // 4 + check  # Each check then has strata of its own.
     return [
-        RetailerGroup(factor, market, group.loading, group.numbers, draws // 4 + check, 1 + check)
+        RetailerGroup(factor, market, group.loading, group.numbers, draws, 1 + check)
         for group, market in zip(groups, markets, strict=True)
     ]
 
@@ -107,7 +108,8 @@ class GroupProfit:
             values, weights = self._values(split, orders), self.group.weights
             values -= (values @ (weights @ chances))[:, None]
             rising = np.cumprod(np.broadcast_to(values, (powers, *values.shape)), axis=0)
-            given, rows, scales = cumulants_of(rising @ weights), np.arange(len(orders)), 1.0
+            given = cumulants_of(rising @ weights)
+            rows, scales = np.arange(len(orders)), np.ones(1)
         else:
             orders, rows = np.unique(orders, return_inverse=True)
             given = cumulants_of(self.group.leftover_moments(orders, powers))
