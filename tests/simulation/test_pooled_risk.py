@@ -47,7 +47,7 @@ def unlike(count):
 
 def on_a_grid(correlation):
     """A store's profits under FIXED, their log chances given the factor, and the factor's own."""
-    scores, factor = np.linspace(-14, 8, 8801), np.linspace(-25, 8, 661)
+    scores, factor = np.linspace(-14, 8, 8801), np.linspace(-25, 8, 331)
     profits = 7 * np.minimum(DEMAND.ppf(special.ndtr(scores)), ORDER) - 2 * ORDER
     given = -((scores - correlation**0.5 * factor[:, None]) ** 2) / (2 - 2 * correlation)
     return profits, special.log_softmax(given, axis=1), special.log_softmax(-(factor**2) / 2)
