@@ -1,11 +1,12 @@
 """The players and the market that they play in."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit, cached
 from nvgame.game.firm import Firm, default_firm
+from nvgame.game.moves import Offer
 from nvgame.game.portfolio import Portfolio
 from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
@@ -29,6 +30,8 @@ class Game:
     """Where the retailer's relative target is fixed, if it must be the same with every supplier."""
     portfolio: Portfolio | None = None
     """The manufacturer's deals with its other retailers, if it ranks offers by its total."""
+    status_quo: Offer | None = field(default=None, init=False)
+    """The best free wholesale offer, where it has set the reservations. A changed game has none."""
 
     @cached
     def space(self, contract: Contract) -> TermSpace:

@@ -10,7 +10,7 @@ from nvgame.contracts import Contract, Terms
 from nvgame.core import InputError, Prices, Season
 from nvgame.core.tolerances import CLEAR, MET, TIE
 from nvgame.game.split import Split
-from nvgame.numerics import Array, Values
+from nvgame.numerics import Array, Values, clip
 
 FEE = "side_payment"
 
@@ -94,7 +94,7 @@ class TermSpace:
             low, high = self.span(name, terms)
             for end in (low, high):  # Rounding must not take a term off the end of its range.
                 value = np.where(np.abs(value - end) < 1e-14 * np.abs(values).max(), end, value)
-            terms[name] = np.clip(value, low, high)
+            terms[name] = clip(value, low, high)
         split = self.split(terms := terms | {FEE: wanted.fee})
         return (
             terms
@@ -152,7 +152,7 @@ class TermSpace:
         fits = self._has_room(second, {first: values}, self._slack)
         fits = np.flatnonzero(np.broadcast_to(fits, values.shape))
         inner = values[fits[[0, -1]]]
-        outer = values[np.clip(fits[[0, -1]] + [-1, 1], 0, len(values) - 1)]
+        outer = values[clip(fits[[0, -1]] + [-1, 1], 0, len(values) - 1)]
         for _ in range(0 if (inner == outer).all() else 60):
             middle = (inner + outer) / 2
             fitting = self._has_room(second, {first: middle}, 0)

@@ -1,6 +1,6 @@
 """Searches that solve many small problems in one array. They know no economics."""
 
-from nvgame.numerics.arrays import Array, Values
+from nvgame.numerics.arrays import Array, Values, clip
 from nvgame.numerics.lattice import normal_rule
 from nvgame.numerics.maximise import Goal, maximise
 from nvgame.numerics.ranking import Keys, Precision, best_index
@@ -13,6 +13,7 @@ __all__ = [
     "Precision",
     "Values",
     "best_index",
+    "clip",
     "kinked_root",
     "last_reached",
     "maximise",

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nvgame.numerics.arrays import Array
+from nvgame.numerics.arrays import Array, clip
 from nvgame.numerics.clear_peak import clear_peaks
 from nvgame.numerics.peaks import boundary, headroom, local_peaks, smooth_summit
 from nvgame.numerics.ranking import FAR, PROBE, Keys, Precision, rank, tidy
@@ -227,7 +227,7 @@ class _Search:
             return peaks
         step = PROBE * (peaks.right - peaks.left)
         points = np.stack([peaks.point - step, peaks.point, peaks.point + step], axis=1)
-        points = np.clip(points, peaks.left[:, None], peaks.right[:, None])
+        points = clip(points, peaks.left[:, None], peaks.right[:, None])
         winner, _ = self._rank(self._keys(peaks.problem, points), peaks.problem, points)
         sharp = (points[np.arange(len(points)), winner] == peaks.point) & np.isnan(peaks.boundary)
         self.finalists.append(peaks[sharp])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nvgame.numerics.arrays import Array
+from nvgame.numerics.arrays import Array, clip
 from nvgame.numerics.ranking import Precision
 
 
@@ -39,7 +39,7 @@ def smooth_summit(
     Interpolating over a wider stretch places it nearly to the rounding error itself.
     """
     last = points.shape[1] - 1
-    window = (rows[:, None], np.clip(columns, 2, last - 2)[:, None] + np.arange(-2, 3))
+    window = (rows[:, None], clip(columns, 2, last - 2)[:, None] + np.arange(-2, 3))
     centre = points[rows, columns]
     step = (points[window][:, -1] - points[window][:, 0]) / 4
     height = keys[-1][window]

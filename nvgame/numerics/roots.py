@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nvgame.numerics.arrays import Array
+from nvgame.numerics.arrays import Array, clip
 from nvgame.numerics.ranking import finite
 
 _LAST_STEP = 1e-11
@@ -55,7 +55,7 @@ def last_reached(
         reached = np.where(converged, new + step * (other - new), np.where(at_new >= 0, new, other))
         found = np.where(searching, reached, found)
         searching = searching & ~converged & (width > 2 * resolution)
-        step = np.clip(step, least, 1 - least)
+        step = clip(step, least, 1 - least)
     return found
 
 
@@ -71,7 +71,7 @@ def kinked_root(
     values = np.column_stack([finite(end) - near for end in at_ends])
     ends = np.tile([0.0, 1.0], (len(values), 1))
     rows, level = np.arange(len(values)), np.zeros(len(values), bool)
-    trial = np.clip(values[:, 0] / (values[:, 0] - values[:, 1]), 0.02, 0.98)
+    trial = clip(values[:, 0] / (values[:, 0] - values[:, 1]), 0.02, 0.98)
     for _ in range(_MOST_STEPS):
         value = finite(falling(rows, trial)) - near
         side = (value < -near).astype(int)

@@ -8,7 +8,7 @@ import numpy as np
 
 from nvgame.core import InputError, Number, Profit
 from nvgame.core.tolerances import TIE
-from nvgame.numerics import Array, Values, last_reached
+from nvgame.numerics import Array, Values, clip, last_reached
 from nvgame.preferences.preference import Preference
 
 _ALL_BUT_SURE = 1 - 1e-9
@@ -39,7 +39,7 @@ class _CVaRSatisficing(_Measure):
     lowest, highest, default_reservation, falls_steadily = -1.0, 1.0, 0.0, True
 
     def value(self, profit: Profit, level: Values) -> Array:
-        return profit.tail_mean(np.clip(level, -1, _ALL_BUT_SURE))
+        return profit.tail_mean(clip(level, -1, _ALL_BUT_SURE))
 
     def level(self, profit: Profit, target: float) -> Array:
         return _highest_position(lambda level: self.value(profit, level), profit, target)
@@ -77,7 +77,7 @@ class _Attainment(_Measure):
     lowest, highest, default_reservation, falls_steadily = 0.0, 1.0, 0.5, False
 
     def value(self, profit: Profit, level: Values) -> Array:
-        return profit.assured(np.clip(level, 0, 1))
+        return profit.assured(clip(level, 0, 1))
 
     def level(self, profit: Profit, target: float) -> Array:
         return profit.chance_of(target)

@@ -45,6 +45,8 @@ def best_terms(game: Game, contract: Contract) -> Offer:
 
     Where there are none, it is about the nearest miss, which one of the firms will turn down.
     """
+    if game.status_quo and contract.model_copy(update={"name": None}) == game.status_quo.contract:
+        return Offer(contract, game.status_quo.terms)  # It was the best under looser reservations.
     space = game.space(contract)
     require_limited_fee(game, contract)
     return as_offer(contract, _from_option(game, space) or _searched(game, space))

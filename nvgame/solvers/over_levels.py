@@ -19,28 +19,28 @@ from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array
 from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.face_search import Grids, edge_points, search_faces
 from nvgame.solvers.over_terms import is_borne_out
 from nvgame.solvers.participation import surplus_per_unit
 from nvgame.solvers.term_search import (
-    Axis,
     Evaluation,
     Ranking,
+    Span,
     TermArrays,
     flattened,
-    nested_search,
-    risk_axes,
     shaped,
 )
 
 
 def search_over_levels(game: Game, space: TermSpace, rank: Ranking) -> TermArrays | None:
     """None if the retailer's best response does not bear the result out."""
-    kinks = game.market.kinks
-    axes = risk_axes(space, int(np.clip(8 * kinks, 15, 1025)))
-    alone = not any(space.is_free(axis.name) for axis in axes)
-    grid = np.linspace(0, 1, 2 * int(np.clip(8 * kinks, 16, 512)) + 1 if alone else 13)
-    axes.append(Axis("level", _zero_to_two, grid))
-    keys, terms = nested_search(axes, partial(_leave, game, space, rank), {})
+    market, names = game.market, space.names[:-1]
+    spans: dict[str, Span] = {name: partial(space.span, name) for name in names}
+    spans["level"] = _zero_to_two
+    free = [*filter(space.is_free, names), "level"]
+    grids = Grids(edge_points(market, 33) | 1, (15, 9), (1.0, 0.0) if market.kinks else ())
+    keys, terms = search_faces(spans, free, partial(_leave, game, space, rank), grids)
+    del terms["level"]
     return terms if is_borne_out(game, space, rank, keys, terms) else None
 
 
@@ -53,7 +53,7 @@ def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Ev
     """Positions up to 1 run from the reservation to the top level, and on to 2 the lowest price."""
     market, firm, name = game.market, game.retailer, str(space.contract.unit_price)
     terms, shape = flattened(given)
-    position = terms.pop("level")
+    position = terms["level"]
     low, high = (end + 0 * position for end in space.span(name, terms))
     terms[FEE] = space.least_fee + 0 * position
     cheapest, dearer = (space.split(terms | {name: low + more}) for more in (0, market.price))

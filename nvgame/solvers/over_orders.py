@@ -18,12 +18,19 @@ import numpy as np
 from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Array, Keys, maximise
+from nvgame.numerics import Array, Keys, clip, maximise
 from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.over_terms import is_borne_out
 from nvgame.solvers.settings import OFFERS, few_orders
-from nvgame.solvers.term_search import Evaluation, Ranking, TermArrays, nested_search, risk_axes
+from nvgame.solvers.term_search import (
+    Axis,
+    Evaluation,
+    Ranking,
+    TermArrays,
+    nested_search,
+    positions,
+)
 
 _MOST_REPEATS = 12
 
@@ -45,7 +52,8 @@ def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArray
 def _best_order(
     game: Game, space: TermSpace, induce: Callable[[TermArrays], Evaluation]
 ) -> Evaluation:
-    market, axes = game.market, risk_axes(space, 15)
+    market = game.market
+    axes = [Axis(name, partial(space.span, name), positions(15)) for name in space.names[:-1]]
 
     def goal(_: Array, orders: Array) -> Keys:
         return nested_search(axes, induce, {"order": orders})[0]
@@ -97,9 +105,7 @@ def _induce(
         slack = surplus - owed + noise * (np.abs(weights).sum(axis=0) > 2)
         rising = slopes > CLEAR * distances
         step = np.where(rising, slack / np.where(rising, slopes, 1), np.inf).min(axis=-1)
-        step = (
-            np.clip(price + step, low, np.where(step < market.price / NOISE, high, limit)) - price
-        )
+        step = clip(price + step, low, np.where(step < market.price / NOISE, high, limit)) - price
         price, before = np.minimum(price + step, high), surplus
         if cash or np.abs(step).max() < OFFER_TIE * market.price:
             surplus = surplus - step[..., None] * slopes
@@ -107,7 +113,7 @@ def _induce(
         surplus, far = surplus_at(price), np.abs(step[..., None]) > 1e-4 * market.price
         slopes = np.where(far, (before - surplus) / np.where(far, step[..., None], 1), slopes)
     spare = surplus[..., 0] - firm.premium
-    fee = np.clip(spare + FAR * (level is None), least_fee, most_fee)
+    fee = clip(spare + FAR * (level is None), least_fee, most_fee)
     unmet = np.maximum((owed - surplus - 2 * noise) / distances, 0).max(axis=-1)
     terms |= {name: price, FEE: fee}
     slack, *keys = rank(game.manufacturer_profit(space.split(terms), order))
@@ -141,7 +147,7 @@ def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array
             [order - left, order - 2 * left, order + right, order + 2 * right],
             near if len(kinks) else [],
         )
-    points = np.clip(np.concatenate([order, *beside, *near, rivals + 0 * order], axis=-1), 0, top)
+    points = clip(np.concatenate([order, *beside, *near, rivals + 0 * order], axis=-1), 0, top)
     weights = -np.eye(points.shape[-1])
     weights[0] = 1
     distances = np.maximum(np.abs(points - order), TINY)

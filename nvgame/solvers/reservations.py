@@ -31,7 +31,10 @@ def set_up(
         market, default_firm(market, first, manufacturer=True), default_firm(market, second)
     )
     firms = _reserved(game, first_rule, 1), _reserved(game, second_rule, 0)
-    return Game(market, *firms, home=home, **rules)
+    reserved = Game(market, *firms, home=home, **rules)
+    if {first_rule, second_rule} - {None} == {"wholesale"} and reserved.fixed_order is None:
+        object.__setattr__(reserved, "status_quo", wholesale_deal(game)[0])
+    return reserved
 
 
 @cached

@@ -1,7 +1,6 @@
 """A search over terms, one inside another."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from nvgame.contracts import Terms
 from nvgame.core import Profit
 from nvgame.core.tolerances import OFFER_TIE
-from nvgame.game.terms import TermSpace
 from nvgame.numerics import Array, Keys, Precision, maximise
 from nvgame.solvers.settings import OFFERS
 
@@ -71,12 +69,6 @@ def flattened(terms: TermArrays) -> tuple[TermArrays, tuple[int, ...]]:
 
 def shaped(keys: Keys, shape: tuple[int, ...]) -> Keys:
     return [np.reshape(key, shape) if np.size(key) > 1 else key for key in keys]
-
-
-def risk_axes(space: TermSpace, points: int) -> list[Axis]:
-    """The terms that move risk between the firms: all but the unit price and the side payment."""
-    names = [name for name in space.names if name != space.contract.unit_price]
-    return [Axis(name, partial(space.span, name), positions(points)) for name in names]
 
 
 def positions(points: int) -> Array:

@@ -8,8 +8,16 @@ import numpy as np
 from scipy.special import ndtr
 
 from nvgame.core import InputError
-from nvgame.market.sales.table import NODES, WEIGHTS, DemandTable, fit, log_sum_between, thinned
-from nvgame.numerics import Array, Values
+from nvgame.market.sales.table import (
+    NODES,
+    WEIGHTS,
+    DemandTable,
+    fit,
+    log_cumsum,
+    log_sum_between,
+    thinned,
+)
+from nvgame.numerics import Array, Values, clip
 
 _TAIL = 1e-12
 """The chance of demand beyond the end of an unbounded law's table."""
@@ -42,20 +50,20 @@ class ContinuousTable(DemandTable):
         self._knot_chances = np.maximum.accumulate(np.r_[self._at_zero, below[inside], 1])
 
     def cdf(self, amount: Values) -> Array:
-        inside = np.clip(self._below(np.clip(amount, 0, self.highest)), 0, 1)
+        inside = clip(self._below(clip(amount, 0, self.highest)), 0, 1)
         return np.where(amount >= self.highest, 1.0, np.where(amount < self.lowest, 0.0, inside))
 
     def chance_of(self, amount: Values) -> Array:
-        inside = np.clip(self._above(np.clip(amount, 0, self.highest)), 0, 1)
+        inside = clip(self._above(clip(amount, 0, self.highest)), 0, 1)
         return np.where(amount <= self.lowest, 1.0, np.where(amount > self.highest, 0.0, inside))
 
     def quantile(self, probability: Values) -> Array:
-        cell = np.clip(np.searchsorted(self._knot_chances, probability), 1, len(self._knots) - 1)
+        cell = clip(np.searchsorted(self._knot_chances, probability), 1, len(self._knots) - 1)
         left, right = self._knots[cell - 1], self._knots[cell]
         amount = np.interp(probability, self._knot_chances, self._knots)
         for _ in range(2):  # Newton's method, from a start that is already close.
             step = (self._below(amount) - probability) / np.maximum(self._density(amount), 1e-290)
-            amount = np.clip(amount - step, left, right)
+            amount = clip(amount - step, left, right)
         amount = np.where(probability >= 1, self.highest, amount)
         return np.where(probability <= self._at_zero, self.lowest, amount)
 
@@ -69,12 +77,12 @@ class ContinuousTable(DemandTable):
         begun = self._part_of_panel(self.edges[panel], orders)
         mass = self._mass_before[panel] + sold_out + (begun[1].sum(axis=-1) if begun else 0)
         with np.errstate(divide="ignore"):
-            log_sold_out, log_mass = np.log(sold_out), np.log(mass)
+            log_sold_out, log_mass, log_at_zero = map(np.log, (sold_out, mass, self._at_zero))
 
         def at(rate: Array) -> Array:
             rates, which = np.unique(rate, return_inverse=True)
-            with np.errstate(divide="ignore"):
-                before = self._log_sums_before(rates, used)[which.reshape(rate.shape), panel]
+            logs = np.hstack([np.full((len(rates), 1), log_at_zero), self._log_panels(rates, used)])
+            before = log_cumsum(logs)[which.reshape(rate.shape), panel]
             total = np.logaddexp(before, log_sold_out - rate * (orders - self.lowest))
             return (np.logaddexp(total, self._log_sum(rate, *begun)) if begun else total) - log_mass
 
@@ -85,27 +93,23 @@ class ContinuousTable(DemandTable):
         last = np.maximum(np.searchsorted(self.edges, high, side="right") - 1, first)
         start = np.minimum(self.edges[first], high)
         rates, which = np.unique(rate, return_inverse=True)
-        logs = self._log_sum(rates[:, None], self._nodes, self._masses)
+        logs = self._log_panels(rates, len(self._nodes))
         total = log_sum_between(logs, which.reshape(rate.shape), first, last)
         for ends in ((low, start), (np.minimum(self.edges[last], high), high)):
             if part := self._part_of_panel(*ends):
                 total = np.logaddexp(total, self._log_sum(rate, *part))
         return total
 
-    def _log_sums_before(self, rates: Array, panels: int) -> Array:
-        """For each rate and each of the first edges, ln E[exp(-rate (D - lowest)); D <= edge]."""
-        nodes, masses = self._nodes[:panels], self._masses[:panels]
-        terms = np.full((len(rates), panels + 1), self._at_zero)
-        # Plain sums are several times faster, and safe while no exponential overflows.
-        wild = np.abs(rates) * (self.edges[panels] - self.lowest) > 500
-        scaled = np.multiply.outer(np.maximum(nodes - self.lowest, 0), np.where(wild, 0, -rates))
-        terms[:, 1:] = (masses[:, None] @ np.exp(scaled, out=scaled))[:, 0].T
-        sums = np.log(np.cumsum(terms, axis=1))
-        if wild.any():
-            logs = np.log(terms[wild])
-            logs[:, 1:] = self._log_sum(rates[wild, None], nodes, masses)
-            sums[wild] = np.logaddexp.accumulate(logs, axis=1)
-        return sums
+    def _log_panels(self, rates: Array, panels: int) -> Array:
+        """For each rate and each of the first panels, ln E[exp(-rate (D - lowest)); the panel]."""
+        nodes, masses = self._nodes[:panels], self._masses[:panels, None]
+        logs = np.empty((len(rates), panels))
+        for chosen, heaviest in ((rates > 0, nodes[:, :1]), (rates <= 0, nodes[:, -1:])):
+            scaled = np.multiply.outer(heaviest - nodes, rates[chosen])
+            with np.errstate(divide="ignore"):
+                sums = np.log((masses @ np.exp(scaled, out=scaled))[:, 0])
+            logs[chosen] = (sums - (heaviest - self.lowest) * rates[chosen]).T
+        return logs
 
     def _part_of_panel(self, start: Array, end: Array) -> tuple[Array, Array] | None:
         """Nodes and masses between two amounts in one panel, unless there is nothing between."""

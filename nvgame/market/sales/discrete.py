@@ -7,7 +7,7 @@ import numpy as np
 
 from nvgame.core import InputError
 from nvgame.core.tolerances import TIE
-from nvgame.market.sales.table import DemandTable, log_sum_between, thinned
+from nvgame.market.sales.table import DemandTable, log_cumsum, log_sum_between, thinned
 from nvgame.numerics import Array, Values
 
 _MOST_VALUES = 1_000_000
@@ -57,7 +57,7 @@ class DiscreteTable(DemandTable):
             rates, which = np.unique(rate, return_inverse=True)
             terms = np.full((len(rates), used + 1), -np.inf)
             terms[:, 1:] = log_chances - np.outer(rates, rises)
-            unsold = np.logaddexp.accumulate(terms, axis=1)[which.reshape(rate.shape), passed]
+            unsold = log_cumsum(terms)[which.reshape(rate.shape), passed]
             return np.logaddexp(unsold, log_sold_out - rate * (orders - self.lowest))
 
         return at

@@ -8,7 +8,7 @@ import numpy as np
 from nvgame.core import Profit
 from nvgame.core.tolerances import TIE
 from nvgame.market.sales.table import DemandTable
-from nvgame.numerics import Array, Values
+from nvgame.numerics import Array, Values, clip
 
 GENTLE = 1e-3
 """Below this aversion times the range of sales, a series beats the logarithm's rounding error."""
@@ -56,7 +56,7 @@ class OrderSales:
         if not worst.all():
             beyond = np.maximum(self.mean - demand.expected_sales(edge), 0)
             upper = np.where(level == -1, self._most, edge + beyond / mass)
-        return np.clip(np.where(worst, lower, upper), least, self._most)
+        return clip(np.where(worst, lower, upper), least, self._most)
 
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
         rate, lowest = np.asarray(risk_aversion, float), self._demand.lowest
@@ -66,7 +66,7 @@ class OrderSales:
             value = lowest - self._log_laplace(rate) / np.where(rate, rate, 1)
         if gentle.any():
             value = np.where(gentle, cumulant_series(self, rate), value)
-        return np.clip(value, np.minimum(lowest, self._most), self._most)
+        return clip(value, np.minimum(lowest, self._most), self._most)
 
     def chance_of(self, amount: Values) -> Array:
         return np.where(amount <= self._most, self._demand.chance_of(amount), 0.0)

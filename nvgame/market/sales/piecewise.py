@@ -17,9 +17,11 @@ from nvgame.core import Profit
 from nvgame.core.tolerances import NOISE, TIE, TINY
 from nvgame.market.sales.order_sales import GENTLE, OrderSales, cumulant_series, signed_third
 from nvgame.market.sales.table import DemandTable
-from nvgame.numerics import Array, Values, last_reached
+from nvgame.numerics import Array, Values, clip, last_reached
 
 _MOST_STEPS = 60
+_MOST_SORTED = 200
+"""Up to so many values of demand, sorting finds a quantile sooner than bisection does."""
 
 
 @dataclass(frozen=True)
@@ -80,12 +82,12 @@ class PiecewiseProfit(Profit):
             beyond = np.log(1 - demand.cdf(self.knots[..., -1])) - rate * self._values[..., -1]
             ends = np.logaddexp(np.log(demand.cdf(0.0)), beyond)
         logs = np.logaddexp(np.logaddexp.reduce(pieces - rate[..., None] * at_lowest, -1), ends)
-        value = np.clip(-logs / np.where(rate, rate, 1), *self._range) + self.sure
+        value = clip(-logs / np.where(rate, rate, 1), *self._range) + self.sure
         return np.where(np.abs(rate) * self.sd < GENTLE, cumulant_series(self, rate), value)
 
     def chance_of(self, amount: Values) -> Array:
         slack = NOISE * (np.abs(amount) + np.abs(self.sure))
-        return np.clip(1 - self._below(np.asarray(amount - self.sure - slack))[0], 0, 1)
+        return clip(1 - self._below(np.asarray(amount - self.sure - slack))[0], 0, 1)
 
     def assured(self, probability: Values) -> Array:
         if (self.slopes >= 0).all():
@@ -93,6 +95,14 @@ class PiecewiseProfit(Profit):
             return self._sum(np.minimum(self.knots, demand)) + self.sure
         low, high = self._range
         allowed = np.where(np.less(probability, 1), 1 - probability + TIE, 0)
+        if 0 < len(steps := self.demand.steps) <= _MOST_SORTED:
+            values = clip(
+                steps[:, None] - self.knots[..., None, :-1], 0, np.diff(self.knots)[..., None, :]
+            )
+            values = np.vecdot(self.slopes[..., None, :], values)
+            chances = np.diff(self.demand.cdf(steps), prepend=0)[np.argsort(values)]
+            reached = np.cumsum(chances, axis=-1) - chances <= allowed[..., None]
+            return np.where(reached, np.sort(values), -np.inf).max(axis=-1) + self.sure
         share = last_reached(lambda at: allowed - self._below(low + at * (high - low))[0], 0, 1)
         return np.where(allowed, low + share * (high - low), low) + self.sure
 
@@ -172,12 +182,12 @@ class PiecewiseProfit(Profit):
         for _ in range(_MOST_STEPS):
             width, rise, gain = high - low
             rise = np.maximum(rise, TINY)
-            cross = np.clip((high[1] * width - gain) / rise, 0, width)
+            cross = clip((high[1] * width - gain) / rise, 0, width)
             if (low[0] + cross - (low[2] + low[1] * cross) / mass - best <= enough).all():
                 break
             # The slope's secant, bent so that it has the right integral.
-            share = np.clip((mass - low[1]) / rise, 0, 1)
-            bend = np.clip(6 * cross / np.maximum(width, TINY) - 3, -1, 1)
+            share = clip((mass - low[1]) / rise, 0, 1)
+            bend = clip(6 * cross / np.maximum(width, TINY) - 3, -1, 1)
             trials = low[0] + np.array([cross, width * share * (1 + bend * (1 - share))])
             for trial in np.array([trials, *self._below(trials)]).swapaxes(0, 1):
                 best = np.maximum(best, trial[0] - trial[2] / mass)

@@ -11,7 +11,9 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.interpolate import PPoly
 
+from nvgame.core.tolerances import TINY
 from nvgame.numerics import Array, Values
+from nvgame.numerics.ranking import FAR
 
 
 @cache
@@ -124,14 +126,25 @@ def thinned(points: Array, gap: float, kept: Array) -> Array:
     return np.union1d(kept, chosen)
 
 
+def log_cumsum(logs: Array) -> Array:
+    """ln of each row's running sum of exp(logs). Plain sums are faster, unless they underflow."""
+    top = np.maximum(logs.max(axis=1, keepdims=True), -FAR)
+    sums = np.cumsum(np.exp(logs - top), axis=1)
+    with np.errstate(divide="ignore"):
+        found = np.log(sums) + top
+    if (wide := ((sums < TINY) & (logs > -np.inf)).any(axis=1)).any():
+        found[wide] = np.logaddexp.accumulate(logs[wide], axis=1)
+    return found
+
+
 def log_sum_between(logs: Array, rows: Array, first: Array, last: Array) -> Array:
     """ln of the sum of exp(logs[row, first:last]).
 
     It is a difference of running sums, taken from the end at which they are the smaller.
     """
     logs = np.pad(logs, ((0, 0), (1, 1)), constant_values=-np.inf)
-    before = np.logaddexp.accumulate(logs, axis=1)
-    after = np.logaddexp.accumulate(logs[:, :0:-1], axis=1)[:, ::-1]
+    before = log_cumsum(logs)
+    after = log_cumsum(logs[:, :0:-1])[:, ::-1]
     whole = np.minimum(before[rows, last], after[rows, first])
     part = np.where(whole == before[rows, last], before[rows, first], after[rows, last])
     with np.errstate(all="ignore"):
