@@ -94,8 +94,12 @@ def tail_warnings(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
     """Warn of a score that hangs on where a table cuts off an endless loss."""
     rare = isinstance(profit, StateProfit) and profit.payoffs.chances.min() < _RARE
     if isinstance(profit, StateProfit | PiecewiseProfit) and (rare or _endless(profit)):
-        whole, floored = profit.floored(0), profit.floored(_RARE)
-        if not abs(money_gain(firm, whole, floored)) < 1e-3 * firm.money:
+        whole = profit.floored(0)
+        rare_part, rarest_part = (
+            abs(money_gain(firm, whole, profit.floored(chance))) for chance in (_RARE, _RARE / 100)
+        )
+        # If the rarest weigh the most, those beyond the table weigh more still.
+        if not rare_part < 1e-3 * firm.money or rarest_part > rare_part / 2:
             yield (
                 f"The {role}'s score hangs on losses that come less than once in a billion "
                 "seasons, which the table cuts off. Its true score is lower, perhaps without "

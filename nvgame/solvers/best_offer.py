@@ -71,16 +71,13 @@ def method_for(
     preference, nothing = firm.preference, market.chain_profit(0.0)
     if contract.unit_price is None or not space.is_free(contract.unit_price):
         return search_over_terms
-    if preference.excesses(nothing, 0.0) or is_coarse(market, [firm], contract):
+    if not market.sure_delivery or is_coarse(market, [firm], contract):
+        return search_over_terms
+    if preference.excesses(nothing, 0.0):  # A bound ties the order down, whatever the price.
         return search_over_terms
     if preference.cash_additive:
         return search_over_orders
-    if (
-        preference.level_range
-        and contract.linear
-        and market.sure_delivery
-        and not space.is_free(FEE)
-    ):
+    if preference.level_range and contract.linear and not space.is_free(FEE):
         # Its level must hang on the price, which it does not if ordering nothing is enough.
         within = preference.level_range[0] < firm.reservation < preference.level_range[1]
         if within and preference.surplus(nothing + -space.least_fee, firm.reservation) < 0:

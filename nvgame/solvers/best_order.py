@@ -133,12 +133,16 @@ def owner_problem(market: Market, firm: Firm) -> OrderProblems:
     return retailer_problems(Game(market, firm, firm), owner)
 
 
-def best_orders(game: Game, split: Split) -> Array:
-    """The retailer's best orders: among equals the manufacturer's favourite, then the smallest."""
+def best_orders(game: Game, split: Split, stake: Array | None = None) -> Array:
+    """The retailer's best orders: among equals the manufacturer's favourite, then the smallest.
+
+    Ties are judged against the `stake`, by default the retailer's turnover.
+    """
 
     def manufacturer_likes(rows: Array, orders: Array) -> Keys:
         profit = game.manufacturer_profit(split[rows], orders)
         return [-game.manufacturer.violation(profit), *game.manufacturer.utility(profit)]
 
     problems = retailer_problems(game, split)
-    return replace(problems, tiebreak=manufacturer_likes).best()
+    stake = problems.stake if stake is None else stake
+    return replace(problems, tiebreak=manufacturer_likes, stake=stake).best()

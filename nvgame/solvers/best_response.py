@@ -70,7 +70,7 @@ def _exact(game: Game, offer: Offer, order: float) -> float:
 
     # A sample has a least demand above zero, and so a crumb of an order that is free of risk.
     unit = game.retailer.money if game.retailer.preference.cash_additive else 0.0
-    if order <= near and gain(0) >= -TIE * unit:
+    if order <= 10 * near and gain(0) >= -TIE * unit:
         return 0.0
     kinks = np.r_[market.reach.lowest, market.reach.steps]
     kink = float(kinks[np.argmin(np.abs(kinks - order))])

@@ -92,7 +92,7 @@ def _induce(
         return np.maximum(firm.preference.surplus(profit, level or 0.0), -FAR) @ weights
 
     price, surplus = low, surplus_at(low)
-    if cash := market.sure_delivery and space.contract.linear:
+    if cash := space.contract.linear:
         dearer = space.split(wide | {name: np.stack([low, low + market.price], axis=-1)})
         slopes = np.diff(dearer.per_unit) / market.price * (points @ weights)
     else:  # The price moves risk too, so the constraints are solved by the secant method.

@@ -57,4 +57,4 @@ def few_orders(market: Market, most_kinks: int) -> Array:
         np.isin(orders, np.r_[np.floor(steps), np.ceil(steps)] if market.whole_units else steps)
     ]
     spread = np.r_[orders[:: len(orders) // 36 + 1], orders[-1]]
-    return np.union1d(spread, kinks[:: len(kinks) // most_kinks + 1])
+    return np.union1d(spread, kinks[:: max(len(kinks) - 1, 0) // most_kinks + 1])

@@ -67,22 +67,13 @@ class ProportionalDeals:
         return "the best sharing of risk"
 
     def _played(self, shares: Array) -> tuple[Split, Array]:
-        split = Split.proportional(self.game.market.prices, shares)
-        low, high = self.fee_bounds
+        market, (low, high) = self.game.market, self.fee_bounds
+        split = Split.proportional(market.prices, shares)
         fee = np.clip(reservation_fee(self.game, split), low, high) if low < high else low
         split = replace(split, fee=split.fee + fee)
-        market, retailer = self.game.market, self.game.retailer
-        orders = best_orders(self.game, split)
-        if self.game.fixed_order is not None or not retailer.preference.cash_additive:
-            return split, orders
-        # Beside a bound, the search stops at an order that ties with the best to a share of
-        # revenue. At a thin margin that is more than _EXACT of profit, so try the chain's own best.
-        found, ideal = (
-            retailer.preference.score(split.retailer_profit(market, each))
-            for each in (orders, np.full(len(shares), market.best_order))
-        )
-        better = ideal > found + SHARING.tolerance * shares * retailer.money
-        return split, np.where(better, market.best_order, orders)
+        # At a thin margin, a tie on the scale of turnover would be a real gap in profit.
+        stake = (shares + 0.01) * market.typical_profit + np.abs(split.fee)
+        return split, best_orders(self.game, split, stake)
 
     def _violations(self, split: Split, orders: Array) -> Array:
         bought, earned = split.profits(self.game.market, orders)

@@ -189,7 +189,8 @@ def test_a_target_firm_gives_up_its_score_less_its_target():
     wholesale, buyback = nvgame.solve("target").outcomes
     assert wholesale.retailer.mean == pytest.approx(132)
     assert wholesale.pareto_gap == pytest.approx(440 - 132 - wholesale.manufacturer.mean)
-    assert buyback.coordinated
+    # No cash is left, but the neutral manufacturer could make the target sure at no cost.
+    assert (buyback.pareto_gap, buyback.coordinated) == (0, False)
 
 
 def test_an_order_at_the_search_limit_is_flagged():
@@ -307,3 +308,11 @@ def test_an_order_at_the_far_end_of_a_bound_is_found_where_the_score_rises_steep
     shares = {"kind": "proportional", "retailer_share": 0.16546}
     found = outcome(shares, given, retailer={"preference": skewed})
     assert found.order == pytest.approx(130.99, abs=0.01)
+
+
+def test_every_value_of_a_discrete_law_is_tried_as_an_order():
+    """This hopeful retailer never orders between two values, so none is found from another."""
+    table = market({"kind": "poisson", "mean": 59.6}, 1.144, 0.608, 0, emergency_cost=1.446)
+    retailer = {"preference": nvgame.CVaR(level=-0.31)}
+    found = outcome({"kind": "wholesale", "side_payment": -1}, table, retailer=retailer)
+    assert found.order == 57
