@@ -1,19 +1,27 @@
-"""Solving games, against the same work done the plain way."""
+"""Thirteen ordinary jobs, and the demo, against one game solved the plain way in SciPy."""
 
 import json
 import math
 import os
 import subprocess
 
+import numpy as np
 from scipy import integrate, optimize, stats
 from timing import Comparison, fastest
 
 import nvgame
 
 MARKET = {"price": 10, "cost": 4, "salvage": 1, "demand": {"kind": "gamma", "mean": 100, "sd": 30}}
-AVERSION = 0.005
-MVSK = {"preference": {"kind": "mvsk", "risk_aversion": AVERSION}}
-MV = {"preference": {"kind": "mean_variance", "variance_aversion": 0.001}}
+WEIGHTS = {"variance_aversion": 0.004, "skewness_seeking": 1e-5, "kurtosis_aversion": 2e-8}
+MVSK, CVAR = {"kind": "mvsk", **WEIGHTS}, {"kind": "cvar", "level": 0.5}
+MV = {"kind": "mean_variance", "variance_aversion": 0.002}
+DAYS = np.random.default_rng(0).negative_binomial(6, 0.21, 765).tolist()  # Made up.
+BOUNDED = [
+    "wholesale",
+    {"kind": "revenue_sharing", "retailer_share": [0.6, 1]},
+    {"kind": "buyback", "buyback_price": [1, 7]},
+    "option",
+]
 STOCKPYL = """
 import json, timeit
 from scipy import stats
@@ -24,30 +32,58 @@ print(json.dumps([min(timeit.repeat(work, number=1, repeat=30)), *map(float, wor
 
 
 def plain_wholesale_price() -> float:
-    """`quad` for the moments, inside nested `minimize_scalar`."""
-    law = stats.gamma(100 / 9, scale=9)
+    """An MVSK retailer and a neutral manufacturer: `quad` inside nested `minimize_scalar`."""
+    law, (second, third, fourth) = stats.gamma(6.25, scale=16), WEIGHTS.values()
 
     def score(order: float, price: float) -> float:
-        def expected(of) -> float:
-            short = integrate.quad(lambda d: of(9 * d - (price - 1) * order) * law.pdf(d), 0, order)
-            return short[0] + of((10 - price) * order) * law.sf(order)
+        def loss(power: int) -> float:  # E[(9 (order - D)+) ** power], by parts.
+            area = integrate.quad(lambda d: (order - d) ** (power - 1) * law.cdf(d), 0, order)[0]
+            return power * 9**power * area
 
-        mean = expected(lambda profit: profit)
-        m2, m3, m4 = (expected(lambda profit, k=k: (profit - mean) ** k) for k in (2, 3, 4))
-        return mean - AVERSION / 2 * m2 + AVERSION**2 / 6 * m3 - AVERSION**3 / 24 * m4
+        l1, l2, l3, l4 = map(loss, (1, 2, 3, 4))
+        m2, m3 = l2 - l1**2, 3 * l1 * l2 - l3 - 2 * l1**3
+        m4 = l4 - 4 * l1 * l3 + 6 * l1**2 * l2 - 3 * l1**4
+        return (10 - price) * order - l1 - second * m2 + third * m3 - fourth * m4
 
     def order(price: float) -> float:
-        return optimize.minimize_scalar(lambda q: -score(q, price), bounds=(0, 300)).x
+        return optimize.minimize_scalar(lambda q: -score(q, price), bounds=(0, law.ppf(0.999))).x
 
     return optimize.minimize_scalar(lambda w: (4 - w) * order(w), bounds=(4, 10)).x
 
 
-def game(retailer: dict, **tables: object):
-    return lambda: nvgame.solve({"market": MARKET, "retailer": retailer, **tables}).outcomes
+def job(retailer: dict, contracts=None, call=nvgame.solve, play=None, network=None, **market):
+    """From a dict and a new law to the result, with an MV manufacturer."""
+    scenario = {
+        "market": MARKET | {"demand": MARKET["demand"] | {"sd": 40}} | market,
+        "retailer": {"preference": retailer, "reservation": "wholesale"},
+        "manufacturer": {"preference": MV},
+    }
+    given = {"contracts": contracts, "play": play, "network": network}
+    return lambda: call(scenario | {key: table for key, table in given.items() if table})
 
 
-def target(measure: str) -> dict:
-    return {"preference": {"kind": "target", "measure": measure, "target_share": 0.3}}
+def jobs():
+    """Each job's name, work and goal."""
+    history = {"kind": "history", "observations": DAYS}
+    stores = [{"name": "a"}, {"name": "b", "market": {"price": 12}}]
+    yield "One MVSK wholesale game", job(MVSK, ["wholesale"]), 0.01
+    yield "Four free contracts", job(MVSK), 0.04
+    yield "Four bounded contracts, whole units", job(MVSK, BOUNDED, whole_units=True), 0.12
+    yield "Four bounded contracts, 765 days", job(MVSK, BOUNDED, demand=history), 0.12
+    for measure, goal in (("cvar", 0.12), ("entropic", 0.25)):
+        target = {"kind": "target", "measure": measure, "target_share": 0.1}
+        yield f"Four contracts, {measure} target", job(target), goal
+    yield "Four contracts, CVaR, stockout penalty", job(CVAR, emergency_cost=13), 0.5
+    yield "Quantity flexibility, CVaR", job(CVAR, ["quantity_flexibility"]), 0.5
+    kept = {"kind": "beta", "mean": 0.85, "sd": 0.1}
+    yield "Four contracts, CVaR, random yield", job(CVAR, supply_yield=kept), 3
+    yield "Compare, 765 days", job(MVSK, call=nvgame.compare, demand=history), 0.3
+    haggling = {"protocol": "alternating_offers"}
+    yield "Alternating offers, buyback", job(CVAR, ["buyback"], play=haggling), 0.4
+    yield "The bargaining study", job(CVAR, call=nvgame.bargaining), 2
+    network = {"correlation": 0.3, "retailers": stores}
+    yield "Two unlike stores, pooled risk", job(MV, ["buyback"], network=network), 2
+    yield "The demo's four contracts", lambda: nvgame.solve("demo"), None
 
 
 def neutral_order(**changes: object) -> tuple[float, float]:
@@ -56,19 +92,11 @@ def neutral_order(**changes: object) -> tuple[float, float]:
 
 
 def comparisons():
-    quick = [game(MVSK, contracts=["wholesale"]), game(MVSK, manufacturer=MV)]
-    slow = [game(target(measure), manufacturer=MV) for measure in ("cvar", "entropic")]
-    (plain, price), *found = fastest(plain_wholesale_price, *slow, *quick * 3, repeats=7)
-    (one, (outcome,)), (four, outcomes) = (
-        min(found[2 + n :: 2], key=lambda f: f[0]) for n in (0, 1)
-    )
-    assert math.isclose(outcome.terms["wholesale_price"], price, rel_tol=1e-4)
-    assert outcomes[0].terms == outcome.terms
-    against = "the plain wholesale game"
-    yield Comparison("An MVSK wholesale game, from dict to verdict", against, one, plain, 1 / 100)
-    yield Comparison("All four contracts, MV manufacturer", against, four, plain, 1 / 20)
-    for (taken, _), measure in zip(found, ("a CVaR", "an entropic"), strict=False):
-        yield Comparison(f"The same with {measure} target", against, taken, plain, 1)
+    names, works, goals = zip(*jobs(), strict=True)
+    (plain, price), *found = fastest(plain_wholesale_price, *works)
+    assert math.isclose(found[0][1].outcomes[0].terms["wholesale_price"], price, rel_tol=1e-4)
+    for name, (taken, _), goal in zip(names, found, goals, strict=True):
+        yield Comparison(name, "the plain game", taken, plain, goal)
 
     if python := os.environ.get("STOCKPYL_PYTHON"):
         other, order, cost = json.loads(subprocess.check_output([python, "-c", STOCKPYL]))

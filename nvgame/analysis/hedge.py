@@ -1,6 +1,7 @@
 """The retailer's hedge in a deal."""
 
 from nvgame.core import Season, cached
+from nvgame.core.tolerances import MET, SEARCHED
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer, deal_split, realised
 from nvgame.game.outcome import FirmOutcome, Hedge, Position
@@ -34,13 +35,13 @@ def hedge_outcome(game: Game, deal: Offer | None, order: float) -> Hedge | None:
         )
         for held in holdings(game, deal, order)
     )
-    risky = bare.sd > 1e-9 * market.typical_profit
+    risky = bare.sd > MET / 10 * market.typical_profit
     with_hedge, without = (float(game.retailer.utility(profit)[0]) for profit in (hedged, bare))
     return Hedge(
         positions=positions,
         variance_removed=max(float(1 - hedged.variance / bare.variance), 0.0) if risky else 0.0,
         unhedged=FirmOutcome.of(preference, bare),
-        lowers_score=with_hedge < without - 1e-7,
+        lowers_score=with_hedge < without - SEARCHED,
         best_for_preference=preference.as_mean_variance() == preference
-        and with_hedge >= without - 1e-7,
+        and with_hedge >= without - SEARCHED,
     )

@@ -1,4 +1,4 @@
-"""The numerical error of a result that rests on quadrature."""
+"""The numerical error of a result that rests on quadrature, or on a coarse search."""
 
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from nvgame.game.game import Game
 from nvgame.game.outcome import NumericalError
 from nvgame.game.split import Split, is_exact
 from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.settings import is_coarse
 
 _CHECKS = 3
 
@@ -23,10 +24,12 @@ def numerical_error(
     With `reorder` the order is the retailer's best, and is found again on each rule. The second
     answer is the most that the gap moves with the order held, which a verdict must allow for.
     """
-    market = game.market
-    if is_exact(market, split.curve) or not market.state_table.sample.dimensions:
+    market, firms = game.market, (game.retailer, game.manufacturer)
+    if is_exact(market, split.curve):
         return None, 0.0
-    firms, profits = (game.retailer, game.manufacturer), split.profits(market, order)
+    if not (market.state_table.sample.dimensions or is_coarse(market, firms, split.curve)):
+        return None, 0.0
+    profits = split.profits(market, order)
     floors = [ScoreFloor.of(firm, own) for firm, own in zip(firms, profits, strict=True)]
     moves = []
     for check in _resampled(game):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.core import Profit, cached
+from nvgame.core.tolerances import MET
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
@@ -13,7 +14,7 @@ from nvgame.solvers.risk_sharing import SHARING, best_sharing
 
 _CLEARLY = 1e-3
 """A clear rise in a score, on the `comparable` scale."""
-_FREE = 1e-9
+_FREE = MET / 10
 """A cost below this share of the chain's profit is rounding error. At a true optimum a clear rise
 costs about _CLEARLY or, at a smooth peak, its square."""
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.cash_value import money_gain
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
@@ -122,7 +123,7 @@ def hedge_warnings(hedge: Hedge | None) -> Iterator[str]:
 
 def _tie_warnings(game: Game, split: Split, order: float) -> Iterator[str]:
     market = game.market
-    nudge = 1e-6 * (market.price - market.salvage)
+    nudge = CLEAR * (market.price - market.salvage)
     hint = "Before signing, round the terms in its favour or write the order into the contract."
     own_risk = split.curve is not None or market.prices.shortage_margin
     if not own_risk and np.hypot(split.per_sale, split.per_unit) < nudge:
@@ -149,4 +150,4 @@ def _at_order_limit(game: Game, order: float) -> bool:
     demand = game.market.reach
     if demand.bounded:
         return bool(order >= game.market.orders[-1])
-    return bool(demand.chance_of(order) < 1e-8 or order >= demand.highest)
+    return bool(demand.chance_of(order) < MET or order >= demand.highest)

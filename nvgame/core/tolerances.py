@@ -15,5 +15,11 @@ OFFER_TIE = 1e-10
 MET = 1e-8
 """A reservation, bound or range that is missed by less is met. Searches stay well inside it."""
 
+SEARCHED = 1e-7
+"""The error in a result of one search inside another. Smaller differences settle nothing."""
+
 CLEAR = 1e-6
 """A larger difference is no error of any search."""
+
+GENTLE = 1e-3
+"""Below this risk aversion times the spread, a series beats the logarithm's rounding error."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nvgame.core import Profit, located
+from nvgame.core.tolerances import TIE
 from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.firm import Firm
@@ -107,4 +108,4 @@ def _numerical_error(firm: Firm, profit: Profit, checks: Sequence[Profit]) -> fl
     floor = ScoreFloor.of(firm, profit)
     first, *others = (np.r_[floor.spare(each), each.mean, each.sd] for each in (profit, *checks))
     error = float(np.abs(others - first).max())
-    return error if error > 1e-12 * firm.money else None
+    return error if error > TIE * firm.money else None

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.firm import Firm
 from nvgame.numerics import Array, Values
 from nvgame.preferences import Preference
@@ -45,13 +46,13 @@ def money_gain(firm: Firm, before: Profit, after: Profit) -> float:
     """The sure sum that the firm could give up from one profit and be as well off as before."""
     floor = ScoreFloor.of(firm, before)
     gain = (floor.spare(after) - floor.spare(before)).item()
-    return gain if abs(gain) > 1e-8 * firm.money else 0.0
+    return gain if abs(gain) > MET * firm.money else 0.0
 
 
 def preferred_by(firm: Firm, before: Profit, after: Profit) -> float:
     """The same, but infinite where one profit is the better in a way that no cash can make up."""
     worse, better = (
-        np.max(ScoreFloor.of(firm, a).breach(b)) > 1e-6
+        np.max(ScoreFloor.of(firm, a).breach(b)) > CLEAR
         for a, b in ((before, after), (after, before))
     )
     return money_gain(firm, before, after) if worse == better else np.inf if better else -np.inf

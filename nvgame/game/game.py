@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from nvgame.contracts import Contract
-from nvgame.core import Profit, cached
+from nvgame.core import Prices, Profit, cached
 from nvgame.game.firm import Firm, default_firm
 from nvgame.game.moves import Offer
 from nvgame.game.portfolio import Portfolio
@@ -33,9 +33,8 @@ class Game:
     status_quo: Offer | None = field(default=None, init=False)
     """The best free wholesale offer, where it has set the reservations. A changed game has none."""
 
-    @cached
     def space(self, contract: Contract) -> TermSpace:
-        return TermSpace(contract, self.market.prices)
+        return _space(self.market.prices, contract)
 
     def manufacturer_profit(self, split: Split, orders: Values) -> Profit:
         """The profit by which the manufacturer ranks its offers."""
@@ -59,3 +58,8 @@ class Game:
         """The game as a retailer sees it who knows nothing of the manufacturer's attitude."""
         neutral = default_firm(self.market, RiskNeutral(), manufacturer=True)
         return self if self.manufacturer == neutral else replace(self, manufacturer=neutral)
+
+
+@cached
+def _space(prices: Prices, contract: Contract) -> TermSpace:
+    return TermSpace(contract, prices)

@@ -13,13 +13,11 @@ import numpy as np
 from scipy.special import logsumexp
 
 from nvgame.core import Profit, cached
+from nvgame.core.tolerances import GENTLE
 from nvgame.game.retailer_group import GroupProfit, RetailerGroup, moments_of
 from nvgame.game.split import Split
 from nvgame.market.states import Payoffs, StateProfit
 from nvgame.numerics import Array, Values
-
-_GENTLE = 1e-3
-"""Below this aversion times the SD, a series beats the logarithm's rounding error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +100,7 @@ class _Total(StateProfit):
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
         rate = np.asarray(risk_aversion, float)
         premium = self.moments.log_laplace(rate) / np.where(rate, rate, 1)
-        if (gentle := np.abs(rate) * self.sd < _GENTLE).any():
+        if (gentle := np.abs(rate) * self.sd < GENTLE).any():
             series = rate * (self.variance / 2 - rate * self.third_moment / 6)
             premium = np.where(gentle, series, premium)
         return self.mean - premium

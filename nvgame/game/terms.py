@@ -8,7 +8,7 @@ import numpy as np
 
 from nvgame.contracts import Contract, Terms
 from nvgame.core import InputError, Prices, Season
-from nvgame.core.tolerances import CLEAR, MET, TIE
+from nvgame.core.tolerances import CLEAR, MET, NOISE, TIE
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Values, clip
 
@@ -93,7 +93,9 @@ class TermSpace:
         for name, value in zip(self.names, values, strict=True):
             low, high = self.span(name, terms)
             for end in (low, high):  # Rounding must not take a term off the end of its range.
-                value = np.where(np.abs(value - end) < 1e-14 * np.abs(values).max(), end, value)
+                value = np.where(
+                    np.abs(value - end) < NOISE / 10 * np.abs(values).max(), end, value
+                )
             terms[name] = clip(value, low, high)
         split = self.split(terms := terms | {FEE: wanted.fee})
         return (

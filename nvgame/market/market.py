@@ -123,8 +123,8 @@ class Market(Checked):
     def state_table(self) -> StateTable:
         """The general route."""
         sample = self._risks.sample(self.points or self._risks.usual_points, self._seed)
-        if self._is_reduced and not sample.dimensions:
-            sample = sample.reduced(_FEW_POINTS)
+        if (self._is_reduced or self._seed) and not sample.dimensions:
+            sample = sample.reduced(_FEW_POINTS if self._is_reduced else 1000, self._seed)
         return StateTable(sample, self._hedge)
 
     @cached_property

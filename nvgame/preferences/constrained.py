@@ -5,15 +5,12 @@ from typing import Literal
 import numpy as np
 
 from nvgame.core import InputError, NonNegative, Number, Profit
+from nvgame.core.tolerances import MET, TIE
 from nvgame.numerics import Array, Values
 from nvgame.preferences.moments import RiskNeutral
 from nvgame.preferences.preference import Preference
 
 _POWERS = {"mean": 1, "variance": 2, "third_moment": 3, "fourth_moment": 4}
-_ROUNDING = 1e-8
-"""A bound that is missed by a smaller share of its size holds."""
-_NOISE = 1e-12
-"""The rounding error in a moment, which must not push a profit over a bound that it just meets."""
 
 
 class Constrained(Preference):
@@ -46,10 +43,10 @@ class Constrained(Preference):
         return {"mean": "money", "third_moment": moment}.get(self.objective, f"minus the {moment}")
 
     def score(self, profit: Profit) -> Array:
-        holds = np.asarray(self.breach(profit, -np.inf)) <= _ROUNDING
+        holds = np.asarray(self.breach(profit, -np.inf)) <= MET
         if self.min_mean is not None:
             size = abs(self.min_mean) + profit.sd
-            holds = holds & (profit.mean >= self.min_mean - _ROUNDING * size)
+            holds = holds & (profit.mean >= self.min_mean - MET * size)
         value = profit.mean if self.cash_additive else _signed(profit, _POWERS[self.objective])
         return np.where(holds, value, -np.inf)
 
@@ -66,7 +63,7 @@ class Constrained(Preference):
             floors.append((_POWERS[self.objective], np.maximum(score, -1e300)))
         return [
             (floor - _signed(profit, power)) / np.maximum(np.abs(floor) + profit.sd**power, 1e-300)
-            - _NOISE
+            - TIE  # Rounding must not push a profit over a bound that it just meets.
             for power, floor in floors
         ]
 

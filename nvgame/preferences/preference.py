@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from nvgame.core import InputError, Plugin, Profit
+from nvgame.core.tolerances import CLEAR
 from nvgame.numerics import Array, Values, last_reached
 
 _NONE = np.zeros(())
@@ -112,7 +113,7 @@ class Preference(Plugin):
             )
         known = np.isfinite(scores)
         if self.cash_additive and not np.allclose(
-            richer[known] - cash, scores[known], atol=1e-6 * cash
+            richer[known] - cash, scores[known], atol=CLEAR * cash
         ):
             raise InputError(f"cash does not add one for one to {name}.score. Drop cash_additive.")
 

@@ -13,7 +13,8 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 
 from nvgame.contracts import Contract
-from nvgame.core import Profit
+from nvgame.core import Profit, cached
+from nvgame.core.tolerances import CLEAR, MET, NOISE
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
@@ -28,7 +29,6 @@ from nvgame.solvers.risk_sharing import best_sharing
 
 _FIRST_POINTS = 7
 _REFINEMENTS = 7
-_CLOSE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -48,14 +48,14 @@ class DealCurve:
     def __init__(self, game: Game, contracts: Sequence[Contract]) -> None:
         self._game, self._contracts = _with_limited_losses(game), contracts
         self._deals: dict[float, Deal | None] = {}
-        self.size = max(_most_cash(self._game)[0], 1e-9 * game.market.typical_profit)
+        self.size = max(_most_cash(self._game)[0], MET / 10 * game.market.typical_profit)
         """About the most that there is to share."""
 
     @cached_property
     def exists(self) -> bool:
         """Whether any deal suits both firms."""
         first = self.deal(0.0)
-        if first is None or min(first.retailer_gain, first.manufacturer_gain) < -1e-8 * self.size:
+        if first is None or min(first.retailer_gain, first.manufacturer_gain) < -MET * self.size:
             return False
         for gain in np.linspace(first.retailer_gain, self.size, _FIRST_POINTS)[1:].tolist():
             self.deal(gain)
@@ -64,10 +64,9 @@ class DealCurve:
     def deal(self, gain: float) -> Deal | None:
         """The manufacturer's best deal in which the retailer gains this much, or comes nearest."""
         if gain not in self._deals:
-            game = self._game.with_retailer(premium=gain)
-            game = replace(game, manufacturer=replace(game.manufacturer, reservation=-np.inf))
+            game = _leaving(self._game, gain)
             deals = filter(None, (self.valued(best_terms(game, each)) for each in self._contracts))
-            enough = gain - 1e-8 * self.size
+            enough = gain - MET * self.size
             self._deals[gain] = max(
                 deals,
                 key=lambda d: (min(d.retailer_gain, enough), d.manufacturer_gain),
@@ -91,14 +90,14 @@ class DealCurve:
         """The most that the retailer can gain while the manufacturer gains this much."""
         gains, others = self._table
         last = max(
-            int(np.searchsorted(-others, 1e-9 * self.size - manufacturer_gain, "right")) - 1, 0
+            int(np.searchsorted(-others, MET / 10 * self.size - manufacturer_gain, "right")) - 1, 0
         )
         pair = slice(last, last + 2)
         return float(np.interp(-manufacturer_gain, -others[pair], gains[pair]))
 
     def most_generous(self) -> Deal | None:
         """The retailer's best deal among those that the manufacturer accepts."""
-        self.settled(lambda: [self.retailer_gain(_CLOSE * self.size)])
+        self.settled(lambda: [self.retailer_gain(CLEAR * self.size)])
         fair = (deal for deal in self._deals.values() if deal and deal.manufacturer_gain >= 0)
         return max(fair, key=lambda deal: deal.retailer_gain, default=None)
 
@@ -145,9 +144,7 @@ class DealCurve:
         """A solution's gains for the retailer, once the curve is solved at the first and last."""
         for refinement in range(_REFINEMENTS if self.exists else 0):
             gains, known = solution(), np.array(list(self._deals))
-            new = {
-                g for g in gains[:3] + gains[-1:] if np.abs(known - g).min() > _CLOSE * self.size
-            }
+            new = {g for g in gains[:3] + gains[-1:] if np.abs(known - g).min() > CLEAR * self.size}
             if not new:
                 break
             if (
@@ -169,7 +166,7 @@ class DealCurve:
         ]
         gains, others = np.array(sorted(points)).T
         others = np.maximum.accumulate(others[::-1])[::-1]
-        distinct = np.diff(gains, prepend=-np.inf) > 0.1 * _CLOSE * self.size
+        distinct = np.diff(gains, prepend=-np.inf) > 0.1 * CLEAR * self.size
         gains, others = gains[distinct], others[distinct]
         if len(gains) == 1:
             return gains, others
@@ -193,6 +190,7 @@ def fair_bargain(game: Game) -> tuple[float, float] | None:
     return first, second
 
 
+@cached
 def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
     alone = Firm(RiskNeutral(), 0.0, game.market.typical_profit, 0.0)  # For a size only.
     firms = game.retailer, alone if game.portfolio else game.manufacturer
@@ -203,6 +201,14 @@ def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
     return best.freed.item(), split.profits(game.market, best.orders.item())
 
 
+@cached
+def _leaving(game: Game, gain: float) -> Game:
+    """The game in which the retailer must gain this much. Contracts that are alike share it."""
+    manufacturer = replace(game.manufacturer, reservation=-np.inf)
+    return replace(game.with_retailer(premium=gain), manufacturer=manufacturer)
+
+
+@cached
 def _with_limited_losses(game: Game) -> Game:
     retailer, manufacturer = (
         f.with_limited_losses(game.market) for f in (game.retailer, game.manufacturer)
@@ -211,11 +217,11 @@ def _with_limited_losses(game: Game) -> Game:
 
 
 def _gain(firm: Firm, profit: Profit) -> float:
-    broken = np.max(firm.preference.breach(profit, firm.reservation)) > 1e-8
+    broken = np.max(firm.preference.breach(profit, firm.reservation)) > MET
     return -np.inf if broken else firm.preference.surplus(profit, firm.reservation).item()
 
 
 def _root(falling: Callable[[float], float], top: float) -> float:
     if falling(0) <= 0 or falling(top) >= 0:
         return 0.0 if falling(0) <= 0 else top
-    return float(brentq(falling, 0, top, xtol=1e-13 * top))
+    return float(brentq(falling, 0, top, xtol=NOISE * top))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.core import Profit
-from nvgame.core.tolerances import CLEAR, NOISE, TIE
+from nvgame.core.tolerances import CLEAR, NOISE, SEARCHED, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.split import Split
@@ -14,7 +14,7 @@ from nvgame.market import Market
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
 from nvgame.solvers.settings import ORDERS, is_coarse, order_search
 
-_LEEWAY = 2e-14
+_LEEWAY = NOISE / 5
 """How far an order may overstep a bound: well inside what any score forgives as rounding."""
 _MOST_CLIMBS = 40
 
@@ -63,12 +63,12 @@ class OrderProblems:
         preference, count = self.firm.preference, len(self.stake)
         start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
         levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
-        far = np.r_[self.market.reach.quantile(1 - 1e-6), self.market.reach.highest]
+        far = np.r_[self.market.reach.quantile(1 - CLEAR), self.market.reach.highest]
         bold = self.table[np.searchsorted(self.table[:-1], far)]
         safest = preference.surplus(self.profit(rows[:, None], self.table[None]), highest)
         levels[safest.max(axis=1) >= -NOISE * self.stake] = highest
         rows = rows[levels < highest]
-        enough = TIE if self.precision == ORDERS else CLEAR / 10
+        enough = TIE if self.precision == ORDERS else SEARCHED
         for climb in range(_MOST_CLIMBS):
             if not rows.size:
                 break

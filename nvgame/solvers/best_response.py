@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.core import Profit, cached
-from nvgame.core.tolerances import MET, TIE
+from nvgame.core.tolerances import CLEAR, MET, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer, ordering
@@ -62,7 +62,7 @@ def falls_short(firm: Firm, profit: Profit) -> str:
 def _exact(game: Game, offer: Offer, order: float) -> float:
     """The order itself, or the kink in sales that the search has all but reached."""
     market, score = game.market, game.retailer.preference.score
-    near = 1e-5 * market.typical_sales
+    near = 10 * CLEAR * market.typical_sales
 
     def gain(kink: float) -> float:
         here, there = (float(score(offer.profits(market, units)[0])) for units in (order, kink))
@@ -75,7 +75,7 @@ def _exact(game: Game, offer: Offer, order: float) -> float:
     kinks = np.r_[market.reach.lowest, market.reach.steps]
     kink = float(kinks[np.argmin(np.abs(kinks - order))])
     off = abs(kink - order)
-    return kink if off <= near and (gain(kink) > 0 or off <= 1e-11 * kink) else order
+    return kink if off <= near and (gain(kink) > 0 or off <= 10 * TIE * kink) else order
 
 
 @cached

@@ -15,6 +15,7 @@ from functools import partial
 
 import numpy as np
 
+from nvgame.core import cached
 from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
@@ -81,7 +82,7 @@ def _induce(
     order, terms = given["order"], {key: given[key] for key in space.names[:-1]}
     points, weights, distances = _rival_orders(game, order, rivals)
     least_fee, most_fee = space.contract.bounds(FEE)
-    level = firm.reservation if firm.limits_losses(market, firm.reservation) else None
+    level = _binding_level(game)
     low, high = space.span(name, terms)
     limit = np.where(np.isfinite(high), high, low + market.prices.widest_margin)
     wide = {key: values[..., None] for key, values in terms.items()} | {FEE: 0.0}
@@ -121,6 +122,13 @@ def _induce(
     # Among equals, terms at the end of their range win, and then a clearly lower price.
     at_end = (spare - fee < OFFER_TIE * firm.money) | (price == high)
     return np.broadcast_arrays(slack, *keys, 1.0 * at_end, -CLEAR * price / market.price), terms
+
+
+@cached
+def _binding_level(game: Game) -> float | None:
+    """The retailer's reservation, unless it would accept any loss."""
+    firm = game.retailer
+    return firm.reservation if firm.limits_losses(game.market, firm.reservation) else None
 
 
 def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array, Array]:

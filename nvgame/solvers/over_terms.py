@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
-from nvgame.core.tolerances import CLEAR, MET
+from nvgame.core.tolerances import CLEAR, MET, SEARCHED
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.split import Split
@@ -64,7 +64,7 @@ def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Ev
     slack, *keys = rank(game.manufacturer_profit(split, orders))
     slack = slack - retailer.participation_violation(bought) - unmet_premium(game, split, bought)
     # Where the manufacturer gains nothing by it, it does not cost the retailer a step in score.
-    steps = 0.0 if retailer.preference.cash_additive else CLEAR / 10 * retailer.utility(bought)[0]
+    steps = 0.0 if retailer.preference.cash_additive else SEARCHED * retailer.utility(bought)[0]
     return shaped([slack - space.excess(flat), *keys, steps], shape), terms
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from nvgame.contracts import Terms
 from nvgame.core import Claim, Profit
-from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, TIE, TINY
+from nvgame.core.tolerances import NOISE, OFFER_TIE, SEARCHED, TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
@@ -101,7 +101,7 @@ def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array
     found = np.where(dealing | (spares[:, 1:] <= spares[:, :-1]).all(axis=1), ladder[rung], 1.0)
     if (rows := np.flatnonzero(dealing & (found < 1))).size:
         if is_coarse(market, [game.retailer], space.contract):
-            near = CLEAR / 10
+            near = SEARCHED
         found[rows] += ladder[1] * kinked_root(
             lambda which, share: spare(rows[which], ladder[rung[rows[which]]] + share * ladder[1]),
             (spares[rows, rung[rows]], spares[rows, rung[rows] + 1]),

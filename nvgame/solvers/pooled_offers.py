@@ -18,6 +18,7 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
+from nvgame.core.tolerances import MET, SEARCHED
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer
@@ -32,7 +33,6 @@ from nvgame.solvers.common_offer import best_common_offer
 
 _MOST_SWEEPS = 12
 _ZOOMS = 4
-_SETTLED = 1e-7
 _NOT_WORTH_IT = NoOffer(
     "the manufacturer's retailers together do not meet its reservation or bounds"
 )
@@ -88,8 +88,8 @@ class PooledOffers:
             return Portfolio(self.groups[0]).total(trials)
 
         found = [best_common_offer(self.games, each, self.firm, total) for each in self.contracts]
-        offer, keys = found[best_index([keys for _, keys in found], _SETTLED)]
-        return offer if np.max(keys[0]) > -1e-8 else _NOT_WORTH_IT
+        offer, keys = found[best_index([keys for _, keys in found], SEARCHED)]
+        return offer if np.max(keys[0]) > -MET else _NOT_WORTH_IT
 
     @property
     def _correlated(self) -> bool:
@@ -99,7 +99,7 @@ class PooledOffers:
         """The single offer, to those in whose range its terms are."""
         offer, moves = self.one_for_all(), []
         for game, group in zip(self.games, self.groups, strict=True):
-            if isinstance(offer, Offer) and game.space(offer.contract).excess(offer.terms) > 1e-9:
+            if isinstance(offer, Offer) and game.space(offer.contract).excess(offer.terms) > MET:
                 moves.append(Move(NoOffer("the manufacturer's total is better without this deal")))
             else:
                 moves.append(_move(game, group, offer))
@@ -115,7 +115,7 @@ class PooledOffers:
 
         moves, price = solve(0.0, [Move(_NOT_WORTH_IT)] * len(self.groups)), 1 / 16 / money
         smallest = min(group.market.typical_profit for group in self.groups)
-        while price < 256 / smallest and self._total(moves).sd > _SETTLED * money:
+        while price < 256 / smallest and self._total(moves).sd > SEARCHED * money:
             moves, price = solve(price, moves), 4 * price
         for zoom in range(_ZOOMS + 1):
             moves = self._best(list(plans.values()))
@@ -138,7 +138,7 @@ class PooledOffers:
                     new = self._best(tried, firm)[-1]
                 moves[place] = new
             before, keys = keys, _keys(firm, self._total(moves))
-            if np.allclose(keys, before, rtol=0, atol=_SETTLED):
+            if np.allclose(keys, before, rtol=0, atol=SEARCHED):
                 break
         return moves
 
@@ -164,7 +164,7 @@ class PooledOffers:
 
     def _best(self, plans: Sequence[list[Move]], firm: Firm | None = None) -> list[Move]:
         keys = [_keys(firm or self.firm, self._total(plan)) for plan in plans]
-        return plans[best_index(keys, _SETTLED)]
+        return plans[best_index(keys, SEARCHED)]
 
     def _if_acceptable(self, moves: Sequence[Move]) -> list[Offer | NoOffer]:
         accepted = self.firm.accepts(self._total(moves))
@@ -182,7 +182,7 @@ def best_of_contracts(game: Game, contracts: Sequence[Contract]) -> Offer | NoOf
             earned = game.manufacturer_profit(offer.split(game.market)[0], reply.order)
             offers.append(offer)
             keys.append(_keys(game.manufacturer, earned))
-    return offers[best_index(keys, _SETTLED)] if offers else proposals[0]
+    return offers[best_index(keys, SEARCHED)] if offers else proposals[0]
 
 
 def _move(game: Game, group: RetailerGroup, offer: Offer | NoOffer) -> Move:

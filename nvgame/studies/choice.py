@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nvgame.core.tolerances import SEARCHED
 from nvgame.game.firm import default_firm
 from nvgame.market import Market
 from nvgame.numerics import Array, maximise
@@ -100,7 +101,7 @@ def _efficient_orders(market: Market, top: float) -> Array:
         by_mean = np.argsort(-profit.mean, kind="stable")
         sd = profit.sd[by_mean]
         least = np.minimum.accumulate(np.r_[np.inf, sd[:-1]])
-        return orders[by_mean[sd < least - 1e-7 * market.typical_profit]]
+        return orders[by_mean[sd < least - SEARCHED * market.typical_profit]]
 
     kept = unbeaten(
         np.r_[np.linspace(0, top, 20 * _POINTS), market.best_order, market.reach.lowest]

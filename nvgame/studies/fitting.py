@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.contracts import Wholesale
+from nvgame.core.tolerances import TIE
 from nvgame.game.firm import default_firm
 from nvgame.game.moves import Offer
 from nvgame.preferences import MeanVariance, RiskNeutral
@@ -47,7 +48,7 @@ def fit_retailer(scenario: Scenario) -> Fit | None:
         offer.split(market).retailer_profit(market, q) for q in (np.array(order), rivals)
     )
     more_mean, more_variance = others.mean - chosen.mean, others.variance - chosen.variance
-    telling = np.abs(more_variance) > 1e-12 * market.typical_profit**2
+    telling = np.abs(more_variance) > TIE * market.typical_profit**2
     weights = more_mean[telling] / more_variance[telling]
     least = weights[more_variance[telling] > 0].max(initial=-np.inf)
     most = weights[more_variance[telling] < 0].min(initial=np.inf)

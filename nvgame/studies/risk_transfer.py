@@ -11,6 +11,7 @@ import numpy as np
 
 from nvgame.analysis.verdict import judge
 from nvgame.contracts import Option, Wholesale
+from nvgame.core.tolerances import MET, TIE
 from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer, deal_split
@@ -99,7 +100,7 @@ def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
 
     most, least = _margins(market, owed)
     first, last = option("A", most), option("B", least)
-    rounding = 1e-9 * market.typical_profit
+    rounding = MET / 10 * market.typical_profit
     takes_a, takes_b = (each.retailer.sd <= allowed_sd + rounding for each in (first, last))
     middle = option("C", allowed_sd / sd) if takes_b and not takes_a else None
     contracts = {"original": original, "A": first, "B": last} | ({"C": middle} if middle else {})
@@ -133,7 +134,7 @@ def _margins(market: Market, owed: float) -> tuple[float, float]:
     elif not demand.steps.size:
         slopes[:] = -market.prices.chain_claim.per_delivery / whole
     earned = (market.sales(order).mean - slopes * order).tolist()
-    most, least = (min(owed / each, whole) if each > 1e-12 * order else whole for each in earned)
+    most, least = (min(owed / each, whole) if each > TIE * order else whole for each in earned)
     return most, least
 
 

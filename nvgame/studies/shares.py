@@ -6,16 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.analysis.pareto import free_gains, pareto_gaps
+from nvgame.core.tolerances import CLEAR, OFFER_TIE, SEARCHED
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, last_reached, maximise
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.participation import reservation_fee
 from nvgame.solvers.risk_sharing import SHARING, share_grid
-
-_EXACT = 1e-10
-"""A Pareto gap below this share of the chain's profit is rounding error."""
-_NARROWEST = 1e-6
 
 
 @dataclass(frozen=True)
@@ -38,11 +35,11 @@ class ProportionalDeals:
         def faults(shares: Array) -> tuple[Array, Array]:
             split, orders = self._played(shares)
             violations, gaps = self._violations(split, orders), np.zeros(len(shares))
-            if (agreed := violations <= 10 * _EXACT).any():
+            if (agreed := violations <= 10 * OFFER_TIE).any():
                 gaps[agreed] = pareto_gaps(
                     self.game, *split[agreed].profits(market, orders[agreed])
                 )
-            if (closed := agreed & (gaps <= 10 * _EXACT * market.typical_profit)).any():
+            if (closed := agreed & (gaps <= 10 * OFFER_TIE * market.typical_profit)).any():
                 profits = split[closed].profits(market, orders[closed])
                 violations[closed] += free_gains(self.game, *profits, gaps[closed]).any(axis=0)
             return violations, gaps / market.typical_profit
@@ -54,7 +51,7 @@ class ProportionalDeals:
         beyond = share + direction * 1e-4
         if not 0 <= beyond <= 1:
             return "the share itself"
-        _, order = self._played(np.array([share - direction * _NARROWEST]))
+        _, order = self._played(np.array([share - direction * CLEAR]))
         profits = self._played(np.array([beyond]))[0][0].profits(self.game.market, order.item())
         firms = {"retailer": self.game.retailer, "manufacturer": self.game.manufacturer}
         pairs = list(zip(firms.items(), profits, strict=True))
@@ -93,10 +90,10 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
         return [-fault.reshape(shares.shape) for fault in faults(shares.ravel())]
 
     grid = share_grid(65)
-    if not (distance(grid) <= _EXACT).any():  # A stretch may lie between two points of the grid.
+    if not (distance(grid) <= OFFER_TIE).any():  # A stretch may lie between two points of the grid.
         grid = np.union1d(grid, maximise(goal, grid, 1, SHARING))
     distances = distance(grid)
-    inside = np.r_[False, distances <= _EXACT, False]
+    inside = np.r_[False, distances <= OFFER_TIE, False]
     firsts, lasts = (
         np.flatnonzero(inside[1:] > inside[:-1]),
         np.flatnonzero(inside[1:] < inside[:-1]) - 1,
@@ -104,9 +101,9 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
     if not firsts.size:
         return []
     inner = np.tile(grid[np.r_[firsts, lasts]], 2)
-    allowed = np.repeat([_EXACT, 4 * _EXACT], len(inner) // 2)
+    allowed = np.repeat([OFFER_TIE, 4 * OFFER_TIE], len(inner) // 2)
     clear = np.r_[
-        0, grid[distances > 4 * _EXACT], 1
+        0, grid[distances > 4 * OFFER_TIE], 1
     ]  # Both crossings lie before the next of these.
     below, above = (
         np.searchsorted(clear[1:], grid[firsts]),
@@ -117,10 +114,10 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
     def margin(position: Array) -> Array:
         return np.sqrt(allowed) - np.sqrt(distance(inner + position * (outer - inner)))
 
-    near, far = np.split(inner + last_reached(margin, 0, 1, 1e-7) * (outer - inner), 2)
+    near, far = np.split(inner + last_reached(margin, 0, 1, SEARCHED) * (outer - inner), 2)
     # A gap grows as the square of the distance from its zero, so two crossings point back to it.
     lows, highs = np.split(2 * near - far, 2)
     return [
-        (low, high) if high - low > _NARROWEST else ((low + high) / 2,) * 2
+        (low, high) if high - low > CLEAR else ((low + high) / 2,) * 2
         for low, high in zip(lows.tolist(), highs.tolist(), strict=True)
     ]

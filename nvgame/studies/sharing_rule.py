@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from nvgame.contracts import Proportional, RevenueSharing
-from nvgame.core.tolerances import OFFER_TIE
+from nvgame.core.tolerances import MET, NOISE, OFFER_TIE
 from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
@@ -22,7 +22,6 @@ from nvgame.studies.finding import Finding, Measure, set_aside, with_limited_los
 
 _ORDERS = Precision(OFFER_TIE, rounds=3, smoothness=0.05, beam=2)
 _STEP = 1e-5
-_NOISE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ def sharing_rule(scenario: ScenarioSource) -> SharingRule:
     best_order = search.best_order(order)
     slack, value, slopes = search.best_at(best_order)
     best, value = proportional, value * game.market.typical_profit
-    if slack == 0 and value > freed + _NOISE * game.market.typical_profit:
+    if slack == 0 and value > freed + MET / 10 * game.market.typical_profit:
         knots = search.knots(best_order).tolist()
         best = Rule(best_order, tuple(knots), tuple(slopes.tolist()), value + base)
     return SharingRule(
@@ -162,9 +161,9 @@ class _RuleSearch:
                 method="SLSQP",
                 bounds=[(0, 1)] * self.pieces,
                 constraints=[bounds] if len(table(tuple(start))) > 1 else [],
-                options={"ftol": 1e-13, "maxiter": 150},
+                options={"ftol": NOISE, "maxiter": 150},
             ).x.clip(0, 1)
             loss, *room = table(tuple(slopes))[:, 0]
             slack = min(room, default=0.0)
-            found.append((0.0 if slack > -_NOISE else float(slack), -float(loss), slopes))
+            found.append((0.0 if slack > -MET / 10 else float(slack), -float(loss), slopes))
         return max(found, key=lambda result: result[:2])

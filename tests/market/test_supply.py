@@ -382,3 +382,15 @@ def test_a_free_share_does_no_worse_than_a_fixed_one(
         for term in ("free", share)
     )
     assert free.manufacturer.utility >= fixed.manufacturer.utility - 1e-6 > 0
+
+
+def test_a_long_history_is_exact_or_states_its_error():
+    past = np.random.default_rng(0).gamma(6, 16, 5000).tolist()
+    retailer = {"preference": {"kind": "cvar", "level": 0.5}}
+    plain, whole, nearly = (
+        outcome(None, market({"kind": "history", "observations": past}, **keys), retailer=retailer)
+        for keys in ({}, {"supply_yield": 1}, {"supply_yield": 1 - 1e-9})
+    )
+    assert (whole.terms, whole.numerical_error) == (plain.terms, None)
+    lost = plain.manufacturer.utility - nearly.manufacturer.utility
+    assert abs(lost) <= nearly.numerical_error.money < 0.01 * plain.manufacturer.utility

@@ -165,3 +165,23 @@ def test_jornsten_section_4_contracts_o_and_a(gap, option_price, exercise_price,
     assert option.terms["exercise_price"] == pytest.approx(exercise_price, abs=1e-4)
     assert (option.manufacturer.sd, option.retailer.sd) == pytest.approx(sds, abs=0.01)
     assert option.coordinated
+
+
+@pytest.mark.parametrize(
+    ("demand", "salvage", "share"),
+    [
+        ({"kind": "uniform", "low": 0, "high": 100}, 0, 0.25),
+        ({"kind": "uniform", "low": 20, "high": 180}, 1, 0.7),
+        ({"kind": "normal", "mean": 100, "sd": 30}, 2, 0.4),
+        ({"kind": "gamma", "mean": 100, "sd": 60}, 1, 0.1),
+        ({"kind": "lognormal", "mean": 50, "sd": 20}, -1, 0.55),
+        ({"kind": "exponential", "mean": 30}, 0, 0.85),
+    ],
+)
+def test_tsay_free_quantity_flexibility_coordinates_at_any_division(demand, salvage, share):
+    market = nvgame.Market(price=10, cost=4, salvage=salvage, demand=demand)
+    retailer = {"reservation": share * market.best_profit}
+    scenario = {"market": market, "retailer": retailer, "contracts": ["quantity_flexibility"]}
+    (found,) = nvgame.solve(scenario).outcomes
+    assert found.coordinated
+    assert found.manufacturer.mean == pytest.approx((1 - share) * market.best_profit, rel=1e-6)

@@ -5,13 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from nvgame.core import Profit
-from nvgame.core.tolerances import TIE
+from nvgame.core import Profit, cached
+from nvgame.core.tolerances import GENTLE, TIE
 from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values, clip
-
-GENTLE = 1e-3
-"""Below this aversion times the range of sales, a series beats the logarithm's rounding error."""
 
 
 class OrderSales:
@@ -44,7 +41,8 @@ class OrderSales:
         """With x the sales at the tail's edge: x - E[(x - S)+] / p, or x + E[(S - x)+] / p."""
         demand, mass = self._demand, np.maximum(1 - np.abs(level), 1e-300)
         worst = np.asarray(level) > 0
-        edge = demand.quantile(np.where(worst, 1 - level, -level))
+        share = np.where(worst, 1 - level, -level)
+        edge = _one_quantile(demand, share.item()) if share.size == 1 else demand.quantile(share)
         least = np.minimum(demand.lowest, self._most)
         lower = upper = np.zeros(())
         if worst.any():
@@ -83,6 +81,11 @@ class OrderSales:
     @cached_property
     def _log_laplace(self) -> Callable[[Array], Array]:
         return self._demand.log_laplace(self._most)
+
+
+@cached
+def _one_quantile(demand: DemandTable, probability: float) -> Array:
+    return demand.quantile(probability)
 
 
 def cumulant_series(amount: OrderSales | Profit, rate: Array) -> Array:

@@ -65,9 +65,10 @@ class Sample:
         low, high = np.searchsorted(demand, demand), np.searchsorted(demand, demand, "right")
         return below[low], below[high]
 
-    def reduced(self, size: int) -> "Sample":
+    def reduced(self, size: int, seed: int = 0) -> "Sample":
         """At most this many of the states, spread evenly over the cumulative chance."""
         if len(self) <= size:
             return self
-        places = np.searchsorted(np.cumsum(self.chances)[:-1], (np.arange(size) + 0.5) / size)
+        shares = (np.arange(size) + (0.5 + 0.3 * seed) % 1) / size
+        places = np.searchsorted(np.cumsum(self.chances)[:-1], shares)
         return Sample.of(self.state[places], np.ones(size), 4)

@@ -10,7 +10,8 @@ import numpy as np
 from nvgame.core import Profit
 from nvgame.core.tolerances import NOISE, TIE
 from nvgame.market.sales.order_sales import signed_third
-from nvgame.numerics import Array, Values
+from nvgame.numerics import Array, Values, clip
+from nvgame.numerics.arrays import quick_argsort
 
 _AT_ONCE = 12_000
 """So many values are worked on at a time, which keeps them in the processor's cache."""
@@ -93,9 +94,9 @@ class Payoffs:
 
     def _ranked(self, rows: Array) -> Sequence[Array]:
         values = self._worked_out(rows)
-        order = np.argsort(values, axis=1, kind="stable")
-        chances = self.chances[order]
-        return np.take_along_axis(values, order, 1), chances, np.cumsum(chances, 1) - chances
+        order = quick_argsort(values)
+        chances, starts = self.chances[order], np.arange(0, values.size, len(self.chances))
+        return values.take(order + starts[:, None]), chances, np.cumsum(chances, 1) - chances
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ class StateProfit(Profit):
             values, chances, before = self.payoffs.ranked(rows)
             if (level < 0).any():
                 before = np.where(level[:, None] < 0, 1 - before - chances, before)
-            inside = np.clip(1 - np.abs(level[:, None]) - before, 0, chances)
+            inside = clip(1 - np.abs(level[:, None]) - before, 0, chances)
             mass, end = inside.sum(axis=1), np.where(level > 0, values[:, 0], values[:, -1])
             mean = np.vecdot(inside, values) / np.maximum(mass, 1e-300)
             return np.where((np.abs(level) == 1) | (mass == 0), end, mean)

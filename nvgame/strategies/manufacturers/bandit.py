@@ -9,6 +9,7 @@ from pydantic import Field
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, NonNegative, WholeNumber
+from nvgame.core.tolerances import TIE
 from nvgame.game.firm import Firm
 from nvgame.game.moves import NoOffer, Observation, Offer
 from nvgame.game.terms import TermSpace
@@ -57,7 +58,7 @@ class BanditManufacturer(ManufacturerStrategy):
             terms = {key: np.repeat(values, len(shares)) for key, values in terms.items()}
             terms[name] = (low[:, None] + np.outer(high - low, shares)).ravel()
         rows = np.column_stack(list(terms.values()))[
-            np.broadcast_to(space.excess(terms), len(terms[name])) <= 1e-12
+            np.broadcast_to(space.excess(terms), len(terms[name])) <= TIE
         ]
         return list(
             dict.fromkeys(

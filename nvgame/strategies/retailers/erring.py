@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from nvgame.core import Claim, InputError, NonNegative, Number, Season, cached
+from nvgame.core.tolerances import MET, TIE
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer
@@ -45,7 +46,7 @@ class AnchoringRetailer(RetailerStrategy):
     last_demand_pull: _Weight = 0.2
 
     def check(self) -> None:
-        if self.mean_pull + self.last_demand_pull > 1 + 1e-12:
+        if self.mean_pull + self.last_demand_pull > 1 + TIE:
             raise InputError("and last_demand_pull sum to more than 1. Lower one.", "mean_pull")
 
     def start(self, rng: np.random.Generator) -> Buyer:
@@ -78,7 +79,7 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
 
     def weighed(orders: Array, widths: Values) -> tuple[Array, Array]:
         profits = split.retailer_profit(market, orders)
-        cash = np.where(floor.breach(profits) > 1e-8, -np.inf, floor.spare(profits))
+        cash = np.where(floor.breach(profits) > MET, -np.inf, floor.spare(profits))
         with np.errstate(over="ignore"):
             weights = widths * np.exp((cash - cash.max()) / noise)
         return cash, weights / weights.sum()

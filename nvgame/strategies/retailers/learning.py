@@ -6,6 +6,7 @@ from bisect import bisect, insort
 import numpy as np
 
 from nvgame.core import InputError, Positive, Season, cached
+from nvgame.core.tolerances import TIE
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer
 from nvgame.market import Discrete, Market
@@ -100,9 +101,7 @@ def kaplan_meier(sales: np.ndarray, sold_out: np.ndarray, lumpy: bool = False) -
     above = np.cumprod(1 - seen / np.arange(len(sales), 0, -1))
     values = np.r_[sales[seen], _GROWTH * sales[-1]]
     reached = np.r_[1 - above[seen], 1]
-    kept = np.unique(
-        np.searchsorted(reached, np.arange(1, _MOST_VALUES + 1) / _MOST_VALUES - 1e-12)
-    )
+    kept = np.unique(np.searchsorted(reached, np.arange(1, _MOST_VALUES + 1) / _MOST_VALUES - TIE))
     return Discrete(
         values=values[kept].tolist(), probabilities=np.diff(reached[kept], prepend=0).tolist()
     )

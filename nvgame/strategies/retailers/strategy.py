@@ -7,14 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from nvgame.core import Plugin, Season
+from nvgame.core.tolerances import SEARCHED
 from nvgame.game.moves import Answer, NoOffer, Offer, Turn, ordering
 from nvgame.market import Market
 from nvgame.solvers.best_response import worth
 from nvgame.strategies.bargaining import beats_waiting, equilibrium_offer
 from nvgame.strategies.information import InformationSet
-
-_TIED = 1e-7
-"""Rival offers whose scores differ by less than this share of the chain's profit are as good."""
 
 
 class Buyer:
@@ -39,8 +37,8 @@ class Buyer:
         """The place of the rival offer that serves it best, the first among equals."""
         money = min(view.game.retailer.money for view, _ in offers)
         worths = np.array([worth(view.game, offer, money)[1:] for view, offer in offers])
-        leading = worths[:, 0] >= worths[:, 0].max() - _TIED
-        leading &= worths[:, 1] >= worths[leading, 1].max() - _TIED
+        leading = worths[:, 0] >= worths[:, 0].max() - SEARCHED
+        leading &= worths[:, 1] >= worths[leading, 1].max() - SEARCHED
         return int(np.argmax(leading))
 
     def observe(self, season: Season) -> None:
@@ -75,7 +73,7 @@ class RationalRetailer(RetailerStrategy):
 def placed(view: InformationSet, offer: Offer, order: float) -> Answer:
     """The answer of a retailer who has agreed to an offer, and wants about this order."""
     # A half rounds up, whichever side of it rounding error has left it.
-    order = float(np.floor(order + 0.5 + 1e-7) if view.game.market.whole_units else order)
+    order = float(np.floor(order + 0.5 + SEARCHED) if view.game.market.whole_units else order)
     return ordering(offer, order)
 
 
