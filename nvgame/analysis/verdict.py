@@ -8,6 +8,7 @@ import numpy as np
 from nvgame.analysis.hedge import hedge_outcome
 from nvgame.analysis.numerical_error import numerical_error
 from nvgame.analysis.pareto import free_gains, pareto_gaps
+from nvgame.analysis.quoted_terms import quoted_terms
 from nvgame.analysis.warnings import deal_warnings, hedge_warnings, tail_warnings, verdict_warnings
 from nvgame.contracts import Contract
 from nvgame.core import Profit, cached
@@ -97,10 +98,12 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
         warnings += deal_warnings(game, deal, order)
     if deal is not None and error is not None:
         warnings += verdict_warnings(gap, game.tolerance * market.best_gain, error.pareto_gap)
+    terms = game.space(contract).fixed() if offer is None else dict(offer.terms)
     return Outcome(
         contract=contract.label,
         kind=contract.kind,
-        terms=game.space(contract).fixed() if offer is None else dict(offer.terms),
+        terms=terms,
+        quoted_terms=dict(quoted_terms(game, offer, verdict.coordinated) if offer else terms),
         accepted=deal is not None,
         reason=reply.refusal,
         order=order,

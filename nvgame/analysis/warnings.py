@@ -124,7 +124,7 @@ def hedge_warnings(hedge: Hedge | None) -> Iterator[str]:
 def _tie_warnings(game: Game, split: Split, order: float) -> Iterator[str]:
     market = game.market
     nudge = CLEAR * (market.price - market.salvage)
-    hint = "Before signing, round the terms in its favour or write the order into the contract."
+    hint = "If it may be a little more cautious than stated, write the order into the contract."
     own_risk = split.curve is not None or market.prices.shortage_margin
     if not own_risk and np.hypot(split.per_sale, split.per_unit) < nudge:
         yield f"The retailer earns the same at any order, and is taken to pick {order:.6g}. {hint}"

@@ -44,7 +44,8 @@ def _share(term: "Term") -> "Term":
 Term = Annotated[float | tuple[float, float] | Literal["free"] | None, BeforeValidator(_term)]
 """A number is fixed, (low, high) is bounded, and None or "free" is the manufacturer's choice."""
 
-Share = Annotated[Term, AfterValidator(_share)]
+Share = Annotated[Term, AfterValidator(_share), "share"]
+"""A term from 0 to 1. Any other term is taken to be money."""
 
 
 class Contract(Plugin):
@@ -101,6 +102,12 @@ class Contract(Plugin):
     def term_names(cls) -> list[str]:
         """The terms in the order declared, without the side payment."""
         return [name for name in cls.model_fields if name not in Contract.model_fields]
+
+    @classmethod
+    def term_unit(cls, term: str) -> str:
+        """What a term measures: "money" or "share"."""
+        marks = cls.model_fields[term].metadata
+        return next((mark for mark in marks if isinstance(mark, str)), "money")
 
     @property
     def label(self) -> str:

@@ -40,6 +40,9 @@ class Prices:
     """What one unit of money paid before the season amounts to at its end."""
     shortage_margin: float = 0.0
     """What the retailer makes on a unit short: the price less any emergency cost."""
+    price_step: float | None = None
+    share_step: float | None = None
+    """What free sums of money and free shares must be multiples of."""
 
     @property
     def widest_margin(self) -> float:

@@ -142,7 +142,7 @@ def _outcome_row(outcome: Outcome) -> dict[str, Any]:
     terms, error, hedge = row.pop("terms"), row.pop("numerical_error"), row.pop("hedge")
     names = dict(zip(("manufacturer", "retailer"), row.pop("edge"), strict=True))
     firms = {f"{role}_{name}": value for role in _ROLES for name, value in row.pop(role).items()}
-    row |= firms
+    row |= firms | {f"quoted_{name}": value for name, value in row.pop("quoted_terms").items()}
     row |= {f"{name}_error": value for name, value in (error or _EXACT).items()}
     if hedge:
         del hedge["positions"]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from nvgame.contracts import Contract
@@ -85,6 +85,8 @@ class Outcome:
     warnings: tuple[str, ...]
     edge: tuple[str, str] = ("manufacturer", "retailer")
     """The names of the two firms."""
+    quoted_terms: Mapping[str, float | None] = field(default_factory=dict)
+    """The terms as short numbers which, given as fixed terms, lead to the same deal."""
 
     def deal(self, contract: Contract) -> Offer | None:
         """The offer that was accepted, if one was, given the contract that this outcome is of."""

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +35,8 @@ class TermSpace:
             raise InputError(
                 f"{type(contract).__name__}.limits must give a range for it.", min(unlimited)
             )
+        self.steps = self._steps()
+        """For each free term that must be a multiple of a step, that step."""
         self._check_ranges()
         if len(self.names) > 1:
             self._trim_first_term()
@@ -103,6 +106,25 @@ class TermSpace:
             if np.abs([split.per_sale, split.per_unit] - aim).max() < self._slack / 10
             else None
         )
+
+    def widest(self, name: str) -> tuple[float, float]:
+        """A term's lowest and highest value, whatever the terms before it."""
+        low, high = self.span(name, self._spread)
+        return float(low.min()), float(high.max())
+
+    def _steps(self) -> dict[str, float]:
+        """The steps in force. Each term's bounds are cut back to multiples of its own."""
+        given = {"money": self.prices.price_step, "share": self.prices.share_step}
+        steps = {}
+        for name in filter(self.is_free, self._bounds):
+            if step := given.get(unit := self.contract.term_unit(name)):
+                first, last = multiples_within(*self._bounds[name], step)
+                if first > last:
+                    key = "price_step" if unit == "money" else "share_step"
+                    raise InputError(f"has no multiple of market.{key} in its bounds.", name)
+                steps[name] = step
+                self._bounds[name] = float(multiple(first, step)), float(multiple(last, step))
+        return steps
 
     def _limits(self, name: str, earlier: Terms) -> tuple[Array, Array]:
         terms = {**dict.fromkeys(self.names, 0.0), **earlier}
@@ -188,3 +210,14 @@ class TermSpace:
                 if not np.allclose(paid(low + shares * (high - low)), line, MET, allowed):
                     name = type(contract).__name__
                     raise InputError(f"profit is not linear between {name}.sales_kinks. List all.")
+
+
+def multiples_within(low: Values, high: Values, step: float) -> tuple[Array, Array]:
+    """How many steps make the first and the last multiple in a range."""
+    return np.ceil(np.divide(low, step) - CLEAR), np.floor(np.divide(high, step) + CLEAR)
+
+
+def multiple(count: Values, step: float) -> Array:
+    """So many steps, as the decimal that a person would type: 6.83, not 6.830000000000001."""
+    numerator, denominator = Fraction(repr(float(step))).as_integer_ratio()
+    return np.multiply(count, float(numerator)) / float(denominator) + 0.0

@@ -22,7 +22,7 @@ from nvgame.core import (
     WholeNumber,
     located,
 )
-from nvgame.core.tolerances import NOISE, TIE
+from nvgame.core.tolerances import CLEAR, NOISE, TIE
 from nvgame.market.asset import Asset, TiedLaw
 from nvgame.market.instruments import Instrument
 from nvgame.market.joint_table import States, as_states
@@ -56,6 +56,8 @@ class Market(Checked):
     asset: Asset | None = None
     interest_rate: Annotated[Number, Field(ge=-10, le=10)] = 0.0
     horizon: Annotated[Number, Field(gt=0, le=50)] = 1.0
+    price_step: Positive | None = None
+    share_step: Annotated[Number, Field(ge=1e-9, le=1)] | None = None
     points: Annotated[WholeNumber, Field(ge=_FEW_POINTS, le=1 << 18)] | None = None
 
     _hedge: tuple[Instrument, ...] = PrivateAttr(())
@@ -70,6 +72,8 @@ class Market(Checked):
         if not self.salvage < (cost := self.cost * self.prices.growth) < self.price:
             problem = f"takes the cost to {cost:.4g}, which must stay between salvage and price"
             raise InputError(f"{problem}. Write 5% as 0.05.", "interest_rate")
+        if self.price_step and not CLEAR / 1000 <= self.price_step / self.price <= 1:
+            raise InputError("must be at most the price, and at least 1e-9 of it.", "price_step")
         if self.asset is not None and self.asset.volatility * self.horizon**0.5 > _MOST_VOLATILE:
             problem = f"is over {_MOST_VOLATILE:.0%} for the horizon. Write 20% as 0.2."
             raise InputError(problem, "asset.volatility")
@@ -86,7 +90,8 @@ class Market(Checked):
     def prices(self) -> Prices:
         margin = 0.0 if self.emergency_cost is None else self.price - self.emergency_cost
         growth = math.exp(self.interest_rate * self.horizon)
-        return Prices(self.price, self.cost, self.salvage, growth, margin)
+        steps = self.price_step, self.share_step
+        return Prices(self.price, self.cost, self.salvage, growth, margin, *steps)
 
     @cached_property
     def sure_delivery(self) -> bool:

@@ -110,6 +110,9 @@ def _range_fault(game: Game, offer: Offer) -> str:
         low, high = max(low, float(least)), min(high, float(most))
         if not low - slack <= value <= high + slack:
             return f"{name} is {value:g}, outside its range of {low:g} to {high:g}."
+        step = game.space(offer.contract).steps.get(name)
+        if step and abs(value - step * round(value / step)) > slack:
+            return f"{name} is {value}, which is no multiple of the market's step of {step:g}."
     return ""
 
 

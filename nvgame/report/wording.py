@@ -38,13 +38,22 @@ def words(key: str) -> str:
     return key.replace("_", " ")
 
 
-def terms(values: Mapping[str, Any], digits: int = 5) -> list[str]:
-    """Each term that has a value, leaving out a side payment of nothing."""
+def terms(values: Mapping[str, Any]) -> list[str]:
+    """Each term that has a value, with every digit, leaving out a side payment of nothing."""
     known = {name: value for name, value in values.items() if value is not None and value == value}
-    scale = max(map(abs, known.values()), default=0)
-    shown = [name for name in known if name != "side_payment" or abs(known[name]) > 1e-8 * scale]
+    shown = [name for name in known if name != "side_payment" or known[name]]
     shown.sort(key=lambda name: name == "side_payment")
-    return [f"{words(name)} {amount(known[name], 1e-2 * scale, digits)}" for name in shown]
+    return [f"{words(name)} {in_full(known[name])}" for name in shown]
+
+
+def quoted(outcome: Mapping[str, Any]) -> Mapping[str, Any]:
+    """An outcome's quoted terms. Results stored without them give the exact ones."""
+    return outcome.get("quoted_terms", outcome["terms"])
+
+
+def in_full(value: float) -> str:
+    """A number as it would be typed in."""
+    return repr(float(value)).removesuffix(".0")
 
 
 def part(table: Mapping[str, Any]) -> str:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from nvgame.analysis.quoted_terms import quoted_terms
 from nvgame.analysis.verdict import assess
 from nvgame.contracts import Contract
 from nvgame.core import cached
@@ -55,6 +56,7 @@ class Recorder:
                     "turn": turn,
                     "proposer": proposer,
                     "agreed": agreed,
+                    **_quoted(negotiation.game, offer),
                     **offer.terms,
                 }
                 for turn, (proposer, offer, agreed, _) in enumerate(negotiation.proposals, 1)
@@ -102,6 +104,10 @@ class Recorder:
             "regret": _regret(game, (negotiation.deal, order), informed),
             **(offer.terms if offer else game.space(self._contracts[0]).fixed()),
         }
+
+
+def _quoted(game: Game, offer: Offer) -> dict[str, float]:
+    return {f"quoted_{name}": value for name, value in quoted_terms(game, offer).items()}
 
 
 @cached

@@ -18,7 +18,8 @@ from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response, falls_short
 from nvgame.solvers.over_levels import search_over_levels
 from nvgame.solvers.over_orders import search_over_orders
-from nvgame.solvers.over_terms import as_offer, played, search_over_terms
+from nvgame.solvers.over_steps import search_over_steps
+from nvgame.solvers.over_terms import as_offer, played, search_over_terms, term_spans
 from nvgame.solvers.settings import is_coarse
 from nvgame.solvers.term_search import Ranking, TermArrays
 
@@ -49,7 +50,13 @@ def best_terms(game: Game, contract: Contract) -> Offer:
         return Offer(contract, game.status_quo.terms)  # It was the best under looser reservations.
     space = game.space(contract)
     require_limited_fee(game, contract)
-    return as_offer(contract, _from_option(game, space) or _searched(game, space))
+    terms = _from_option(game, space) or _searched(game, space)
+    if space.steps:
+        evaluate = partial(played, game, space, partial(ranking, game.manufacturer))
+        coarse = is_coarse(game.market, (game.retailer, game.manufacturer), contract)
+        spans = term_spans(game, space)
+        _, terms = search_over_steps(game.market, space, spans, evaluate, terms, coarse)
+    return as_offer(contract, terms)
 
 
 def require_limited_fee(game: Game, contract: Contract) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 from nvgame.contracts import Terms
 from nvgame.core import Profit
 from nvgame.core.tolerances import OFFER_TIE
-from nvgame.numerics import Array, Keys, Precision, maximise
+from nvgame.game.terms import multiple, multiples_within
+from nvgame.numerics import Array, Goal, Keys, Precision, maximise
+from nvgame.numerics.whole_search import maximise_whole
 from nvgame.solvers.settings import OFFERS
 
 TermArrays: TypeAlias = dict[str, Array]
@@ -30,6 +32,10 @@ class Axis(NamedTuple):
     grid: Array
     """Positions from 0 to 1 to start from. With only one, the term is held there."""
     precision: Precision = OFFERS
+    step: float | None = None
+    """If the term must be a multiple of this, the grid is moved to the nearest ones."""
+    reach: int = 1
+    """How many multiples are then tried on either side of each value to start from."""
 
 
 def nested_search(
@@ -39,17 +45,23 @@ def nested_search(
     if not axes:
         return evaluate(given)
     (axis, *inner), (flat, shape) = axes, flattened(given)
-    low, high, *seeds = axis.span(flat)
 
+    def keys(rows: Array, value: Array) -> Keys:
+        chosen = {name: values[rows] for name, values in flat.items()}
+        return nested_search(inner, evaluate, chosen | {axis.name: value})[0]
+
+    best = (_best_multiple if axis.step else _best_value)(axis, keys, *axis.span(flat))
+    return nested_search(inner, evaluate, given | {axis.name: best.reshape(shape)})
+
+
+def _best_value(axis: Axis, keys: Goal, low: Array, high: Array, *seeds: Array) -> Array:
     def placed(rows: Array, position: Array) -> Array:
         value = np.minimum(low[rows] + position * (high - low)[rows], high[rows])
         return np.where(position == 1, high[rows], value)
 
     def goal(rows: Array, position: Array) -> Keys:
-        rows = open_rows[rows]
-        chosen = {name: values[rows] for name, values in flat.items()}
-        keys, _ = nested_search(inner, evaluate, chosen | {axis.name: placed(rows, position)})
-        return [*keys, 1.0 * (position == 1)]  # Among equals the end wins, as it is known exactly.
+        rows = open_rows[rows]  # Among equals the end wins, as it is known exactly.
+        return [*keys(rows, placed(rows, position)), 1.0 * (position == 1)]
 
     position, open_rows = np.full(len(low), axis.grid[-1]), np.flatnonzero(high > low)
     if open_rows.size and len(axis.grid) > 1:
@@ -57,8 +69,21 @@ def nested_search(
             axis.grid, [(seed - low)[open_rows] / (high - low)[open_rows] for seed in seeds]
         )
         position[open_rows] = maximise(goal, grid, len(open_rows), axis.precision)
-    best = placed(np.arange(len(low)), position).reshape(shape)
-    return nested_search(inner, evaluate, given | {axis.name: best})
+    return placed(np.arange(len(low)), position)
+
+
+def _best_multiple(axis: Axis, keys: Goal, low: Array, high: Array, *seeds: Array) -> Array:
+    step, beside = float(axis.step or 1), np.arange(-axis.reach, axis.reach + 1)
+    first, last = multiples_within(low, high, step)
+    count = np.maximum(last - first, 0)
+
+    def goal(rows: Array, number: Array) -> Keys:
+        return [*keys(rows, multiple(first[rows] + number, step)), number]
+
+    if len(axis.grid) == 1:
+        return multiple(first + count, step)
+    tried = [np.outer(count, axis.grid), *((s / step - first)[:, None] + beside for s in seeds)]
+    return multiple(first + maximise_whole(goal, count, np.hstack(tried), axis.precision), step)
 
 
 def flattened(terms: TermArrays) -> tuple[TermArrays, tuple[int, ...]]:

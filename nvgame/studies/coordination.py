@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvgame.analysis.frontier import frontier
+from nvgame.analysis.quoted_terms import quoted_terms
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import Profit, located
 from nvgame.equilibrium.rational_play import equilibrium_outcome
@@ -13,6 +14,7 @@ from nvgame.game.cash_value import money_gain
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.outcome import Outcome
+from nvgame.game.terms import FEE
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import CoordinationSettings
 from nvgame.solvers.best_offer import best_offer
@@ -64,6 +66,7 @@ class Coordination(Finding):
     retailer_share: float
     terms_for_share: dict[str, dict[str, float] | None]
     """Each family's terms for that share of the chain's profit (Proposition 5)."""
+    quoted_terms_for_share: dict[str, dict[str, float]]
 
     def measures(self) -> Iterator[Measure]:
         for reach in self.contracts:
@@ -112,6 +115,10 @@ def coordination(scenario: ScenarioSource) -> Coordination:
     share = scenario.settings(CoordinationSettings).retailer_share
     if share is None:
         share = float(np.mean(shares[0])) if shares else 0.5
+    families = {
+        family: family.terms_for_share(market.prices, share)
+        for family in (RevenueSharing(), Buyback(), Option())
+    }
     return Coordination(
         frontier=tuple(points),
         score_units={"retailer": firms[1].score_unit, "manufacturer": firms[0].score_unit},
@@ -120,9 +127,10 @@ def coordination(scenario: ScenarioSource) -> Coordination:
         contracts=tuple(reaches),
         improving_shares=tuple(shares),
         retailer_share=share,
-        terms_for_share={
-            family.kind: family.terms_for_share(market.prices, share)
-            for family in (RevenueSharing, Buyback, Option)
+        terms_for_share={family.kind: terms for family, terms in families.items()},
+        quoted_terms_for_share={
+            family.kind: quoted_terms(demanding, Offer(family, terms | {FEE: 0.0}))
+            for family, terms in families.items()
         },
         notes=set_aside(scenario),
     )

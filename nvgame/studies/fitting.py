@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nvgame.analysis.quoted_terms import quoted_terms
 from nvgame.contracts import Wholesale
 from nvgame.core.tolerances import TIE
 from nvgame.game.firm import default_firm
@@ -23,6 +24,7 @@ class Fit:
     observed_order: float
     fitted_order: float
     """What the fitted firm orders at that price. It differs if no weight explains the order."""
+    quoted_price: float
 
     @property
     def preference(self) -> MeanVariance:
@@ -58,4 +60,5 @@ def fit_retailer(scenario: Scenario) -> Fit | None:
     weight = float(np.mean(ends)) * (1 if len(ends) == 2 else 1.001)
     fitted = replace(game, retailer=default_firm(market, MeanVariance(variance_aversion=weight)))
     explained = best_orders(fitted, offer.split(market)).item()
-    return Fit(weight, offer.terms["wholesale_price"], order, explained)
+    quoted = quoted_terms(game, offer)["wholesale_price"]
+    return Fit(weight, offer.terms["wholesale_price"], order, explained, quoted)

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from nvgame.experiment import Results
-from nvgame.report.content.sentences import ROLES
+from nvgame.report.content.sentences import ROLES, outcome_terms
 from nvgame.report.section import Plot, Points, Section, Table
-from nvgame.report.wording import amount, cleaned, listed, number, percent, terms, words
+from nvgame.report.wording import amount, cleaned, listed, number, percent, words
 
 _MOST_POINTS = 300
 _MOST_BELIEFS = 6
@@ -139,7 +139,7 @@ def _offers(results: Results) -> list[Table]:
             row["contract"],
             str(row["turn"]),
             row["proposer"],
-            listed(terms({name: row[name] for name in results.term_names if name in row})),
+            listed(outcome_terms(results, row)),
             "agreed" if row["agreed"] else "refused",
         ]
         for row in first.to_dict("records")

@@ -15,7 +15,9 @@ _ONE_FAMILY = {"revenue_sharing", "buyback", "option"}
 
 
 def outcome_terms(results: Results, row: Row) -> list[str]:
-    return terms({name: row[name] for name in results.term_names})
+    """A row's quoted terms. Results stored without them give the exact ones."""
+    quoted = {name: row.get(f"quoted_{name}", math.nan) for name in results.term_names}
+    return terms({name: row[name] if math.isnan(v) else v for name, v in quoted.items()})
 
 
 def status(row: Row) -> str:
@@ -71,9 +73,8 @@ def small_print(results: Results) -> str:
     unless = ", unless a warning says why not" if failed.any() else ""
     return (
         f"A Pareto gap of up to {number(allowed, 3)} counts as coordinated{unless}. "
-        "Terms are shown rounded, and the "
-        "best ones often leave the retailer nothing to spare: round in its favour, or take every "
-        "digit from 'nvgame solve --json'."
+        "The terms shown can be signed: given as fixed terms, they lead to the order shown, within "
+        "1%. The other figures are for the exact terms, which 'nvgame solve --json' gives."
     )
 
 
@@ -122,7 +123,7 @@ def equal_rows(results: Results) -> list[str]:
     for group in (group for group in groups if len(group) > 1):
         reason = "their terms split each season's profit in the same way"
         if len({row["kind"] for row in group} & _ONE_FAMILY) > 1:
-            reason += ". Revenue sharing, buyback and option are one family in three spellings"
+            reason += ". Revenue sharing, buyback and option are three forms of one family"
         notes.append(
             f"The rows for {listed([row['contract'] for row in group])} are equal: {reason}."
         )

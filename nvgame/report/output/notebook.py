@@ -33,7 +33,7 @@ def _of_solution(solution: Solution) -> Report:
     rows = [
         [
             name,
-            listed(terms(o.terms)) if o.accepted else f"no deal: {o.reason}",
+            listed(terms(o.quoted_terms)) if o.accepted else f"no deal: {o.reason}",
             *(
                 number(round(x, 9))
                 for x in (o.order, o.retailer.utility, o.manufacturer.utility, o.pareto_gap)

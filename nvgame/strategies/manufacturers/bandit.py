@@ -12,7 +12,7 @@ from nvgame.core import InputError, NonNegative, WholeNumber
 from nvgame.core.tolerances import TIE
 from nvgame.game.firm import Firm
 from nvgame.game.moves import NoOffer, Observation, Offer
-from nvgame.game.terms import TermSpace
+from nvgame.game.terms import TermSpace, multiple
 from nvgame.market.states import equally_likely
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.manufacturers.candidate_offers import WITHDRAWN, least_value, value
@@ -57,6 +57,8 @@ class BanditManufacturer(ManufacturerStrategy):
             shares = (np.arange(steps) + 0.5) / steps if space.is_free(name) else np.zeros(1)
             terms = {key: np.repeat(values, len(shares)) for key, values in terms.items()}
             terms[name] = (low[:, None] + np.outer(high - low, shares)).ravel()
+            if step := space.steps.get(name):
+                terms[name] = multiple(np.rint(terms[name] / step), step)
         rows = np.column_stack(list(terms.values()))[
             np.broadcast_to(space.excess(terms), len(terms[name])) <= TIE
         ]

@@ -4,7 +4,7 @@ from typing import Any
 
 from nvgame.report.content.sentences import ROLES
 from nvgame.report.section import Plot, Section, Table
-from nvgame.report.wording import amount, listed, number, terms
+from nvgame.report.wording import amount, listed, number, quoted, terms
 
 _BARGAINS = {"nash": "Nash", "kalai_smorodinsky": "Kalai-Smorodinsky"}
 
@@ -27,7 +27,7 @@ def section(study: dict[str, Any]) -> Section:
         [
             contract,
             name,
-            listed(terms(deal["terms"])),
+            listed(terms(quoted(deal))),
             number(deal["order"]),
             *(amount(float(deal[role]["utility"]), scale) for role in ROLES),
         ]

@@ -4,7 +4,7 @@ from typing import Any
 
 from nvgame.report.content.sentences import ROLES
 from nvgame.report.section import Plot, Section, Table
-from nvgame.report.wording import listed, number, percent, share_range, terms
+from nvgame.report.wording import listed, number, percent, quoted, share_range, terms
 
 
 def section(study: dict[str, Any]) -> Section:
@@ -58,7 +58,7 @@ def _gains(reaches: list[Any]) -> Table:
     rows = [
         [
             reach["contract"],
-            ", ".join(terms(deal["terms"]))
+            ", ".join(terms(quoted(deal)))
             if (deal := reach["improvement"])["accepted"]
             else "none",
             *(number(reach[f"{role}_gain"]) for role in ROLES),
@@ -75,9 +75,10 @@ def _gains(reaches: list[Any]) -> Table:
 
 
 def _terms(study: dict[str, Any]) -> Table:
+    families = study.get("quoted_terms_for_share", study["terms_for_share"])
     return Table(
         f"Terms that give the retailer {percent(study['retailer_share'])} of every season's profit",
         ["Contract", "Terms"],
-        [[kind, ", ".join(terms(given))] for kind, given in study["terms_for_share"].items()],
+        [[kind, ", ".join(terms(given))] for kind, given in families.items()],
         text_columns=(0, 1),
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from nvgame.report.content.sentences import ROLES
 from nvgame.report.section import Plot, Section, Table
-from nvgame.report.wording import amount, listed, number, terms
+from nvgame.report.wording import amount, listed, number, quoted, terms
 
 _TITLE = "Who carries the risk under options"
 _CONTRACTS = {"original": "O", "A": "A", "B": "B", "C": "C"}
@@ -21,7 +21,7 @@ def section(study: dict[str, Any]) -> Section:
     rows = [
         [
             name,
-            ", ".join(terms(outcome["terms"], 4)),
+            ", ".join(terms(quoted(outcome))),
             number(outcome["order"]),
             *(amount(outcome[role][moment], scale) for role in ROLES for moment in ("mean", "sd")),
         ]
@@ -79,7 +79,7 @@ def _findings(study: dict[str, Any], scale: float) -> Iterator[str]:
             paid = amount(max(concession["amount"], 0), scale)
             yield (
                 f"To win over this retailer, the manufacturer must give up {paid} of that "
-                f"gain, by offering {listed(terms(deal['terms']))}."
+                f"gain, by offering {listed(terms(quoted(deal)))}."
             )
     elif study["acceptable"] == "none":
         yield "Give the retailer a risk-averse preference to see what it would take to win it over."

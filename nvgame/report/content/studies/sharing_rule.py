@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 from nvgame.report.section import Plot, Section, Table
-from nvgame.report.wording import number, terms
+from nvgame.report.wording import number, quoted, terms
 
 _DEALS = {"tied_price": "Wholesale price tied to the share", "free_price": "Wholesale price free"}
 
@@ -24,7 +24,7 @@ def section(study: dict[str, Any]) -> Section:
     rows = [
         [
             label,
-            ", ".join(terms(study[key]["terms"])) if study[key]["accepted"] else "no deal",
+            ", ".join(terms(quoted(study[key]))) if study[key]["accepted"] else "no deal",
             number(study[key]["pareto_gap"], 3),
             "yes" if study[key]["coordinated"] else "no",
         ]

@@ -1,0 +1,65 @@
+"""The best terms among the multiples of a price step or a share step.
+
+Rounding the best real terms will not do. Along the participation constraint many terms are nearly
+as good, and the best multiples are those that happen to lie closest to it. So a wide stretch of
+multiples round the real terms is tried one by one, with a spread of those further off.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from nvgame.contracts import Terms
+from nvgame.game.terms import FEE, TermSpace
+from nvgame.market import Market
+from nvgame.numerics import Array
+from nvgame.solvers.settings import OFFERS, at_grain
+from nvgame.solvers.term_search import Axis, Evaluation, Span, TermArrays, nested_search
+
+
+def search_over_steps(
+    market: Market,
+    space: TermSpace,
+    spans: Mapping[str, Span],
+    evaluate: Callable[[TermArrays], Evaluation],
+    real: TermArrays,
+    coarse: bool,
+) -> Evaluation:
+    """Terms with a step are searched outermost, so that the others can make up for them."""
+    free = [name for name in space.names if space.is_free(name)]
+    order = sorted(space.names, key=lambda name: (name in free, name not in space.steps))
+    axes = []
+    for place, name in enumerate(order):
+        span = spans[name]
+        if not set(space.names[: space.names.index(name)]) <= set(order[:place]):
+            span = partial(_widest, space, name)
+        if name not in free:
+            points, reach = 1, 0
+        elif coarse:
+            points, reach = 9 if len(free) > 1 else 33, 3
+        elif len(free) == 1:
+            points, reach = 4097, 500
+        elif name == order[-1] and name in space.steps:
+            points, reach = min(max(8 * market.kinks, 17), 257), 1
+        else:
+            points, reach = 101 if name in space.steps else 25, 60
+        precision = at_grain(replace(OFFERS, beam=2), coarse)
+        start, grid = partial(_from, span, real[name]), np.linspace(1, 0, points)[::-1]
+        axes.append(Axis(name, start, grid, precision, space.steps.get(name), reach))
+    # The side payment is as high as the retailer, or one of several, would pay.
+    fees = Axis(FEE, spans[FEE], np.ones(1), replace(OFFERS, beam=1), space.steps.get(FEE))
+    if space.is_free(FEE) and len(spans[FEE](real)) > 2:
+        fees = fees._replace(grid=np.array([0.0, 1.0]))
+    return nested_search([*axes, fees], evaluate, {})
+
+
+def _from(span: Span, real: Array, terms: Terms) -> tuple[Array, ...]:
+    return *span(terms), real
+
+
+def _widest(space: TermSpace, name: str, terms: Terms) -> tuple[Array, Array]:
+    low, high = space.widest(name)
+    none = np.zeros(np.broadcast(0, *terms.values()).shape or 1)
+    return low + none, (high if high < np.inf else low + space.prices.widest_margin) + none
