@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         Proportional,
         QuantityFlexibility,
         RevenueSharing,
+        Share,
         Term,
         Wholesale,
     )
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from nvgame.report import export, write_report
     from nvgame.scenario import Scenario, load_scenario
     from nvgame.simulation import Manufacturer, Retailer, SupplyChain
+    from nvgame.strategies.belief import Belief
     from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
     from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy
     from nvgame.studies import (
@@ -73,6 +75,7 @@ __all__ = [
     "MVSK",
     "Answer",
     "Asset",
+    "Belief",
     "Beta",
     "Buyback",
     "Buyer",
@@ -117,6 +120,7 @@ __all__ = [
     "Scenario",
     "Season",
     "Seller",
+    "Share",
     "Solution",
     "States",
     "SupplyChain",
@@ -150,6 +154,7 @@ _LAYERS = (
     "data.history",
     "game.moves",
     "game.outcome",
+    "strategies.belief",
     "strategies.manufacturers.strategy",
     "strategies.retailers.strategy",
     "protocols.protocol",

@@ -134,10 +134,10 @@ def _add_study_command(kind: str, summary: str) -> None:
         scenario: Annotated[str, _SCENARIO], as_json: AsJson = False, plugins: Plugins = None
     ) -> None:
         from nvgame.cli.terminal import show_study
-        from nvgame.studies import STUDIES
+        from nvgame.studies import REPORTED
 
         with _refusing_bad_input(scenario, plugins), redirect_stdout(sys.stderr):
-            found = STUDIES[kind](scenario).to_dict()
+            found = REPORTED[kind](scenario).to_dict()
         if as_json:
             typer.echo(json.dumps(found, indent=2, allow_nan=False))
         else:

@@ -1,6 +1,6 @@
 """Who pays what."""
 
-from nvgame.contracts.contract import Contract, Limits, Term, Terms
+from nvgame.contracts.contract import Contract, Limits, Share, Term, Terms
 from nvgame.contracts.standard import (
     Buyback,
     Option,
@@ -18,6 +18,7 @@ __all__ = [
     "Proportional",
     "QuantityFlexibility",
     "RevenueSharing",
+    "Share",
     "Term",
     "Terms",
     "Wholesale",

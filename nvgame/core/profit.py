@@ -9,7 +9,7 @@ import numpy as np
 
 from nvgame.core.errors import InputError
 from nvgame.core.tolerances import NOISE
-from nvgame.numerics import Array, Values
+from nvgame.numerics import Array, Values, clip
 
 
 class Profit(ABC):
@@ -62,6 +62,11 @@ class Profit(ABC):
     @property
     def fourth_moment(self) -> Array:
         return self.central_moment(4)
+
+    def mean_below(self, amount: Values) -> Array:
+        """E[(amount - P)+], the first lower partial moment."""
+        chance = 1 - self.chance_of(amount)
+        return np.maximum(chance * (amount - self.tail_mean(clip(1 - chance, 0, 1))), 0)
 
     @staticmethod
     def _check_level(level: Values) -> None:

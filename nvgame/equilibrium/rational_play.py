@@ -40,7 +40,8 @@ def equilibrium(
     scenario: Scenario, contracts: tuple[Contract, ...], *, beliefs: bool = True
 ) -> Equilibrium:
     """Of one treatment: with the scenario's beliefs, or else between fully informed firms."""
-    believing = beliefs and any(e[0].manufacturer.belief for e in scenario.manufacturers.values())
+    profiles = (edges[0].manufacturer for edges in scenario.manufacturers.values())
+    believing = beliefs and any(each.belief or each.cushion for each in profiles)
     return _equilibrium(scenario, contracts, believing)
 
 
@@ -56,12 +57,10 @@ def equilibrium_outcome(
 
 @cached
 def _equilibrium(scenario: Scenario, contracts: tuple[Contract, ...], beliefs: bool) -> Equilibrium:
-    known = {
-        name: manufacturer_information(
-            scenario, name, contracts, edges[0].manufacturer.belief if beliefs else None
-        )
-        for name, edges in scenario.manufacturers.items()
-    }
+    known = {}
+    for name, (edge, *_) in scenario.manufacturers.items():
+        held = (edge.manufacturer.belief, edge.manufacturer.cushion) if beliefs else (None, None)
+        known[name] = manufacturer_information(scenario, name, contracts, *held)
     negotiations = negotiations_of(scenario, contracts, rational=True)
     return Equilibrium(negotiations, _play(scenario.play.protocol, negotiations, known))
 

@@ -90,7 +90,7 @@ def _totals(
     totals, warnings = [], []
     for name, edges in scenario.manufacturers.items():
         if len(edges) > 1:
-            known = manufacturer_information(scenario, name, played[0].contracts, None)
+            known = manufacturer_information(scenario, name, played[0].contracts, None, None)
             firm, own = known.firm, [deals[edge.names] for edge in edges]
             profit, *checks = (total_profit(known, own, check) for check in range(4))
             error = _numerical_error(firm, profit, checks)

@@ -10,7 +10,7 @@ from nvgame.equilibrium.solution import solution_of, solve
 from nvgame.experiment.rows import Record, add_curves, add_gains, add_solution
 from nvgame.experiment.summary import Tally
 from nvgame.scenario import Scenario
-from nvgame.studies import STUDIES
+from nvgame.studies import REPORTED, STUDIES
 
 _ROUNDS_AT_ONCE = 10_000
 
@@ -61,7 +61,8 @@ def _played(scenario: Scenario, point: int, single: bool) -> Record:
         add_curves(record, scenario, solution)
     for label in scenario.lineups:
         _add_rounds(record, scenario, label)
-    findings = {study.kind: STUDIES[study.kind](scenario) for study in scenario.studies}
+    studies = REPORTED if single else STUDIES
+    findings = {study.kind: studies[study.kind](scenario) for study in scenario.studies}
     record.add(
         "measures",
         ({"study": kind, **row._asdict()} for kind, f in findings.items() for row in f.measures()),

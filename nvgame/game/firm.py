@@ -25,7 +25,7 @@ class Firm:
     """The size of the market's profits, against which small differences are judged."""
     default_reservation: float
     premium: float = 0.0
-    """A further fee that the retailer must be able to pay, as when it bargains or has rivals."""
+    """A further fee that the retailer must be able to pay, as a cushion or a bargain asks."""
     reservation_rule: Reservation = None
     """How the scenario sets the reservation, which follows a change of preference."""
 

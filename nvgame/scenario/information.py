@@ -15,7 +15,8 @@ from nvgame.preferences import Preference
 from nvgame.protocols.negotiation import Negotiation
 from nvgame.scenario.profiles import ManufacturerProfile
 from nvgame.scenario.schema import Scenario
-from nvgame.solvers.reservations import set_up, wholesale_deal, with_preferences
+from nvgame.solvers.reservations import believed_game, set_up, wholesale_deal
+from nvgame.strategies.belief import Belief
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.manufacturers.planning import total_profit
 
@@ -42,18 +43,26 @@ def negotiations_of(
 
 @cached
 def manufacturer_information(
-    scenario: Scenario, name: str, contracts: tuple[Contract, ...], belief: Preference | None
+    scenario: Scenario,
+    name: str,
+    contracts: tuple[Contract, ...],
+    belief: Preference | Belief | None,
+    cushion: float | None,
 ) -> InformationSet:
-    """With a belief it takes every retailer to have that preference. Without, it knows them."""
+    """Its belief is about every retailer. Without one, it knows them."""
     edges, network = scenario.manufacturers[name], scenario.network
-    games = tuple(
-        with_preferences(e.game, e.game.manufacturer.preference, belief) if belief else e.game
-        for e in edges
+    doubts = belief.chances if isinstance(belief, Belief) else []
+    likeliest = doubts[0][0] if isinstance(belief, Belief) else belief
+    games = tuple(believed_game(edge.game, likeliest, cushion or 0.0) for edge in edges)
+    known = InformationSet(
+        games[0].manufacturer,
+        contracts,
+        games,
+        tuple(edge.loading for edge in edges),
+        *((network.offers == "one_for_all", network.undercut) if network else ()),
     )
-    rules = (network.offers == "one_for_all", network.undercut) if network else ()
-    loadings = tuple(edge.loading for edge in edges)
-    known = InformationSet(games[0].manufacturer, contracts, games, loadings, *rules)
-    known = replace(known, names=tuple(edge.names[1] for edge in edges))
+    names = tuple(edge.names[1] for edge in edges)
+    known = replace(known, names=names, candidates=tuple(doubts) if len(doubts) > 1 else ())
     return known if len(edges) == 1 else _for_total_profit(known, edges[0].manufacturer)
 
 

@@ -11,6 +11,7 @@ from nvgame.data.states_file import with_states_read
 from nvgame.market import Asset, Instrument, Law, States, as_law, as_law_or_number, as_states
 from nvgame.preferences import Preference
 from nvgame.scenario.profiles import GivenReservation
+from nvgame.strategies.belief import GivenBelief
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
 from nvgame.strategies.retailers.strategy import RetailerStrategy
 
@@ -60,7 +61,8 @@ class _Entry(_Changes):
 
 
 class ManufacturerEntry(_Entry):
-    belief: Preference | None = None
+    belief: GivenBelief = None
+    cushion: NonNegative | None = None
     strategy: ManufacturerStrategy | None = None
     market: SupplyChanges = SupplyChanges()
 

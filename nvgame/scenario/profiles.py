@@ -9,6 +9,7 @@ from nvgame.core import Checked, InputError, NonNegative, is_number
 from nvgame.game.firm import Reservation
 from nvgame.market import Instrument
 from nvgame.preferences import Preference, RiskNeutral
+from nvgame.strategies.belief import GivenBelief
 from nvgame.strategies.manufacturers.rational import RationalManufacturer
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
 from nvgame.strategies.retailers.strategy import RationalRetailer, RetailerStrategy
@@ -33,7 +34,9 @@ class _Profile(Checked):
 class ManufacturerProfile(_Profile):
     """What the manufacturer wants, the least it accepts, what it believes and how it acts."""
 
-    belief: Preference | None = None
+    belief: GivenBelief = None
+    cushion: NonNegative | None = None
+    """Cash that it leaves the retailer above the reservation that it believes it to have."""
     strategy: ManufacturerStrategy = RationalManufacturer()
 
 

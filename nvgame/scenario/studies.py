@@ -20,6 +20,9 @@ class Study(Plugin):
 
 class CompareSettings(Study):
     kind = "compare"
+    assumed_retailer: Preference | None = None
+    assumed_manufacturer: Preference | None = None
+    """What each firm is taken for, in place of its own preference without the higher terms."""
 
 
 class BargainingSettings(Study):

@@ -200,7 +200,7 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         for name, edges in scenario.manufacturers.items():
             profile = edges[0].manufacturer
             belief = profile.belief or (None if profile.strategy.informed else RiskNeutral())
-            known = manufacturer_information(scenario, name, contracts, belief)
+            known = manufacturer_information(scenario, name, contracts, belief, profile.cushion)
             manufacturer_class(self, name, profile.strategy, known, [e.names[1] for e in edges])
         strategies = {edge.names[1]: edge.retailer.strategy for edge in scenario.edges}
         for group in self._suppliers:

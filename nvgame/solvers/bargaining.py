@@ -205,7 +205,8 @@ def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
 def _leaving(game: Game, gain: float) -> Game:
     """The game in which the retailer must gain this much. Contracts that are alike share it."""
     manufacturer = replace(game.manufacturer, reservation=-np.inf)
-    return replace(game.with_retailer(premium=gain), manufacturer=manufacturer)
+    game = game.with_retailer(premium=game.retailer.premium + gain)
+    return replace(game, manufacturer=manufacturer)
 
 
 @cached

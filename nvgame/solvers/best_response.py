@@ -28,7 +28,7 @@ def best_response(game: Game, offer: Offer) -> Answer:
     if not retailer.accepts(profit):
         return Answer(refusal=f"the retailer {falls_short(retailer, profit)}")
     if np.max(unmet_premium(game, offer.split(market), profit)) > MET:
-        return Answer(refusal="the retailer can do better elsewhere")
+        return Answer(refusal="the retailer would not gain enough over its reservation")
     return ordering(offer, order)
 
 

@@ -52,6 +52,18 @@ def with_preferences(game: Game, manufacturer: Preference, retailer: Preference)
     )
 
 
+def believed_game(game: Game, retailer: Preference | None, cushion: float = 0.0) -> Game:
+    """The game if the retailer had this preference, and had to be left a cushion."""
+    if retailer is not None:
+        game = with_preferences(game, game.manufacturer.preference, retailer)
+    return game if cushion == game.retailer.premium else _with_premium(game, cushion)
+
+
+@cached
+def _with_premium(game: Game, premium: float) -> Game:
+    return game.with_retailer(premium=premium)
+
+
 def wholesale_deal(game: Game) -> tuple[Offer | None, float]:
     """The equilibrium of a free wholesale contract, and its order."""
     offer = best_offer(game, Wholesale())

@@ -10,9 +10,9 @@ from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, NoOffer, Offer
 from nvgame.preferences import Preference
-from nvgame.solvers.best_offer import best_offer
 from nvgame.solvers.best_response import best_response, response_to_suggestion
-from nvgame.solvers.reservations import with_preferences
+from nvgame.solvers.reservations import believed_game
+from nvgame.solvers.uncertain_offer import best_uncertain_offer
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,8 @@ class InformationSet:
     undercut: float = 0.0
     names: tuple[str, ...] = ()
     """The partners' names, which order a search so that their listing does not."""
+    candidates: tuple[tuple[Preference, float], ...] = ()
+    """A manufacturer's probabilities for each retailer, if in doubt. `games` has the likeliest."""
 
     @property
     def game(self) -> Game:
@@ -50,13 +52,12 @@ class InformationSet:
         return [replace(self, games=(game,), loadings=(r,), names=()) for game, r in partners]
 
     def with_game(self, game: Game) -> Self:
-        return replace(self, games=(game,), loadings=self.loadings[:1], names=())
+        return replace(self, games=(game,), loadings=self.loadings[:1], names=(), candidates=())
 
     @cached
     def against(self, retailer: Preference) -> Self:
         """What it would believe if the retailer had this preference."""
-        game = self.game
-        return self.with_game(with_preferences(game, game.manufacturer.preference, retailer))
+        return self.with_game(believed_game(self.game, retailer, self.game.retailer.premium))
 
     def answer(self, offer: Offer) -> Answer:
         """The retailer's best response."""
@@ -66,5 +67,10 @@ class InformationSet:
 
     def propose(self, contract: Contract) -> Offer | NoOffer:
         """The manufacturer's best offer."""
-        offer = best_offer(self.game, contract)
+        offer = self.best_offer((contract,))
         return offer.copy() if isinstance(offer, Offer) else offer
+
+    def best_offer(self, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
+        """The same under any of several contracts."""
+        games = tuple((self.against(each).game, chance) for each, chance in self.candidates)
+        return best_uncertain_offer(games or ((self.game, 1.0),), contracts)

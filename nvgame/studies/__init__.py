@@ -1,6 +1,7 @@
 """Questions about a scenario that go beyond its equilibria. Each is one function."""
 
 from collections.abc import Callable
+from functools import partial
 
 from nvgame.scenario import ScenarioSource
 from nvgame.studies.bargaining import bargaining
@@ -16,7 +17,11 @@ STUDIES: dict[str, Callable[[ScenarioSource], Finding]] = {
     for study in (compare, coordination, sharing_rule, risk_transfer, choice, bargaining)
 }
 
+REPORTED = STUDIES | {"compare": partial(compare, sensitivity=True)}
+"""The same, with the costly parts that only the report of a single scenario shows."""
+
 __all__ = [
+    "REPORTED",
     "STUDIES",
     "Finding",
     "bargaining",

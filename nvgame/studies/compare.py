@@ -1,38 +1,29 @@
 """What taking a firm for a mean-variance one costs. Zhang, Sethi, Choi and Cheng, section 6.3."""
 
-import math
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
+from nvgame.analysis.verdict import judge
 from nvgame.contracts import Contract, Proportional
-from nvgame.core import Profit, located
+from nvgame.core import is_number, located
 from nvgame.equilibrium.rational_play import equilibrium_outcome
-from nvgame.game.cash_value import money_gain
-from nvgame.game.firm import Firm
 from nvgame.game.game import Game
+from nvgame.game.moves import Answer
 from nvgame.game.outcome import Outcome
 from nvgame.preferences import Preference
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
+from nvgame.scenario.studies import CompareSettings
 from nvgame.solvers.reservations import with_preferences
 from nvgame.strategies.information import InformationSet
-from nvgame.studies.finding import Finding, Measure, profits_of, set_aside
+from nvgame.studies.finding import Finding, Measure, set_aside
 from nvgame.studies.fitting import Fit, fit_retailer
+from nvgame.studies.revision import Harm, harms, revise
+from nvgame.studies.sensitivity import Sensitivity, sensitivity_of
 from nvgame.studies.shares import ProportionalDeals
 
 _Range = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Harm:
-    """What a mistaken offer does to one firm, against the offer made for the true firms."""
-
-    loss: float
-    """In money, by the firm's own preference; infinite if a bound is broken."""
-    expected_profit_loss: float
-    broken_bounds: tuple[str, ...]
-    below_reservation: bool
 
 
 @dataclass(frozen=True)
@@ -42,6 +33,11 @@ class Trial:
     contract: str
     promised: Outcome
     actual: Outcome
+    revised: Outcome
+    """After the concession. It is `actual` if none is needed, would do or is worth making."""
+    concession: float | None
+    """The least change in the `conceded_term` that the true retailer accepts; None if none does."""
+    conceded_term: str | None
     refused: bool
     false_coordination: bool
     retailer: Harm
@@ -74,43 +70,60 @@ class Comparison(Finding):
     """Whether any assumption differs from the truth."""
     best_profit: float
     """The chain's best expected profit, as a yardstick for the losses."""
+    assumption: str = "MV"
+    """What the firms are taken for, as a label."""
+    sensitivity: tuple[Sensitivity, ...] = ()
 
     def measures(self) -> Iterator[Measure]:
         for tag, situations in (("", self.situations), ("a fitted ", self.fitted_situations or ())):
             for who, situation in zip(
                 ("retailer", "manufacturer", "each firm"), situations[1:], strict=False
             ):
-                where = f"{who} taken as {tag}MV"
+                where = f"{who} taken as {tag}{self.assumption}"
                 for trial in situation.contracts:
-                    yield Measure(
-                        trial.contract, f"manufacturer's loss, {where}", trial.manufacturer.loss
-                    )
-                    yield Measure(trial.contract, f"retailer's loss, {where}", trial.retailer.loss)
+                    for role in ("manufacturer", "retailer"):
+                        harm, label = getattr(trial, role), trial.contract
+                        yield Measure(label, f"{role}'s revised loss, {where}", harm.revised_loss)
+                        yield Measure(label, f"{role}'s loss, {where}", harm.loss)
                 if situation.mismatch is not None:
                     yield Measure("", f"mismatch, {where}", situation.mismatch)
 
 
-def compare(scenario: ScenarioSource) -> Comparison:
-    """Design each contract with neither firm, either one or both taken to be MV, and play it."""
+def compare(scenario: ScenarioSource, sensitivity: bool = False) -> Comparison:
+    """Design each contract with neither firm, either one or both mistaken, and play it.
+
+    With `sensitivity` it also varies the error and prices the truth, which takes far longer.
+    """
     scenario = load_scenario(scenario)
+    settings, roles = scenario.settings(CompareSettings), ("manufacturer", "retailer")
     true = scenario.manufacturer.preference, scenario.retailer.preference
-    dropped = [preference.as_mean_variance() for preference in true]
-    fit = None if dropped[1] == true[1] else fit_retailer(scenario)
-    manufacturer, retailer = (mv or own for mv, own in zip(dropped, true, strict=True))
-    trials = _Trials(scenario)
+    named = settings.assumed_manufacturer, settings.assumed_retailer
+    taken = [given or own.as_mean_variance() for given, own in zip(named, true, strict=True)]
+    fitting = named[1] is None and taken[1] != true[1]
+    fit = fit_retailer(scenario) if fitting else None
+    manufacturer, retailer = (other or own for other, own in zip(taken, true, strict=True))
     notes = [
-        f"The {role}'s preference has no higher terms to drop, so dropping leaves it as it is."
-        for role, mv in zip(("manufacturer", "retailer"), dropped, strict=True)
-        if mv is None
+        f"The {role}'s preference has no higher terms to drop, so it is taken as it is. The "
+        f"setting assumed_{role} can name another."
+        for role, other in zip(roles, taken, strict=True)
+        if other is None
     ]
-    if fit is None and dropped[1] != true[1]:
+    if fitting and fit is None:
         notes.append("Wholesale leads to no order, so there is nothing to fit a weight to.")
+    if retailer.score_unit != true[1].score_unit and is_number(scenario.retailer.reservation):
+        notes.append(
+            "The retailer's reservation is a number, and the assumed preference reads it on its "
+            'own scale. Leave it out, or give "wholesale", to have it mean the same to both.'
+        )
     misspecified = (manufacturer, retailer) != true or fit is not None
     if not misspecified:
         notes.append(
             "There is nothing to misspecify: neither firm weighs or bounds a third or fourth "
-            "moment. Give one an mvsk or constrained preference that does."
+            "moment. Give one an mvsk or constrained preference that does, or name an "
+            "assumed_retailer in the study's settings."
         )
+    trials, varied = _Trials(scenario), sensitivity and retailer != true[1]
+    kinds = dict.fromkeys(each.kind.replace("_", " ") for each in named if each)
     return Comparison(
         situations=trials.situations(manufacturer, retailer),
         fitted_situations=trials.situations(manufacturer, fit.preference) if fit else None,
@@ -118,6 +131,11 @@ def compare(scenario: ScenarioSource) -> Comparison:
         misspecified=misspecified,
         notes=(*set_aside(scenario, None), *notes),
         best_profit=scenario.pair.market.typical_profit,
+        assumption=" and ".join(kinds) or "MV",
+        sensitivity=tuple(
+            sensitivity_of(trials.scenario.game, retailer, contract)
+            for contract in scenario.labelled_contracts * varied
+        ),
     )
 
 
@@ -125,8 +143,7 @@ def compare(scenario: ScenarioSource) -> Comparison:
 class _Played:
     ranges: tuple[_Range, ...]
     limits: tuple[str, str] | None
-    outcomes: list[tuple[Outcome, Outcome]]
-    """Each contract's promised and actual outcome."""
+    trials: tuple[Trial, ...]
 
 
 class _Trials:
@@ -150,24 +167,18 @@ class _Trials:
             coordinating_ranges=played.ranges,
             binding_limits=played.limits,
             mismatch=_mismatch(truth.ranges, played.ranges),
-            contracts=tuple(
-                self._trial(contract, *outcomes, informed)
-                for contract, outcomes, (_, informed) in zip(
-                    self.scenario.labelled_contracts, played.outcomes, truth.outcomes, strict=True
-                )
-            ),
+            contracts=played.trials,
         )
 
     def _played(self, assumed: tuple[Preference, Preference]) -> _Played:
         if assumed not in self._done:
             scenario = self.scenario
-            believed, outcomes = scenario.game, []
+            believed, trials = scenario.game, []
             if assumed != self.true:
                 believed = with_preferences(believed, *assumed)
             for place, contract in enumerate(scenario.labelled_contracts):
                 with located(f"contracts[{place}]"):
-                    promised = equilibrium_outcome(believed, contract, scenario.play.protocol)
-                    outcomes.append((promised, _played_by_agents(scenario, contract, believed)))
+                    trials.append(self._trial(contract, believed))
             sharing = next(
                 (c for c in scenario.contracts if isinstance(c, Proportional)), Proportional()
             )
@@ -175,28 +186,37 @@ class _Trials:
             ranges = tuple(deals.coordinating_shares())
             ends = _widest(ranges)
             limits = ends and (deals.limit_at(ends[0], -1), deals.limit_at(ends[1], 1))
-            self._done[assumed] = _Played(ranges, limits, outcomes)
+            self._done[assumed] = _Played(ranges, limits, tuple(trials))
         return self._done[assumed]
 
-    def _trial(
-        self, contract: Contract, promised: Outcome, actual: Outcome, informed: Outcome
-    ) -> Trial:
-        game = self.scenario.game
-        got, due = (profits_of(game.market, contract, outcome) for outcome in (actual, informed))
+    def _trial(self, contract: Contract, believed: Game) -> Trial:
+        game, protocol = self.scenario.game, self.scenario.play.protocol
+        informed, promised = (equilibrium_outcome(g, contract, protocol) for g in (game, believed))
+        actual = revised = _played_by_agents(self.scenario, contract, believed)
+        due, planned, got = ((o.deal(contract), o.order) for o in (informed, promised, actual))
+        concession, later = revise(game, believed, planned, got)
+        if concession and later != got:
+            revised = judge(game, contract, concession.offer, Answer(later[1]))
+        retailer, manufacturer = harms(game, due, got, later)
         return Trial(
             contract=contract.label,
             promised=promised,
             actual=actual,
+            revised=revised,
+            concession=concession.amount if concession else 0.0 if actual.accepted else None,
+            conceded_term=concession.term if concession else None,
             refused=promised.accepted and not actual.accepted,
             false_coordination=promised.coordinated and not actual.coordinated,
-            retailer=_harm(game.retailer, got[0], due[0], actual.accepted),
-            manufacturer=_harm(game.manufacturer, got[1], due[1], actual.accepted),
+            retailer=retailer,
+            manufacturer=manufacturer,
         )
 
 
 def _two_rational_firms(scenario: Scenario) -> Scenario:
     return scenario.with_changes(
-        manufacturer=scenario.manufacturer.with_changes(strategy="rational", belief=None),
+        manufacturer=scenario.manufacturer.with_changes(
+            strategy="rational", belief=None, cushion=None
+        ),
         retailer=scenario.retailer.with_changes(strategy="rational"),
         network=None,
         sweep={},
@@ -212,17 +232,6 @@ def _played_by_agents(scenario: Scenario, contract: Contract, believed: Game) ->
         model.manufacturers.do("believe", beliefs)
         model.step()
         return model.negotiations[0].outcome()
-
-
-def _harm(firm: Firm, got: Profit, due: Profit, deal: bool) -> Harm:
-    broken = tuple(firm.preference.broken_bounds(got)) if deal else ()
-    in_mean = float(due.mean - got.mean)
-    return Harm(
-        loss=math.inf if broken else money_gain(firm, got, due),
-        expected_profit_loss=in_mean,
-        broken_bounds=broken,
-        below_reservation=deal and not broken and not firm.accepts(got),
-    )
 
 
 def _widest(ranges: tuple[_Range, ...]) -> _Range | None:

@@ -11,6 +11,7 @@ from nvgame.report.section import Plot, Section, Table
 from nvgame.report.wording import listed, number, part, words
 from nvgame.scenario import swept_label
 
+_STEPS = ("price_step", "share_step")
 _MOST_FIRMS = 20
 
 
@@ -89,10 +90,13 @@ def _assumptions(results: Results) -> dict[str, str]:
             found |= (
                 {f"Firm: {entry['name']}": str(swept_label(own)).replace("_", " ")} if own else {}
             )
-    if "belief" in scenario["manufacturer"]:
-        found["Belief"] = (
-            f"the manufacturer takes the retailer to be {part(scenario['manufacturer']['belief'])}"
-        )
+    if belief := scenario["manufacturer"].get("belief"):
+        kinds = " or ".join(map(part, belief.get("candidates", [belief])))
+        odds = " to ".join(map(number, belief.get("prior", [])))
+        found["Belief"] = f"the manufacturer takes the retailer to be {kinds}"
+        found["Belief"] += f", at odds of {odds}" * bool(odds)
+    if cushion := scenario["manufacturer"].get("cushion"):
+        found["Cushion"] = f"the manufacturer leaves {number(cushion, 8)} on the table"
     for role in ROLES:
         if scenario[role]["strategy"]["kind"] != "rational":
             found[f"{role.capitalize()}'s strategy"] = part(scenario[role]["strategy"])
@@ -129,6 +133,8 @@ def _risks(market: Mapping[str, Any]) -> dict[str, str]:
     if market["interest_rate"] or "asset" in market:
         rate, horizon = (number(market[key], 8) for key in ("interest_rate", "horizon"))
         found["Interest"] = f"a rate of {rate} over a horizon of {horizon}"
+    if steps := [f"{words(k)} {number(market[k], 8)}" for k in _STEPS if k in market]:
+        found["Steps"] = listed(steps)
     if "emergency_cost" in market:
         found["Shortages"] = f"bought elsewhere at {number(market['emergency_cost'], 8)}"
     return found | ({"Orders": "whole units"} if market["whole_units"] else {})

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Annotated, Any
 
@@ -11,11 +12,14 @@ from pydantic import Field
 
 from nvgame.contracts import Contract
 from nvgame.core import Checked, InputError, NonNegative, Number, Positive, cached
+from nvgame.core.tolerances import TIE
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Observation, Offer
 from nvgame.numerics import Array
 from nvgame.preferences import MVSK, Preference
+from nvgame.solvers.reservations import believed_game
 from nvgame.strategies.bargaining import unexplained_moves
+from nvgame.strategies.belief import Belief
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.manufacturers.candidate_offers import CandidateOffers, value_of_deal
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
@@ -24,6 +28,9 @@ _MOST_CANDIDATES = 400
 _FIT = 4.0
 """An order further than this many times `order_noise` from a candidate's rules it out."""
 _UNLIKELY = 1e-9
+_MOST_MIXED = 8
+_REPLAN = 0.2
+"""It plans anew once its probabilities have moved by this much in all."""
 
 _Weights = Annotated[tuple[Number, ...], Field(min_length=1)] | None
 
@@ -51,8 +58,8 @@ class WeightGrid(Checked):
 class LearningManufacturer(ManufacturerStrategy):
     """Holds probabilities over candidate retailers, and updates them by Bayes's rule.
 
-    Of the offers that are best for some candidate, it makes the one with the highest expected
-    score now, plus `foresight` times the expected score that the answer will make possible.
+    It weighs the best offer for its mixture of candidates against the best for each one. It makes
+    that with the highest score now, plus `foresight` times the gain that the answer makes possible.
     """
 
     kind = "learning"
@@ -78,19 +85,26 @@ class LearningManufacturer(ManufacturerStrategy):
     def start(
         self, brief: InformationSet, outlet: InformationSet, rng: np.random.Generator
     ) -> Seller:
-        return _Learner(self, _candidate_offers(outlet.game, brief.contracts, *self.hypotheses))
+        table = _candidate_offers(outlet.game, brief.contracts, *self.hypotheses)
+        return _Learner(self, outlet, table)
 
 
 @cached
 def _candidate_offers(
     game: Game, contracts: tuple[Contract, ...], *candidates: Preference
 ) -> CandidateOffers:
-    view = InformationSet(game.manufacturer, contracts, (game,))
-    return CandidateOffers.of(contracts, [view.against(each) for each in candidates])
+    known = InformationSet(game.manufacturer, contracts, (game,))
+    table = CandidateOffers.of([known.with_game(believed_game(game, each)) for each in candidates])
+    for contract in contracts:
+        table = table.with_offers(*(known.against(each).propose(contract) for each in candidates))
+    return table
 
 
 class _Learner(Seller):
-    def __init__(self, strategy: LearningManufacturer, table: CandidateOffers) -> None:
+    def __init__(
+        self, strategy: LearningManufacturer, known: InformationSet, table: CandidateOffers
+    ) -> None:
+        self._known, self._hypotheses = known, strategy.hypotheses
         self._table, self._foresight, self._game = table, strategy.foresight, table.views[0].game
         self._noise = strategy.order_noise * self._game.market.typical_sales
         self._refusal = max(self._game.market.typical_sales, 2 * _FIT * self._noise)
@@ -101,20 +115,38 @@ class _Learner(Seller):
         self._tried = np.zeros((2, len(table.offers)))
         """How often each offer was made, and the sum of what came of it."""
         self._chances = self._posterior()
+        self._plan(self._chances)
 
     def offer(self) -> Offer | NoOffer:
         likely = self._chances > _UNLIKELY
+        if np.abs(self._chances - self._planned_for).sum() > _REPLAN:
+            self._plan(np.round(self._chances / self._chances.max(), 1))
         stakes = self._table.values[:, likely] * self._chances[likely]
-        merits = stakes.sum(axis=1)
+        merits = self._table.mixed_values(self._chances * likely)
         if not self._fitting.any():  # What an offer really brought counts for more than any model.
             merits = np.where(
                 self._tried[0], self._tried[1] / np.maximum(self._tried[0], 1), merits
             )
         elif likely.sum() > 1:
             later = [self._after(orders[likely], stakes) for orders in self._table.orders]
-            merits = merits + self._foresight * (np.array(later) - merits.max()).round(9)
-        greed = 1e-12 * self._table.values.max(axis=1)  # Among equals it asks for the least.
+            gains = np.array(later) - stakes.sum(axis=1).max()
+            merits = merits + self._foresight * gains.round(9)
+        greed = TIE * self._table.values.max(axis=1)  # Among equals it asks for the least.
         return self._table.offers[int(np.argmax(merits - greed))]
+
+    def _plan(self, weights: Array) -> None:
+        """Add the best offer for a belief with these weights, or for a sample of its candidates."""
+        if np.count_nonzero(weights) > _MOST_MIXED:
+            shares = (np.arange(_MOST_MIXED) + 0.5) / _MOST_MIXED * weights.sum()
+            weights = np.bincount(np.cumsum(weights).searchsorted(shares), minlength=len(weights))
+        places = np.flatnonzero(weights)
+        belief = Belief(
+            candidates=[self._hypotheses[p] for p in places], prior=weights[places].tolist()
+        )
+        known = replace(self._known, candidates=tuple(belief.chances))
+        self._table = self._table.with_offers(known.best_offer(known.contracts))
+        new = len(self._table.offers) - self._tried.shape[1]
+        self._tried, self._planned_for = np.pad(self._tried, ((0, 0), (0, new))), self._chances
 
     def observe(self, news: Observation) -> None:
         if news.surprise or not all(proposal.agreed for proposal in news.proposals):
@@ -145,7 +177,7 @@ class _Learner(Seller):
         self._chances = self._posterior()
 
     def outlook(self) -> InformationSet:
-        return self._table.views[int(np.argmax(self._chances))]
+        return self._known.against(self._hypotheses[int(np.argmax(self._chances))])
 
     def beliefs(self) -> Mapping[str, float]:
         found: dict[str, float] = {}

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from nvgame.contracts import Contract
-from nvgame.core import Profit, cached
+from nvgame.core import InputError, Profit, cached
 from nvgame.game.factor import Factor
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer
@@ -31,9 +31,13 @@ class Bid(NamedTuple):
 @cached
 def plan(known: InformationSet, bids: Sequence[Bid | None]) -> list[Offer | NoOffer]:
     """The offer to each retailer. Like retailers with like bids get the same."""
-    if len(known.games) == 1:
-        game, bid = known.game, bids[0]
-        return [_bid(known, bid, game)[0] if bid else best_of_contracts(game, known.contracts)]
+    if len(known.games) == 1 or known.candidates:  # In doubt, it weighs each deal alone.
+        if known.one_for_all and len(bids) > 1:
+            raise InputError('a belief of several candidates needs "tailored".', "network.offers")
+        return [
+            _bid(each, bid, each.game)[0] if bid else each.best_offer(known.contracts)
+            for each, bid in zip(known.outlets, bids, strict=True)
+        ]
     search, members = _grouped(known, bids)
     faced = [bids[places[0]] for places in members]
     if known.one_for_all and len(members) > 1:
@@ -96,7 +100,7 @@ def _bid(known: InformationSet, bid: Bid, own: Game) -> tuple[Offer | NoOffer, b
         margin = min(firm.preference.surplus(earned, firm.reservation).item(), most)
         if margin > _LAST_MARGIN * firm.money:
             each = margin / firm.money * game.market.typical_profit
-            better = game.with_retailer(premium=known.undercut * each)
+            better = game.with_retailer(premium=game.retailer.premium + known.undercut * each)
             offer = best_of_contracts(better, known.contracts)
             if isinstance(offer, Offer) and best_response(better, offer).refusal is None:
                 return offer, True
@@ -112,5 +116,5 @@ def _most_generous(game: Game, contracts: tuple[Contract, ...]) -> Offer | NoOff
 def _with_common_bid(undercut: float, game: Game, bid: Bid | None) -> Game:
     if bid is None:
         return game
-    step = undercut / 10 * game.market.typical_profit * bid.beat
+    step = game.retailer.premium + undercut / 10 * game.market.typical_profit * bid.beat
     return game.with_retailer(reservation=max(bid.level, game.retailer.reservation), premium=step)

@@ -1,41 +1,46 @@
 """The misspecification study."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 from nvgame.report.content.sentences import ROLES, short_status
-from nvgame.report.section import Bars, Section, Table
-from nvgame.report.wording import amount, listed, number, percent, share_range, words
+from nvgame.report.content.studies.compare_finding import (
+    MISTAKEN,
+    conceded,
+    revised_loss,
+    value_of_information,
+    worst_loss,
+)
+from nvgame.report.section import Bars, Plot, Section, Table
+from nvgame.report.wording import amount, in_full, listed, number, percent, share_range, words
 
 _TITLE = "Taking a firm for a mean-variance one"
-_TAKEN = {"I": "neither firm", "II": "the retailer", "III": "the manufacturer", "IV": "both firms"}
 
 
 def section(study: dict[str, Any]) -> Section:
+    taken, scale = study.get("assumption", "MV"), study["best_profit"]
+    title = _TITLE if taken == "MV" else "Taking a firm for another"
     if not study["misspecified"]:
-        return Section(_TITLE, [])
+        return Section(title, [])
     dropped = _distinct(study["situations"], [])
     fitted = _distinct(study["fitted_situations"] or [], study["situations"])
     named = {s["name"]: s for s in dropped} | {f"{s['name']} fitted": s for s in fitted}
-    findings = [*_worst(dropped, "With the higher terms dropped", study["best_profit"])]
+    curves = study.get("sensitivity", [])
+    findings = [*worst_loss(dropped, taken, scale), *value_of_information(curves, scale)]
     if fit := study["fit"]:
-        findings += _worst(fitted, "With the retailer's weight fitted", study["best_profit"])
+        findings += worst_loss(fitted, "a fitted MV firm", scale)
+        price = in_full(fit.get("quoted_price", fit["wholesale_price"]))
         findings.append(
-            f"At a wholesale price of {number(fit['wholesale_price'])} the retailer orders "
+            f"At a wholesale price of {price} the retailer orders "
             f"{number(fit['observed_order'])}. The fitted variance aversion is "
             f"{number(fit['variance_aversion'])}, which orders {number(fit['fitted_order'])} there."
         )
     mistaken = {name: situation for name, situation in named.items() if name != "I"}
     return Section(
-        _TITLE,
+        title,
         findings,
-        [_bars(mistaken, role) for role in ROLES[::-1]],
-        [
-            _shares(named),
-            _promises(named, study["best_profit"]),
-            _losses(mistaken, study["best_profit"]),
-        ],
+        [*map(_error_plot, curves), *(_bars(mistaken, role) for role in ROLES[::-1])],
+        [_losses(mistaken, scale), _promises(named, scale), _shares(named)],
     )
 
 
@@ -48,37 +53,26 @@ def _distinct(situations: list[Any], seen: list[Any]) -> list[Any]:
     ]
 
 
-def _worst(situations: list[Any], lead: str, scale: float) -> Iterator[str]:
-    trials = [
-        (s["name"], trial) for s in situations if s["name"] != "I" for trial in s["contracts"]
-    ]
-    if not trials:
-        return
-    losses = [(float(t[role]["loss"]), role, name, t) for name, t in trials for role in ROLES]
-    loss, role, name, trial = max(losses, key=lambda entry: entry[0])
-    where = f"under {trial['contract']} with {_TAKEN[name]} taken as MV"
-    if math.isinf(loss):
-        bounds = listed(trial[role]["broken_bounds"])
-        harm = f"the {role}'s {bounds} is broken {where}, which no money mends"
-    elif loss > 0 and scale > 0:
-        harm = (
-            f"the worst loss is the {role}'s {number(loss, 3)} a season, {where}. That is "
-            f"{percent(loss / scale)} of the chain's best expected profit"
-        )
-    else:
-        harm = "neither firm loses anything"
-    refused, false = (sum(t[key] for _, t in trials) for key in ("refused", "false_coordination"))
-    counts = f"refusals: {refused} of {len(trials)} offers; false claims of coordination: {false}"
-    yield f"{lead}, {harm}. {counts.capitalize()}."
+def _error_plot(curve: dict[str, Any]) -> Plot:
+    keys = {"after the concession": "revised_losses", "if the offer stands": "losses"}
+    lines = {
+        name: list(zip(curve["errors"], curve[key], strict=True)) for name, key in keys.items()
+    }
+    caption = (
+        f"Under {curve['contract']}. The true retailer's score differs from the assumed one by "
+        "this multiple of the scenario's difference. Only the marked points were computed."
+    )
+    x, y = "Size of the error (1 is the scenario's)", "Manufacturer's loss (money)"
+    return Plot(x, y, caption, lines=lines, marks=lines, small=True)
 
 
 def _bars(situations: dict[str, Any], role: str) -> Bars:
     values: dict[str, dict[str, float]] = {}
     for name, situation in situations.items():
         for trial in situation["contracts"]:
-            values.setdefault(trial["contract"], {})[name] = float(trial[role]["loss"])
+            values.setdefault(trial["contract"], {})[name] = revised_loss(trial[role])
     losses = [loss for series in values.values() for loss in series.values()]
-    caption = "By situation. A negative loss is a gain."
+    caption = "By situation, after any concession. A negative loss is a gain."
     if not all(map(math.isfinite, losses)):
         caption += " A broken bound has no price, and so no bar."
     drawable = role == "manufacturer" or any(0 < abs(loss) < math.inf for loss in losses)
@@ -91,7 +85,7 @@ def _shares(situations: dict[str, Any]) -> Table:
     rows = [
         [
             name,
-            _TAKEN[situation["name"]],
+            MISTAKEN[situation["name"]],
             listed([share_range(ends) for ends in situation["coordinating_ranges"]]) or "none",
             " / ".join(dict.fromkeys(map(words, situation["binding_limits"] or []))),
             "" if situation["mismatch"] is None else percent(situation["mismatch"]),
@@ -100,7 +94,7 @@ def _shares(situations: dict[str, Any]) -> Table:
     ]
     return Table(
         "Retailer's shares at which a proportional contract seems to coordinate",
-        ["Situation", "Taken as MV", "Shares", "Lower / upper end set by", "Mismatch"],
+        ["Situation", "Mistaken", "Shares", "Lower / upper end set by", "Mismatch"],
         rows,
         text_columns=range(4),
         note="Mismatch is the length of shares misjudged, over the length of Situation I's range. "
@@ -128,6 +122,8 @@ def _promises(situations: dict[str, Any], scale: float) -> Table:
                 rows.append([label, *said(trial, "actual")])
             else:
                 rows += [[label, *said(trial, "promised")], ["", *said(trial, "actual")]]
+                if trial.get("revised", trial["actual"]) != trial["actual"]:
+                    rows.append(["", *said(trial, "revised")])
     headings = ["Situation, contract", "", "Order", "Retailer score", "Manuf. score", "Pareto gap"]
     return Table("Promised against actual", [*headings, "Coord."], rows)
 
@@ -140,11 +136,24 @@ def _losses(situations: dict[str, Any], scale: float) -> Table:
             for role in ROLES:
                 events += [f"{role}'s {words(key)} broken" for key in trial[role]["broken_bounds"]]
                 events += [f"{role} below its reservation"] * trial[role]["below_reservation"]
-            losses = [amount(float(trial[role]["loss"]), scale, 3) for role in ROLES]
+            events += [f"needs {conceded(trial)}"] if trial.get("concession") else []
+            losses = [
+                amount(loss, scale, 3)
+                for role in ROLES[::-1]
+                for loss in (revised_loss(trial[role]), float(trial[role]["loss"]))
+            ]
             rows.append([f"{name}, {trial['contract']}", *losses, "; ".join(events)])
+    headings = [
+        "Manuf. revised",
+        "Manuf. if it stands",
+        "Retailer revised",
+        "Retailer if it stands",
+    ]
     return Table(
         "Losses in money, against the offer made for the true firms",
-        ["Situation, contract", "Retailer", "Manufacturer", "What goes wrong"],
+        ["Situation, contract", *headings, "What goes wrong"],
         rows,
-        text_columns=(0, 3),
+        text_columns=(0, 5),
+        note="A revised loss is what remains after the least concession that the true retailer "
+        "accepts. The other is the loss if the offer cannot be changed.",
     )

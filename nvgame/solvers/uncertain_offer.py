@@ -1,0 +1,59 @@
+"""The best offer of a manufacturer who holds several retailers possible.
+
+It maximises the score of one mixed profit: with each candidate's probability, the profit from that
+candidate's best response, or nothing if it declines.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.core import Profit, cached
+from nvgame.core.mixture import MixedProfit
+from nvgame.core.tolerances import MET, SEARCHED
+from nvgame.game.game import Game
+from nvgame.game.moves import NoOffer, Offer
+from nvgame.game.split import Split
+from nvgame.numerics import Array, best_index
+from nvgame.solvers.best_offer import best_offer
+from nvgame.solvers.best_response import best_response
+from nvgame.solvers.common_offer import best_common_offer
+from nvgame.solvers.pooled_offers import best_of_contracts
+
+Candidates: TypeAlias = tuple[tuple[Game, float], ...]
+"""Games that differ in the retailer, the likeliest first, each with its probability."""
+
+
+def best_uncertain_offer(
+    candidates: Candidates, contracts: tuple[Contract, ...]
+) -> Offer | NoOffer:
+    """The manufacturer's own reservation is that of the likeliest game."""
+    return _best(candidates[0][0], candidates, contracts)
+
+
+def mixed_profit(candidates: Candidates, deals: Sequence[tuple[Split, Array]]) -> Profit:
+    """The manufacturer's, from a split and orders for each candidate."""
+    pairs = zip(candidates, deals, strict=True)
+    parts = [game.manufacturer_profit(*deal) for (game, _), deal in pairs]
+    return MixedProfit(parts, [chance for _, chance in candidates])
+
+
+@cached
+def _best(first: Game, candidates: Candidates, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
+    if len(candidates) == 1:
+        return best_of_contracts(first, contracts)
+    games, total, found = [game for game, _ in candidates], partial(mixed_profit, candidates), []
+    for contract in contracts:
+        own = [offer for game in games if isinstance(offer := best_offer(game, contract), Offer)]
+        found.append(best_common_offer(games, contract, first.manufacturer, total, own))
+    offer, keys = found[best_index([keys for _, keys in found], SEARCHED)]
+    if all(best_response(game, offer).refusal is not None for game in games):
+        if None not in first.space(offer.contract).fixed().values():
+            return offer  # Terms that the user has fixed are put to the retailer all the same.
+        return NoOffer("no terms suit the manufacturer and any retailer that it holds possible")
+    if np.max(keys[0]) < -MET:
+        return NoOffer("the manufacturer expects no terms to meet its reservation or bounds")
+    return offer

@@ -1,0 +1,66 @@
+"""The manufacturer who gives a little more after each refusal."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from nvgame.core import Number
+from nvgame.core.tolerances import NOISE
+from nvgame.game.moves import NoOffer, Observation, Offer
+from nvgame.game.terms import FEE, multiple
+from nvgame.solvers.best_response import best_response
+from nvgame.solvers.concession import concession_ranges
+from nvgame.solvers.participation import reservation_fee
+from nvgame.strategies.information import InformationSet
+from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
+
+
+class ConcedingManufacturer(ManufacturerStrategy):
+    """Opens with its best offer, and moves one term the retailer's way after each refusal.
+
+    It keeps to an offer that is taken, and concedes nothing that it expects to take it below its
+    own reservation.
+    """
+
+    kind = "conceding"
+    informed = True
+    step: Annotated[Number, Field(gt=0, le=1)] = 0.01
+    """As a share of the chain's margin on a unit, of its best profit for a payment, or of 1."""
+
+    def start(
+        self, brief: InformationSet, outlet: InformationSet, rng: np.random.Generator
+    ) -> Seller:
+        return _Conceder(outlet, self.step)
+
+
+class _Conceder(Seller):
+    def __init__(self, known: InformationSet, step: float) -> None:
+        self._game, self._step = known.game, step
+        self._offer = known.best_offer(known.contracts)
+
+    def offer(self) -> Offer | NoOffer:
+        return self._offer
+
+    def observe(self, news: Observation) -> None:
+        if isinstance(self._offer, Offer) and not news.accepted:
+            self._offer = self._conceded(self._offer)
+
+    def _conceded(self, offer: Offer) -> Offer:
+        game, market, contract = self._game, self._game.market, offer.contract
+        space = game.space(contract)
+        for name, end in concession_ranges(game, offer):
+            unit = market.price - market.cost if contract.term_unit(name) == "money" else 1.0
+            size = self._step * (market.typical_profit if name == FEE else unit)
+            value = offer.terms[name] + float(np.clip(end - offer.terms[name], -size, size))
+            if step := space.steps.get(name):
+                away = np.floor if end < offer.terms[name] else np.ceil
+                value = float(multiple(away(round(value / step, 6)), step))
+            new = Offer(contract, {**offer.terms, name: value})
+            if new == offer or space.excess(new.terms) > NOISE:
+                continue
+            before, after = (reservation_fee(game, each.split(market)) for each in (offer, new))
+            earned = new.profits(market, best_response(game, new).order)[1]
+            if after >= before and game.manufacturer.accepts(earned):
+                return new
+        return offer
