@@ -1,6 +1,7 @@
-"""Remake misspecification.md's tables and figure: `python reports/map_misspecification.py`.
+"""Remake the map of misspecification: `python reports/map_misspecification.py`.
 
-Each cell takes an MVSK retailer for the MV firm with its variance aversion. All figures are made up.
+Each cell takes an MVSK retailer for the MV firm with its variance aversion.
+All figures are made up.
 """
 
 import itertools

@@ -110,7 +110,7 @@ class Market(Checked):
     @cached_property
     def tabulated(self) -> bool:
         """Whether profit depends on demand alone, as the exact route needs."""
-        return self.has_own_demand and self.sure_delivery and not self._hedge
+        return self.has_own_demand and self.sure_delivery and not (self._hedge or self._is_reduced)
 
     @cached_property
     def plain(self) -> bool:

@@ -19,10 +19,10 @@ from nvgame.core import cached
 from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Array, Keys, clip, maximise
+from nvgame.numerics import Array, Keys, best_index, clip, maximise
 from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.over_terms import is_borne_out
+from nvgame.solvers.over_terms import is_borne_out, played, search_dearest
 from nvgame.solvers.settings import OFFERS, few_orders
 from nvgame.solvers.term_search import (
     Axis,
@@ -42,12 +42,24 @@ def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     for _ in range(_MOST_REPEATS):
         keys, terms = _best_order(game, space, partial(_induce, game, space, rank, rivals))
         if is_borne_out(game, space, rank, keys, terms):
-            return terms
+            return terms if _kinks_are_known(game, space) else _or_dearest(game, space, rank, terms)
         found = best_orders(game, space.split(terms))
         if np.isin(found, rivals).all():
             break
         rivals = np.unique(np.r_[rivals, found, few_orders(game.market, 1)[::3]])
     return None
+
+
+def _kinks_are_known(game: Game, space: TermSpace) -> bool:
+    """With several pieces of profit, discrete demand also puts kinks between its values."""
+    market = game.market
+    return market.whole_units or not market.kinks or (market.plain and space.contract.linear)
+
+
+def _or_dearest(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> TermArrays:
+    """The highest acceptable price induces only one such kink, which no grid of orders holds."""
+    found = [played(game, space, rank, terms), search_dearest(game, space, rank)]
+    return found[best_index([keys for keys, _ in found], OFFER_TIE)][1]
 
 
 def _best_order(

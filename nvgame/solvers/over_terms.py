@@ -9,18 +9,19 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
-from nvgame.core.tolerances import CLEAR, MET, SEARCHED
+from nvgame.core.tolerances import CLEAR, MET, OFFER_TIE, SEARCHED
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Array, Keys
+from nvgame.market import Market
+from nvgame.numerics import Array, Keys, best_index
 from nvgame.numerics.ranking import finite
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
 from nvgame.solvers.participation import reservation_fee, reservation_price, unmet_premium
-from nvgame.solvers.settings import is_coarse, is_costly
+from nvgame.solvers.settings import FEW_STATES, is_coarse, is_costly
 from nvgame.solvers.term_search import (
     Evaluation,
     Ranking,
@@ -34,15 +35,41 @@ from nvgame.solvers.term_search import (
 def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
     market, contract, firms = game.market, space.contract, (game.retailer, game.manufacturer)
     free = [name for name in space.names if space.is_free(name)]
-    if len(free) > 1 and is_costly(market, firms, contract) and not market.is_reduced:
-        # The risk terms are chosen on a few states, and the last term is then fitted on all.
-        first = search_over_terms(game.on(market.reduced), space, rank)
-        held = {name: first[name].item() for name in free[:-1]}
-        return search_over_terms(game, game.space(contract.with_changes(**held)), rank)
+    tails = not all(firm.preference.reads_only_moments for firm in firms)
+    costly = is_costly(market, firms, contract) or (tails and _has_pieces(market, contract))
+    if len(free) > 1 and costly and not market.is_reduced:
+        return _in_two_passes(game, space, rank, free)
     if space.is_free(FEE) and not game.retailer.preference.cash_additive:
         free.append(FEE)  # It moves the order, and so may be worth lowering.
     evaluate, seeds = partial(played, game, space, rank), _indifferent(game, space)
     return search_faces(term_spans(game, space), free, evaluate, _grids(game, contract), seeds)[1]
+
+
+def _in_two_passes(game: Game, space: TermSpace, rank: Ranking, free: list[str]) -> TermArrays:
+    """The terms that move risk are chosen on a few states, and the last is then fitted on all."""
+    first = search_over_terms(game.on(game.market.reduced), space, rank)
+    choices = [{name: first[name].item() for name in free[:-1]}]
+    if game.market.tabulated and len(free) == 2:  # The tails that were left out may favour an end.
+        ends = {end.item() for end in space.span(free[0], first)} - {first[free[0]].item()}
+        choices += [{free[0]: end} for end in sorted(ends)]
+    spaces = [game.space(space.contract.with_changes(**held)) for held in choices]
+    found = [played(game, space, rank, search_over_terms(game, each, rank)) for each in spaces]
+    return found[best_index([keys for keys, _ in found], OFFER_TIE)][1]
+
+
+def search_dearest(game: Game, space: TermSpace, rank: Ranking) -> Evaluation:
+    """The same, with the unit price and the side payment as high as the retailer would go."""
+    free, evaluate = (
+        list(filter(space.is_free, space.names[:-1])),
+        partial(played, game, space, rank),
+    )
+    return search_faces(term_spans(game, space), free, evaluate, Grids(17, (9, 9), ()))
+
+
+def _has_pieces(market: Market, contract: Contract) -> bool:
+    """Whether profit has several pieces, over so many demands that its tails are slow to find."""
+    pieces = market.tabulated and not (market.plain and contract.linear)
+    return pieces and not 0 < len(market.reach.steps) <= FEW_STATES
 
 
 def _grids(game: Game, contract: Contract) -> Grids:
@@ -52,7 +79,12 @@ def _grids(game: Game, contract: Contract) -> Grids:
     # Where profit has several pieces each score costs more, and the grids are thinner.
     inner = min(max(3 * market.kinks, 25), 129)
     nested = (21, inner) if market.plain and contract.linear else (9, 9)
-    return Grids(edge_points(market, 129), nested, (1.0, 0.0) if market.kinks else (1.0,))
+    alone = (
+        65 + 2 * min(market.kinks, 96)
+        if _has_pieces(market, contract)
+        else edge_points(market, 129)
+    )
+    return Grids(alone, nested, (1.0, 0.0) if market.kinks else (1.0,))
 
 
 def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:

@@ -316,3 +316,16 @@ def test_every_value_of_a_discrete_law_is_tried_as_an_order():
     retailer = {"preference": nvgame.CVaR(level=-0.31)}
     found = outcome({"kind": "wholesale", "side_payment": -1}, table, retailer=retailer)
     assert found.order == 57
+
+
+def test_the_highest_price_is_found_where_it_induces_an_order_between_two_demands():
+    table = market({"kind": "poisson", "mean": 40}, emergency_cost=13)
+    retailer = {"preference": nvgame.CVaR(level=0.5), "reservation": "wholesale"}
+    free, dearest = (
+        outcome(
+            {"kind": "quantity_flexibility", "flexibility": 0.17} | price, table, retailer=retailer
+        )
+        for price in ({}, {"wholesale_price": 10})
+    )
+    assert dearest.order % 1
+    assert free.manufacturer.utility == pytest.approx(dearest.manufacturer.utility)

@@ -65,7 +65,10 @@ def test_a_learner_with_the_truth_among_its_candidates_nears_the_informed_score(
 def test_a_learner_with_only_mv_candidates_keeps_a_loss_and_says_that_none_fits():
     results = nvgame.run("wrong_candidates")
     late = results.rounds.query("round > 20").groupby("contract", sort=False)
-    assert (late["regret"].min() > 0.02 * results.outcomes["manufacturer_utility"].to_numpy()).all()
+    # It settles on the fee of the nearest candidate, which is not the true retailer's.
+    fees = results.outcomes["side_payment"].item() - late["side_payment"].max().item()
+    assert late["regret"].min().item() == pytest.approx(fees)
+    assert fees > 0.1
     assert not late["belief_fits"].any().any()
     assert late["accepted"].all().all()
 
