@@ -83,7 +83,9 @@ def method_for(
     if preference.excesses(nothing, 0.0):  # A bound ties the order down, whatever the price.
         return search_over_terms
     if preference.cash_additive:
-        return search_over_orders
+        # With several pieces of profit, discrete demand also puts kinks between its values.
+        known = market.whole_units or not market.kinks or (market.plain and contract.linear)
+        return search_over_orders if known else search_over_terms
     if preference.level_range and contract.linear and not space.is_free(FEE):
         # Its level must hang on the price, which it does not if ordering nothing is enough.
         within = preference.level_range[0] < firm.reservation < preference.level_range[1]

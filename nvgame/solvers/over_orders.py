@@ -16,13 +16,13 @@ from functools import partial
 import numpy as np
 
 from nvgame.core import cached
-from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, TINY
+from nvgame.core.tolerances import CLEAR, MET, NOISE, OFFER_TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Keys, best_index, clip, maximise
 from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.over_terms import is_borne_out, played, search_dearest
+from nvgame.solvers.over_terms import is_borne_out
 from nvgame.solvers.settings import OFFERS, few_orders
 from nvgame.solvers.term_search import (
     Axis,
@@ -42,24 +42,12 @@ def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     for _ in range(_MOST_REPEATS):
         keys, terms = _best_order(game, space, partial(_induce, game, space, rank, rivals))
         if is_borne_out(game, space, rank, keys, terms):
-            return terms if _kinks_are_known(game, space) else _or_dearest(game, space, rank, terms)
+            return terms
         found = best_orders(game, space.split(terms))
         if np.isin(found, rivals).all():
             break
         rivals = np.unique(np.r_[rivals, found, few_orders(game.market, 1)[::3]])
     return None
-
-
-def _kinks_are_known(game: Game, space: TermSpace) -> bool:
-    """With several pieces of profit, discrete demand also puts kinks between its values."""
-    market = game.market
-    return market.whole_units or not market.kinks or (market.plain and space.contract.linear)
-
-
-def _or_dearest(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> TermArrays:
-    """The highest acceptable price induces only one such kink, which no grid of orders holds."""
-    found = [played(game, space, rank, terms), search_dearest(game, space, rank)]
-    return found[best_index([keys for keys, _ in found], OFFER_TIE)][1]
 
 
 def _best_order(
@@ -83,7 +71,18 @@ def _best_order(
             max((place := np.searchsorted(kinks, order).item()) - reach, 0) : place + reach
         ]
         order = best_from(np.union1d(near.round() if market.whole_units else near, order))
-    return nested_search(axes, induce, {"order": order})
+    found = nested_search(axes, induce, {"order": order})
+    name, terms = str(space.contract.unit_price), found[1]
+    low, _ = space.span(name, terms)
+    if 0 < terms[name] - low < 1e-4 * market.price:  # A flat peak may lie on the range's end.
+        order = best_orders(game, space.split(terms | {name: low}))
+        keys, cheapest = induce(terms | {"order": order})
+        if (
+            cheapest[name] - low < MET * market.price
+            and best_index([keys[:2], found[0][:2]], OFFER_TIE) == 0
+        ):
+            return keys, cheapest | {name: low}
+    return found
 
 
 def _induce(

@@ -57,15 +57,6 @@ def _in_two_passes(game: Game, space: TermSpace, rank: Ranking, free: list[str])
     return found[best_index([keys for keys, _ in found], OFFER_TIE)][1]
 
 
-def search_dearest(game: Game, space: TermSpace, rank: Ranking) -> Evaluation:
-    """The same, with the unit price and the side payment as high as the retailer would go."""
-    free, evaluate = (
-        list(filter(space.is_free, space.names[:-1])),
-        partial(played, game, space, rank),
-    )
-    return search_faces(term_spans(game, space), free, evaluate, Grids(17, (9, 9), ()))
-
-
 def _has_pieces(market: Market, contract: Contract) -> bool:
     """Whether profit has several pieces, over so many demands that its tails are slow to find."""
     pieces = market.tabulated and not (market.plain and contract.linear)
