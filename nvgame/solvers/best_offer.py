@@ -82,9 +82,9 @@ def method_for(
         return search_over_terms
     if preference.excesses(nothing, 0.0):  # A bound ties the order down, whatever the price.
         return search_over_terms
-    if preference.cash_additive:
-        # With several pieces of profit, discrete demand also puts kinks between its values.
-        known = market.whole_units or not market.kinks or (market.plain and contract.linear)
+    if preference.cash_additive and game.manufacturer.preference.cash_additive:
+        # Where orders jump, the kinks must be known, and the dearest price for each the best.
+        known = not market.kinks or (contract.linear and (market.plain or market.whole_units))
         return search_over_orders if known else search_over_terms
     if preference.level_range and contract.linear and not space.is_free(FEE):
         # Its level must hang on the price, which it does not if ordering nothing is enough.
