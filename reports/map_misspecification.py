@@ -11,6 +11,8 @@ from pathlib import Path
 import pandas as pd
 
 import nvgame
+from nvgame.report.output.export import drawn
+from nvgame.report.section import Heatmap, Report
 
 HERE = Path(__file__).parent
 DEMANDS = {
@@ -69,8 +71,27 @@ def rows(cell):
     ]
 
 
+def draw(table):
+    """The worst revised loss in each cell, over costs, reservations and contracts."""
+    worst = table.groupby(["demand", "weights", "caution"], sort=False)["revised_loss"].max()
+    cases = list(itertools.product(WEIGHTS, CAUTIONS))
+    figure = Heatmap(
+        "Demand",
+        "Terms ignored, and caution",
+        "Worst revised loss (%), capped at 20",
+        ["normal", "uniform", "gamma", "lognormal", "flop"],
+        [f"{weights}, {caution:g}" for weights, caution in cases],
+        [
+            (list(DEMANDS).index(demand), cases.index((weights, caution)), min(loss, 20))
+            for (demand, weights, caution), loss in worst.items()
+        ],
+    )
+    (HERE / "misspecification.svg").write_text(drawn(figure, Report("", [], [], [])), "utf-8")
+
+
 if __name__ == "__main__":
     cells = list(itertools.product(DEMANDS, COSTS, CAUTIONS, WEIGHTS, RESERVATIONS))
     with ProcessPoolExecutor() as pool:
         table = pd.DataFrame(itertools.chain(*pool.map(rows, cells)))
     table.to_csv(HERE / "misspecification.csv", index=False)
+    draw(table)

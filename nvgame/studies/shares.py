@@ -116,7 +116,7 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
 
     near, far = np.split(inner + last_reached(margin, 0, 1, SEARCHED) * (outer - inner), 2)
     # A gap grows as the square of the distance from its zero, so two crossings point back to it.
-    lows, highs = np.split(2 * near - far, 2)
+    lows, highs = np.split(np.clip(2 * near - far, 0, 1), 2)
     return [
         (low, high) if high - low > CLEAR else ((low + high) / 2,) * 2
         for low, high in zip(lows.tolist(), highs.tolist(), strict=True)

@@ -157,7 +157,7 @@ def test_the_offer_follows_the_belief_and_the_order_the_truth():
 
 
 def test_a_mistaken_offer_can_be_refused():
-    for found in nvgame.solve("costly_mistake").outcomes:
+    for found in nvgame.solve("narrow_refusal").outcomes:
         assert not found.accepted
         assert found.terms["wholesale_price"] > 0
 

@@ -1,7 +1,12 @@
 """The loss that remains after a concession."""
 
+from pathlib import Path
+
+import map_misspecification
 import numpy as np
+import pandas as pd
 import pytest
+from support import brute_force
 from support.builders import market, outcome
 from support.catalogue import LAWS, LINEAR_CONTRACTS
 
@@ -87,3 +92,27 @@ def test_a_target_firm_can_be_taken_for_a_neutral_one():
     # It meets its target on average where 100 (10 - w)^2 / 18 = 80.
     assert trial.revised.terms["wholesale_price"] == pytest.approx(10 - 14.4**0.5)
     assert study.sensitivity[0].errors == ()
+
+
+def test_the_costly_mistake_under_wholesale_by_a_plain_grid():
+    law = nvgame.load_scenario("costly_mistake").market.demand
+    demand, chances, orders = np.array(law.values), np.array(law.probabilities), np.arange(2081) / 4
+    takings, prices = 120 * np.minimum(orders[:, None], demand), np.arange(3000, 12000) / 100
+
+    def earned(preference):
+        scores = brute_force.score(preference, takings, chances)
+        return (prices - 30) * np.array([orders[np.argmax(scores - w * orders)] for w in prices])
+
+    believed = earned({"kind": "mean_variance", "variance_aversion": 1.5e-5})
+    true = earned({"kind": "mvsk", "risk_aversion": 3e-5})
+    trial = nvgame.compare("costly_mistake").situations[1].contracts[0]
+    expected = true.max() - true[believed.argmax()]
+    assert trial.manufacturer.revised_loss == pytest.approx(expected, rel=0.01)
+
+
+def test_the_map_in_reports_is_current():
+    table = pd.read_csv(Path(map_misspecification.__file__).with_name("misspecification.csv"))
+    cells = list(table.groupby(map_misspecification.KEYS, sort=False))
+    for cell, rows in cells[30::75]:
+        fresh = [row["revised_loss"] for row in map_misspecification.rows(cell)]
+        assert fresh == pytest.approx(rows["revised_loss"].tolist(), abs=0.011)

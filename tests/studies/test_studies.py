@@ -50,11 +50,14 @@ def test_compare_plays_the_offer_that_a_belief_would_give():
     assert loss > 0
 
 
-def test_one_bundled_mistake_is_costly_and_one_harmless():
-    costly, harmless = map(nvgame.compare, ("costly_mistake", "harmless_mistake"))
+def test_one_bundled_mistake_is_costly_and_the_others_are_not():
+    names = "costly_mistake", "narrow_refusal", "harmless_mistake"
+    costly, narrow, harmless = map(nvgame.compare, names)
     for trial in costly.situations[1].contracts:
-        assert trial.refused
-        assert trial.manufacturer.loss > 0.4 * costly.best_profit
+        assert trial.manufacturer.revised_loss > 0.09 * costly.best_profit
+    for trial in narrow.situations[1].contracts:
+        assert trial.manufacturer.loss > 0.4 * narrow.best_profit
+        assert (trial.refused, trial.manufacturer.revised_loss) == (True, 0)
     for trial in harmless.situations[1].contracts:
         assert max(trial.retailer.loss, trial.manufacturer.loss) < 1e-3 * harmless.best_profit
 

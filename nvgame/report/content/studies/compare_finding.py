@@ -51,6 +51,9 @@ def worst_loss(situations: list[Any], taken: str, scale: float) -> Iterator[str]
             f"{trial['contract']}. That is {percent(loss / scale)} of the chain's best expected "
             "profit."
         )
+        promised, actual = (number(trial[when]["order"]) for when in ("promised", "actual"))
+        if trial["actual"]["accepted"] and promised != actual and not trial.get("concession"):
+            finding += f" The retailer accepts, but orders {actual} where {promised} was expected."
     else:
         finding = f"{where}, neither firm{after} loses anything."
     if let_down:
