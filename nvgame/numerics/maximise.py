@@ -235,7 +235,8 @@ class _Search:
 
     def _final(self) -> Array:
         """Each problem's best finalist."""
-        peaks = _Peaks.joined(self.finalists)
+        # A peak at the end of a plateau may have slid a tolerance or two over its edge.
+        peaks, tolerance = _Peaks.joined(self.finalists), 4 * self.precision.tolerance
         if self.whole:
             problem = np.tile(peaks.problem, 2)
             point = np.concatenate([np.floor(peaks.point), np.ceil(peaks.point)])
@@ -243,7 +244,7 @@ class _Search:
             best = np.full(len(self.record), -np.inf)
             np.maximum.at(best, peaks.problem, peaks.value)
             hope = peaks.value + np.minimum(peaks.room, FAR)
-            peaks = peaks[hope >= best[peaks.problem] - self.precision.tolerance]
+            peaks = peaks[hope >= best[peaks.problem] - tolerance]
             problem, point = peaks.problem, peaks.point
         place = _places(problem, -point)
         points = np.zeros((len(self.record), place.max() + 1))
@@ -257,6 +258,7 @@ class _Search:
             keys.append(np.zeros(points.shape))
             keys[-1][problem, place] = key[:, 0]
         every = np.arange(len(points))
+        keys[1] /= 4
         return points[every, self._rank(keys, every, points, entered=entered)[0]]
 
 

@@ -329,3 +329,13 @@ def test_the_highest_price_is_found_where_it_induces_an_order_between_two_demand
     )
     assert dearest.order % 1
     assert free.manufacturer.utility == pytest.approx(dearest.manufacturer.utility)
+
+
+def test_a_target_firm_takes_the_best_end_of_a_plateau_in_its_chance():
+    """Its chance is the same while returns cover the leftovers at the demand that it needs."""
+    table = market({"kind": "gamma", "mean": 14.2, "sd": 5}, 215, 51, 0)
+    retailer = {"preference": nvgame.Target(measure="probability", target=225)}
+    for flexibility in np.linspace(0.5, 0.6, 12).tolist():
+        contract = nvgame.QuantityFlexibility(flexibility=flexibility, wholesale_price=165)
+        found = outcome(contract, table, retailer=retailer)
+        assert found.order == pytest.approx(225 / 50 / (1 - flexibility))
