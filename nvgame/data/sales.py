@@ -1,61 +1,17 @@
 """From a sales file to one observation for each season."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from datetime import date
-from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, StrictBool
-
-from nvgame.core import InputError, WholeNumber, suggest
+from nvgame.core import InputError
 from nvgame.data import dates
-from nvgame.data.quantities import quantities, readings
-from nvgame.data.sheet import Cell, Row, Sheet, SheetKeys, read_sheet, text_of
-from nvgame.data.text import plain
-from nvgame.data.totals import is_labelled, total_rows
+from nvgame.data.formats import read_sheet
+from nvgame.data.keys import SalesKeys
+from nvgame.data.quantities import quantities
+from nvgame.data.selection import filled_down, matching
+from nvgame.data.sheet import Row, Sheet, text_of
+from nvgame.data.totals import total_rows
 
-
-def _conditions(given: Any) -> Any:
-    if not isinstance(given, Mapping):
-        raise InputError('should be a table of columns and values, such as { product = "rose" }.')
-    return {
-        str(heading): [
-            text_of(value) for value in (values if isinstance(values, list | tuple) else [values])
-        ]
-        for heading, values in given.items()
-    }
-
-
-def _closing(given: Any) -> Any:
-    if isinstance(given, date) or plain(str(given)) in dates.WEEKDAYS:
-        return given if isinstance(given, date) else plain(given)
-    try:
-        return date.fromisoformat(given)
-    except (TypeError, ValueError):
-        raise InputError(
-            f'should be a weekday such as "Sunday", or a date such as 2024-12-25, not {given!r}.'
-        ) from None
-
-
-_Conditions = Annotated[dict[str, list[str]], BeforeValidator(_conditions)]
-
-
-class SalesKeys(SheetKeys):
-    column: str
-    where: _Conditions | None = None
-    closed_where: _Conditions | None = None
-    fill_down: StrictBool | None = None
-    total_rows: tuple[WholeNumber, ...] | None = None
-    period: Literal["day", "week", "month"] | None = None
-    date_column: str | None = None
-    date_format: str | None = None
-    closed: tuple[Annotated[date | str, BeforeValidator(_closing)], ...] = ()
-
-    def check(self) -> None:
-        for key in ("date_column", "date_format", "closed"):
-            if getattr(self, key) and self.period is None:
-                raise InputError('needs a period. Add period = "day", "week" or "month".', key)
+__all__ = ["SalesKeys", "read_sales"]
 
 
 def read_sales(keys: SalesKeys) -> tuple[list[float], str, list[str]]:
@@ -68,10 +24,10 @@ def read_sales(keys: SalesKeys) -> tuple[list[float], str, list[str]]:
     ]
     sheet, notes = read_sheet(keys, keys.column, words), list[str]()
     place = sheet.place(keys.column, "column")
-    sheet = _filled_down(sheet, keys, place)
-    rows = _matching(sheet, keys.where, "where") if keys.where else sheet.rows
+    sheet = filled_down(sheet, keys, place)
+    rows = matching(sheet, keys.where, "where") if keys.where else sheet.rows
     shut = (
-        _matching(sheet, keys.closed_where, "closed_where", required=False)
+        matching(sheet, keys.closed_where, "closed_where", required=False)
         if keys.closed_where
         else []
     )
@@ -108,72 +64,6 @@ def read_sales(keys: SalesKeys) -> tuple[list[float], str, list[str]]:
         f"column '{keys.column}' of {sheet.name}{chosen}"
         + f", by {keys.period}" * bool(keys.period),
         notes,
-    )
-
-
-def _filled_down(sheet: Sheet, keys: SalesKeys, place: int) -> Sheet:
-    """Pivot tables and merged cells name a product or a date only on the first of its rows."""
-    columns = {sheet.place(heading, "where") for heading in keys.where or ()}
-    if keys.date_column is not None:
-        columns.add(sheet.place(keys.date_column, "date_column"))
-    elif keys.period is not None:
-        columns.update(dates.date_places(sheet, sheet.rows))
-    rows = list(sheet.rows)
-    for column in sorted(columns) if keys.fill_down is not False else ():
-        above: Cell = ""
-        for position, row in enumerate(rows):
-            if row.cells[column] != "":
-                above = row.cells[column]
-            elif (
-                above
-                and row.cells[place] != ""
-                and not is_labelled(row)
-                and row.number not in (keys.total_rows or ())
-            ):
-                if keys.fill_down is None and (position < len(rows) - 1 or any(row.cells[:place])):
-                    hint = "Add fill_down = true if it is the same as above, or false if not."
-                    raise sheet.fault(
-                        row, f" has no '{sheet.headings[column]}'. {hint}", "fill_down"
-                    )
-                if keys.fill_down:
-                    rows[position] = Row(
-                        row.number, [*row.cells[:column], above, *row.cells[column + 1 :]]
-                    )
-    return replace(sheet, rows=rows)
-
-
-def _matching(
-    sheet: Sheet, conditions: Mapping[str, list[str]], key: str, required: bool = True
-) -> Sequence[Row]:
-    rows = sheet.rows
-    for heading, wanted in conditions.items():
-        place = sheet.place(heading, key)
-        cells = dict.fromkeys(row.cells[place] for row in sheet.rows)
-        matches = {value: [cell for cell in cells if _is(cell, value)] for value in wanted}
-        for value in (value for value in wanted if not matches[value]):
-            if required or not readings(
-                value
-            ):  # No day need be closed, but a word must be spelt right.
-                hint = suggest(value, [text_of(cell)[:40] for cell in cells][:30])
-                raise InputError(
-                    f"no row of {sheet.name} has '{value}' under '{heading}'. {hint}", key
-                )
-        chosen = {cell for found in matches.values() for cell in found}
-        rows = [row for row in rows if row.cells[place] in chosen]
-    return rows
-
-
-def _is(cell: Cell, wanted: str) -> bool:
-    """Whether a cell is this text, in any case or spacing, or this number. "007" is not 7."""
-    text = text_of(cell)
-    if plain(text) == plain(wanted):
-        return True
-    codes = any(each[:1] == "0" and each[1:2].isdigit() for each in (text, wanted))
-    values = readings(cell)
-    return (
-        not codes
-        and len(values) == 1
-        and any(math.isclose(min(values), each) for each in readings(wanted))
     )
 
 

@@ -5,8 +5,8 @@ from difflib import get_close_matches
 from typing import Any
 
 from nvgame.core import InputError, located
+from nvgame.data.formats import SheetKeys, read_sheet
 from nvgame.data.quantities import quantities
-from nvgame.data.sheet import SheetKeys, read_sheet
 from nvgame.data.text import plain
 from nvgame.data.totals import total_rows
 from nvgame.market import SOURCES

@@ -1,0 +1,58 @@
+"""CSV and its kin."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from nvgame.core import InputError
+from nvgame.data.sheet import (
+    HEADER_WITHIN,
+    Row,
+    Sheet,
+    header_of,
+    no_column,
+    under,
+)
+
+_DELIMITERS = ",;\t|"
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+
+def from_text(text: str, name: str, delimiter: str | None, column: str) -> Sheet:
+    if declared := _SEPARATOR_LINE.match(text):
+        text, delimiter = "\n" + text[declared.end() :], delimiter or declared[1]
+    tops = {
+        mark: list(itertools.islice(_split(text[:1_000_000], mark), HEADER_WITHIN))
+        for mark in delimiter or _DELIMITERS
+    }
+    headers = {mark: header for mark, top in tops.items() if (header := header_of(top, column))}
+    if not headers:
+        raise no_column(name, column, itertools.chain(*tops.values()))
+    # The delimiter that finds the most headings wins. In a lone column, a comma is in a number.
+    delimiter = max(headers, key=lambda mark: (len(headers[mark].cells), mark != ","))
+    return under(headers[delimiter], _split(text, delimiter, strict=name), name, delimiter)
+
+
+def _split(text: str, delimiter: str, strict: str = "") -> Iterator[Row]:
+    """The rows that are not empty. With the file's name as `strict`, a broken quote is an error."""
+    reader = csv.reader(
+        io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=bool(strict)
+    )
+    start = 1
+    try:
+        for cells in reader:
+            # Two ditto marks would quote all the rows between them.
+            if reader.line_num > start and any(
+                c[:1] in (delimiter, "\n") and "\n" in c and delimiter in c for c in cells
+            ):
+                raise csv.Error
+            if any(cells := [cell.strip() for cell in cells]):
+                yield Row(start, cells)
+            start = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise InputError(
+                f"{strict}, row {start} has a stray quote. Close or remove it.", "file"
+            ) from None
