@@ -1,141 +1,132 @@
-"""A column's cells as days, and sales summed over periods."""
+"""A column's cells as days, and the calendar of periods."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
-from datetime import date, datetime, timedelta
-from functools import lru_cache
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+from statistics import median
 
 from nvgame.core import InputError
+from nvgame.data.periods import Period
 from nvgame.data.sheet import Cell, Row, Sheet, text_of
+from nvgame.data.spellings import ORDERS, bare, dates_of
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_TIME = re.compile(r"[T ,]+\d{1,2}:\d{2}.*")
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +", re.IGNORECASE)
-_FORMATS = (
-    *(f"%Y{mark}%m{mark}%d" for mark in ("-", "/", ".")),
-    *(
-        f"{first}{mark}{second}{mark}{year}"
-        for year in ("%Y", "%y")
-        for mark in "/-"
-        for first, second in (("%d", "%m"), ("%m", "%d"))
-    ),
-    *("%d.%m.%Y", "%d.%m.%y", "%y-%m-%d", "%Y-%m", "%d-%b-%Y", "%d-%b-%y"),
-    *(
-        each.replace("%b", month)
-        for month in ("%b", "%B")
-        for each in ("%d %b %Y", "%b %d, %Y", "%b %d %Y")
-    ),
-)
+_DATE_HEADING = re.compile(r"date|datum|day|tag|fecha|jour|week", re.IGNORECASE)
 _LONGEST = 40_000
 """Days. A wider span is a slip of the pen."""
 
 
-def date_places(sheet: Sheet, rows: Sequence[Row]) -> list[int]:
-    """The columns that begin with dates."""
-    places = []
-    for place in range(len(sheet.headings)):
+def date_places(sheet: Sheet, rows: Sequence[Row], quantity: int, given: str | None) -> list[int]:
+    """The columns that begin with dates. Days go before months, and both before bare numbers."""
+    if sheet.date_place is not None:
+        return [sheet.date_place]
+    ranks = {}
+    for place in set(range(len(sheet.headings))) - {quantity}:
         cells = [row.cells[place] for row in rows[:100] if row.cells[place] != ""][:5]
-        if 2 * sum(bool(_readings(cell, _FORMATS)) for cell in cells) > len(cells):
-            places.append(place)
-    return places
+        ways = [dates_of(cell, given if given == "excel" else None) for cell in cells]
+        if 2 * sum(map(bool, ways)) <= len(cells):
+            if given and 2 * sum(bool(dates_of(cell, given)) for cell in cells) > len(cells):
+                ranks[place] = 2
+        elif not all(re.fullmatch(r"\d{8}", text_of(cell)) for cell in cells):
+            ranks[place] = 0 if any(each.keys() & ORDERS for each in ways) else 1
+        elif _DATE_HEADING.search(sheet.headings[place]) or given:
+            ranks[place] = 2
+    return sorted(place for place in ranks if ranks[place] == min(ranks.values()))
 
 
-def days(sheet: Sheet, rows: Sequence[Row], place: int, given: str | None) -> list[date]:
-    """The day of each row, under the one format that fits them all."""
-    short = {
-        cell: cell if given or not isinstance(cell, str) else bare(cell)
-        for cell in {row.cells[place] for row in rows}
-    }
-    formats, found = [given] if given else [*_FORMATS, "%Y%m%d"], dict[Cell, Mapping[str, date]]()
-    for row in rows:
-        if (cell := short[row.cells[place]]) not in found:
-            found[cell] = _readings(cell, formats)
-            if not (formats := list(found[cell])):
-                hint = 'Mend it, or give a date_format such as "%d/%m/%Y".'
-                raise sheet.fault(
-                    row,
-                    f": '{text_of(row.cells[place])[:40]}' is not a date like the others. {hint}",
-                    "date_format",
-                )
-    for row in rows if len(formats) > 1 else ():
-        if len({found[short[row.cells[place]]][each] for each in formats}) > 1:
-            hint = " or ".join(f'date_format = "{each}"' for each in formats[:2])
-            raise sheet.fault(
-                row,
-                f": '{row.cells[place]}' could be day or month first. Add {hint}.",
-                "date_format",
-            )
-    read = [found[short[row.cells[place]]][formats[0]] for row in rows]
-    if (max(read) - min(read)).days > _LONGEST:
+def days(
+    sheet: Sheet, needed: Collection[int], place: int, given: str | None, notes: list[str]
+) -> dict[int, date]:
+    """Each dated row's day by its number, read the one way that fits all. `needed` rows must."""
+    cells = dict.fromkeys(row.cells[place] for row in sheet.rows)
+    found, ways, seen = {cell: dates_of(cell, given) for cell in cells}, list[str](), set[Cell]()
+    for row in sorted(sheet.rows, key=lambda row: row.number not in needed):
+        if (cell := row.cells[place]) not in seen:
+            seen.add(cell)
+            if fitting := [way for way in ways or found[cell] if way in found[cell]]:
+                ways = fitting
+            elif row.number in needed or found[cell].keys() & ORDERS:
+                raise _no_date(sheet, row, cell)
+            else:
+                found[cell] = {}
+    rows = [row for row in sheet.rows if found[row.cells[place]]]
+    for row in rows if len(ways) > 1 else ():
+        if len({found[row.cells[place]][way] for way in ways}) > 1:
+            raise _either_way(sheet, row, text_of(row.cells[place]), ways)
+    read = _unswapped({cell: each[ways[0]] for cell, each in found.items() if each}, sheet, notes)
+    first, last = min(read.values()), max(read.values())
+    if (last - first).days > _LONGEST:
         raise InputError(
-            f"{sheet.name} runs from {min(read)} to {max(read)}. Mend the stray date.",
-            "date_column",
+            f"{sheet.name} runs from {first} to {last}. Mend the stray date.", "date_column"
         )
-    return read
+    if ways == ["month"] and not re.search(r"\d{4}", text_of(cell := rows[0].cells[place])):
+        steps = [abs(b - a).days for a, b in pairwise(read.values())]
+        if steps and median(steps) > 360:
+            problem = f": '{cell}' could be a day or a month. Write the year in full."
+            raise sheet.fault(rows[0], problem, "date_format")
+    return {row.number: read[row.cells[place]] for row in rows}
 
 
-def summed(
-    sales: Sequence[tuple[date, float | None]],
-    span: tuple[date, date],
-    period: str,
-    closed: Collection[date | str],
-    notes: list[str],
-) -> list[float]:
-    """Each whole period's sales within the span. None is a blank cell."""
-
-    def start(day: date) -> date:
-        return day - timedelta({"day": 0, "week": day.weekday(), "month": day.day - 1}[period])
-
-    def is_open(day: date) -> bool:
-        return day not in closed and WEEKDAYS[day.weekday()] not in closed
-
-    first, last = span
-    calendar = (first + timedelta(step) for step in range((last - first).days + 1))
-    totals: dict[date, list[float | None]] = {start(day): [] for day in calendar if is_open(day)}
-    for day, amount in sales:
-        if is_open(day):
-            totals[start(day)].append(amount)
-    # Rows dated on the same day of each period already stand for whole periods.
-    if period != "day" and len({(day - start(day)).days for day, _ in sales}) > 1:
-        outside = [
-            edge + timedelta(side * step)
-            for edge, side in ((first, -1), (last, 1))
-            for step in range(1, 31)
-        ]
-        if partial := {start(day) for day in outside if is_open(day)} & totals.keys():
-            notes.append(
-                f"Left out of the history, as the file covers only part of it: the {period} from "
-                f"{' and from '.join(map(str, sorted(partial)))}."
-            )
-            totals = {key: amounts for key, amounts in totals.items() if key not in partial}
-    if empty := sum(not amounts for amounts in totals.values()):
-        notes.append(
-            f"{period.capitalize()}s without any sales, each counted as zero: {empty:,} of "
-            f"{len(totals):,}. If the shop was shut, set closed or closed_where."
-        )
-    return [
-        float(sum(filter(None, amounts))) for amounts in totals.values() if set(amounts) != {None}
-    ]
+def start_of(day: date, period: Period, week_starts: str | None = None) -> date:
+    weekday = (day.weekday() - WEEKDAYS.index(week_starts or "monday")) % 7
+    return day - timedelta({"day": 0, "week": weekday, "month": day.day - 1}[period])
 
 
-def bare(text: str) -> str:
-    """A date without its weekday and its time."""
-    return _WEEKDAY.sub("", _TIME.sub("", text))
+def spacing(given: Iterable[date]) -> Period | None:
+    """The period that these dates are apart, gaps aside."""
+    distinct = sorted(set(given))
+    if not (gaps := sorted((b - a).days for a, b in pairwise(distinct))):
+        return None
+    usual = gaps[len(gaps) // 4]
+    on_one_weekday = max(Counter(day.weekday() for day in distinct).values())
+    if gaps[0] >= 4 and usual <= 8 and on_one_weekday >= 0.75 * len(distinct):
+        return "week"
+    months = {(day.year, day.month) for day in distinct}
+    in_month = [day.day for day in distinct]
+    if len(months) == len(distinct) and usual <= 35 and max(in_month) - min(in_month) <= 5:
+        return "month"
+    return "day" if usual <= 3 else None
 
 
-def _readings(cell: Cell, formats: Sequence[str]) -> dict[str, date]:
-    if isinstance(cell, date):
-        return dict.fromkeys(formats, cell.date() if isinstance(cell, datetime) else cell)
-    found = {}
-    for each in formats:
-        text = text_of(cell) if "%H" in each or "%I" in each else bare(text_of(cell))
-        with suppress(ValueError, re.error):
-            if each != "%Y%m%d" or len(text) == 8:
-                found[each] = datetime.strptime(text, each).date()
-    return found
+def _unswapped(read: dict[Cell, date], sheet: Sheet, notes: list[str]) -> dict[Cell, date]:
+    """A spreadsheet in another locale swaps day and month up to the 12th, and leaves the rest.
+
+    The two kinds are then spelt differently, and swapping back puts the rows in order.
+    """
+    early = [cell for cell, day in read.items() if day.day <= 12]
+
+    def spelling(cell: Cell) -> str:
+        return re.sub(r"\d", "", bare(cell)) if isinstance(cell, str) else ""
+
+    def path(each: Mapping[Cell, date]) -> int:
+        return sum(abs(b - a).days for a, b in pairwise(each.values()))
+
+    late = {spelling(cell) for cell, day in read.items() if day.day > 12}
+    if not late or not late <= {"//", "--", ".."} or not late.isdisjoint(map(spelling, early)):
+        return read
+    swapped = read | {cell: date((day := read[cell]).year, day.day, day.month) for cell in early}
+    if 3 * path(swapped) >= path(read):
+        return read
+    cell = next(cell for cell in early if swapped[cell] != read[cell])
+    notes.append(
+        f"In {sheet.name}, day and month seem swapped in dates up to the 12th, so "
+        f"'{text_of(cell)}' is read as {swapped[cell]}. If that is wrong, spell all dates alike."
+    )
+    return swapped
 
 
-@lru_cache(4096)
-def is_date(cell: Cell, given: str | None) -> bool:
-    return bool(_readings(cell, [given] if given else [*_FORMATS, "%Y%m%d"]))
+def _no_date(sheet: Sheet, row: Row, cell: Cell) -> InputError:
+    hint = 'Mend it, or give a date_format such as "%d/%m/%Y".'
+    if not dates_of(cell) and dates_of(cell, "excel"):
+        hint = 'If it is a serial date, add date_format = "excel".'
+    problem = f": '{text_of(cell)[:40]}' is not a date like the others. {hint}"
+    return sheet.fault(row, problem, "date_format")
+
+
+def _either_way(sheet: Sheet, row: Row, text: str, ways: Sequence[str]) -> InputError:
+    mark, year = "-" if "-" in bare(text) else "/", "Y" if re.search(r"\d{4}", bare(text)) else "y"
+    formats = [mark.join(f"%{part}" for part in way.replace("y", year)) for way in ways]
+    hint = " or ".join(f'date_format = "{each}"' for each in formats)
+    return sheet.fault(row, f": '{text}' could be day or month first. Add {hint}.", "date_format")

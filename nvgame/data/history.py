@@ -38,7 +38,8 @@ class History(Law):
                 key,
             )
         if "observations" not in keys:
-            keys["observations"], keys["source"], keys["notes"] = read_sales(SalesKeys(**reading))
+            sales = read_sales(SalesKeys(**reading))
+            keys |= {key: getattr(sales, key) for key in ("observations", "source", "notes")}
         elif reading:
             problem = "is for reading a file, and this history has its observations. In a sweep"
             raise InputError(

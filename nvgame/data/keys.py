@@ -1,55 +1,142 @@
 """The keys that say how a sales file is read."""
 
 from collections.abc import Mapping
-from datetime import date
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, StrictBool
+from pydantic import BeforeValidator, PlainValidator, StrictBool
 
-from nvgame.core import InputError, WholeNumber
-from nvgame.data import dates
+from nvgame.core import InputError, WholeNumber, is_number, located, suggest
+from nvgame.data.dates import WEEKDAYS
 from nvgame.data.formats import SheetKeys
+from nvgame.data.formats.frames import series_name
+from nvgame.data.periods import Period
 from nvgame.data.sheet import text_of
 from nvgame.data.text import plain
 
 
-def _conditions(given: Any) -> Any:
+@dataclass(frozen=True)
+class Condition:
+    """A cell is one of these values, or if `negated` none of them."""
+
+    values: tuple[str, ...]
+    negated: bool = False
+
+    def __str__(self) -> str:
+        return f"is {'not ' * self.negated}{' or '.join(self.values)}"
+
+
+def _condition(given: Any) -> Condition:
+    if isinstance(given, Condition):
+        return given
+    if negated := isinstance(given, Mapping):
+        if list(given) != ["not"] or isinstance(given["not"], Mapping):
+            raise InputError('should be a value, a list, or such as { not = "transfer" }.')
+        given = given["not"]
+    values = given if isinstance(given, list | tuple) else [given]
+    return Condition(tuple(map(text_of, values)), negated)
+
+
+def _conditions(given: Any) -> dict[str, Condition]:
     if not isinstance(given, Mapping):
         raise InputError('should be a table of columns and values, such as { product = "rose" }.')
-    return {
-        str(heading): [
-            text_of(value) for value in (values if isinstance(values, list | tuple) else [values])
-        ]
-        for heading, values in given.items()
-    }
+    found = {}
+    for heading, values in given.items():
+        with located(str(heading)):
+            found[str(heading)] = _condition(values)
+    return found
 
 
-def _closing(given: Any) -> Any:
-    if isinstance(given, date) or plain(str(given)) in dates.WEEKDAYS:
-        return given if isinstance(given, date) else plain(given)
-    try:
-        return date.fromisoformat(given)
-    except (TypeError, ValueError):
+def _day(given: Any, other: str = "") -> date:
+    with suppress(TypeError, ValueError):
+        day = given if isinstance(given, date) else datetime.fromisoformat(given)
+        return date(day.year, day.month, day.day)
+    raise InputError(f"should be {other}a date such as 2024-12-25, not {given!r}.")
+
+
+def _since(given: Any) -> date | str:
+    return "first_sale" if str(given) == "first_sale" else _day(given, '"first_sale" or ')
+
+
+def _closing(given: Any) -> date | str:
+    weekday = plain(str(given))
+    return weekday if weekday in WEEKDAYS else _day(given, 'a weekday such as "Sunday", or ')
+
+
+def _weekday(given: Any) -> str:
+    if plain(str(given)) not in WEEKDAYS:
+        raise InputError(f"should be a weekday. {suggest(given, map(str.title, WEEKDAYS))}")
+    return plain(given)
+
+
+def _stock(given: Any) -> str | float:
+    if not isinstance(given, str) and not (is_number(given) and given > 0):
         raise InputError(
-            f'should be a weekday such as "Sunday", or a date such as 2024-12-25, not {given!r}.'
-        ) from None
+            f"should name a column of flags or of stock, or be a stock above 0, not {given!r}."
+        )
+    return given if isinstance(given, str) else float(given)
 
 
-_Conditions = Annotated[dict[str, list[str]], BeforeValidator(_conditions)]
+def _label(given: Any) -> Any:
+    """A product's code may be given as a number."""
+    return text_of(given) if is_number(given) else given
+
+
+_Conditions = Annotated[dict[str, Condition], PlainValidator(_conditions)]
 
 
 class SalesKeys(SheetKeys):
-    column: str
+    column: Annotated[str, BeforeValidator(_label)] | None = None
+    row: Annotated[str, BeforeValidator(_label)] | None = None
+    count_rows: StrictBool = False
     where: _Conditions | None = None
     closed_where: _Conditions | None = None
     fill_down: StrictBool | None = None
     total_rows: tuple[WholeNumber, ...] | None = None
-    period: Literal["day", "week", "month"] | None = None
+    returns: Literal["net", "ignore"] | None = None
+    blank: Literal["zero", "unknown"] | None = None
+    period: Period | None = None
+    week_starts: Annotated[str, PlainValidator(_weekday)] | None = None
+    since: Annotated[date | str, PlainValidator(_since)] | None = None
+    until: Annotated[date, BeforeValidator(lambda given: _day(given))] | None = None
     date_column: str | None = None
     date_format: str | None = None
-    closed: tuple[Annotated[date | str, BeforeValidator(_closing)], ...] = ()
+    closed: tuple[Annotated[date | str, PlainValidator(_closing)], ...] = ()
+    sold_out: Annotated[str | float, PlainValidator(_stock)] | None = None
+    forecast: str | None = None
+    columns: tuple[str, ...] = ()
+    """The columns that a history's `pattern` names."""
+    dated: bool = False
+    """Whether the caller needs the dates and the period."""
 
     def check(self) -> None:
-        for key in ("date_column", "date_format", "closed"):
-            if getattr(self, key) and self.period is None:
-                raise InputError('needs a period. Add period = "day", "week" or "month".', key)
+        given = [key for key in ("column", "row", "count_rows") if getattr(self, key)]
+        if len(given) > 1:
+            raise InputError(f"cannot go with {given[0]}. Keep one.", given[1])
+        if not given and series_name(self.file) is None:
+            raise InputError(
+                "is missing. Name the column of quantities. If each row is one unit, add "
+                'count_rows = true instead, or if the periods run across, row = "its label".',
+                "column",
+            )
+        if self.count_rows and self.period is None:
+            raise InputError('needs a period. Add period = "day", "week" or "month".', "count_rows")
+        if self.week_starts and self.period not in (None, "week"):
+            raise InputError('is for period = "week". Leave it out.', "week_starts")
+        if isinstance(self.since, date) and self.until and self.until < self.since:
+            raise InputError(f"should not be before since, {self.since}.", "until")
+
+    @property
+    def further(self) -> dict[str, str]:
+        """The other columns that are read, each with the key that names it."""
+        named = {key: getattr(self, key) for key in ("sold_out", "forecast")}
+        return dict.fromkeys(self.columns, "pattern") | {
+            name: key for key, name in named.items() if isinstance(name, str)
+        }
+
+    @property
+    def needs_dates(self) -> bool:
+        keys = (self.period, self.week_starts, self.until, self.date_column, self.date_format)
+        return self.dated or any(keys) or bool(self.closed) or isinstance(self.since, date)

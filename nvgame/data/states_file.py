@@ -6,6 +6,7 @@ from typing import Any
 
 from nvgame.core import InputError, located
 from nvgame.data.formats import SheetKeys, read_sheet
+from nvgame.data.headers import Column
 from nvgame.data.quantities import quantities
 from nvgame.data.text import plain
 from nvgame.data.totals import total_rows
@@ -32,13 +33,13 @@ def with_states_read(market: Any) -> Any:
 
 
 def _read(keys: SheetKeys) -> dict[str, Any]:
-    sheet = read_sheet(keys, "demand")
+    sheet = read_sheet(keys, Column("demand"))
     headings = {plain(heading).replace(" ", ""): heading for heading in sheet.headings}
     for short in headings.keys() - _COLUMNS.keys():
         for meant in get_close_matches(short, _COLUMNS.keys() - headings.keys(), 1, cutoff=0.6):
             hint = f"Rename it '{_COLUMNS[meant]}' if it is that, and else remove it."
             raise InputError(f"{sheet.name} has a column '{headings[short]}'. {hint}")
-    totals = total_rows(sheet, sheet.rows, sheet.place("demand", "file"))
+    totals = total_rows(sheet, sheet.rows, sheet.place("demand", "file"), [])
     rows, table = [row for row in sheet.rows if row.number not in totals], dict[str, Any]()
     for name in (name for short, name in _COLUMNS.items() if short in headings):
         place = sheet.place(name, "file")
@@ -46,6 +47,8 @@ def _read(keys: SheetKeys) -> dict[str, Any]:
             raise sheet.fault(row, f": {name} is blank. Fill it in.", "file")
         table[name] = quantities(sheet, rows, place, keys.decimal, [])
         for row, value in zip(rows, table[name], strict=True):
+            if value < 0:
+                raise sheet.fault(row, f": {name} is negative. Mend it.", "file")
             if name in ("supply_yield", "probability") and value > 1:
                 raise sheet.fault(row, f": {name} is above 1. Write 90% as 0.9.", "file")
     return table | {"source": sheet.name}

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from nvgame.core import InputError
 
-_LARGEST = 200_000_000
+LARGEST = 200_000_000
 _FOLDER: ContextVar[Path] = ContextVar("folder", default=Path())
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -52,9 +52,9 @@ def scenario_file(name: str) -> Path:
 
 def read_bytes(path: Path) -> bytes:
     try:
-        if path.stat().st_size > _LARGEST:
+        if path.stat().st_size > LARGEST:
             raise InputError(
-                f"'{path.name}' is over {_LARGEST // 10**6} MB. Keep only the rows needed."
+                f"'{path.name}' is over {LARGEST // 10**6} MB. Keep only the rows needed."
             )
         if not path.is_file():
             raise InputError(f"cannot read '{path}', which is not a file.")

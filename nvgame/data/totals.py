@@ -3,11 +3,15 @@
 import math
 import re
 from bisect import bisect
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from datetime import date
+from functools import cache
 
 from nvgame.data.quantities import readings
-from nvgame.data.sheet import Cell, Row, Sheet
+from nvgame.data.sheet import Cell, Row, Sheet, listed
+from nvgame.data.spellings import MONTHS
+from nvgame.data.text import plain
 
 _WORDS = (
     r"(?:grand |sub-? ?)?tota(?:ls?|al|le|ux)|sums?|(?:zwischen|gesamt)?summe|gesamt|"
@@ -16,12 +20,24 @@ _WORDS = (
 )
 _HAS_LABEL = re.compile(rf"\b(?:{_WORDS})\b", re.IGNORECASE)
 _IS_LABEL = re.compile(rf"\W*(?:{_WORDS}|max|min|count|median|std ?dev|anzahl|ø)\W*", re.IGNORECASE)
+_ENDS_AS_LABEL = re.compile(rf"\b(?:{_WORDS})\W*$", re.IGNORECASE)
+_QUALIFIERS = re.compile(
+    r"(?:[\W\d]|\b(?:for|of|the|per|to|all|day|daily|week|weekly|month|monthly|year|date|period|"
+    r"running|net|gross|sales|sold|units|items|products|store|shop|q\d|(?:mon|tues|wednes|thurs|"
+    rf"fri|satur|sun)day|{'|'.join(MONTHS)})\b)*"
+)
 _LIKE_A_DATE = re.compile(
     r"\d{1,4}[-./ ]\w{1,9}[-./, ]+\d{1,4}|\d{4}-\d\d|[A-Za-z]{3} \d\d?,? \d{4}"
 )
 
 
-def total_rows(sheet: Sheet, rows: Sequence[Row], place: int) -> list[int]:
+def total_rows(
+    sheet: Sheet,
+    rows: Sequence[Row],
+    place: int,
+    notes: list[str],
+    days: Callable[[Row], date | None] = lambda _: None,
+) -> list[int]:
     """The numbers of the rows that are plainly totals. A doubtful one is an error.
 
     A row is suspect if it has a total's label, or other words where most rows have a date.
@@ -31,10 +47,17 @@ def total_rows(sheet: Sheet, rows: Sequence[Row], place: int) -> list[int]:
     }
     labels = set(filter(_HAS_LABEL.search, texts))
     labels |= set(filter(_IS_LABEL.fullmatch, texts)) if labels else set()
+    if all(not labels.isdisjoint(row.cells) for row in rows) and len(rows) > 2:
+        labels = set()  # The chosen product has such a word in its name.
+    if names := _names(rows, labels, texts, place, days):
+        quoted = listed((f"'{name[:40]}'" for name in sorted(names)), 5)
+        notes.append(
+            f"Rows of {sheet.name} with {quoted} are read as sales, as they are dated and sum up "
+            "no others. If they are totals, leave them out with where or total_rows."
+        )
+    labels -= names
     numbers = {row.number for row in rows if not labels.isdisjoint(row.cells)}
-    if len(numbers) == len(rows) > 2:
-        numbers = set()  # A product may have such a word in its name.
-    numbers |= _undated(rows, place)
+    numbers |= {row.number for row in _undated(rows, place) if not days(row)}
     sales, found, doubtful = (
         [row for row in rows if row.number not in numbers],
         list[int](),
@@ -44,7 +67,7 @@ def total_rows(sheet: Sheet, rows: Sequence[Row], place: int) -> list[int]:
     for row in (row for row in rows if row.number in numbers):
         at_end = not sales or not starts[0] < row.number < starts[-1]
         named = any(isinstance(cell, str) and _IS_LABEL.fullmatch(cell) for cell in row.cells)
-        block = sales[bisect(starts, max(found, default=0)) : bisect(starts, row.number)]
+        block = sales[bisect(starts, found[-1] if found else 0) : bisect(starts, row.number)]
         plainly = (at_end and named) or row.cells[place] == "" or _is_sum(row, block, place)
         if not (plainly or (at_end and _is_sum(row, sales, place))):
             doubtful.append(row)
@@ -54,9 +77,58 @@ def total_rows(sheet: Sheet, rows: Sequence[Row], place: int) -> list[int]:
     return found or _unlabelled(sheet, [row for row in rows if row.cells[place] != ""], place)
 
 
-def _undated(rows: Sequence[Row], place: int) -> set[int]:
+def has_label(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_HAS_LABEL.search(cell))
+
+
+def _names(
+    rows: Sequence[Row],
+    labels: set[str],
+    texts: set[str],
+    place: int,
+    days: Callable[[Row], date | None],
+) -> set[str]:
+    """The labels that are names or remarks, such as "Total Care paste".
+
+    Their rows are dated and do not sum up others, and they are more than a total's wording.
+    """
+    if not labels:
+        return set()
+    own, by_day = defaultdict(list), defaultdict(list)
+    others = [row for row in rows if labels.isdisjoint(row.cells)]
+    for row in others:
+        by_day[days(row)].append(row)
+    for row in rows:
+        for label in labels.intersection(row.cells):
+            own[label].append(row)
+    starts, known = [row.number for row in others], set(map(plain, texts - labels))
+    marked = sorted({row.number for found in own.values() for row in found})
+
+    def summed(row: Row, label: str) -> int:
+        """How many rows it sums up: its day's, or all since the last label or the start."""
+        day, end, turn = by_day[days(row)], bisect(starts, row.number), bisect(marked, row.number)
+        amid = bool(day) and day[0].number < row.number < day[-1].number
+        if amid and not _ENDS_AS_LABEL.search(label):
+            return 0
+        since = bisect(starts, marked[turn - 2]) if turn > 1 else 0
+        groups = [day, others[since:end], others if end == len(others) else []]
+        return max((len(group) for group in groups if _is_sum(row, group, place)), default=0)
+
+    def is_name(label: str) -> bool:
+        rest = plain(_HAS_LABEL.sub(" ", label)).strip(" :-,()")
+        worded = rest in known or _QUALIFIERS.fullmatch(rest) or _IS_LABEL.fullmatch(label)
+        if not all(map(days, own[label])) or (worded and label in own[label][0].cells[:place]):
+            return False
+        sums = [summed(row, label) for row in own[label][:50]]
+        return max(sums) < 2 or 2 * sum(map(bool, sums)) <= len(sums)
+
+    return set(filter(is_name, own))
+
+
+def _undated(rows: Sequence[Row], place: int) -> list[Row]:
     """In the first column that mostly holds dates, the rows with a quantity that hold words."""
 
+    @cache
     def dated(cell: Cell) -> bool:
         return isinstance(cell, date) or bool(_LIKE_A_DATE.search(str(cell)))
 
@@ -65,12 +137,8 @@ def _undated(rows: Sequence[Row], place: int) -> set[int]:
             rows[:50]
         ):
             filled = (row for row in rows if "" not in (row.cells[column], row.cells[place]))
-            return {row.number for row in filled if not dated(row.cells[column])}
-    return set()
-
-
-def is_labelled(row: Row) -> bool:
-    return any(isinstance(cell, str) and _HAS_LABEL.search(cell) for cell in row.cells)
+            return [row for row in filled if not dated(row.cells[column])]
+    return []
 
 
 def _unlabelled(sheet: Sheet, rows: Sequence[Row], place: int) -> list[int]:

@@ -2,45 +2,55 @@
 
 from collections.abc import Sequence
 from os import PathLike, fspath
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from nvgame.core import Checked, InputError, located
 from nvgame.data.formats.delimited import from_text
+from nvgame.data.formats.frames import from_frame, from_parquet, is_frame
+from nvgame.data.formats.packed import unpacked
 from nvgame.data.formats.workbook import from_workbook
+from nvgame.data.headers import Wanted
 from nvgame.data.sheet import Sheet
-from nvgame.data.text import decoded, read_bytes, scenario_file
+from nvgame.data.text import decoded, scenario_file
 
-MOST_ROWS = 5_000_000
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def _file(given: Any) -> Any:
+    if not isinstance(given, str | PathLike) and not is_frame(given):
+        raise InputError(
+            "should be a file's name in quotes, or in Python a pandas Series or DataFrame, not a "
+            f"value of type {type(given).__name__}."
+        )
+    return fspath(given) if isinstance(given, PathLike) else given
 
 
 class SheetKeys(Checked):
     """Which file to read, and the keys that settle what its content leaves open."""
 
-    file: Annotated[
-        str, BeforeValidator(lambda given: fspath(given) if isinstance(given, PathLike) else given)
-    ]
+    file: Annotated[Any, BeforeValidator(_file)]
     sheet: str | None = None
     encoding: str | None = None
     delimiter: Annotated[str, Field(pattern=r'^[^"\r\n]$')] | None = None
     decimal: Literal[".", ","] | None = None
 
 
-def read_sheet(keys: SheetKeys, column: str, words: Sequence[str] = ()) -> Sheet:
-    """The table that has this column. Other `words` that it holds help to tell its encoding."""
-    path = scenario_file(keys.file)
-    with located("file"):
-        data = read_bytes(path)
+def read_sheet(keys: SheetKeys, wanted: Wanted, words: Sequence[str] = ()) -> Sheet:
+    """The table that has what is wanted. Other `words` that it holds help to tell its encoding."""
+    name, data = "a pandas object", b""
+    if not is_frame(keys.file):
+        with located("file"):
+            name, data = unpacked(scenario_file(keys.file))
     if data.startswith(_WORKBOOKS):
-        return from_workbook(data, path.name, keys.sheet, column)
+        return from_workbook(data, name, keys.sheet, wanted)
     if keys.sheet is not None:
-        raise InputError(f"is for Excel files, and {path.name} is not one. Leave it out.", "sheet")
+        raise InputError(f"is for Excel files, and {name} is not one. Leave it out.", "sheet")
+    if is_frame(keys.file):
+        return from_frame(keys.file, f"the {type(keys.file).__name__}", wanted)
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return from_parquet(data, name, wanted)
     with located("encoding" if keys.encoding else "file"):
-        text = decoded(data, path.name, keys.encoding, [column, *words])
-    if text.count("\n") > MOST_ROWS:
-        raise InputError(
-            f"{path.name} has over {MOST_ROWS:,} rows. Keep only those needed.", "file"
-        )
-    return from_text(text, path.name, keys.delimiter, column)
+        text = decoded(data, name, keys.encoding, [wanted.word, *words])
+    return from_text(text, name, keys.delimiter, wanted)

@@ -7,32 +7,33 @@ import re
 from collections.abc import Iterator
 
 from nvgame.core import InputError
-from nvgame.data.sheet import (
-    HEADER_WITHIN,
-    Row,
-    Sheet,
-    header_of,
-    no_column,
-    under,
-)
+from nvgame.data.headers import HEADER_WITHIN, Wanted
+from nvgame.data.quantities import readings
+from nvgame.data.sheet import Row, Sheet, check_length, under
 
 _DELIMITERS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
-def from_text(text: str, name: str, delimiter: str | None, column: str) -> Sheet:
+def from_text(text: str, name: str, delimiter: str | None, wanted: Wanted) -> Sheet:
+    check_length(name, text.count("\n"))
     if declared := _SEPARATOR_LINE.match(text):
         text, delimiter = "\n" + text[declared.end() :], delimiter or declared[1]
     tops = {
         mark: list(itertools.islice(_split(text[:1_000_000], mark), HEADER_WITHIN))
         for mark in delimiter or _DELIMITERS
     }
-    headers = {mark: header for mark, top in tops.items() if (header := header_of(top, column))}
+    headers = {mark: header for mark, top in tops.items() if (header := wanted.header(top))}
     if not headers:
-        raise no_column(name, column, itertools.chain(*tops.values()))
+        raise wanted.missing(name, max(tops.values(), key=_width))
     # The delimiter that finds the most headings wins. In a lone column, a comma is in a number.
     delimiter = max(headers, key=lambda mark: (len(headers[mark].cells), mark != ","))
     return under(headers[delimiter], _split(text, delimiter, strict=name), name, delimiter)
+
+
+def _width(rows: list[Row]) -> int:
+    """The most cells with words in any row."""
+    return max((sum(not readings(cell) for cell in row.cells) for row in rows), default=0)
 
 
 def _split(text: str, delimiter: str, strict: str = "") -> Iterator[Row]:

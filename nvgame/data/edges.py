@@ -1,0 +1,76 @@
+"""Warnings about the two ends of a history: a late launch, a withdrawal, an unfinished day."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from itertools import takewhile
+
+from nvgame.data.dates import start_of
+from nvgame.data.ledger import Ledger
+from nvgame.data.sheet import text_of
+from nvgame.data.spellings import minute_of
+from nvgame.data.summing import Groups
+
+_TIME_ALONE = re.compile(r"\d{1,2}:\d{2}[\d:.]*\s*(?:[ap]\.?m\.?)?", re.IGNORECASE)
+_RECENT = 56
+"""The days that the last one is compared with."""
+
+
+def note_edges(ledger: Ledger, groups: Groups, observations: Sequence[float]) -> None:
+    keys, starts = ledger.keys, groups.starts
+    if starts:
+        observations = [amount for _, amount in sorted(zip(starts, observations, strict=True))]
+    if keys.since is None and (count := _odd_zeros(observations)):
+        ledger.notes.append(
+            f"The history begins with {count:,} periods without sales, which count as no demand. "
+            'If the product was not yet on sale, set since = "first_sale".'
+        )
+    if keys.until is None and starts and (count := _odd_zeros(observations[::-1])):
+        ledger.notes.append(
+            f"The history ends with {count:,} periods without sales, which count as no demand. "
+            f"If the product was not on sale from {sorted(starts)[-count]}, set until."
+        )
+    last = groups.span.last
+    counted = keys.period and starts and starts[-1] == start_of(last, keys.period, keys.week_starts)
+    if counted and keys.until is None and _is_unfinished(ledger, last):
+        ledger.notes.append(
+            f"{ledger.sheet.name} seems to stop before the end of its last day, {last}. If so, "
+            "set until to the day before."
+        )
+
+
+def _odd_zeros(observations: Sequence[float]) -> int:
+    """How many zeros come first, if the rest give such a run a chance below 1%."""
+    count = len(list(takewhile(lambda amount: amount == 0, observations)))
+    rest = observations[count:]
+    chance = (sum(amount == 0 for amount in rest) + 1) / (len(rest) + 2)
+    return count if rest and count > 1 and chance**count < 0.01 else 0
+
+
+def _is_unfinished(ledger: Ledger, last: date) -> bool:
+    """Whether nearly all recent days went on for longer, or without times, had far more rows."""
+    top = [row for row in ledger.sheet.rows[:50] if row.number in ledger.days][:5]
+    clocks = (
+        place
+        for place in range(len(ledger.sheet.headings))
+        if top and all(_TIME_ALONE.fullmatch(text_of(row.cells[place])) for row in top)
+    )
+    place, times = next(clocks, ledger.when or 0), defaultdict(list)
+    for row in ledger.sheet.rows:
+        if (day := ledger.days.get(row.number)) and 0 <= (last - day).days <= _RECENT:
+            times[day].append(minute_of(row.cells[place]) or 0)
+    own = times.pop(last, [])
+    alike = [day for day in times if day.weekday() == last.weekday()]
+    if not own or len(times) < 2:
+        return False
+    if not any(own):
+        return min(len(times[day]) for day in alike or times) > max(2 * len(own), 15)
+    end = max(own) + 30
+    later = {day: sum(time > end for time in times[day]) for day in times}
+    usual = alike if len(alike) > 2 and all(later[day] >= 5 for day in alike) else list(times)
+    return (
+        all(later[day] for day in alike)
+        and sum(later[day] > 0 for day in usual) >= 0.95 * len(usual)
+        and sum(later[day] for day in usual) >= 0.15 * sum(len(times[day]) for day in usual)
+    )
