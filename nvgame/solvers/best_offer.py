@@ -49,6 +49,8 @@ def best_terms(game: Game, contract: Contract) -> Offer:
     if game.status_quo and contract.model_copy(update={"name": None}) == game.status_quo.contract:
         return Offer(contract, game.status_quo.terms)  # It was the best under looser reservations.
     space = game.space(contract)
+    if not any(map(space.is_free, given := space.fixed())):
+        return Offer(contract, {name: contract.bounds(name)[0] + 0.0 for name in given})
     require_limited_fee(game, contract)
     terms = _from_option(game, space) or _searched(game, space)
     if space.steps:
@@ -111,10 +113,11 @@ def _searched(game: Game, space: TermSpace) -> TermArrays:
         return terms
     split = space.split(terms)
     earned = game.manufacturer_profit(split, best_orders(game, split))
-    level, richer = (firm.preference.score(earned + cash).item() for cash in (0, 1e-4 * firm.money))
+    level, richer = (firm.preference.score(earned + n * 1e-4 * firm.money).item() for n in (1, 2))
     if not richer == level >= firm.reservation:
         return terms
-    # Many terms reach this level of its target, and the mean may have several peaks among them.
+    # Many terms may reach this level of its target, which it has or all but has, and the mean may
+    # have several peaks among them.
     found = [terms, search(partial(ranking, replace(firm, reservation=level), by_mean=True))]
     return found[best_index([played(game, space, rank, each)[0] for each in found], OFFER_TIE)]
 

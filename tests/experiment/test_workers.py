@@ -85,7 +85,11 @@ def stuck_run(folder, *options):
         "moody.py",
     ]
     with subprocess.Popen(
-        [*command, *options], stderr=subprocess.PIPE, text=True, start_new_session=True
+        [*command, *options],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A shell may ignore it.
     ) as process:
         try:
             while not ((folder / "stuck").exists() and nvgame.load_results("out").unfinished < 6):

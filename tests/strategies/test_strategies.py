@@ -180,11 +180,12 @@ def test_a_manufacturer_withdraws_once_it_finds_its_reservation_out_of_reach(str
 
 def test_a_bandit_that_wants_the_least_variance_keeps_little_of_the_risk():
     steady = {"kind": "constrained", "objective": "variance", "min_mean": 60}
-    results = run(
-        "proportional", rounds=400, manufacturer={"strategy": "bandit", "preference": steady}
-    )
+    firm = {"strategy": "bandit", "preference": steady}
+    play = {"rounds": 400, "replications": 5}  # One run alone may stay on a neighbouring share.
+    scenario = {"market": market(), "contracts": ["proportional"], "manufacturer": firm}
+    results = nvgame.run(scenario | {"play": play})
     # Of the shares that it tries, 0.7 is the largest that leaves it a mean of 60.
-    assert results.rounds["retailer_share"][-100:].median() == pytest.approx(0.7)
+    assert results.rounds.query("round > 300")["retailer_share"].median() == pytest.approx(0.7)
     assert results.rounds.query("retailer_share < 0.5")["regret"].eq(np.inf).all()
 
 
