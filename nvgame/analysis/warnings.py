@@ -67,6 +67,14 @@ def deal_warnings(game: Game, offer: Offer, order: float) -> Iterator[str]:
             f"The order, {order:.6g}, runs into the search limit: the retailer would go on "
             "ordering, so the figures depend on where the search stops."
         )
+    known = market.demand.known_up_to if market.demand else np.inf
+    if max(order, market.best_order) >= known:
+        whose, size = ("The", order) if order >= known else ("The chain's best", market.best_order)
+        yield (
+            f"{whose} order, {size:.4g}, lies beyond what the data can tell: periods that sold out "
+            f"hide how demand is spread above {known:.4g}, so that part is a guess. Stock more for "
+            "a while to find out."
+        )
     price = offer.contract.unit_price
     if price is not None:
         low, high = game.space(offer.contract).span(price, offer.terms)

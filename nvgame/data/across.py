@@ -52,11 +52,14 @@ def turned(sheet: Sheet, keys: SalesKeys, notes: list[str]) -> Sheet:
 def _labelled(
     sheet: Sheet, rows: Sequence[Row], periods: Sequence[int], label: str, key: str
 ) -> Row:
-    """The one row with this label, left of the periods if anything is."""
-    places = range(periods[0]) or range(periods[-1] + 1, len(sheet.headings))
-    cells = dict.fromkeys(row.cells[place] for row in rows for place in places)
+    """The one row with this label, left of the periods if it is there."""
+    places = range(periods[0])
+    if not any(is_value(row.cells[place], label) for row in rows for place in places):
+        places = range(len(sheet.headings))
+    beside = [place for place in places if place not in periods]
+    cells = dict.fromkeys(row.cells[place] for row in rows for place in beside)
     matches = {cell for cell in cells if is_value(cell, label)}
-    found = [row for row in rows if any(row.cells[place] in matches for place in places)]
+    found = [row for row in rows if any(row.cells[place] in matches for place in beside)]
     if not found:
         texts = [text_of(cell)[:40] for cell in cells if cell != ""]
         hint = suggest(label, texts[:5000])

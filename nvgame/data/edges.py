@@ -68,9 +68,12 @@ def _is_unfinished(ledger: Ledger, last: date) -> bool:
         return min(len(times[day]) for day in alike or times) > max(2 * len(own), 15)
     end = max(own) + 30
     later = {day: sum(time > end for time in times[day]) for day in times}
-    usual = alike if len(alike) > 2 and all(later[day] >= 5 for day in alike) else list(times)
+    long_weekdays = {day.weekday() for day in times if later[day]}  # Others always close early.
+    usual = [day for day in times if day.weekday() in long_weekdays or len(times) < 10]
+    usual = alike if len(alike) > 2 and all(later[day] >= 5 for day in alike) else usual
     return (
-        all(later[day] for day in alike)
+        bool(usual)
+        and all(later[day] for day in alike)
         and sum(later[day] > 0 for day in usual) >= 0.95 * len(usual)
         and sum(later[day] for day in usual) >= 0.15 * sum(len(times[day]) for day in usual)
     )

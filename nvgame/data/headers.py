@@ -116,7 +116,7 @@ def period_places(cells: Sequence[Cell]) -> list[list[int]]:
         series[_shape(cell)].append(place)
     series.pop("", None)
     for shape in [shape for shape in series if shape.isdecimal()]:
-        numbers = [min(readings(cells[place])) for place in series[shape]]
+        numbers = [float(plain(text_of(cells[place]))) for place in series[shape]]
         if 2 * sum(abs(b - a) in _STEPS for a, b in pairwise(numbers)) < len(numbers):
             del series[shape]
     found = [places for places in series.values() if len({cells[place] for place in places}) > 1]
@@ -140,12 +140,20 @@ def _shape(cell: Cell) -> str:
 def _period_header(top: Sequence[Row]) -> Row | None:
     """The row with the most periods. Bare numbers count for less, as sales are such too."""
 
-    def score(row: Row) -> float:
-        cells = {row.cells[place] for found in period_places(row.cells)[:1] for place in found}
-        return len(cells) * (0.4 if all(_shape(cell).isdecimal() for cell in cells) else 1)
+    def periods(row: Row) -> set[Cell]:
+        return {row.cells[place] for found in period_places(row.cells)[:1] for place in found}
 
-    best = max(top, key=score, default=None)
-    if best is None or not score(best):
+    def is_bare(row: Row) -> bool:
+        return all(_shape(cell).isdecimal() for cell in periods(row))
+
+    # Of several rows of bare numbers in step, all but the first are sales.
+    later = [row for row in top if len(periods(row)) > 2 and is_bare(row)][1:]
+    best = max(
+        (row for row in top if row not in later),
+        key=lambda row: len(periods(row)) * (0.4 if is_bare(row) else 1),
+        default=None,
+    )
+    if best is None or not periods(best):
         return None
     # Under a full row of words, numbers or dates that happen to be in step are sales.
     words = (row for row in top[: top.index(best)] if not any(map(_shape, row.cells)))

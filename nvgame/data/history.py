@@ -1,128 +1,199 @@
 """A sales history as a law of demand."""
 
-import math
+import reprlib
+from datetime import date, datetime
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-import numpy as np
-from pydantic import Field
-from scipy import optimize, special, stats
+from pydantic import BeforeValidator, Field, StrictBool
 
-from nvgame.core import InputError, NonNegative, suggest
+from nvgame.core import InputError, NonNegative, is_number, suggest
+from nvgame.data.dates import spacing
+from nvgame.data.estimated_law import EstimatedLaw
+from nvgame.data.forecasting import diagnostics
+from nvgame.data.forecasting.forecaster import Forecast, Forecaster
+from nvgame.data.forecasting.predictors import CALENDAR
+from nvgame.data.periods import Period, Sales, Value
 from nvgame.data.sales import SalesKeys, read_sales
-from nvgame.market import Exponential, Gamma, Law, Lognormal, Normal, Poisson, Weibull
+from nvgame.data.text import plain
+from nvgame.market import Law
 
-_POINTS = 200
+_FARTHEST = 3660
+"""Days from the end of a history to the period that is ordered for."""
 
 
-class History(Law):
-    """Past sales, each equally likely: a `column` of a `file`, or the `observations` as such.
+def _terms(given: Any) -> Any:
+    terms = [given] if isinstance(given, str) else () if given is None else given
+    if not (isinstance(terms, list | tuple) and all(isinstance(term, str) for term in terms)):
+        wanted = 'should be "auto", or a list such as ["weekday", "trend"]'
+        raise InputError(f"{wanted}, not {reprlib.repr(given)}.", "pattern")
+    known = ("auto", *CALENDAR)
+    return tuple(dict.fromkeys(plain(t) if plain(t) in known else t for t in terms)) or None
 
-    A file is read at once. From then on the history stands alone, with its `source` and the `notes`
-    on how it was read. With `fit`, a law with the history's mean and spread takes its place.
+
+def _day(given: Any) -> Any:
+    if isinstance(given, str | date):
+        try:
+            given = datetime.fromisoformat(given) if isinstance(given, str) else given
+            return given.date() if isinstance(given, datetime) else given
+        except ValueError:
+            pass
+    raise InputError(f"should be a date such as 2025-03-31, not {reprlib.repr(given)}.")
+
+
+_Day = Annotated[date, BeforeValidator(_day)]
+
+
+class History(EstimatedLaw):
+    """Past sales: a `column` of a `file`, or the `observations` as such.
+
+    Each is equally likely, unless a `pattern` or a `forecast` makes demand that of `for_date`. A
+    file is read at once. From then on the history stands alone, with its `source` and the `notes`
+    on how it was read. With `fit`, a law with the same mean and spread takes its place.
     """
 
     kind = "history"
     observations: Annotated[tuple[NonNegative, ...], Field(min_length=1)]
-    fit: (
-        Literal["best", "normal", "lognormal", "gamma", "weibull", "exponential", "poisson"] | None
-    ) = None
     source: str | None = None
     notes: tuple[str, ...] = ()
+    pattern: tuple[str, ...] | None = None
+    forecast: str | None = None
+    for_date: _Day | None = None
+    dates: tuple[_Day, ...] | None = None
+    period: Period | None = None
+    closed: tuple[_Day | str, ...] | None = None
+    sold_out: tuple[StrictBool, ...] | None = None
+    columns: dict[str, tuple[Value, ...]] | None = None
+    upcoming: dict[_Day, dict[str, Value]] | None = None
 
     def __init__(self, /, **keys: Any) -> None:
-        reading = {key: keys.pop(key) for key in list(keys) if key in SalesKeys.model_fields}
-        for key in keys.keys() - type(self).model_fields:
-            raise InputError(
-                f"unknown key. {suggest(key, [*SalesKeys.model_fields, 'fit', 'observations'])}",
-                key,
-            )
+        own = type(self).model_fields.keys()
+        for key in keys.keys() - own - SalesKeys.model_fields.keys():
+            known = [*SalesKeys.model_fields, "fit", "pattern", "for_date", "observations"]
+            raise InputError(f"unknown key. {suggest(key, known)}", key)
+        keys["pattern"] = _terms(keys.get("pattern"))
         if "observations" not in keys:
-            sales = read_sales(SalesKeys(**reading))
-            keys |= {key: getattr(sales, key) for key in ("observations", "source", "notes")}
-        elif reading:
+            keys = _read(keys)
+        for key in keys.keys() - own:
             problem = "is for reading a file, and this history has its observations. In a sweep"
-            raise InputError(
-                f"{problem}, list whole histories under market.demand.", next(iter(reading))
-            )
-        super().__init__(**keys)
+            raise InputError(f"{problem}, list whole histories under market.demand.", key)
+        super().__init__(**_with_flags(keys))
 
     def check(self) -> None:
-        if self.fit is not None and min(self.observations) == max(self.observations):
-            raise InputError("needs observations that differ. Leave it out.", "fit")
+        lists = {"dates": self.dates, "sold_out": self.sold_out, **(self.columns or {})}
+        for key, entries in lists.items():
+            if entries is not None and len(entries) != len(self.observations):
+                raise InputError("needs one entry for each observation.", key)
+        if self.pattern and self.forecast:
+            raise InputError("cannot go with forecast. Give one of them.", "pattern")
+        for key in (key for key in ("pattern", "for_date") if getattr(self, key)):
+            if not self.dates or len(set(self.dates)) < len(self.dates):
+                raise InputError("needs a date for each observation, and no date twice.", key)
+        for name in {*_own_columns(self.pattern), self.forecast} - {None, *(self.columns or ())}:
+            hint = suggest(name, ["auto", *CALENDAR, *(self.columns or ())])
+            key = "forecast" if self.forecast else "pattern"
+            raise InputError(f"the history has no column '{name}'. {hint}", key)
+        if "weekday" in (self.pattern or ()) and self.forecaster.period != "day":
+            raise InputError('needs period = "day" for a pattern by weekday.', "pattern")
+        if self.for_date and (self.for_date - max(self.dates or ())).days > _FARTHEST:
+            raise InputError("is over ten years after the history ends.", "for_date")
+        self.fitted  # noqa: B018 (a history that gives no demand is refused now)
 
-    def distribution(self) -> Any:
-        if self.fitted is not None:
-            return self.fitted.frozen
-        values, counts = self._tally
-        return stats.rv_discrete(values=(values, counts / counts.sum()))()
+    @cached_property
+    def forecaster(self) -> Forecaster:
+        sales = Sales(
+            self.observations,
+            self.source or "",
+            dates=self.dates,
+            period=self.period or spacing(self.dates or ()),
+            closed=self.closed or (),
+            sold_out=self.sold_out,
+            columns=self.columns or {},
+            upcoming=self.upcoming or {},
+        )
+        return Forecaster(sales, self.pattern or (), self.forecast)
+
+    @cached_property
+    def lacks_forecast(self) -> bool:
+        """Whether the user's forecasts stop with the sales. The last period then stands in."""
+        forecaster, name = self.forecaster, self.forecast
+        return bool(
+            name and not self.for_date and forecaster.own_value(name, forecaster.next_date) is None
+        )
+
+    @cached_property
+    def day(self) -> date:
+        """The start of the period to order for."""
+        forecaster = self.forecaster
+        return forecaster.start_of(self.for_date) if self.for_date else forecaster.next_date
+
+    @cached_property
+    def estimate(self) -> Forecast:
+        if self.lacks_forecast:
+            return self.forecaster.at(len(self.observations) - 1)
+        return self.forecaster.on(self.day)
+
+    def before(self, place: int) -> Law:
+        """Demand in one of its periods, counted from 0 by date, as the earlier ones foretold it."""
+        return EstimatedLaw.of(self.forecaster.at(place), self.fit)
 
     def cautions(self) -> list[str]:
-        warnings = list(self.notes)
-        if (
-            self.fitted is not None
-            and (distance := self._distance(self.fitted)) > 0.05 + 1 / len(self.observations) ** 0.5
-        ):
+        found, past = self.estimate, self.forecaster
+        warnings = [*self.notes, *found.notes]
+        warnings += diagnostics.too_few(found.sample, "errors" if found.model else "observations")
+        if self.sold_out is None:
+            warnings += diagnostics.sell_out_signs(past.sales)
+        if not (self.pattern or self.forecast) and (self.dates or self.source):
+            warnings += diagnostics.pattern_signs(past.sales, past.dates, past.period)
+        if self.lacks_forecast:
+            warnings.append(
+                f"'{self.forecast}' has no forecast for the next period, so demand is that of the "
+                "last one. Add a row with the next forecast and blank sales, or set for_date."
+            )
+        if self.fitted and (off := self.misfit) > 0.05 + 1 / found.sample**0.5:
             warnings.append(
                 f"The fitted {self.fitted.kind} law suits the history poorly: its chances are "
-                f"off by up to {distance:.2f}. Try another, or leave out fit."
+                f"off by up to {off:.2f}. Try another, or leave out fit."
             )
         return warnings
 
-    @cached_property
-    def fitted(self) -> Law | None:
-        """By the method of moments. The best is the one whose chances stray least."""
-        if self.fit is None:
+    def account(self) -> dict[str, Any] | None:
+        """How demand was estimated, unless the observations are simply taken as they are."""
+        if not (self.pattern or self.forecast or self.for_date or any(self.sold_out or ())):
             return None
-        mean, sd = float(np.mean(self.observations)), float(np.std(self.observations, ddof=1))
-        laws = [
-            *(family(mean=mean, sd=sd) for family in (Gamma, Normal, Lognormal)),
-            *_weibull(mean, sd),
-            *(family(mean=mean) for family in (Exponential, Poisson)),
-        ]
-        if not (laws := [law for law in laws if self.fit in ("best", law.kind)]):
-            raise InputError("finds no such law with this spread. Try gamma.", "fit")
-        return min(laws, key=self._distance)
-
-    def picture(self) -> dict[str, Any]:
-        """The history's chance of each amount or less, and that of any fitted law, to be drawn."""
-        values, counts = self._tally
-        kept = np.unique(np.linspace(0, len(values) - 1, _POINTS).round().astype(int))
-        reached = (np.cumsum(counts) / counts.sum())[kept]
-        steps = np.column_stack([np.repeat(values[kept], 2), np.r_[0, np.repeat(reached, 2)[:-1]]])
-        if self.fitted is None:
-            return {"observed": steps.tolist()}
-        amounts = np.linspace(values[0], values[-1], _POINTS)
+        found, mean = self.estimate, self.estimate.values @ self.estimate.chances
         return {
-            "observed": steps.tolist(),
-            "fitted": np.column_stack([amounts, self.frozen.cdf(amounts)]).tolist(),
-            "fit": self.fitted.to_dict(),
-            "distance": self._distance(self.fitted),
+            "date": None if self.day == date.max or self.lacks_forecast else self.day.isoformat(),
+            "period": self.forecaster.period,
+            "terms": found.model and list(found.model.terms),
+            "drifts": bool(found.model and found.model.drifts),
+            "mean": float(mean),
+            "sd": float((found.values - mean) ** 2 @ found.chances) ** 0.5,
+            "sample": found.sample,
+            "sold_out": sum(self.sold_out or ()),
         }
 
-    @cached_property
-    def _tally(self) -> tuple[np.ndarray, np.ndarray]:
-        values, counts = np.unique(self.observations, return_counts=True)
-        return values, counts
 
-    def _distance(self, law: Law) -> float:
-        """The largest difference in chance. A whole number covers half a unit to each side."""
-        values, counts = self._tally
-        reached, half = np.cumsum(counts) / counts.sum(), 0.5 * (values % 1 == 0).all()
-        above = reached - law.frozen.cdf(values + half)
-        below = reached - counts / counts.sum() - law.frozen.cdf(values - half) * (values > 0)
-        return float(max(np.abs(above).max(), np.abs(below).max()))
+def _own_columns(pattern: tuple[str, ...] | None) -> list[str]:
+    return [term for term in pattern or () if term not in ("auto", *CALENDAR)]
 
 
-def _weibull(mean: float, sd: float) -> list[Law]:
-    def excess(shape: float) -> float:
-        return (
-            special.gammaln(1 + 2 / shape)
-            - 2 * special.gammaln(1 + 1 / shape)
-            - math.log1p((sd / mean) ** 2)
-        )
+def _read(keys: dict[str, Any]) -> dict[str, Any]:
+    """The keys of a history that stands alone, from those that name its file."""
+    reading = {key: value for key, value in keys.items() if key in SalesKeys.model_fields}
+    dated = bool(keys["pattern"] or keys.get("for_date"))
+    sales = read_sales(
+        SalesKeys(**reading | {"columns": _own_columns(keys["pattern"]), "dated": dated})
+    )
+    found = {key: value or None for key, value in vars(sales).items()} | {"notes": sales.notes}
+    kept = {key: value for key, value in keys.items() if key not in reading or key == "forecast"}
+    return found | kept
 
-    if not excess(0.1) > 0 > excess(1000):
-        return []
-    shape = optimize.brentq(excess, 0.1, 1000)
-    return [Weibull(shape=shape, scale=mean / math.gamma(1 + 1 / shape))]
+
+def _with_flags(keys: dict[str, Any]) -> dict[str, Any]:
+    """Beside listed observations, `sold_out` may be one stock for all of them, or any flags."""
+    given: Any = keys.get("sold_out")
+    if is_number(given):
+        flags = [is_number(sales) and sales >= given for sales in keys["observations"]]
+        return keys | {"sold_out": [bool(flag) for flag in flags]}
+    return keys | {"sold_out": given.tolist()} if hasattr(given, "tolist") else keys

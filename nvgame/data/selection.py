@@ -1,6 +1,7 @@
 """The rows of a sheet that a history is about."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -8,7 +9,7 @@ from itertools import pairwise
 from nvgame.core import InputError, suggest
 from nvgame.data.keys import Condition, SalesKeys
 from nvgame.data.quantities import readings
-from nvgame.data.sheet import Cell, Row, Sheet, text_of
+from nvgame.data.sheet import Cell, Row, Sheet, listed, text_of
 from nvgame.data.text import plain
 from nvgame.data.totals import has_label
 
@@ -83,8 +84,19 @@ def _matching(
             elif key == "where" or not readings(value):
                 raise InputError(f"no {problem}. {hint}", key)
         chosen = {cell for found in matches.values() for cell in found}
+        wanted = set(map(_letters, chosen)) - {""}
+        if near := [repr(c) for c in cells if c not in chosen and _letters(c) in wanted]:
+            notes.append(
+                f"'{heading}' of {sheet.name} also has {listed(near, 3)}, which {key} takes for "
+                "something else. If it is the same, list it too."
+            )
         rows = [row for row in rows if (row.cells[place] in chosen) != condition.negated]
     return rows
+
+
+def _letters(cell: Cell) -> str:
+    """A text without markup, colour codes, spaces or punctuation."""
+    return re.sub(r"<[^>]*>|\x1b\[[\d;]*m|[\W_]", "", cell.lower()) if isinstance(cell, str) else ""
 
 
 def _heads_groups(sheet: Sheet, column: int, condition: Condition) -> bool:

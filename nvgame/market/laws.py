@@ -34,6 +34,11 @@ class Law(Plugin):
         discrete = isinstance(self.frozen.dist, stats.rv_discrete)
         return DiscreteTable(self.frozen) if discrete else ContinuousTable(self.frozen)
 
+    @property
+    def known_up_to(self) -> float:
+        """The amount above which it is a guess, as where a history sold out."""
+        return math.inf
+
     def cautions(self) -> list[str]:
         """What a reader of the results should know about this law."""
         return []

@@ -119,7 +119,7 @@ def test_a_damaged_file_gives_numbers_or_a_clean_error(folder, content, period):
 )
 def test_awkward_files_give_the_same_numbers(folder, content):
     history = read(folder, content)
-    assert (history.observations, history.cautions()) == ((12, 0, 7.5), [])
+    assert (history.observations, history.notes) == ((12, 0, 7.5), ())
 
 
 @pytest.mark.parametrize(

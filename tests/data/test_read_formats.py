@@ -100,7 +100,8 @@ def test_hidden_rows_of_an_opendocument_sheet_are_mentioned():
     parts = {
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest:manifest/>",
-        "content.xml": f'<office:body><table:table table:name="S">{rows}</table:table></office:body>',
+        "content.xml": f'<office:body><table:table table:name="S">{rows}</table:table>'
+        "</office:body>",
     }
     sales = read(zipped(parts))
     assert sales.observations == [5, 7]

@@ -234,3 +234,16 @@ def test_zeros_at_an_end_are_mentioned_only_if_they_are_rare_elsewhere():
 def test_bad_input_names_its_remedy(text, keys, message):
     with pytest.raises(nvgame.InputError, match=message):
         read(text, **keys)
+
+
+@pytest.mark.parametrize("name", ["<b>Kite</b>", "Ki\tte", "**Kite**"])
+def test_a_product_in_another_spelling_is_mentioned(name):
+    text = daily("Kite,3", f"{name},4", "Kite,5", headings="item,units")
+    assert "list it too" in " ".join(read(text, where={"item": "Kite"}).notes)
+
+
+@pytest.mark.parametrize(
+    "text", ["Total,Jan,Feb,Item\n27,12,15,Kite\n", "Item,Jan,Feb\nYoyo,\uff11,2\nKite,12,15\n"]
+)
+def test_a_row_is_found_whatever_stands_beside_it(text):
+    assert read(text, row="Kite").observations == [12, 15]

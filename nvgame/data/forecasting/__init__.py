@@ -1,0 +1,1 @@
+"""From past sales to the distribution of demand in one period."""

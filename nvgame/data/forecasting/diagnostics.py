@@ -1,0 +1,76 @@
+"""Signs that past periods are not equally likely draws of demand. Rank tests need no model."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import numpy as np
+from scipy import special, stats
+
+from nvgame.data.periods import Period
+from nvgame.numerics import Array
+
+_FEW = 10
+_CHANCE = 0.004
+"""Of a false alarm from one test. There are five, and together they should stay under 5%."""
+_SHARE = 0.04
+"""The least share of the variance in ranks that is worth a warning."""
+
+
+def too_few(count: int, what: str) -> Iterator[str]:
+    if count < _FEW:
+        yield (
+            f"Demand rests on very few {what}: {count}. Every figure, the verdict too, takes them "
+            "for all that can happen. Use a longer history, or state a distribution."
+        )
+
+
+def sell_out_signs(sales: Array) -> Iterator[str]:
+    """Far more periods at the highest sales than at the next highest."""
+    values, counts = np.unique(sales, return_counts=True)
+    top, below = counts[-1], counts[-2] if len(counts) > 1 else 0
+    if (
+        values[-1] > 2
+        and top >= 0.05 * len(sales)
+        and special.bdtr(below, top + below, 0.5) < _CHANCE
+    ):
+        yield (
+            f"{top:,} of the {len(sales):,} observations are at the highest, {values[-1]:g}. If "
+            "those sold out, demand was higher and the orders here are too low. Say so with "
+            "sold_out."
+        )
+
+
+def pattern_signs(sales: Array, dates: Sequence[date], period: Period) -> Iterator[str]:
+    """The sales are in order of time."""
+    ranks, count = stats.rankdata(sales), len(sales)
+    if count < 8 or not ranks.std():
+        return
+    ranks, found = (ranks - ranks.mean()) / ranks.std(), []
+    slope = float(ranks @ stats.zscore(np.arange(count))) / count
+    if _explains(slope**2, 1, count):
+        found.append(f"a {'rising' if slope > 0 else 'falling'} trend")
+    groups = {"month": [day.month for day in dates]} if dates else {}
+    groups = groups if dates and (dates[-1] - dates[0]).days > 500 else {}
+    if dates and period == "day":
+        groups["weekday"] = [day.weekday() for day in dates]
+    for name, labels in groups.items():
+        sizes = np.bincount(labels)
+        share = (np.bincount(labels, ranks) ** 2 / np.maximum(sizes, 1)).sum() / count
+        if _explains(share, len(set(labels)) - 1, count):
+            found.append(f"a pattern by {name}")
+    persistence = float(ranks[1:] @ ranks[:-1]) / count
+    if not found and persistence > 0 and _explains(persistence**2, 1, count):
+        found.append("runs of high and low periods")
+    if found:
+        yield (
+            f"The history shows {' and '.join(found)}, yet every period counts as equally likely, "
+            'so what could be foreseen is priced as risk. Add pattern = "auto" to forecast demand'
+            + ("." if dates else ", which needs a date for each period.")
+        )
+
+
+def _explains(share: float, terms: int, count: int) -> bool:
+    """The F test of a share of the variance."""
+    if not terms or (free := count - terms - 1) < 1 or share - terms / count < _SHARE:
+        return False
+    return bool(special.fdtrc(terms, free, share * free / terms / max(1 - share, 1e-12)) < _CHANCE)
