@@ -17,7 +17,7 @@ from nvgame.report.content.network import network_tables
 from nvgame.report.content.rounds import summary_table
 from nvgame.report.content.studies import study_section
 from nvgame.report.section import Table
-from nvgame.report.wording import number, part, percent
+from nvgame.report.wording import number, percent
 
 
 @contextmanager
@@ -60,8 +60,8 @@ def show_results(results: Results) -> None:
         )
         notes = [*finding.lead(results), sentences.small_print(results)]
         notes += [*sentences.numerical_errors(results), *sentences.equal_rows(results)]
-    if "observations" in (demand := results.scenario["market"].get("demand", {})):
-        notes.append(f"Demand is {part(demand)}.")
+    if "observations" in results.scenario["market"].get("demand", {}):
+        notes.append(sentences.demand(results))
     for table in [*tables, *sweep.failure_tables(results)]:
         _print_table(console, table)
     _print_paragraphs(

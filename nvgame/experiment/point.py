@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from nvgame.core import InputError
 from nvgame.equilibrium.solution import solution_of, solve
+from nvgame.experiment.evidence import add_ranking, add_replay_without_pattern
 from nvgame.experiment.rows import Record, add_curves, add_gains, add_solution
 from nvgame.experiment.summary import Tally
 from nvgame.scenario import Scenario
@@ -49,6 +50,7 @@ def solved(scenario: Scenario) -> Record:
     record = Record(1)
     add_solution(record, scenario.game, solve(scenario))
     add_gains(record, scenario)
+    add_ranking(record, scenario)
     record.details["terms"] = scenario.term_names
     return record
 
@@ -59,6 +61,8 @@ def _played(scenario: Scenario, point: int, single: bool) -> Record:
     if single:
         add_gains(record, scenario)
         add_curves(record, scenario, solution)
+        add_ranking(record, scenario)
+        add_replay_without_pattern(record, scenario)
     for label in scenario.lineups:
         _add_rounds(record, scenario, label)
     studies = REPORTED if single else STUDIES

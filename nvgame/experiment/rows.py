@@ -72,6 +72,8 @@ def add_solution(record: Record, game: Game, solution: Solution) -> None:
         ({"contract": label, "message": text} for label, text in dict.fromkeys(warnings)),
     )
     record.details["benchmarks"] = _benchmarks(game)
+    if isinstance(history := game.market.demand, History) and (account := history.account()):
+        record.details["benchmarks"]["estimate"] = account
 
 
 def add_gains(record: Record, scenario: Scenario) -> None:

@@ -176,6 +176,8 @@ def _columns(database: sqlite3.Connection, table: str) -> dict[str, str]:
 def _typed(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
     def dtype(name: str, stored: str) -> str:
         gaps = table[name].hasnans
+        if name == "date" and stored == _TYPES[str]:
+            return "datetime64[s]"
         if stored == _TYPES[str] or name in _TEXTS:
             return "string"
         if stored == _TYPES[bool]:

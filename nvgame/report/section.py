@@ -39,6 +39,8 @@ class Plot:
     x_labels: Sequence[str] = ()
     """If x counts from 0 through some cases, their names."""
     x_log: bool = False
+    x_dates: bool = False
+    """Whether x counts milliseconds since 1970."""
 
     @property
     def names(self) -> list[str]:

@@ -3,11 +3,20 @@
 from functools import cached_property
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, StrictBool
 
 from nvgame.analysis.warnings import firm_warnings
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
-from nvgame.core import Checked, InputError, NonNegative, WholeNumber, located, suggest
+from nvgame.core import (
+    Checked,
+    InputError,
+    NonNegative,
+    WholeNumber,
+    cached,
+    is_number,
+    located,
+    suggest,
+)
 from nvgame.data.states_file import with_states_read
 from nvgame.game.game import Game
 from nvgame.market import Market
@@ -16,6 +25,7 @@ from nvgame.scenario.changes import changed, path_of
 from nvgame.scenario.edges import Edge, edges_of
 from nvgame.scenario.network import Network
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
+from nvgame.scenario.replay import check_replay, replayed_period
 from nvgame.scenario.studies import Study
 from nvgame.scenario.sweep import Sweep, stored_sweep, swept_label
 
@@ -31,6 +41,18 @@ class Play(Checked):
     rounds: Annotated[WholeNumber, Field(ge=1)] = 100
     replications: Annotated[WholeNumber, Field(ge=1)] = 1
     protocol: Protocol = Stackelberg()
+    replay: StrictBool | Annotated[WholeNumber, Field(ge=1)] | None = None
+    """Whether the rounds are the history's last periods. A number also sets the `rounds`."""
+
+    def __init__(self, /, **keys: Any) -> None:
+        replay = keys.get("replay")
+        if not (
+            replay is None
+            or isinstance(replay, bool)
+            or (is_number(replay) and replay >= 1 and not replay % 1)
+        ):
+            raise InputError("should be true, false or a number of periods.", "replay")
+        super().__init__(**keys | {"rounds": replay} if is_number(replay) else keys)
 
 
 class Scenario(Checked):
@@ -71,6 +93,9 @@ class Scenario(Checked):
         with located("play.protocol"):
             partners = max(n for _, n in self.network.graph.degree) if self.network else 1
             self.play.protocol.check_for(partners)
+        if self.play.replay:
+            with located("play.replay"):
+                check_replay(self.pair, self.play.rounds, self.network is not None)
         for place, contract in enumerate(self.contracts):
             if contract.name in [
                 CHOICE,
@@ -116,6 +141,14 @@ class Scenario(Checked):
         except InputError as error:
             where = ", ".join(f"{key} = {swept_label(value)}" for key, value in values.items())
             raise InputError(f"at point {point} ({where}), {error}", "sweep") from None
+
+    @cached
+    def in_round(self, number: int) -> "Scenario":
+        """In a replay, the scenario as the firms saw it before one round, counted from 1."""
+        demand = replayed_period(self.market, self.play.rounds, number).demand
+        keys: dict[str, Any] = dict(self) | {"play": Play(protocol=self.play.protocol), "sweep": {}}
+        keys["market"] = self.market.with_changes(demand=demand)
+        return Scenario.model_construct(**keys)  # Only demand has changed, so the checks hold.
 
     @cached_property
     def labelled_contracts(self) -> tuple[Contract, ...]:

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -163,6 +164,7 @@ def _plain(value: Any) -> Any:
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [_plain(item) for item in value]
+    value = value.isoformat()[:10] if isinstance(value, date) else value
     value = value.item() if isinstance(value, np.generic) else value
     if not (value is None or isinstance(value, str | bool) or is_number(value)):
         raise InputError(f"should hold finite numbers, text or tables, not {value!r}.")

@@ -66,6 +66,12 @@ class Manufacturer(FirmAgent):
         sellers = self.strategy.start_all(beliefs, self.model.rng)
         self.beliefs, self.sellers = beliefs, dict(zip(self.retailer_names, sellers, strict=True))
 
+    def meet_market(self, beliefs: InformationSet) -> None:
+        """Go on with its strategy under a new forecast of demand."""
+        pairs = zip(self.sellers.items(), beliefs.outlets, strict=True)
+        self.sellers = {name: seller.in_new_market(known) for (name, seller), known in pairs}
+        self.beliefs, self._firm = beliefs, beliefs.firm
+
     def make_offer(self, retailer: "Retailer") -> Offer | NoOffer:
         seller = self.sellers[retailer.name]
         offer = seller.offer() if self.turn is None else seller.bargaining_offer(self.turn)
@@ -96,6 +102,10 @@ class Retailer(FirmAgent):
         """The name of the manufacturer whose offer it is being shown."""
         super().__init__(model, name, beliefs[self.supplier].firm)
         self.strategy, self.beliefs, self.buyer = strategy, beliefs, strategy.start(model.rng)
+
+    def meet_market(self, beliefs: Mapping[str, InformationSet]) -> None:
+        """Go on with its strategy under a new forecast of demand."""
+        self.beliefs, self._firm = beliefs, beliefs[self.supplier].firm
 
     def view(self, manufacturer: str) -> InformationSet:
         """The game with one manufacturer, as it now sees it."""

@@ -21,10 +21,12 @@ from nvgame.scenario.information import (
     negotiations_of,
     retailer_information,
 )
+from nvgame.scenario.replay import replayed_period
 from nvgame.simulation.agents import AgentSeller, FirmAgent, Manufacturer, Retailer
 from nvgame.simulation.draws import seasons
 from nvgame.simulation.recorder import Recorder
 from nvgame.simulation.settlement import Trade, settle
+from nvgame.strategies.information import InformationSet
 
 _MODEL_REPORTERS = ("order", "pareto_gap", "coordinated")
 _AGENT_REPORTERS = ("name", "profit", "total_profit")
@@ -62,6 +64,9 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         replication = _whole(replication, 1, "replication")
         super().__init__(rng=int(np.random.SeedSequence([seed, replication]).generate_state(1)[0]))
         self.protocol, self._last_round = scenario.play.protocol, scenario.play.rounds
+        self._replayed = scenario if scenario.play.replay else None
+        self.recorder = Recorder(scenario, label, contracts, replication)
+        scenario = scenario.in_round(1) if self._replayed else scenario
         negotiations = negotiations_of(scenario, contracts)
         self._suppliers = by_retailer(negotiations)
         self._add_firms(scenario, contracts, manufacturer_class, retailer_class)
@@ -70,9 +75,10 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
             each: seasons(edge.market, seed, replication, numbers[each.retailer], edge.loading)
             for each, edge in zip(negotiations, scenario.edges, strict=True)
         }
+        self._real: dict[str, float] = {}
+        """What a replay puts in place of the draws."""
         self.negotiations = negotiations
         """Each edge, with its latest `offer` and `answer`."""
-        self.recorder = Recorder(scenario, label, contracts, replication)
         self.round, self._requests = 0, self._play_round()
         self.pending: Request | None = None
         """The move that the round is waiting for, from a firm that is `external`."""
@@ -88,6 +94,8 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
                 f"round {self.round} waits for the {self.pending.move} of '{self.pending.firm}'"
             )
             raise InputError(f"{waiting}. Pass it to submit.")
+        if self._replayed:
+            self._open_period(self._replayed, self.round + 1)
         self._requests = self._play_round()
         self._proceed(None)
 
@@ -107,6 +115,18 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         if self.round == self._last_round:
             self.close()
         yield None
+
+    def _open_period(self, replayed: Scenario, number: int) -> None:
+        """Tell the firms what the earlier periods foretell, and line up the real demand."""
+        (negotiation,), scenario = self.negotiations, replayed.in_round(number)
+        period = replayed_period(replayed.market, self._last_round, number)
+        negotiation.game, negotiation.offer, contracts = scenario.game, None, negotiation.contracts
+        name = negotiation.manufacturer
+        self.manufacturers.do("meet_market", _beliefs(scenario, name, contracts))
+        known = retailer_information(scenario.game, contracts, negotiation.informed)
+        self.retailers.do("meet_market", {name: known})
+        self._real = {"demand": period.sales}
+        self.recorder.open_period(scenario, period)
 
     def _proceed(self, move: object) -> None:
         """Ask each firm for its move as the protocol calls on it, and check the move."""
@@ -154,7 +174,7 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
                 if negotiation.answer.refusal is None:
                     active = negotiation
             for each in group:
-                season, trade = settle(each, next(self._seasons[each]), each is active)
+                season, trade = settle(each, next(self._seasons[each]) | self._real, each is active)
                 self._firms[each.retailer].book(trade["retailer_profit"])
                 self._firms[each.manufacturer].book(trade["manufacturer_profit"])
                 trades.append((each, season if each is active else None, trade))
@@ -198,10 +218,8 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
                     f"should be a subclass of nvgame.{base.__name__}.", f"{base.role}_class"
                 )
         for name, edges in scenario.manufacturers.items():
-            profile = edges[0].manufacturer
-            belief = profile.belief or (None if profile.strategy.informed else RiskNeutral())
-            known = manufacturer_information(scenario, name, contracts, belief, profile.cushion)
-            manufacturer_class(self, name, profile.strategy, known, [e.names[1] for e in edges])
+            strategy, known = edges[0].manufacturer.strategy, _beliefs(scenario, name, contracts)
+            manufacturer_class(self, name, strategy, known, [edge.names[1] for edge in edges])
         strategies = {edge.names[1]: edge.retailer.strategy for edge in scenario.edges}
         for group in self._suppliers:
             beliefs = {
@@ -228,6 +246,12 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         """Stop running, as it does after the scenario's rounds. It may still be stepped."""
         self.running = False
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep it alive for ever.
+
+
+def _beliefs(scenario: Scenario, name: str, contracts: tuple[Contract, ...]) -> InformationSet:
+    profile = scenario.manufacturers[name][0].manufacturer
+    belief = profile.belief or (None if profile.strategy.informed else RiskNeutral())
+    return manufacturer_information(scenario, name, contracts, belief, profile.cushion)
 
 
 def _collector() -> mesa.DataCollector:

@@ -16,6 +16,7 @@ from nvgame.game.game import Game
 from nvgame.game.moves import Offer, deal_profits
 from nvgame.protocols.negotiation import OUTBID, Negotiation
 from nvgame.scenario import Scenario
+from nvgame.scenario.replay import ReplayedPeriod
 from nvgame.strategies.manufacturers.strategy import Seller
 
 Rows: TypeAlias = list[dict[str, Any]]
@@ -29,9 +30,17 @@ class Recorder:
     ) -> None:
         self._scenario, self._contracts = scenario, contracts
         self._heading = {"contract": label, "replication": replication}
+        self._replaying = self._sold_out = False
         self.tables: dict[str, Rows] = {"rounds": [], "offers": [], "beliefs": []}
         self._standing: dict[Negotiation, tuple[object, dict[str, Any]]] = {}
         """Each edge's latest moves, and the row that holds as long as they are repeated."""
+
+    def open_period(self, scenario: Scenario, period: ReplayedPeriod) -> None:
+        """In a replay, each round has a date and a game of its own."""
+        self._scenario, self._standing, self._replaying = scenario, {}, True
+        vars(self).pop("_informed", None)
+        self._heading |= {"date": period.day.isoformat()} if period.day else {}
+        self._sold_out = period.sold_out
 
     def write(
         self, number: int, negotiation: Negotiation, trade: Mapping[str, float], seller: Seller
@@ -84,13 +93,23 @@ class Recorder:
         if table != "beliefs":
             rows = rows.reindex(columns=[*rows.columns.difference(terms, sort=False), *terms])
             rows = rows.astype(dict.fromkeys(terms, "float64"))
-        texts = rows.select_dtypes(exclude=["number", "bool"]).columns
+        rows = rows.astype({"date": "datetime64[s]"}) if "date" in rows else rows
+        texts = rows.select_dtypes(exclude=["number", "bool", "datetime"]).columns
         return rows.astype(dict.fromkeys(texts, "string"))
 
     @cached_property
     def _informed(self) -> dict[tuple[str, str], tuple[Offer | None, float]]:
         played = equilibrium(self._scenario, self._contracts, beliefs=False).negotiations
         return {(k.manufacturer, k.retailer): (k.deal, k.answer.order) for k in played}
+
+    def _promised(self, negotiation: Negotiation) -> dict[str, Any]:
+        market = negotiation.game.market
+        retailer, manufacturer = deal_profits(market, negotiation.deal, negotiation.answer.order)
+        return {
+            "retailer_expected": float(retailer.mean),
+            "manufacturer_expected": float(manufacturer.mean),
+            "censored": self._sold_out,
+        }
 
     def _deal(self, negotiation: Negotiation) -> dict[str, Any]:
         game, offer, order = negotiation.game, negotiation.offer, negotiation.answer.order
@@ -101,6 +120,7 @@ class Recorder:
             **({"offered": offer and offer.contract.label} if len(self._contracts) > 1 else {}),
             "order": order,
             **vars(assess(game, negotiation.deal, order)),
+            **(self._promised(negotiation) if self._replaying else {}),
             "regret": _regret(game, (negotiation.deal, order), informed),
             **(offer.terms if offer else game.space(self._contracts[0]).fixed()),
         }

@@ -5,6 +5,7 @@ from nvgame.report.content import background, comparison, finding
 from nvgame.report.content.frontier import frontier_section
 from nvgame.report.content.hedge import hedge_sections
 from nvgame.report.content.network import network_sections
+from nvgame.report.content.replay import is_replay, replay_section
 from nvgame.report.content.rounds import rounds_section
 from nvgame.report.content.studies import study_section
 from nvgame.report.content.sweep import sweep_lead, sweep_sections
@@ -26,7 +27,10 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         frontier_section(results),
         comparison.distribution_section(results),
     ]
-    sections += [*hedge_sections(results), rounds_section(results)]
+    sections += [
+        *hedge_sections(results),
+        (replay_section if is_replay(results) else rounds_section)(results),
+    ]
     sections += [study_section(kind, study) for kind, study in results.studies.items()]
     sections += background.history_sections(results)
     return Report(title, finding.lead(results), [*sections, *ending], contracts)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from nvgame.experiment import Results
-from nvgame.report.content.sentences import ROLES, warnings
+from nvgame.report.content.sentences import ROLES, demand, warnings
 from nvgame.report.section import Plot, Section, Table
 from nvgame.report.wording import listed, number, part, words
 from nvgame.scenario import swept_label
@@ -18,8 +18,10 @@ _MOST_FIRMS = 20
 def history_sections(results: Results) -> list[Section]:
     if not (history := results.benchmarks.get("history")):
         return []
-    finding = f"Demand is {part(results.scenario['market']['demand'])}."
-    lines = {"the history": history["observed"]}
+    finding = demand(results)
+    lines = {
+        "the estimate" if "estimate" in results.benchmarks else "the history": history["observed"]
+    }
     if fit := history.get("fit"):
         lines["the fitted law"] = history["fitted"]
         finding += (

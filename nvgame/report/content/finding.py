@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from nvgame.experiment import Results
+from nvgame.report.content.replay import replay_finding
 from nvgame.report.content.sentences import ROLES, Row, headline, outcome_terms, status
 from nvgame.report.wording import amount, listed, number, percent
 
@@ -16,7 +17,22 @@ def lead(results: Results) -> list[str]:
     found = []
     if deals and "gains" in results.benchmarks:
         found = [_best_for(results, role, deals) for role in ROLES[::-1]]
-    return [*found, headline(results), *_squeezed(results, deals), *_in_play(results)]
+    found += [*_how_sure(results), *replay_finding(results), headline(results)]
+    return [*found, *_squeezed(results, deals), *_in_play(results)]
+
+
+def _how_sure(results: Results) -> list[str]:
+    if not (ranking := results.benchmarks.get("ranking")):
+        return []
+    shares = sorted(ranking["shares"].items(), key=lambda pair: -pair[1])
+    if not shares[0][1]:
+        return []
+    wins = listed([f"{label} in {share:.0%}" for label, share in shares if share])
+    verdict = "clear" if shares[0][1] >= 0.95 else "likely" if shares[0][1] >= 0.8 else "in doubt"
+    return [
+        f"The retailer's ranking of the fixed offers is {verdict}: over {ranking['resamples']} "
+        f"resamples of the history, the best is {wins}."
+    ]
 
 
 def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:

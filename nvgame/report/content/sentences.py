@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
 from nvgame.experiment import Results
-from nvgame.report.wording import amount, listed, number, terms
+from nvgame.report.wording import amount, listed, number, part, terms
 
 Row: TypeAlias = Mapping[Hashable, Any]
 
@@ -76,6 +76,29 @@ def small_print(results: Results) -> str:
         "The terms shown can be signed: given as fixed terms, they lead to the order shown, within "
         "1%. The other figures are for the exact terms, which 'nvgame solve --json' gives."
     )
+
+
+def demand(results: Results) -> str:
+    """What the history is, and how demand was estimated from it."""
+    history = results.scenario["market"]["demand"]
+    if not (found := results.benchmarks.get("estimate")) or results.swept:
+        return f"Demand is {'estimated from ' * bool(found)}{part(history)}."
+    period = "on" if found["period"] == "day" else f"in the {found['period']} from"
+    when = f" {period} {found['date']}" if found["date"] else ""
+    said = (
+        f"Demand{when} has a mean of {number(found['mean'])} and an SD of {number(found['sd'], 3)}."
+    )
+    if found["terms"] is not None:
+        causes = [*found["terms"], *["a drifting level"] * found["drifts"]]
+        causes = [f"your column '{history['forecast']}'"] if "forecast" in history else causes
+        said += (
+            f" It is forecast from {listed(causes)}, and spread as {found['sample']:,} past errors."
+        )
+    elif "pattern" in history:
+        said += " No pattern foretells it clearly better than the average does."
+    if found["sold_out"]:
+        said += f" Sell-outs count as lower bounds: {found['sold_out']:,}."
+    return f"{said} It rests on {part(history)}."
 
 
 def terms_or_refusal(results: Results, row: Row) -> str:

@@ -15,6 +15,7 @@ _CONTRACT_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56
 _OTHER_COLOURS = ("#332288", "#CC6677", "#999933", "#44AA99", "#882255", "#88CCEE", "#117733")
 """Paul Tol's muted palette, which they can too."""
 _STATUS_COLOURS = ("#117733", "#555555", "#cccccc")
+_DAY = "%d %b %Y"
 SHAPES = {
     "circle": "○",
     "square": "□",
@@ -87,6 +88,9 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
         y["scale"]["domain"] = list(plot.y_range)
     if plot.x_log:
         x["scale"]["type"] = "log"
+    if plot.x_dates:
+        x |= {"type": "temporal", "axis": {"tickCount": 5, "labelOverlap": True, "format": _DAY}}
+        x["scale"] = {"type": "utc", "padding": 12}
     if plot.x_labels:
         x["axis"] = {
             "values": list(range(len(plot.x_labels))),
@@ -99,6 +103,8 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
         {"detail": {"field": "part"}, "order": {"field": "step", "type": "quantitative"}},
     )
     tips = [{"field": "series", "title": "Series"}, _tip("x", plot.x), _tip("y", plot.y)]
+    if plot.x_dates:
+        tips[1] |= {"type": "temporal", "timeUnit": "utcyearmonthdate", "format": _DAY}
     layers = []
 
     def add(series: Iterable[tuple[str, Points]], mark: Spec, **encoding: Any) -> None:
@@ -146,6 +152,8 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
         "range": list(itertools.islice(itertools.cycle(SHAPES), len(plot.names))),
     }
     mark = {"type": "point", "size": 110, "strokeWidth": 2.2, "opacity": 1, "fill": "transparent"}
+    if max(map(len, plot.marks.values()), default=0) > 15:
+        mark |= {"size": 22, "strokeWidth": 1.2}
     add(plot.marks.items(), mark, color=colour, shape=colour | {"scale": shapes}, tooltip=tips)
     names = [{"name": "across", "value": list(plot.x_labels)}]
     return {"params": names, "layer": layers, "height": 190 if plot.small else 320}
@@ -155,7 +163,7 @@ def _line(name: str, part: int, points: Sequence[tuple[float, float]]) -> Spec:
     return {
         "series": name,
         "part": part,
-        "x": [_short(x) for x, _ in points],
+        "x": [x if x % 1000 == 0 else _short(x) for x, _ in points],  # A date needs every digit.
         "y": [_short(y) for _, y in points],
     }
 

@@ -37,14 +37,25 @@ class ConcedingManufacturer(ManufacturerStrategy):
 class _Conceder(Seller):
     def __init__(self, known: InformationSet, step: float) -> None:
         self._game, self._step = known.game, step
-        self._offer = known.best_offer(known.contracts)
+        self._offer, self._concessions = known.best_offer(known.contracts), 0
+
+    def in_new_market(self, outlet: InformationSet) -> Seller:
+        """It opens with as many concessions as it has had to make so far."""
+        seller = _Conceder(outlet, self._step)
+        for _ in range(self._concessions):
+            seller._concede()
+        return seller
 
     def offer(self) -> Offer | NoOffer:
         return self._offer
 
     def observe(self, news: Observation) -> None:
-        if isinstance(self._offer, Offer) and not news.accepted:
-            self._offer = self._conceded(self._offer)
+        if not news.accepted:
+            self._concede()
+
+    def _concede(self) -> None:
+        if isinstance(self._offer, Offer) and (new := self._conceded(self._offer)) != self._offer:
+            self._offer, self._concessions = new, self._concessions + 1
 
     def _conceded(self, offer: Offer) -> Offer:
         game, market, contract = self._game, self._game.market, offer.contract

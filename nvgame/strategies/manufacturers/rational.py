@@ -58,6 +58,9 @@ class _Rational(Seller):
     def offer(self) -> Offer | NoOffer:
         return self._bids.offer(self._place)
 
+    def in_new_market(self, outlet: InformationSet) -> Seller:
+        return _Rational(_Bids(outlet), 0)
+
     def outlook(self) -> InformationSet:
         return self._known
 

@@ -22,6 +22,10 @@ class Seller(ABC):
     def observe(self, news: Observation) -> None:  # noqa: B027 (a seller need not learn)
         """Take in the round."""
 
+    def in_new_market(self, outlet: InformationSet) -> "Seller":
+        """Its behaviour once a replay has changed what is known of demand. By default, the same."""
+        return self
+
     def outlook(self) -> InformationSet | None:
         """The beliefs by which it bargains. Without any, it only repeats its offer."""
         return None
@@ -52,6 +56,9 @@ class ManufacturerStrategy(Plugin):
 
     informed: ClassVar[bool] = False
     """Whether it knows the retailer when given no belief. Others then take it to be neutral."""
+
+    needs_steady_demand: ClassVar[bool] = False
+    """Whether it cannot play a replay, in which demand differs by round."""
 
     @abstractmethod
     def start(
