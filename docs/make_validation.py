@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.optimize import bisect
+from textbook_examples import examples
 
 import nvgame
 from nvgame.studies.choice import chens_five, decide
@@ -247,12 +248,20 @@ def chen_lines():
                 yield f"| {share} | {name} | {ratios} | {rest} |"
 
 
+@cache
+def textbook():
+    return [Row(*example) for example in examples()]
+
+
 def page():
     heading = "| What | Printed | nvgame | Why they differ |\n|---|---:|---:|---|\n"
     tables = {paper: heading + "\n".join(map(str, found)) for paper, found in rows().items()}
     template = Path(__file__).with_name("validation.template").read_text("utf-8")
     return template.format(
         **tables,
+        textbook="\n".join(
+            f"| {row.what} | {row.printed} | {row.computed:.6g} |" for row in textbook()
+        ),
         chen="\n".join(chen_lines()),
         continuous=", ".join(f"{ratio:.2f}" for ratio in chen_continuous_ratios()),
     )

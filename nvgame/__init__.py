@@ -9,17 +9,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nvgame.contracts import (
         Buyback,
+        Consignment,
         Contract,
         Option,
         Proportional,
+        QuantityDiscount,
         QuantityFlexibility,
         RevenueSharing,
+        SalesRebate,
         Share,
         Term,
+        Units,
         Wholesale,
     )
     from nvgame.core import InputError, Prices, Profit, Season
     from nvgame.data.history import History
+    from nvgame.equilibrium.order_curve import order_curve
     from nvgame.equilibrium.solution import Solution, solve
     from nvgame.experiment import Results, load_results, run
     from nvgame.game.moves import Answer, NoOffer, Offer
@@ -46,10 +51,13 @@ if TYPE_CHECKING:
         Weibull,
     )
     from nvgame.preferences import (
+        CRRA,
         MVSK,
         Constrained,
         CVaR,
         Entropic,
+        LossAverse,
+        MeanCVaR,
         MeanVariance,
         Preference,
         RiskNeutral,
@@ -72,6 +80,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "CRRA",
     "MVSK",
     "Answer",
     "Asset",
@@ -81,6 +90,7 @@ __all__ = [
     "Buyer",
     "CVaR",
     "Call",
+    "Consignment",
     "Constrained",
     "Contract",
     "Discrete",
@@ -94,9 +104,11 @@ __all__ = [
     "Law",
     "Linked",
     "Lognormal",
+    "LossAverse",
     "Manufacturer",
     "ManufacturerStrategy",
     "Market",
+    "MeanCVaR",
     "MeanVariance",
     "NoOffer",
     "Normal",
@@ -110,12 +122,14 @@ __all__ = [
     "Proportional",
     "Protocol",
     "Put",
+    "QuantityDiscount",
     "QuantityFlexibility",
     "Results",
     "Retailer",
     "RetailerStrategy",
     "RevenueSharing",
     "RiskNeutral",
+    "SalesRebate",
     "Saturating",
     "Scenario",
     "Season",
@@ -128,6 +142,7 @@ __all__ = [
     "Target",
     "Term",
     "Uniform",
+    "Units",
     "Weibull",
     "Wholesale",
     "bargaining",
@@ -137,6 +152,7 @@ __all__ = [
     "export",
     "load_results",
     "load_scenario",
+    "order_curve",
     "risk_transfer",
     "run",
     "sharing_rule",
@@ -159,6 +175,7 @@ _LAYERS = (
     "strategies.retailers.strategy",
     "protocols.protocol",
     "equilibrium.solution",
+    "equilibrium.order_curve",
     "studies",
     "experiment",
     "report",

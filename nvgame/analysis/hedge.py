@@ -40,7 +40,7 @@ def hedge_outcome(game: Game, deal: Offer | None, order: float) -> Hedge | None:
     return Hedge(
         positions=positions,
         variance_removed=max(float(1 - hedged.variance / bare.variance), 0.0) if risky else 0.0,
-        unhedged=FirmOutcome.of(preference, bare),
+        unhedged=FirmOutcome.of(game.retailer, bare),
         lowers_score=with_hedge < without - SEARCHED,
         best_for_preference=preference.as_mean_variance() == preference
         and with_hedge >= without - SEARCHED,

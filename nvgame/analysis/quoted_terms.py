@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from nvgame.analysis.pareto import pareto_gaps
-from nvgame.core import cached
+from nvgame.core import ROLES, cached
 from nvgame.core.tolerances import MET, TIE
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
@@ -56,6 +56,8 @@ def _first_power(game: Game, unit: str) -> int:
     """The power of ten of the last digit, at first: cents for everyday prices."""
     if unit == "share":
         return -3
+    if unit == "units":
+        return min(math.floor(math.log10(game.market.typical_sales)) - 2, 0)
     size = math.floor(math.log10(game.market.price / 2))
     return max(min(size - 2, -2), size - 4)
 
@@ -90,6 +92,7 @@ def _faithful(game: Game, offer: Offer, terms: dict[str, Array]) -> tuple[Array,
     exact, rounded = offer.profits(market, reply.order), split.profits(market, orders)
     for old, new in zip(exact, rounded, strict=True):
         fits &= np.abs(new.mean - old.mean) <= _MONEY * market.typical_profit
-    if game.manufacturer.accepts(exact[1]):
-        fits &= game.manufacturer.participation_violation(rounded[1]) <= MET / 10
+    leader, place = game.firm(game.leader), ROLES.index(game.leader)
+    if leader.accepts(exact[place]):
+        fits &= leader.participation_violation(rounded[place]) <= MET / 10
     return fits, orders

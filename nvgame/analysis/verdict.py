@@ -9,6 +9,7 @@ from nvgame.analysis.hedge import hedge_outcome
 from nvgame.analysis.numerical_error import numerical_error
 from nvgame.analysis.pareto import free_gains, pareto_gaps
 from nvgame.analysis.quoted_terms import quoted_terms
+from nvgame.analysis.service import profit_ratio, service_measures
 from nvgame.analysis.warnings import deal_warnings, hedge_warnings, tail_warnings, verdict_warnings
 from nvgame.contracts import Contract
 from nvgame.core import Profit, cached
@@ -110,9 +111,11 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
         efficiency=verdict.efficiency,
         pareto_gap=gap,
         coordinated=verdict.coordinated,
-        retailer=FirmOutcome.of(game.retailer.preference, retailer),
-        manufacturer=FirmOutcome.of(game.manufacturer.preference, manufacturer),
+        retailer=FirmOutcome.of(game.retailer, retailer),
+        manufacturer=FirmOutcome.of(game.manufacturer, manufacturer),
         hedge=hedge,
         numerical_error=error,
         warnings=tuple(warnings),
+        profit_ratio=profit_ratio(market, order),
+        **service_measures(market, order),
     )

@@ -130,26 +130,28 @@ def hedge_warnings(hedge: Hedge | None) -> Iterator[str]:
 
 
 def _tie_warnings(game: Game, split: Split, order: float) -> Iterator[str]:
-    market = game.market
+    market, role = game.market, split.chooser
     nudge = CLEAR * (market.price - market.salvage)
+    dearer, preference = (
+        split.dearer(nudge if role == "retailer" else -nudge),
+        game.firm(role).preference,
+    )
     hint = "If it may be a little more cautious than stated, write the order into the contract."
-    own_risk = split.curve is not None or market.prices.shortage_margin
+    own_risk = split.curve is not None or market.prices.has_outside_claims or role != "retailer"
     if not own_risk and np.hypot(split.per_sale, split.per_unit) < nudge:
         yield f"The retailer earns the same at any order, and is taken to pick {order:.6g}. {hint}"
         return
-    if game.retailer.preference.cash_additive:
+    if preference.cash_additive:
         smaller = np.r_[market.orders[market.orders < 0.95 * order], 0.95 * order, order]
-        scores = game.retailer.preference.score(
-            split.dearer(nudge).retailer_profit(market, smaller)
-        )
+        scores = preference.score(game.profit(role, dearer, smaller))
         if np.isfinite(scores).all() and (np.diff(scores) > 0).all():
             return
-    fallback = best_orders(game, split.dearer(nudge)).item()
+    fallback = best_orders(game, dearer).item()
     if fallback < 0.95 * order:
         nearest = market.orders[np.argmin(np.abs(market.orders - fallback))]
         fallback = nearest if abs(nearest - fallback) < 1e-3 * order else fallback
         yield (
-            f"The retailer is on the edge between ordering {order:.6g} and {fallback:.6g}, and is "
+            f"The {role} is on the edge between ordering {order:.6g} and {fallback:.6g}, and is "
             f"taken to pick the first. {hint}"
         )
 

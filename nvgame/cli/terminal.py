@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import rich.table
@@ -10,14 +11,16 @@ from rich import box, progress
 from rich.console import Console
 from rich.text import Text
 
+from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import finding, sentences, sweep
+from nvgame.report.content.comparison import service_tables
 from nvgame.report.content.hedge import hedge_tables
 from nvgame.report.content.network import network_tables
 from nvgame.report.content.rounds import summary_table
 from nvgame.report.content.studies import study_section
 from nvgame.report.section import Table
-from nvgame.report.wording import number, percent
+from nvgame.report.wording import listed, number, percent
 
 
 @contextmanager
@@ -87,7 +90,7 @@ def _deal_tables(results: Results) -> list[Table]:
         [
             row["contract"],
             number(row["order"]),
-            *(sentences.score(results, role, row[f"{role}_utility"]) for role in sentences.ROLES),
+            *(sentences.score(results, role, row[f"{role}_utility"]) for role in ROLES),
             percent(row["efficiency"]),
             sentences.gap(results, row),
             sentences.short_status(row),
@@ -96,9 +99,13 @@ def _deal_tables(results: Results) -> list[Table]:
     ]
     headings = ["Contract", "Order", "Retailer score", "Manuf. score", "Efficiency", "Pareto gap"]
     offers = [[row["contract"], sentences.terms_or_refusal(results, row)] for row in outcomes]
+    differing = outcomes * sentences.shows_profit_ratio(results)
+    shares = [f"{percent(row['profit_ratio'])} under {row['contract']}" for row in differing]
+    note = f"As a share of its best profit, the chain earns {listed(shares)}." * bool(shares)
     return [
-        Table("", [*headings, "Coordinated"], rows),
+        Table("", [*headings, "Coordinated"], rows, note=note),
         Table("", ["Contract", "Terms"], offers, (0, 1)),
+        *(replace(table, note="") for table in service_tables(results)),
     ]
 
 

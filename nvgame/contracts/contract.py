@@ -3,12 +3,12 @@
 import math
 import reprlib
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator
 
-from nvgame.core import InputError, Plugin, Prices, Season, is_number
+from nvgame.core import InputError, Plugin, Prices, Role, Season, is_number
 from nvgame.numerics import Values
 
 Terms: TypeAlias = Mapping[str, Values]
@@ -42,18 +42,40 @@ def _share(term: "Term") -> "Term":
 
 
 Term = Annotated[float | tuple[float, float] | Literal["free"] | None, BeforeValidator(_term)]
-"""A number is fixed, (low, high) is bounded, and None or "free" is the manufacturer's choice."""
+"""A number is fixed, (low, high) is bounded, and None or "free" is the leader's choice."""
 
 Share = Annotated[Term, AfterValidator(_share), "share"]
-"""A term from 0 to 1. Any other term is taken to be money."""
+"""A term from 0 to 1. A plain `Term` is money."""
+
+Units = Annotated[Term, "units"]
+"""A term that is a number of units."""
+
+OPTIONAL = object()
+"""Marks a term that a contract has only where it is given."""
+SETTING = object()
+"""Marks a key that chooses a variant of the contract, and is no term."""
+
+
+class _TermNames:
+    """`term_names()`, on a class or a contract: the terms in order, without the side payment."""
+
+    def __get__(
+        self, contract: "Contract | None", owner: "type[Contract]"
+    ) -> Callable[[], list[str]]:
+        return lambda: [
+            name
+            for name, field in owner.model_fields.items()
+            if name not in Contract.model_fields and SETTING not in field.metadata
+            if OPTIONAL not in field.metadata or getattr(contract, name, None) is not None
+        ]
 
 
 class Contract(Plugin):
     """A family of deals. A subclass declares each term as a `Term` field, and two methods.
 
     The manufacturer earns the chain's profit less the retailer's. The `side_payment` goes from
-    the retailer to the manufacturer. It and emergency orders are taken care of outside
-    `retailer_profit`.
+    the retailer to the manufacturer. It, emergency orders and each firm's further costs are taken
+    care of outside `retailer_profit`.
     """
 
     name: str | None = None
@@ -64,6 +86,16 @@ class Contract(Plugin):
 
     unit_price: ClassVar[str | None] = None
     """The last term, if it is the price of each unit delivered. Naming it speeds the search."""
+
+    quantity_chosen_by: ClassVar[Role] = "retailer"
+
+    jumps_at_term: ClassVar[str | None] = None
+    """The term, if any, that is an order from which on the `unit_price` applies."""
+
+    costs_shared_by_term: ClassVar[str | None] = None
+    """The term, if any, that is the retailer's share of both firms' further costs."""
+
+    term_names: ClassVar[_TermNames] = _TermNames()
 
     @abstractmethod
     def limits(self, prices: Prices, terms: Terms) -> Limits:
@@ -99,13 +131,8 @@ class Contract(Plugin):
             raise InputError('should be a number, [low, high] or "free".', "side_payment")
 
     @classmethod
-    def term_names(cls) -> list[str]:
-        """The terms in the order declared, without the side payment."""
-        return [name for name in cls.model_fields if name not in Contract.model_fields]
-
-    @classmethod
     def term_unit(cls, term: str) -> str:
-        """What a term measures: "money" or "share"."""
+        """What a term measures: "money", "share" or "units"."""
         marks = cls.model_fields[term].metadata
         return next((mark for mark in marks if isinstance(mark, str)), "money")
 
@@ -122,4 +149,8 @@ class Contract(Plugin):
         """The retailer's and the manufacturer's whole profit in a season, before any hedge."""
         retailer = self.retailer_profit(prices, terms, season) - terms["side_payment"]
         manufacturer = prices.chain_profit(season) - retailer
-        return retailer + prices.shortage_margin * season.short, manufacturer
+        if not prices.has_outside_claims:
+            return retailer, manufacturer
+        share = terms.get(self.costs_shared_by_term or "")
+        own, other = prices.outside_claims(True, share)
+        return retailer + own.earned(season), manufacturer + other.earned(season)

@@ -4,9 +4,10 @@ from nvgame.core.cache import cached
 from nvgame.core.errors import InputError, located, suggest
 from nvgame.core.parts import Checked, NonNegative, Number, Plugin, Positive, WholeNumber, is_number
 from nvgame.core.profit import LinearProfit, Profit, Sales
-from nvgame.core.trade import Claim, Prices, Season
+from nvgame.core.trade import ROLES, Claim, Prices, Role, Season, other
 
 __all__ = [
+    "ROLES",
     "Checked",
     "Claim",
     "InputError",
@@ -17,11 +18,13 @@ __all__ = [
     "Positive",
     "Prices",
     "Profit",
+    "Role",
     "Sales",
     "Season",
     "WholeNumber",
     "cached",
     "is_number",
     "located",
+    "other",
     "suggest",
 ]

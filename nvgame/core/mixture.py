@@ -59,6 +59,9 @@ class MixedProfit(Profit):
     def mean_below(self, amount: Values) -> Array:
         return self._expected(lambda part: part.mean_below(amount))
 
+    def expect(self, function: Callable[[Array], Array], smooth: bool = False) -> Array:
+        return self._expected(lambda part: part.expect(function, smooth))
+
     def assured(self, probability: Values) -> Array:
         own = np.broadcast_arrays(*(part.assured(probability) for part in self.parts))
         low, high = np.min(own, axis=0), np.max(own, axis=0)

@@ -64,12 +64,17 @@ class Checked(BaseModel):
         for key in keys:
             if key not in known:
                 hint = suggest(key, known) if known else "This kind takes no other keys."
-                raise InputError(f"unknown key. {hint}", key)
+                raise InputError(f"unknown key. {self._hint_for(key) or hint}", key)
         try:
             super().__init__(**keys)
         except ValidationError as error:
             raise _explained(error) from None
         self.check()
+
+    @classmethod
+    def _hint_for(cls, key: str) -> str | None:
+        """Advice for an unknown key that the field's books use, if spelling would not find it."""
+        return None
 
     def check(self) -> None:
         """Raise an InputError if keys that are valid alone do not fit together."""
@@ -98,6 +103,8 @@ class Plugin(Checked):
 
     kind: ClassVar[str]
     kinds: ClassVar[dict[str, type[Any]]]
+    yields_to_plug_ins: ClassVar[bool] = False
+    """Set by each built-in that came after the first release, as a user may have taken its kind."""
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -105,9 +112,10 @@ class Plugin(Checked):
             cls.kinds = {}
         if "kind" in vars(cls):
             taken = cls.kinds.get(cls.kind)
-            if taken and taken.__module__.startswith("nvgame."):
+            if taken and _is_built_in(taken) and not vars(taken).get("yields_to_plug_ins"):
                 raise InputError(f"the kind '{cls.kind}' is built in. Give {cls.__name__} another.")
-            cls.kinds[cls.kind] = cls
+            if not (taken and _is_built_in(cls)):
+                cls.kinds[cls.kind] = cls
         elif Plugin not in cls.__bases__:
             cls.kind = cls.__name__
 
@@ -152,6 +160,10 @@ class Plugin(Checked):
     @model_serializer(mode="wrap")
     def _with_kind(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
         return {"kind": self.kind, **handler(self)}
+
+
+def _is_built_in(kind: type) -> bool:
+    return kind.__module__.startswith("nvgame.")
 
 
 def _explained(error: ValidationError) -> InputError:

@@ -1,6 +1,7 @@
 """The random profit that markets and contracts produce and preferences score."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -8,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from nvgame.core.errors import InputError
-from nvgame.core.tolerances import NOISE
+from nvgame.core.tolerances import NOISE, TINY
 from nvgame.numerics import Array, Values, clip
 
 
@@ -63,6 +64,27 @@ class Profit(ABC):
     def fourth_moment(self) -> Array:
         return self.central_moment(4)
 
+    def expect(self, function: Callable[[Array], Array], smooth: bool = False) -> Array:
+        """E[function(P)], for a function that NumPy can apply to an array.
+
+        Saying that it is `smooth`, without kinks or jumps, makes this about four times as quick.
+        """
+        roots, weights = np.polynomial.legendre.leggauss(200)
+        values = (function(self.assured((root + 1) / 2)) for root in roots)
+        return np.tensordot(weights / 2, list(values), 1)
+
+    def lower_partial_moment(self, amount: Values, power: float = 1) -> Array:
+        """E[(amount - P) ** power; P < amount]. Power 0 gives the chance of less."""
+        if power in (0, 1):
+            return self.mean_below(amount) if power else 1 - self.chance_of(amount)
+        return (self + -amount).expect(lambda over: np.maximum(-over, 0) ** power)
+
+    def upper_partial_moment(self, amount: Values, power: float = 1) -> Array:
+        """E[(P - amount) ** power; P >= amount]."""
+        if power in (0, 1):
+            return self.mean - amount + self.mean_below(amount) if power else self.chance_of(amount)
+        return (self + -amount).expect(lambda over: np.maximum(over, 0) ** power)
+
     def mean_below(self, amount: Values) -> Array:
         """E[(amount - P)+], the first lower partial moment."""
         chance = 1 - self.chance_of(amount)
@@ -86,6 +108,10 @@ class Sales(Protocol):
     def assured(self, probability: Values) -> Array: ...
     def chance_of_at_most(self, amount: Values) -> Array: ...
     def quantile(self, probability: Values) -> Array: ...
+    def mean_below(self, amount: Values) -> Array: ...
+    def expect(
+        self, function: Callable[[Array], Array], scale: Values, shift: Values, smooth: bool
+    ) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -129,6 +155,15 @@ class LinearProfit(Profit):
         if self._falls:
             sold = np.where(self.per_sale < 0, self.sales.quantile(probability), sold)
         return self._at(sold)
+
+    def mean_below(self, amount: Values) -> Array:
+        level = np.abs(self.per_sale) < NOISE * np.abs(amount - self.sure) + TINY
+        needed = (amount - self.sure) / np.where(level, 1, self.per_sale)
+        below = self.sales.mean_below(needed) + (self.per_sale < 0) * (self.sales.mean - needed)
+        return np.maximum(np.where(level, amount - self.mean, np.abs(self.per_sale) * below), 0)
+
+    def expect(self, function: Callable[[Array], Array], smooth: bool = False) -> Array:
+        return self.sales.expect(function, self.per_sale, self.sure, smooth)
 
     def __add__(self, cash: Values) -> "LinearProfit":
         return LinearProfit(self.sales, self.per_sale, self.sure + cash)

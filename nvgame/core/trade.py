@@ -1,9 +1,17 @@
 """What a contract may know of a market, and what a market may know of a contract."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from nvgame.numerics import Values
+
+Role: TypeAlias = Literal["retailer", "manufacturer"]
+ROLES: tuple[Role, Role] = ("retailer", "manufacturer")
+"""In the order of every pair of profits."""
+
+
+def other(role: Role) -> Role:
+    return ROLES[role == "retailer"]
 
 
 @dataclass(frozen=True)
@@ -14,6 +22,8 @@ class Season:
     sold: Values
     short: Values = 0.0
     """Demand that the delivery did not meet."""
+    ordered: Values | None = None
+    """The order, where it is known and may differ from the delivery."""
 
     @property
     def left_over(self) -> Values:
@@ -28,6 +38,13 @@ class Claim(NamedTuple):
     per_shortage: Values = 0.0
     sure: Values = 0.0
 
+    def plus(self, *others: "Claim") -> "Claim":
+        return Claim(*(sum(rest, first) for first, *rest in zip(self, *others, strict=True)))
+
+    def earned(self, season: Season) -> Values:
+        traded = self.per_sale * season.sold + self.per_delivery * season.delivered
+        return traded + self.per_shortage * season.short + self.sure
+
 
 @dataclass(frozen=True)
 class Prices:
@@ -39,10 +56,16 @@ class Prices:
     growth: float = 1.0
     """What one unit of money paid before the season amounts to at its end."""
     shortage_margin: float = 0.0
-    """What the retailer makes on a unit short: the price less any emergency cost."""
+    """What the retailer makes on a unit short: the price less any emergency cost, or else minus
+    its goodwill."""
     price_step: float | None = None
     share_step: float | None = None
     """What free sums of money and free shares must be multiples of."""
+    retailer_cost: float = 0.0
+    retailer_goodwill: float = 0.0
+    manufacturer_goodwill: float = 0.0
+    """Both goodwills are 0 with an emergency cost, since no sale is then lost."""
+    fixed_cost: float = 0.0
 
     @property
     def widest_margin(self) -> float:
@@ -58,11 +81,45 @@ class Prices:
         return self.growth * unit_price * season.delivered
 
     def chain_profit(self, season: Season) -> Values:
-        """What a contract divides: (r - v) S - (c - v) Q. Emergency orders stay outside it."""
+        """What a contract divides: (r - v) S - (c - v) Q, without `outside_claims`."""
         return self.revenue(season) - self.paid_ahead(self.cost, season)
 
+    def outside_claims(
+        self, dealing: Values, share: Values | None = None, pooled: bool = False
+    ) -> tuple[Claim, Claim]:
+        """What falls on the retailer and on the manufacturer, whatever a contract's formula.
+
+        Each firm bears its own further costs, unless the retailer takes a `share` of them all.
+        Emergency orders are the retailer's unless `pooled`. The fixed cost needs `dealing`.
+        """
+        handling, fixed = (
+            -self.growth * self.retailer_cost,
+            self.fixed_cost and -self.fixed_cost * dealing,
+        )
+        own, lost = self.shortage_margin, -self.manufacturer_goodwill
+        if share is None:
+            return Claim(0.0, handling, own), Claim(0.0, 0.0, lost, fixed)
+        shared = lost + (own if pooled else -self.retailer_goodwill)
+        first, second = (
+            Claim(0.0, part * handling, shared and part * shared, part * fixed)
+            for part in (share, 1 - share)
+        )
+        return first._replace(per_shortage=first.per_shortage + (own + lost - shared)), second
+
     @property
-    def chain_claim(self) -> Claim:
-        """Both firms' profit together, emergency orders included."""
-        outlay = self.growth * self.cost - self.salvage
-        return Claim(self.price - self.salvage, -outlay, self.shortage_margin)
+    def has_outside_claims(self) -> bool:
+        return self.shortage_matters or bool(self.retailer_cost or self.fixed_cost)
+
+    @property
+    def shortage_matters(self) -> bool:
+        """Whether either firm's profit depends on demand beyond the delivery."""
+        return bool(self.shortage_margin or self.manufacturer_goodwill)
+
+    @property
+    def divided_claim(self) -> Claim:
+        """The `chain_profit`."""
+        return Claim(self.price - self.salvage, self.salvage - self.growth * self.cost)
+
+    def chain_claim(self, dealing: Values = True) -> Claim:
+        """Both firms' whole profit together."""
+        return self.divided_claim.plus(*self.outside_claims(dealing))

@@ -48,7 +48,7 @@ def equilibrium(
 def equilibrium_outcome(
     game: Game, contract: Contract, protocol: Protocol | None = None
 ) -> Outcome:
-    """Between two informed firms. By default the manufacturer makes one offer."""
+    """Between two informed firms. By default the leader makes one offer."""
     negotiation = Negotiation("manufacturer", "retailer", game, (contract,))
     known = {"manufacturer": InformationSet(game.manufacturer, (contract,), (game,))}
     _play(protocol or Stackelberg(), [negotiation], known)
@@ -105,8 +105,10 @@ def _move(
             return respond(buyer, view, offer, turn)
         case "acceptance" if offer and turn:
             return seller.takes_counteroffer(offer, turn)
-        case "counteroffer" if turn:
-            return buyer.bargaining_offer(view, turn)
+        case "counteroffer":
+            return buyer.bargaining_offer(view, turn) if turn else buyer.leading_offer(view)
+        case "response" if offer:
+            return seller.response_to(seller.outlook() or view, offer)
         case "choice" if offers := request.offers:
             rivals = {each.manufacturer: views[each] for each in (negotiation, *negotiation.rivals)}
             return list(offers)[buyer.best_of_offers([(rivals[n], o) for n, o in offers.items()])]

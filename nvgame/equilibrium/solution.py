@@ -94,7 +94,7 @@ def _totals(
             firm, own = known.firm, [deals[edge.names] for edge in edges]
             profit, *checks = (total_profit(known, own, check) for check in range(4))
             error = _numerical_error(firm, profit, checks)
-            totals.append(Total(label, name, FirmOutcome.of(firm.preference, profit), error))
+            totals.append(Total(label, name, FirmOutcome.of(firm, profit), error))
             if any(deal for deal, _ in own) and not firm.accepts(profit + (error or 0.0)):
                 warnings.append(
                     f"Under {label}, the total profit of '{name}' {falls_short(firm, profit)}. "

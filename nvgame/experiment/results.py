@@ -23,6 +23,7 @@ TABLES = {
     "totals": "The total profit of each manufacturer who has several retailers.",
     "frontier": "Points of the Pareto frontier.",
     "distributions": "For each contract, the profit that each firm stays below with each chance.",
+    "order_curves": "Under each contract's terms, each firm's profit and score against the order.",
     "without_pattern": "A replay's rounds, had the firms ignored the pattern or the forecasts.",
     "measures": "The main figures of each study.",
     "warnings": "Each message, and the contract that it is about, if it is about only one.",
@@ -53,7 +54,7 @@ class Results:
     """
 
     outcomes, rounds, offers, beliefs, positions = _Table(), _Table(), _Table(), _Table(), _Table()
-    totals, frontier, distributions = _Table(), _Table(), _Table()
+    totals, frontier, distributions, order_curves = _Table(), _Table(), _Table(), _Table()
     measures, warnings, without_pattern = _Table(), _Table(), _Table()
 
     def __init__(self, store: Store) -> None:

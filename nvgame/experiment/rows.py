@@ -9,7 +9,9 @@ import numpy as np
 
 from nvgame.analysis.frontier import frontier
 from nvgame.contracts import Wholesale
+from nvgame.core import ROLES, Profit
 from nvgame.data.history import History
+from nvgame.equilibrium.order_curve import curve_of, usual_orders
 from nvgame.equilibrium.rational_play import equilibrium, equilibrium_outcome
 from nvgame.equilibrium.solution import Solution
 from nvgame.game.cash_value import preferred_by
@@ -19,7 +21,6 @@ from nvgame.game.outcome import Outcome, strict_json
 from nvgame.scenario import Scenario
 from nvgame.solvers.bargaining import fair_bargain
 
-_ROLES = ("retailer", "manufacturer")
 _EXACT = {"order": 0.0, "money": 0.0, "pareto_gap": 0.0}
 _CHANCES = np.r_[0.001, 0.005, np.arange(1, 100) / 100, 0.995, 0.999]
 
@@ -99,7 +100,7 @@ def add_gains(record: Record, scenario: Scenario) -> None:
     gains = {
         label: {
             role: preferred_by(firm, old, new)
-            for role, firm, old, new in zip(_ROLES, firms, before, after, strict=True)
+            for role, firm, old, new in zip(ROLES, firms, before, after, strict=True)
         }
         for label, after in profits.items()
     }
@@ -115,6 +116,7 @@ def add_curves(record: Record, scenario: Scenario, solution: Solution) -> None:
     if isinstance(scenario.market.demand, History):
         record.details["benchmarks"]["history"] = scenario.market.demand.picture()
     if scenario.network is None:
+        record.add("order_curves", (row for k in scenario.lineups for row in _curve(scenario, k)))
         points = frontier(scenario.game, solution.outcomes)
         record.add(
             "frontier", ({"retailer_utility": x, "manufacturer_utility": y} for x, y in points)
@@ -128,7 +130,7 @@ def _distribution(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
     shown = next((each for each in played if each.deal), played[0])
     market, order = shown.game.market, shown.answer.order
     split = deal_split(market, shown.deal)[0]
-    profits = dict(zip(_ROLES, split.profits(market, order), strict=True))
+    profits = dict[str, Profit](zip(ROLES, split.profits(market, order), strict=True))
     if market.hedge:
         profits["unhedged"] = split.retailer_profit(market, order, hedged=False)
     columns = {"chance": _CHANCES} | {
@@ -138,12 +140,22 @@ def _distribution(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
         yield {"contract": label, **dict(zip(columns, row, strict=True))}
 
 
+def _curve(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
+    (played,) = equilibrium(scenario, scenario.lineups[label]).negotiations
+    if (offer := played.offer) is not None:
+        columns = curve_of(
+            played.game, offer, usual_orders(played.game, offer, played.answer.order)
+        )
+        for row in np.column_stack(list(columns.values())).tolist():
+            yield {"contract": label, **dict(zip(columns, row, strict=True))}
+
+
 def _outcome_row(outcome: Outcome) -> dict[str, Any]:
     row = asdict(outcome)
     del row["warnings"]
     terms, error, hedge = row.pop("terms"), row.pop("numerical_error"), row.pop("hedge")
     names = dict(zip(("manufacturer", "retailer"), row.pop("edge"), strict=True))
-    firms = {f"{role}_{name}": value for role in _ROLES for name, value in row.pop(role).items()}
+    firms = {f"{role}_{name}": value for role in ROLES for name, value in row.pop(role).items()}
     row |= firms | {f"quoted_{name}": value for name, value in row.pop("quoted_terms").items()}
     row |= {f"{name}_error": value for name, value in (error or _EXACT).items()}
     if hedge:
@@ -161,6 +173,6 @@ def _benchmarks(game: Game) -> dict[str, Any]:
             "reservation": firm.reservation,
             "score_unit": firm.preference.score_unit,
         }
-        for role, firm in zip(_ROLES, (game.retailer, game.manufacturer), strict=True)
+        for role, firm in zip(ROLES, (game.retailer, game.manufacturer), strict=True)
     }
     return strict_json({name: getattr(game.market, name) for name in sizes} | firms)

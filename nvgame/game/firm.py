@@ -47,7 +47,7 @@ class Firm:
             self.preference.comparable(np.asarray(value), self.money)
             for value in (self.preference.score(profit), self.reservation)
         )
-        return violation + CLEAR * (score < least - CLEAR)
+        return np.maximum(violation, CLEAR * (score < least - CLEAR))
 
     def accepts(self, profit: Profit) -> bool:
         return bool(self.participation_violation(profit) <= MET)

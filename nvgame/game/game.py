@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from nvgame.contracts import Contract
-from nvgame.core import Prices, Profit, cached
+from nvgame.core import Profit, Role, cached, other
 from nvgame.game.firm import Firm, default_firm
-from nvgame.game.moves import Offer
+from nvgame.game.moves import Offer, deal_profits
 from nvgame.game.portfolio import Portfolio
 from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
@@ -30,11 +30,26 @@ class Game:
     """Where the retailer's relative target is fixed, if it must be the same with every supplier."""
     portfolio: Portfolio | None = None
     """The manufacturer's deals with its other retailers, if it ranks offers by its total."""
+    leader: Role = "manufacturer"
+    """The firm that chooses the free terms."""
     status_quo: Offer | None = field(default=None, init=False)
     """The best free wholesale offer, where it has set the reservations. A changed game has none."""
 
     def space(self, contract: Contract) -> TermSpace:
-        return _space(self.market.prices, contract)
+        return _space(self.market, contract)
+
+    @property
+    def follower(self) -> Role:
+        return other(self.leader)
+
+    def firm(self, role: Role) -> Firm:
+        return self.retailer if role == "retailer" else self.manufacturer
+
+    def profit(self, role: Role, split: Split, orders: Values) -> Profit:
+        """The profit by which a firm ranks terms and orders."""
+        if role == "retailer":
+            return split.retailer_profit(self.market, orders)
+        return self.manufacturer_profit(split, orders)
 
     def manufacturer_profit(self, split: Split, orders: Values) -> Profit:
         """The profit by which the manufacturer ranks its offers."""
@@ -46,7 +61,7 @@ class Game:
         """The same firms in another market. A retailer who need only beat no trade still does."""
         retailer = self.retailer
         if retailer.reservation == retailer.default_reservation:
-            idle = retailer.preference.default_reservation(market.chain_profit(0.0))
+            idle = retailer.preference.default_reservation(deal_profits(market, None, 0.0)[0])
             retailer = replace(retailer, reservation=idle, default_reservation=idle)
         return replace(self, market=market, retailer=retailer)
 
@@ -61,5 +76,5 @@ class Game:
 
 
 @cached
-def _space(prices: Prices, contract: Contract) -> TermSpace:
-    return TermSpace(contract, prices)
+def _space(market: Market, contract: Contract) -> TermSpace:
+    return TermSpace(contract, market)

@@ -90,13 +90,14 @@ class Observation(NamedTuple):
 def ordering(offer: Offer, order: float) -> Answer:
     """The answer that places an order. With no order and no side payment, there is no deal."""
     if order == 0 and offer.terms["side_payment"] == 0:
-        return Answer(refusal="the retailer orders nothing")
+        role = offer.contract.quantity_chosen_by
+        return Answer(refusal=f"the {role} {'orders' if role == 'retailer' else 'stocks'} nothing")
     return Answer(order)
 
 
 def deal_split(market: Market, deal: Offer | None) -> Split:
-    """Without a deal the firms trade nothing, and the retailer is left its emergency orders."""
-    return Split.proportional(market.prices, np.zeros(1)) if deal is None else deal.split(market)
+    """Without a deal the firms trade nothing, and are left with what shortages bring them."""
+    return Split(*np.zeros((3, 1))) if deal is None else deal.split(market)
 
 
 def deal_profits(market: Market, deal: Offer | None, order: float) -> tuple[Profit, Profit]:
@@ -107,5 +108,6 @@ def deal_profits(market: Market, deal: Offer | None, order: float) -> tuple[Prof
 def realised(prices: Prices, deal: Offer | None, season: Season) -> tuple[Values, Values]:
     """The retailer's and the manufacturer's profit in a season, before any hedge."""
     if deal is None:
-        return prices.shortage_margin * season.short, 0.0
+        lost = season.short
+        return prices.shortage_margin * lost + 0.0, 0.0 - prices.manufacturer_goodwill * lost
     return deal.contract.profits(prices, deal.terms, season)

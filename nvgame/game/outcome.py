@@ -7,13 +7,14 @@ from typing import Any, Self
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
+from nvgame.core.tolerances import MET
+from nvgame.game.firm import Firm
 from nvgame.game.moves import Offer
-from nvgame.preferences import Preference
 
 
 @dataclass(frozen=True)
 class FirmOutcome:
-    """A firm's score, and the mean and central moments of its profit."""
+    """A firm's score, and the mean and central moments of its profit, and its chance of a loss."""
 
     utility: float
     mean: float
@@ -21,11 +22,14 @@ class FirmOutcome:
     variance: float
     third_moment: float
     fourth_moment: float
+    loss_probability: float = 0.0
 
     @classmethod
-    def of(cls, preference: Preference, profit: Profit) -> Self:
+    def of(cls, firm: Firm, profit: Profit) -> Self:
         moments = profit.mean, profit.sd, profit.variance, profit.third_moment, profit.fourth_moment
-        return cls(*(float(value) + 0.0 for value in (preference.score(profit), *moments)))
+        loss = 1 - profit.chance_of(-MET / 10 * firm.money)  # Less than that is rounding error.
+        values = firm.preference.score(profit), *moments, round(float(loss), 14)
+        return cls(*(float(value) + 0.0 for value in values))
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,15 @@ class Outcome:
     """The names of the two firms."""
     quoted_terms: Mapping[str, float | None] = field(default_factory=dict)
     """The terms as short numbers which, given as fixed terms, lead to the same deal."""
+    profit_ratio: float | None = None
+    """The chain's expected profit over its best. None unless that best is above 0."""
+    expected_sales: float = 0.0
+    expected_leftover: float = 0.0
+    expected_shortage: float = 0.0
+    fill_rate: float = 0.0
+    """Expected sales over expected demand."""
+    in_stock_probability: float = 0.0
+    """The chance that the delivery meets all demand."""
 
     def deal(self, contract: Contract) -> Offer | None:
         """The offer that was accepted, if one was, given the contract that this outcome is of."""

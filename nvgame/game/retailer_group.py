@@ -12,6 +12,7 @@ from scipy.special import logsumexp, ndtri
 
 from nvgame.core import Profit, cached
 from nvgame.game.factor import Factor
+from nvgame.game.moves import deal_split
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Values
@@ -149,12 +150,23 @@ class GroupProfit:
         """What a sale adds to the profit, if nothing else in it is random."""
         market, (split, _) = self.group.market, self._flat
         linear = split.curve is None and market.sure_delivery
-        return market.prices.chain_claim.per_sale - split.per_sale if linear else None
+        linear = linear and not (split.cost_share is not None and market.prices.shortage_matters)
+        linear = linear and not market.prices.manufacturer_goodwill
+        return market.prices.divided_claim.per_sale - split.per_sale if linear else None
 
     def _values(self, split: Split, orders: Array) -> Array:
         market = self.group.market
         season = market.state_table.sample.state.season(orders[:, None])
-        return split[np.arange(len(split))[:, None]].manufacturer_in(market.prices, season)
+        return np.asarray(
+            split[np.arange(len(split))[:, None]].manufacturer_in(market.prices, season)
+        )
+
+
+def idle(group: RetailerGroup) -> GroupProfit | None:
+    """The profit without a deal, unless it is nothing."""
+    market = group.market
+    lost = market.prices.manufacturer_goodwill
+    return GroupProfit(group, deal_split(market, None)[0], 0.0) if lost else None
 
 
 def cumulants_of(moments: Sequence[Array] | Array) -> Array:

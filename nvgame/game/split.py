@@ -1,12 +1,14 @@
 """How given terms split the chain's profit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
-from nvgame.core import Claim, Prices, Profit, Season
+from nvgame.core import ROLES, Claim, Prices, Profit, Role, Season
+from nvgame.core.tolerances import TINY
 from nvgame.market import Market, State
 from nvgame.market.sales import PiecewiseProfit
 from nvgame.numerics import Array, Values
@@ -27,38 +29,43 @@ class Split:
     terms: dict[str, Array] = field(default_factory=dict)
     pooled: bool = False
     """Whether emergency orders are shared as sales are. A contract leaves them to the retailer."""
+    cost_share: Array | None = None
+    """The retailer's share of all further costs, unless each firm bears its own."""
+    chooser: Role = "retailer"
+    """The firm that chooses the quantity."""
 
     @classmethod
     def of(cls, contract: Contract, prices: Prices, terms: Terms) -> Self:
         """For a linear contract, the three numbers are read off its own formula."""
-        if not contract.linear:
+        curve, named = None, {}
+        if contract.linear:
+            idle, unsold, sold = (
+                contract.retailer_profit(prices, terms, Season(delivered, sold))
+                for delivered, sold in ((0.0, 0.0), (1.0, 0.0), (1.0, 1.0))
+            )
+            fee = np.atleast_1d(terms["side_payment"] - idle)
+            per_sale, per_unit, fee = np.broadcast_arrays(sold - unsold, idle - unsold, fee)
+        else:
             columns = map(np.atleast_1d, np.broadcast_arrays(*terms.values()))
-            named = dict(zip(terms, columns, strict=True))
+            curve, named = contract, dict(zip(terms, columns, strict=True))
             fee = named.pop("side_payment") + 0.0
-            return cls(np.zeros_like(fee), np.zeros_like(fee), fee, contract, named)
-        idle, unsold, sold = (
-            contract.retailer_profit(prices, terms, Season(delivered, sold))
-            for delivered, sold in ((0.0, 0.0), (1.0, 0.0), (1.0, 1.0))
-        )
-        fee = terms["side_payment"] - idle
-        per_sale, per_unit, fee = np.broadcast_arrays(
-            sold - unsold, idle - unsold, np.atleast_1d(fee)
-        )
-        return cls(per_sale, per_unit, fee)
+            per_sale = per_unit = np.zeros_like(fee)
+        shared = contract.costs_shared_by_term
+        share = terms[shared] + 0 * fee if shared and prices.has_outside_claims else None
+        return cls(per_sale, per_unit, fee, curve, named, False, share, contract.quantity_chosen_by)
 
     @classmethod
     def proportional(cls, prices: Prices, shares: Array, pooled: bool = False) -> Self:
         """The retailer takes these shares of the chain's profit."""
-        per_sale, per_delivery, *_ = prices.chain_claim
-        return cls(shares * per_sale, -shares * per_delivery, np.zeros_like(shares), pooled=pooled)
+        per_sale, per_delivery, *_ = prices.divided_claim
+        linear = shares * per_sale, -shares * per_delivery, np.zeros_like(shares)
+        return cls(*linear, pooled=pooled, cost_share=shares if prices.has_outside_claims else None)
 
     def __len__(self) -> int:
         return len(self.per_sale)
 
     def __getitem__(self, which: Array | int) -> "Split":
-        terms = {name: values[which] for name, values in self.terms.items()}
-        linear = self.per_sale[which], self.per_unit[which], self.fee[which]
-        return Split(*linear, self.curve, terms, self.pooled)
+        return self._mapped(lambda values: values[which])
 
     def flat(self, orders: Values) -> tuple["Split", Array]:
         """One row of every pair of terms and order that the two arrays make."""
@@ -67,70 +74,92 @@ class Split:
         def spread(values: Values) -> Array:
             return np.broadcast_to(values, shape).ravel()
 
-        terms = {name: spread(values) for name, values in self.terms.items()}
-        linear = spread(self.per_sale), spread(self.per_unit), spread(self.fee)
-        return Split(*linear, self.curve, terms, self.pooled), spread(orders)
+        return self._mapped(spread), spread(orders)
 
     def dearer(self, per_unit: Values) -> "Split":
         """The same, with so much more paid for each unit."""
         return replace(self, per_unit=self.per_unit + per_unit)
+
+    @property
+    def jumps(self) -> Array | None:
+        """The order at which the price jumps, if the contract has one."""
+        return self.terms.get(self.curve.jumps_at_term or "") if self.curve else None
 
     def profits(self, market: Market, orders: Values) -> tuple[Profit, Profit]:
         """The retailer's and the manufacturer's."""
         return self.retailer_profit(market, orders), self.manufacturer_profit(market, orders)
 
     def retailer_profit(self, market: Market, orders: Values, hedged: bool = True) -> Profit:
-        if self.curve is not None:
-            return self._curved(market, orders, hedged, retailer=True) + -self.fee
-        return market.profit(self._claim(market.prices), orders, hedged)
+        return self._profit(market, orders, hedged, "retailer")
 
     def manufacturer_profit(self, market: Market, orders: Values) -> Profit:
-        if self.curve is not None:
-            return self._curved(market, orders, hedged=False, retailer=False) + self.fee
-        pairs = zip(market.prices.chain_claim, self._claim(market.prices), strict=True)
-        return market.profit(Claim(*(whole - own for whole, own in pairs)), orders, hedged=False)
+        return self._profit(market, orders, False, "manufacturer")
 
-    def manufacturer_in(self, prices: Prices, season: Season) -> Array:
-        """What the manufacturer earns in a season."""
-        own = self.per_sale * season.sold - self.per_unit * season.delivered - self.fee
-        if self.curve is not None:
-            own = own + self.curve.retailer_profit(prices, self.terms, season)
-        return prices.chain_profit(season) - own
+    def manufacturer_in(self, prices: Prices, season: Season) -> Values:
+        """What the manufacturer earns in a season whose order is known."""
+        assert season.ordered is not None
+        earned = self._claim(prices, season.ordered, "manufacturer").earned(season)
+        return earned - (
+            self.curve.retailer_profit(prices, self.terms, season) if self.curve else 0
+        )
 
     def stake(self, market: Market) -> Array:
-        """The size of the retailer's profits, which may be far below the chain's."""
+        """The size of the chooser's profits, which may be far below the chain's."""
         prices = market.prices
         per_unit = np.abs(self.per_sale) + np.abs(self.per_unit) + abs(prices.shortage_margin)
-        traded = (per_unit if self.curve is None else prices.widest_margin) * market.typical_sales
+        known = self.curve is None and self.chooser == "retailer"
+        traded = (per_unit if known else prices.widest_margin) * market.typical_sales
         return traded + np.abs(self.fee) + market.typical_profit / 100
 
-    def _claim(self, prices: Prices) -> Claim:
-        shared = self.pooled and prices.shortage_margin
-        share = self.per_sale / prices.chain_claim.per_sale if shared else 1.0
-        return Claim(self.per_sale, -self.per_unit, share * prices.shortage_margin, -self.fee)
+    def _mapped(self, change: Callable[[Array], Array]) -> "Split":
+        terms = {name: change(values) for name, values in self.terms.items()}
+        linear = change(self.per_sale), change(self.per_unit), change(self.fee)
+        share = None if self.cost_share is None else change(self.cost_share)
+        return Split(*linear, self.curve, terms, self.pooled, share, self.chooser)
 
-    def _curved(self, market: Market, orders: Values, hedged: bool, retailer: bool) -> Profit:
+    def _claim(self, prices: Prices, orders: Values, role: Role) -> Claim:
+        """A firm's profit, without any curve."""
+        if role == "retailer":
+            claim = Claim(self.per_sale, -self.per_unit, 0.0, -self.fee)
+        else:
+            per_sale, per_delivery, *_ = prices.divided_claim
+            claim = Claim(per_sale - self.per_sale, per_delivery + self.per_unit, 0.0, self.fee)
+        if not prices.has_outside_claims:
+            return claim
+        dealing, place = np.greater(orders, 0) | (self.fee != 0), ROLES.index(role)
+        outside = prices.outside_claims(dealing, self.cost_share, self.pooled)[place]
+        if self.cost_share is not None and not self.pooled and not dealing.all():
+            alone = prices.outside_claims(dealing)[place].per_shortage  # No deal shares nothing.
+            if prices.shortage_matters:
+                outside = outside._replace(per_shortage=np.where(dealing, outside[2], alone))
+        return claim.plus(outside)
+
+    def _profit(self, market: Market, orders: Values, hedged: bool, role: Role) -> Profit:
         contract, prices = self.curve, market.prices
-        assert contract is not None
+        claim, sign = self._claim(prices, orders, role), 1 if role == "retailer" else -1
+        if contract is None:
+            return market.profit(claim, orders, hedged)
 
-        def earned(season: Season, per_unit: Array, *values: Array) -> Values:
-            terms = dict(zip(self.terms, values, strict=True))
-            own = contract.retailer_profit(prices, terms, season) - per_unit * season.delivered
-            if retailer:
-                return own + prices.shortage_margin * season.short
-            return prices.chain_profit(season) - own
+        def earned(season: Season, *values: Values) -> Values:
+            terms = dict(zip(self.terms, values[3:], strict=True))
+            paid = contract.retailer_profit(prices, terms, season)
+            return Claim(*values[:3]).earned(season) + sign * paid
 
-        arguments = [self.per_unit, *self.terms.values()]
+        arguments = [*claim[:3], *self.terms.values()]
         kinks = contract.sales_kinks(prices, self.terms, orders) if market.tabulated else None
         if kinks is None:
-            return market.state_table.profit(earned, arguments, orders, hedged)
-        knots, *columns = (
+            return market.state_table.profit(earned, arguments, orders, hedged) + claim.sure
+        if not len(kinks):  # At any one order it is linear in sales.
+            unsold, sold = (earned(Season(orders, each), *arguments) for each in (0.0, orders))
+            per_sale = (sold - unsold) / np.maximum(orders, TINY)
+            return market.profit(Claim(per_sale, 0.0, claim[2], unsold + claim.sure), orders)
+        knots, columns = (
             market.knots([*kinks, orders]),
-            *(np.asarray(each)[..., None] for each in arguments),
+            [np.asarray(a)[..., None] for a in arguments],
         )
         season = State(knots).season(np.asarray(orders)[..., None])
         values = np.broadcast_arrays(earned(season, *columns), knots)[0]
-        return PiecewiseProfit.through(market.table, knots, values)
+        return PiecewiseProfit.through(market.table, knots, values) + claim.sure
 
 
 def is_exact(market: Market, contract: Contract | None) -> bool:

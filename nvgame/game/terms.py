@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
-from nvgame.core import InputError, Prices, Season
+from nvgame.core import InputError, Season
 from nvgame.core.tolerances import CLEAR, MET, NOISE, TIE
 from nvgame.game.split import Split
+from nvgame.market import Market
 from nvgame.numerics import Array, Values, clip
 
 FEE = "side_payment"
@@ -22,10 +23,15 @@ class TermSpace:
     Building one raises an InputError if no terms are left.
     """
 
-    def __init__(self, contract: Contract, prices: Prices) -> None:
-        self.contract, self.prices = contract, prices
+    def __init__(self, contract: Contract, market: Market) -> None:
+        self.contract, self.prices = contract, (prices := market.prices)
         self.names = contract.term_names()
         self._bounds = {name: contract.bounds(name) for name in (*self.names, FEE)}
+        for name in filter(self.is_free, self.names):
+            if contract.term_unit(name) == "units":  # Beyond all demand it makes no difference.
+                low, high = self._bounds[name]
+                most = float(market.reach.quantile(1 - 1e-4))
+                self._bounds[name] = low, min(high, max(most, low + market.spread))
         self._slack = TIE * (prices.price - prices.salvage)
         if contract.unit_price is not None and self.names[-1:] != [contract.unit_price]:
             raise InputError(f"{type(contract).__name__}.unit_price must name its last term.")
@@ -58,6 +64,11 @@ class TermSpace:
         none = np.zeros(np.broadcast(0, *earlier.values()).shape or 1)
         least, most = (np.minimum(np.maximum(end + none, low), high) for end in (least, most))
         return least, most
+
+    def finite_span(self, name: str, earlier: Terms) -> tuple[Array, Array]:
+        """The same, with a search limit for a price that has no highest value."""
+        low, high = self.span(name, earlier)
+        return low, np.where(np.isfinite(high), high, low + self.prices.widest_margin)
 
     def excess(self, terms: Terms) -> Array:
         """How far the terms lie outside the contract's limits, as a share of the price."""

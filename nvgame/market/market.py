@@ -1,6 +1,7 @@
 """The market: its prices, its risks, and what the chain can make of them."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Self
@@ -20,6 +21,7 @@ from nvgame.core import (
     Profit,
     Sales,
     WholeNumber,
+    cached,
     located,
 )
 from nvgame.core.tolerances import CLEAR, NOISE, TIE
@@ -50,6 +52,10 @@ class Market(Checked):
     demand: Annotated[Law | None, BeforeValidator(as_law)] = None
     whole_units: StrictBool = False
     emergency_cost: NonNegative | None = None
+    retailer_cost: NonNegative = 0.0
+    retailer_goodwill: NonNegative = 0.0
+    manufacturer_goodwill: NonNegative = 0.0
+    fixed_cost: NonNegative = 0.0
     supply_yield: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
     capacity: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
     states: Annotated[States | None, BeforeValidator(as_states)] = None
@@ -63,6 +69,15 @@ class Market(Checked):
     _hedge: tuple[Instrument, ...] = PrivateAttr(())
     _seed: int = PrivateAttr(0)
     _is_reduced: bool = PrivateAttr(False)
+
+    @classmethod
+    def _hint_for(cls, key: str) -> str | None:
+        if re.search("short|penalt|goodwill$|stock_?out|lost_sale", key.lower()):
+            return (
+                "For the cost of a lost sale, use retailer_goodwill or manufacturer_goodwill. For "
+                "a shortage that is bought elsewhere, use emergency_cost."
+            )
+        return None
 
     def check(self) -> None:
         if self.cost >= self.price:
@@ -88,10 +103,14 @@ class Market(Checked):
 
     @cached_property
     def prices(self) -> Prices:
-        margin = 0.0 if self.emergency_cost is None else self.price - self.emergency_cost
+        goodwill = self.retailer_goodwill, self.manufacturer_goodwill
+        margin = 0.0 - self.retailer_goodwill
+        if self.emergency_cost is not None:
+            goodwill, margin = (0.0, 0.0), self.price - self.emergency_cost
         growth = math.exp(self.interest_rate * self.horizon)
         steps = self.price_step, self.share_step
-        return Prices(self.price, self.cost, self.salvage, growth, margin, *steps)
+        costs = self.retailer_cost, *goodwill, self.fixed_cost
+        return Prices(self.price, self.cost, self.salvage, growth, margin, *steps, *costs)
 
     @cached_property
     def sure_delivery(self) -> bool:
@@ -115,7 +134,7 @@ class Market(Checked):
     @cached_property
     def plain(self) -> bool:
         """Whether, besides, it depends on sales alone."""
-        return self.tabulated and not self.prices.shortage_margin
+        return self.tabulated and not self.prices.shortage_matters
 
     @cached_property
     def table(self) -> DemandTable:
@@ -184,7 +203,7 @@ class Market(Checked):
     @cached_property
     def best_order(self) -> float:
         """The order with the highest expected profit for the chain."""
-        chain = self.prices.chain_claim
+        chain = self.prices.chain_claim()
         if not self.tabulated:
             size = self.prices.widest_margin * self.typical_sales
             return maximise(
@@ -199,6 +218,7 @@ class Market(Checked):
             return 0.0
         order = self.table.quantile(1 + chain.per_delivery / at_stake)
         choices = np.array([np.floor(order), np.ceil(order)] if self.whole_units else [order])
+        choices = np.r_[choices, 0.0] if self.fixed_cost else choices
         return float(choices[np.argmax(self.chain_profit(choices).mean)])
 
     @cached_property
@@ -211,6 +231,7 @@ class Market(Checked):
         """How much that is above ordering nothing."""
         return self.gain(self.best_order)
 
+    @cached
     def gain(self, order: float) -> float:
         """The chain's expected profit from an order, over that from none."""
         idle, earned = self.chain_profit(np.array([0, order])).mean.tolist()
@@ -254,7 +275,7 @@ class Market(Checked):
 
     def chain_profit(self, orders: Values) -> Profit:
         """The profit of a retailer who owns the whole chain."""
-        return self.profit(self.prices.chain_claim, orders)
+        return self.profit(self.prices.chain_claim(np.greater(orders, 0)), orders)
 
     def draw(self, shares: Array) -> State:
         """States from uniform random numbers, with a row for each of the SOURCES."""
@@ -264,7 +285,10 @@ class Market(Checked):
 
     def cautions(self) -> list[str]:
         """What a reader of the results should know about this market."""
-        return self._risks.cautions()
+        found = self._risks.cautions()
+        if self.emergency_cost is not None and self.retailer_goodwill + self.manufacturer_goodwill:
+            found = [*found, "With an emergency_cost no sale is lost, so goodwill plays no part."]
+        return found
 
     @cached_property
     def _risks(self) -> States | SeparateLaws:

@@ -1,8 +1,9 @@
 """One moment as the objective, with bounds on the others."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from nvgame.core import InputError, NonNegative, Number, Profit
 from nvgame.core.tolerances import MET, TIE
@@ -21,12 +22,12 @@ class Constrained(Preference):
     """
 
     kind = "constrained"
-    reads_only_moments = True
     objective: Literal["mean", "variance", "third_moment", "fourth_moment"] = "mean"
     min_mean: Number | None = None
     max_variance: NonNegative | None = None
     min_third_moment: Number | None = None
     max_fourth_moment: NonNegative | None = None
+    max_loss_probability: Annotated[Number, Field(ge=0, le=1)] | None = None
 
     def check(self) -> None:
         if self.objective != "mean" and self.min_mean is None:
@@ -35,7 +36,11 @@ class Constrained(Preference):
 
     @property
     def cash_additive(self) -> bool:  # type: ignore[override]
-        return self.objective == "mean"
+        return self.objective == "mean" and self.reads_only_moments
+
+    @property
+    def reads_only_moments(self) -> bool:  # type: ignore[override]
+        return self.max_loss_probability in (None, 1)
 
     @property
     def score_unit(self) -> str:
@@ -47,19 +52,30 @@ class Constrained(Preference):
         if self.min_mean is not None:
             size = abs(self.min_mean) + profit.sd
             holds = holds & (profit.mean >= self.min_mean - MET * size)
-        value = profit.mean if self.cash_additive else _signed(profit, _POWERS[self.objective])
+        if not self.reads_only_moments:
+            holds = holds & (
+                self._before_a_loss(profit) >= -MET * (np.abs(profit.mean) + profit.sd)
+            )
+        value = (
+            profit.mean if self.objective == "mean" else _signed(profit, _POWERS[self.objective])
+        )
         return np.where(holds, value, -np.inf)
 
     def surplus(self, profit: Profit, score: Values) -> Array:
         least = -np.inf if self.min_mean is None else self.min_mean
-        return profit.mean - np.maximum(least, score if self.cash_additive else -np.inf)
+        spare = profit.mean - np.maximum(least, score if self.objective == "mean" else -np.inf)
+        return spare if self.reads_only_moments else np.minimum(spare, self._before_a_loss(profit))
+
+    def _before_a_loss(self, profit: Profit) -> Array:
+        """The most cash that can go before a loss becomes too likely: minus the value at risk."""
+        return profit.assured(1 - (self.max_loss_probability or 0.0))
 
     def excesses(self, profit: Profit, score: Values) -> list[Array]:
         bounds = [(2, self.max_variance), (3, self.min_third_moment), (4, self.max_fourth_moment)]
         floors: list[tuple[int, Values]] = [
             (power, bound if power == 3 else -bound) for power, bound in bounds if bound is not None
         ]
-        if not self.cash_additive and np.isfinite(score).any():
+        if self.objective != "mean" and np.isfinite(score).any():
             floors.append((_POWERS[self.objective], np.maximum(score, -1e300)))
         return [
             (floor - _signed(profit, power)) / np.maximum(np.abs(floor) + profit.sd**power, 1e-300)

@@ -41,3 +41,16 @@ class Entropic(Preference):
     def as_mean_variance(self) -> Preference:
         aversion = self.risk_aversion
         return MeanVariance(variance_aversion=aversion / 2) if aversion else self
+
+
+class MeanCVaR(Preference):
+    """(1 - weight) E[P] + weight * the `cvar` score at the `level`."""
+
+    kind = "mean_cvar"
+    yields_to_plug_ins = True
+    cash_additive = True
+    weight: Annotated[Number, Field(ge=0, le=1)]
+    level: Annotated[Number, Field(gt=-1, lt=1)]
+
+    def score(self, profit: Profit) -> Array:
+        return (1 - self.weight) * profit.mean + self.weight * profit.tail_mean(self.level)

@@ -43,9 +43,9 @@ class AlternatingOffers(Protocol):
             if isinstance(offer, NoOffer):
                 continue
             if not countering:
-                answer = yield negotiation.ask_for_answer(offer, turn)
+                answer = yield from negotiation.order_on(offer, turn)
             elif (yield Request(negotiation, "acceptance", offer.copy(), turn)):
-                answer = yield negotiation.ask_for_answer(offer)
+                answer = yield from negotiation.order_on(offer)
             agreed = answer is not None and answer.refusal is None
             proposals.append(
                 Proposal(("manufacturer", "retailer")[countering], offer, agreed, turn)

@@ -20,8 +20,10 @@ def checked(request: Request, move: object) -> Any:
     """The move in its standard form. One that breaks the rules raises an InputError."""
     negotiation = request.negotiation
     try:
-        if request.move == "answer":
+        if request.move in ("answer", "response"):
             assert request.offer is not None
+            if isinstance(move, Answer) and move.refusal is None and not request.sets_quantity:
+                return move  # It only says yes.
             return _answer(negotiation.game, request.offer, move)
         if request.move in ("offer", "counteroffer"):
             return _offer(negotiation, move)
@@ -41,7 +43,7 @@ def _answer(game: Game, offer: Offer, move: object) -> Answer:
         wanted = 'nvgame.Answer(order) or nvgame.Answer(refusal="why")'
         raise InputError(f"it should be {wanted}, not {reprlib.repr(move)}.")
     if move.refusal is not None:
-        return Answer(refusal=move.refusal or "the retailer declines")
+        return Answer(refusal=move.refusal or f"the {game.follower} declines")
     if type(order := move.order) is not float or not 0 < order < 1e60:
         order = _number(order, "the order")
         if order < 0:

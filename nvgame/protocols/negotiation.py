@@ -6,12 +6,15 @@ from typing import Any, Literal, TypeAlias
 
 from nvgame.analysis.verdict import judge
 from nvgame.contracts import Contract
+from nvgame.core import Role
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Proposal, Turn
 from nvgame.game.outcome import Outcome
 from nvgame.solvers.best_response import best_response
 
-Move: TypeAlias = Literal["offer", "acceptance", "counteroffer", "answer", "choice", "talks"]
+Move: TypeAlias = Literal[
+    "offer", "acceptance", "counteroffer", "answer", "choice", "response", "talks"
+]
 
 OUTBID = Answer(refusal="the retailer takes a rival's offer")
 
@@ -21,8 +24,9 @@ class Request:
     """A move that a firm is asked for.
 
     The manufacturer makes an `offer`, and gives or withholds its `acceptance` of a counteroffer.
-    The retailer makes a `choice` among rivals, an `answer` and a `counteroffer`. A protocol that
-    only has `negotiate` holds all its `talks` as one move.
+    Its `response` is to a leading retailer's offer, or is the stock that it chooses. The retailer
+    makes a `choice` among rivals, an `answer`, and as leader or in bargaining a `counteroffer`. A
+    protocol that only has `negotiate` holds all its `talks` as one move.
     """
 
     negotiation: "Negotiation"
@@ -35,8 +39,17 @@ class Request:
     @property
     def firm(self) -> str:
         """The name of the firm whose move it is."""
-        selling = self.move in ("offer", "acceptance", "talks")
-        return self.negotiation.manufacturer if selling else self.negotiation.retailer
+        return getattr(self.negotiation, self.role)
+
+    @property
+    def role(self) -> Role:
+        selling = self.move in ("offer", "acceptance", "response", "talks")
+        return "manufacturer" if selling else "retailer"
+
+    @property
+    def sets_quantity(self) -> bool:
+        """Whether the order in its answer or response counts. If not, it only says yes or no."""
+        return self.offer is not None and self.offer.contract.quantity_chosen_by == self.role
 
 
 Requests: TypeAlias = Generator[Request, Any, None]
@@ -71,6 +84,18 @@ class Negotiation:
             self.offer = result
         else:
             self.offer, self.answer = None, Answer(refusal=result.reason)
+
+    def order_on(self, offer: Offer, turn: Turn | None = None) -> Generator[Request, Any, Answer]:
+        """The follower takes the terms or not, and the firm that they name sets the quantity."""
+        chooser = offer.contract.quantity_chosen_by
+        for role in dict.fromkeys((self.game.follower, chooser)):
+            if role == "retailer":
+                answer: Answer = yield self.ask_for_answer(offer, turn)
+            else:
+                answer = yield Request(self, "response", offer.copy())
+            if answer.refusal is not None:
+                break
+        return answer
 
     def ask_for_answer(self, offer: Offer, turn: Turn | None = None) -> Request:
         """A retailer who cannot know which of its best orders the manufacturer likes is told."""

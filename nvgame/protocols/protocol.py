@@ -46,14 +46,15 @@ class Protocol(Plugin):
 
 
 class Stackelberg(Protocol):
-    """The manufacturer makes one offer, and the retailer orders or declines."""
+    """The leader makes one offer, which the follower takes or declines."""
 
     kind = "stackelberg"
     choose_contract: StrictBool = False
-    """Whether to add a treatment in which the manufacturer chooses among all the contracts."""
+    """Whether to add a treatment in which the leader chooses among all the contracts."""
 
     def moves(self, negotiation: Negotiation) -> Generator[Request, Any, bool]:
-        negotiation.table((yield Request(negotiation, "offer")))
+        leads = negotiation.game.leader == "manufacturer"
+        negotiation.table((yield Request(negotiation, "offer" if leads else "counteroffer")))
         return True
 
     def lineups(self, contracts: Sequence[Contract]) -> dict[str, tuple[Contract, ...]]:

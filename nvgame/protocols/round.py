@@ -32,6 +32,6 @@ def negotiate(protocol: Protocol, retailers: Iterable[Sequence[Negotiation]]) ->
         if unanswered:
             best, *others = unanswered
             assert best.offer is not None
-            best.answer = yield best.ask_for_answer(best.offer)
+            best.answer = yield from best.order_on(best.offer)
             for other in others:  # If its best offer led to nothing, it has no use for a worse one.
                 other.answer = OUTBID if best.answer.refusal is None else best.answer

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from nvgame.contracts import Contract
-from nvgame.core import InputError, located
+from nvgame.core import InputError, Role, located
 from nvgame.game.game import Game
 from nvgame.game.terms import TermSpace
 from nvgame.market import SOURCES, Market
@@ -55,6 +55,7 @@ class Edge:
     alone: bool = True
     """Whether the manufacturer has no other retailer. Else only its total has any bounds."""
     home: Market | None = None
+    leader: Role = "manufacturer"
     like: "Edge | None" = None
     """An earlier edge between like firms, whose game it shares, and so all that is solved."""
 
@@ -65,9 +66,11 @@ class Edge:
         manufacturer: ManufacturerProfile,
         retailer: RetailerProfile,
         tolerance: float,
+        leader: Role,
     ) -> Self:
         with located("retailer.hedge"):
-            return cls(market.with_hedge(retailer.hedge), manufacturer, retailer, tolerance)
+            market = market.with_hedge(retailer.hedge)
+        return cls(market, manufacturer, retailer, tolerance, leader=leader)
 
     @cached_property
     def game(self) -> Game:
@@ -82,6 +85,7 @@ class Edge:
             self.home,
             fixed_order=self.retailer.order,
             tolerance=self.tolerance,
+            leader=self.leader,
         )
 
     def check(self, contracts: tuple[Contract, ...]) -> None:
@@ -89,11 +93,14 @@ class Edge:
         if market.whole_units and order is not None and order % 1:
             problem = f"{order:g} is not a whole number. Round it, or turn off market.whole_units."
             raise InputError(problem, "retailer.order")
+        if self.leader == "retailer" and (strategy := self.manufacturer.strategy).must_lead:
+            problem = f"{strategy.kind} is a way to make offers, and here the retailer leads."
+            raise InputError(f"{problem} Leave out one of them.", "manufacturer.strategy")
         with located("retailer.strategy"):
             self.retailer.strategy.check_for(market)
         for place, contract in enumerate(contracts):
             with located(f"contracts[{place}]"):
-                TermSpace(contract, market.prices)
+                TermSpace(contract, market)
                 self.manufacturer.strategy.check_for(contract)
                 for name in _COLUMNS.intersection(contract.term_names()):
                     raise InputError(
@@ -138,6 +145,7 @@ def _edge(
         usual.manufacturer.with_changes(**maker.given(*own)),
         usual.retailer.with_changes(**shop.given(*own)),
         usual.tolerance,
+        usual.leader,
     )
     return replace(edge, home=_market(market, shop.market.given())) if contested else edge
 

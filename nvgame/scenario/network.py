@@ -29,6 +29,8 @@ class _Changes(Checked):
 
 class SupplyChanges(_Changes):
     cost: Number | None = None
+    fixed_cost: NonNegative | None = None
+    manufacturer_goodwill: NonNegative | None = None
     supply_yield: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
     capacity: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
 
@@ -36,6 +38,8 @@ class SupplyChanges(_Changes):
 class MarketChanges(SupplyChanges):
     price: Positive | None = None
     salvage: Number | None = None
+    retailer_cost: NonNegative | None = None
+    retailer_goodwill: NonNegative | None = None
     demand: Annotated[Law | None, BeforeValidator(as_law)] = None
     whole_units: StrictBool | None = None
     emergency_cost: NonNegative | None = None

@@ -11,6 +11,7 @@ from nvgame.core import (
     Checked,
     InputError,
     NonNegative,
+    Role,
     WholeNumber,
     cached,
     is_number,
@@ -41,6 +42,7 @@ class Play(Checked):
     rounds: Annotated[WholeNumber, Field(ge=1)] = 100
     replications: Annotated[WholeNumber, Field(ge=1)] = 1
     protocol: Protocol = Stackelberg()
+    leader: Role = "manufacturer"
     replay: StrictBool | Annotated[WholeNumber, Field(ge=1)] | None = None
     """Whether the rounds are the history's last periods. A number also sets the `rounds`."""
 
@@ -93,6 +95,11 @@ class Scenario(Checked):
         with located("play.protocol"):
             partners = max(n for _, n in self.network.graph.degree) if self.network else 1
             self.play.protocol.check_for(partners)
+        if self.play.leader == "retailer" and (
+            partners > 1 or not isinstance(self.play.protocol, Stackelberg)
+        ):
+            problem = "can be the retailer only in a pair of firms, under the stackelberg protocol."
+            raise InputError(problem, "play.leader")
         if self.play.replay:
             with located("play.replay"):
                 check_replay(self.pair, self.play.rounds, self.network is not None)
@@ -146,7 +153,10 @@ class Scenario(Checked):
     def in_round(self, number: int) -> "Scenario":
         """In a replay, the scenario as the firms saw it before one round, counted from 1."""
         demand = replayed_period(self.market, self.play.rounds, number).demand
-        keys: dict[str, Any] = dict(self) | {"play": Play(protocol=self.play.protocol), "sweep": {}}
+        keys: dict[str, Any] = dict(self) | {
+            "play": self.play.with_changes(replay=None),
+            "sweep": {},
+        }
         keys["market"] = self.market.with_changes(demand=demand)
         return Scenario.model_construct(**keys)  # Only demand has changed, so the checks hold.
 
@@ -168,7 +178,9 @@ class Scenario(Checked):
     @cached_property
     def lineups(self) -> dict[str, tuple[Contract, ...]]:
         """The treatments to compare, by label, each with the contracts that it may use."""
-        return self.play.protocol.lineups(self.labelled_contracts)
+        found = self.play.protocol.lineups(self.labelled_contracts)
+        choice = CHOICE.replace("manufacturer", self.play.leader)
+        return {choice if label == CHOICE else label: each for label, each in found.items()}
 
     def treatment(self, contract: str | Contract | None) -> tuple[str, tuple[Contract, ...]]:
         """The label and contracts of one treatment: by label or kind, and by default the first."""
@@ -186,7 +198,9 @@ class Scenario(Checked):
     @cached_property
     def pair(self) -> Edge:
         """The scenario's own two firms. The studies are of these, even beside a network."""
-        return Edge.of(self.market, self.manufacturer, self.retailer, self.tolerance)
+        return Edge.of(
+            self.market, self.manufacturer, self.retailer, self.tolerance, self.play.leader
+        )
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:

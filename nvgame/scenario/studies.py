@@ -41,7 +41,7 @@ class _OfSales(Study):
         if not market.plain:
             raise InputError(
                 f"the {self.kind} study needs a market with its own law of demand, and without "
-                "supply_yield, capacity, emergency_cost or a hedge. Leave those out."
+                "supply_yield, capacity, emergency_cost, goodwill or a hedge. Leave those out."
             )
 
 
@@ -56,7 +56,7 @@ class RiskTransferSettings(_OfSales):
 
     def check_in(self, market: Market) -> None:
         super().check_in(market)
-        TermSpace(Wholesale(wholesale_price=self.wholesale_price), market.prices)
+        TermSpace(Wholesale(wholesale_price=self.wholesale_price), market)
 
 
 class ChoiceSettings(Study):

@@ -40,7 +40,7 @@ class FirmAgent(mesa.Agent):  # type: ignore[misc]
 
 
 class Manufacturer(FirmAgent):
-    """Makes offers. A subclass may override `make_offer`, `accepts` and `observe`."""
+    """Makes offers. A subclass may override `make_offer`, `accepts`, `respond_to`, `observe`."""
 
     role = "manufacturer"
 
@@ -54,6 +54,7 @@ class Manufacturer(FirmAgent):
     ) -> None:
         super().__init__(model, name, beliefs.firm)
         self.strategy, self.retailer_names = strategy, retailers
+        self._places = {name: place for place, name in enumerate(retailers)}
         self.believe(beliefs)
 
     @property
@@ -81,6 +82,11 @@ class Manufacturer(FirmAgent):
     def accepts(self, retailer: "Retailer", counteroffer: Offer) -> bool:
         assert self.turn is not None
         return self.sellers[retailer.name].takes_counteroffer(counteroffer, self.turn)
+
+    def respond_to(self, retailer: "Retailer", offer: Offer) -> Answer:
+        """Its refusal of a leading retailer's offer, or else its stock, where it chooses that."""
+        known = self.beliefs.outlets[self._places[retailer.name]]
+        return self.sellers[retailer.name].response_to(known, offer)
 
     def observe(self, retailer: "Retailer", observation: Observation) -> None:
         self.sellers[retailer.name].observe(observation)
@@ -116,9 +122,12 @@ class Retailer(FirmAgent):
         return respond(self.buyer, self.view(self.supplier), offer, self.turn)
 
     def make_offer(self, manufacturer: Manufacturer) -> Offer | NoOffer:
-        """Its counteroffer."""
-        assert self.turn is not None
-        return self.buyer.bargaining_offer(self.view(manufacturer.name), self.turn)
+        """Its offer as the leader, or its counteroffer in a turn of bargaining."""
+        view = self.view(manufacturer.name)
+        if self.turn is not None:
+            return self.buyer.bargaining_offer(view, self.turn)
+        offer = self.buyer.leading_offer(view)
+        return offer.copy() if isinstance(offer, Offer) else offer
 
     def choose(self, offers: Mapping[str, Offer]) -> str:
         """The name of the rival manufacturer whose offer it will respond to."""

@@ -153,6 +153,8 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
                 return retailer.make_offer(manufacturer)
             case "acceptance":
                 return manufacturer.accepts(retailer, request.offer)
+            case "response":
+                return manufacturer.respond_to(retailer, request.offer)
             case "choice":
                 return retailer.choose(request.offers)
         if manufacturer.external:

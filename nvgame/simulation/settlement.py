@@ -17,17 +17,17 @@ Trade: TypeAlias = dict[str, float]
 def settle(
     negotiation: Negotiation, state: Mapping[str, float], active: bool
 ) -> tuple[Season, Trade]:
-    """Only a retailer's `active` edge carries its emergency orders and its hedge."""
+    """Only a retailer's `active` edge carries its shortages and its hedge."""
     game, deal, order = negotiation.game, negotiation.deal, negotiation.answer.order
     delivered = state.get("supply_yield", 1.0) * min(state.get("capacity", order), order)
     sold = min(state["demand"], delivered)
-    season = Season(delivered, sold, state["demand"] - sold)
-    own, other = realised(game.market.prices, deal, season) if active else (0.0, 0.0)
+    season = Season(delivered, sold, state["demand"] - sold, order)
+    own, other = realised(game.market.prices, deal, season)
     trade = {
         **state,
         "delivered": delivered,
         "sold": sold,
-        "retailer_profit": float(own),
+        "retailer_profit": float(own) if active else 0.0,
         "manufacturer_profit": float(other),
     }
     if "asset" in state and game.market.hedge:

@@ -1,4 +1,4 @@
-"""The manufacturer's global best offer, and the choice of a search to find it."""
+"""The leader's global best offer, and the choice of a search to find it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,38 +11,49 @@ from nvgame.core import InputError, Profit, cached
 from nvgame.core.tolerances import MET, OFFER_TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
-from nvgame.game.moves import NoOffer, Offer
+from nvgame.game.moves import NoOffer, Offer, deal_profits
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, best_index
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response, falls_short
+from nvgame.solvers.evolution import evolve
 from nvgame.solvers.over_levels import search_over_levels
 from nvgame.solvers.over_orders import search_over_orders
 from nvgame.solvers.over_steps import search_over_steps
-from nvgame.solvers.over_terms import as_offer, played, search_over_terms, term_spans
-from nvgame.solvers.settings import is_coarse
-from nvgame.solvers.term_search import Ranking, TermArrays
+from nvgame.solvers.over_terms import (
+    as_offer,
+    fee_span,
+    is_push,
+    played,
+    search_over_terms,
+    term_spans,
+)
+from nvgame.solvers.settings import is_coarse, is_costly
+from nvgame.solvers.term_search import Ranking, Span, TermArrays
 
 
 @cached
 def best_offer(game: Game, contract: Contract) -> Offer | NoOffer:
-    """The manufacturer's best offer or, where it sees no deal to be had, the reason."""
+    """The leader's best offer or, where it sees no deal to be had, the reason."""
     offer = best_terms(game, contract)
     reply = best_response(game, offer)
     refusal = reply.refusal
-    earned = game.manufacturer_profit(offer.split(game.market)[0], reply.order)
-    if refusal is None and not game.manufacturer.accepts(earned):
-        refusal = f"the manufacturer {falls_short(game.manufacturer, earned)}"
+    firm, earned = (
+        game.firm(game.leader),
+        game.profit(game.leader, offer.split(game.market)[0], reply.order),
+    )
+    if refusal is None and not firm.accepts(earned):
+        refusal = f"the {game.leader} {falls_short(firm, earned)}"
     if refusal is None:
         return offer
     if None in game.space(contract).fixed().values():
         return NoOffer(f"no terms suit both firms; at the nearest, {refusal}")
-    # Terms that the user has fixed are put to the retailer even if a refusal is expected.
+    # Terms that the user has fixed are put to the follower even if a refusal is expected.
     return offer if reply.refusal else NoOffer(refusal)
 
 
 def best_terms(game: Game, contract: Contract) -> Offer:
-    """The best terms for the manufacturer among those that both firms accept.
+    """The best terms for the leader among those that both firms accept.
 
     Where there are none, it is about the nearest miss, which one of the firms will turn down.
     """
@@ -54,20 +65,21 @@ def best_terms(game: Game, contract: Contract) -> Offer:
     require_limited_fee(game, contract)
     terms = _from_option(game, space) or _searched(game, space)
     if space.steps:
-        evaluate = partial(played, game, space, partial(ranking, game.manufacturer))
+        evaluate = partial(played, game, space, partial(ranking, game.firm(game.leader)))
         coarse = is_coarse(game.market, (game.retailer, game.manufacturer), contract)
-        spans = term_spans(game, space)
-        _, terms = search_over_steps(game.market, space, spans, evaluate, terms, coarse)
+        spans, end = term_spans(game, space), float(game.leader == "manufacturer")
+        _, terms = search_over_steps(game.market, space, spans, evaluate, terms, coarse, end)
     return as_offer(contract, terms)
 
 
 def require_limited_fee(game: Game, contract: Contract) -> None:
-    """Refuse a game in which the manufacturer could charge without end."""
-    limited = game.retailer.limits_losses(game.market, game.retailer.reservation)
-    if contract.bounds(FEE)[1] == np.inf and not limited:
+    """Refuse a game in which the leader could charge without end."""
+    role, firm = game.follower, game.firm(game.follower)
+    endless = np.isinf(contract.bounds(FEE)[role == "retailer"])
+    if endless and not firm.limits_losses(game.market, firm.reservation):
         raise InputError(
-            "is free, but the retailer accepts any loss, so the payment has no limit. "
-            "Give the retailer a reservation, or bound the payment as [low, high].",
+            f"is free, but the {role} accepts any loss, so the payment has no limit. "
+            f"Give the {role} a reservation, or bound the payment as [low, high].",
             FEE,
         )
 
@@ -77,8 +89,12 @@ def method_for(
 ) -> Callable[[Game, TermSpace, Ranking], TermArrays | None]:
     """The one place that picks a search. The general one also stands in where another gives up."""
     market, firm, contract = game.market, game.retailer, space.contract
-    preference, nothing = firm.preference, market.chain_profit(0.0)
+    preference, nothing = firm.preference, deal_profits(market, None, 0.0)[0]
+    if sum(map(space.is_free, space.names)) > 2:
+        return _search_many_terms
     if contract.unit_price is None or not space.is_free(contract.unit_price):
+        return search_over_terms
+    if not is_push(game, contract) or contract.jumps_at_term:
         return search_over_terms
     if not market.sure_delivery or is_coarse(market, [firm], contract):
         return search_over_terms
@@ -97,22 +113,45 @@ def method_for(
 
 
 def ranking(firm: Firm, profit: Profit, by_mean: bool = False) -> Keys:
-    """Between equal scores the manufacturer takes the least variance, and then the highest mean."""
+    """Between equal scores the leader takes the least variance, and then the highest mean."""
     mean, slack = profit.mean / firm.money, -firm.participation_violation(profit)
     return [slack, *([mean] if by_mean else firm.utility(profit)), -profit.sd / firm.money, mean]
 
 
+def _search(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
+    return method_for(game, space)(game, space, rank) or search_over_terms(game, space, rank)
+
+
+def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
+    """Evolution finds the peak, and exact searches over two terms at a time then climb it."""
+    costly = is_costly(game.market, (game.retailer, game.manufacturer), space.contract)
+    rough, free = (
+        game.on(game.market.reduced) if costly else game,
+        [*filter(space.is_free, space.names)],
+    )
+    spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
+    spans[FEE] = partial(fee_span, rough, space) if space.is_free(FEE) else partial(space.span, FEE)
+    fee_end = float(game.leader == "manufacturer")
+    found = played(
+        game, space, rank, evolve(spans, free, partial(played, rough, space, rank), fee_end)[1]
+    )
+    for moving in ((free[0], free[-1]), free[-2:]):
+        held = {name: found[1][name].item() for name in free if name not in moving}
+        terms = _search(game, game.space(space.contract.with_changes(**held)), rank)
+        tried = [played(game, space, rank, terms), found]
+        found = tried[best_index([keys[:2] for keys, _ in tried], OFFER_TIE)]
+    return found[1]
+
+
 @cached
 def _searched(game: Game, space: TermSpace) -> TermArrays:
-    def search(rank: Ranking) -> TermArrays:
-        return method_for(game, space)(game, space, rank) or search_over_terms(game, space, rank)
-
-    firm = game.manufacturer
+    search = partial(_search, game, space)
+    firm = game.firm(game.leader)
     terms = search(rank := partial(ranking, firm))
     if not firm.preference.prefers_higher_mean:
         return terms
     split = space.split(terms)
-    earned = game.manufacturer_profit(split, best_orders(game, split))
+    earned = game.profit(game.leader, split, best_orders(game, split))
     level, richer = (firm.preference.score(earned + n * 1e-4 * firm.money).item() for n in (1, 2))
     if not richer == level >= firm.reservation:
         return terms
@@ -129,7 +168,9 @@ def _from_option(game: Game, space: TermSpace) -> TermArrays | None:
     """
     contract = space.contract
     unbounded = all(contract.bounds(name) == (-np.inf, np.inf) for name in space.names)
-    if not (contract.linear and len(space.names) == 2 and unbounded and space.within_option):
+    alike = contract.linear and contract.quantity_chosen_by == "retailer"
+    alike = alike and not contract.costs_shared_by_term
+    if not (alike and len(space.names) == 2 and unbounded and space.within_option):
         return None
     widest = game.space(Option(side_payment=contract.side_payment))
     found = _searched(game, widest)

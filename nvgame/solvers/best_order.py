@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nvgame.core import Profit
-from nvgame.core.tolerances import CLEAR, NOISE, SEARCHED, TIE
+from nvgame.core import Profit, other
+from nvgame.core.tolerances import CLEAR, MET, NOISE, SEARCHED, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.split import Split
@@ -33,6 +33,8 @@ class OrderProblems:
     tiebreak: Goal | None = None
     violation: Callable[[Array, Array], Values] | None = None
     """How far an order breaks constraints other than the firm's own."""
+    jumps: Array | None = None
+    """For each problem, an order at which profit jumps."""
 
     def best(self) -> Array:
         """The orders with the highest score, among those that keep the firm's bounds."""
@@ -65,7 +67,8 @@ class OrderProblems:
         levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
         far = np.r_[self.market.reach.quantile(1 - CLEAR), self.market.reach.highest]
         bold = self.table[np.searchsorted(self.table[:-1], far)]
-        safest = preference.surplus(self.profit(rows[:, None], self.table[None]), highest)
+        grid = np.atleast_2d(with_jumps(self.table, self.jumps, self.market.whole_units))
+        safest = preference.surplus(self.profit(rows[:, None], grid), highest)
         levels[safest.max(axis=1) >= -NOISE * self.stake] = highest
         rows = rows[levels < highest]
         enough = TIE if self.precision == ORDERS else SEARCHED
@@ -101,10 +104,10 @@ class OrderProblems:
                 slack = slack - self.violation(among[rows], orders)
             return [slack * (TIE / _LEEWAY), *rest]
 
-        tiebreak = self.tiebreak
+        tiebreak, jumps = self.tiebreak, None if self.jumps is None else self.jumps[among]
         return maximise(
             goal,
-            self.table,
+            with_jumps(self.table, jumps, self.market.whole_units),
             len(among),
             self.precision,
             tiebreak=tiebreak and (lambda rows, orders: tiebreak(among[rows], orders)),
@@ -112,37 +115,54 @@ class OrderProblems:
         )
 
 
-def retailer_problems(game: Game, split: Split) -> OrderProblems:
-    """The retailer's choice of order under each split."""
+def order_problems(game: Game, split: Split) -> OrderProblems:
+    """The choice of quantity under each split, by the firm that makes it."""
 
     def profit(rows: Array, orders: Array) -> Profit:
-        return split[rows].retailer_profit(game.market, orders)
+        return game.profit(split.chooser, split[rows], orders)
 
-    stake, (table, precision) = split.stake(game.market), retailer_search(game, split)
-    return OrderProblems(game.market, table, game.retailer, profit, stake, precision)
+    market, firm, (table, precision) = (
+        game.market,
+        game.firm(split.chooser),
+        search_for(game, split),
+    )
+    jumps = split.jumps if game.fixed_order is None else None
+    return OrderProblems(market, table, firm, profit, split.stake(market), precision, jumps=jumps)
 
 
-def retailer_search(game: Game, split: Split) -> tuple[Array, Precision]:
-    coarse = is_coarse(game.market, [game.retailer], split.curve)
+def search_for(game: Game, split: Split) -> tuple[Array, Precision]:
+    coarse = is_coarse(game.market, [game.firm(split.chooser)], split.curve)
     return order_search(game.market, coarse, game.fixed_order)
+
+
+def with_jumps(table: Array, jumps: Array | None, whole: bool) -> Array:
+    """The table for each problem, with the first order from its jump on, and the last before."""
+    if jumps is None:
+        return table
+    first = np.ceil(jumps) if whole else jumps
+    added = np.maximum([first, first - 1 if whole else first * (1 - MET)], table[0]).T
+    grid = np.sort(np.hstack([np.tile(table, (len(jumps), 1)), added]))
+    beyond = grid[:, -1:] + np.arange(1, grid.shape[1] + 1) * (1 if whole else CLEAR * table[-1])
+    return np.sort(np.where(np.diff(grid, prepend=-1) > 0, grid, beyond))  # In place of repeats.
 
 
 def owner_problem(market: Market, firm: Firm) -> OrderProblems:
     """The choice of a firm that owns the whole chain."""
-    owner = Split.proportional(market.prices, np.ones(1))
-    return retailer_problems(Game(market, firm, firm), owner)
+    owner = Split.proportional(market.prices, np.ones(1), pooled=True)
+    return order_problems(Game(market, firm, firm), owner)
 
 
 def best_orders(game: Game, split: Split, stake: Array | None = None) -> Array:
-    """The retailer's best orders: among equals the manufacturer's favourite, then the smallest.
+    """The chooser's best orders: among equals the other firm's favourite, then the smallest.
 
-    Ties are judged against the `stake`, by default the retailer's turnover.
+    Ties are judged against the `stake`, by default the chooser's turnover.
     """
+    role = other(split.chooser)
 
-    def manufacturer_likes(rows: Array, orders: Array) -> Keys:
-        profit = game.manufacturer_profit(split[rows], orders)
-        return [-game.manufacturer.violation(profit), *game.manufacturer.utility(profit)]
+    def other_likes(rows: Array, orders: Array) -> Keys:
+        profit = game.profit(role, split[rows], orders)
+        return [-game.firm(role).violation(profit), *game.firm(role).utility(profit)]
 
-    problems = retailer_problems(game, split)
+    problems = order_problems(game, split)
     stake = problems.stake if stake is None else stake
-    return replace(problems, tiebreak=manufacturer_likes, stake=stake).best()
+    return replace(problems, tiebreak=other_likes, stake=stake).best()

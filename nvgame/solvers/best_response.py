@@ -1,10 +1,10 @@
-"""The retailer's best response to an offer: its order, or why it declines."""
+"""The follower's best response to an offer: the order that it leads to, or why it declines."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from nvgame.core import Profit, cached
+from nvgame.core import Profit, Role, cached
 from nvgame.core.tolerances import CLEAR, MET, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
@@ -12,24 +12,34 @@ from nvgame.game.moves import Answer, Offer, ordering
 from nvgame.game.split import Split
 from nvgame.numerics import Array
 from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.participation import unmet_premium
+from nvgame.solvers.participation import participation_violation, unmet_premium
+
+
+def best_response(game: Game, offer: Offer) -> Answer:
+    """The order under an offer, or why the follower declines."""
+    return response_of(game, offer, game.follower)
 
 
 @cached
-def best_response(game: Game, offer: Offer) -> Answer:
-    """The retailer's best order under an offer, or why it declines."""
-    market, retailer = game.market, game.retailer
-    order = float(best_orders(game, offer.split(market))[0])
-    if game.fixed_order is None and not market.whole_units:
-        order = _exact(game, offer, order)
-    profit, _ = offer.profits(market, order)
-    if not replace(retailer, reservation=-np.inf).accepts(profit):
-        return Answer(refusal="no feasible order keeps the retailer's bounds")
-    if not retailer.accepts(profit):
-        return Answer(refusal=f"the retailer {falls_short(retailer, profit)}")
-    if np.max(unmet_premium(game, offer.split(market), profit)) > MET:
+def response_of(game: Game, offer: Offer, role: Role) -> Answer:
+    """The order under an offer, or why this firm declines, given the order that it foresees."""
+    firm, split = game.firm(role), offer.split(game.market)
+    order = _best_order(game, offer)
+    profit = game.profit(role, split[0], order)
+    if role == split.chooser and not replace(firm, reservation=-np.inf).accepts(profit):
+        return Answer(refusal=f"no feasible order keeps the {role}'s bounds")
+    if not firm.accepts(profit):
+        return Answer(refusal=f"the {role} {falls_short(firm, profit)}")
+    if role == "retailer" and np.max(unmet_premium(game, split, profit)) > MET:
         return Answer(refusal="the retailer would not gain enough over its reservation")
     return ordering(offer, order)
+
+
+@cached
+def _best_order(game: Game, offer: Offer) -> float:
+    order = float(best_orders(game, offer.split(game.market))[0])
+    exact = game.fixed_order is not None or game.market.whole_units
+    return order if exact else _exact(game, offer, order)
 
 
 @cached
@@ -43,11 +53,10 @@ def worth(game: Game, offer: Offer | None, money: float) -> tuple[float, float, 
 
 
 def best_responses(game: Game, split: Split) -> tuple[Array, Array]:
-    """For many sets of terms, the retailer's orders and whether it deals. Declining orders 0."""
+    """For many sets of terms, the orders and whether the follower deals. Declining orders 0."""
     orders = best_orders(game, split)
-    profit = split.retailer_profit(game.market, orders)
-    objection = game.retailer.participation_violation(profit) + unmet_premium(game, split, profit)
-    deals = (objection <= MET / 10) & ((orders > 0) | (split.fee != 0))
+    violation = participation_violation(game, game.follower, split, orders)
+    deals = (violation <= MET / 10) & ((orders > 0) | (split.fee != 0))
     return orders * deals, deals
 
 
@@ -61,18 +70,22 @@ def falls_short(firm: Firm, profit: Profit) -> str:
 
 def _exact(game: Game, offer: Offer, order: float) -> float:
     """The order itself, or the kink in sales that the search has all but reached."""
-    market, score = game.market, game.retailer.preference.score
+    market, split = game.market, offer.split(game.market)[0]
+    firm = game.firm(split.chooser)
     near = 10 * CLEAR * market.typical_sales
 
     def gain(kink: float) -> float:
-        here, there = (float(score(offer.profits(market, units)[0])) for units in (order, kink))
+        profits = (game.profit(split.chooser, split, units) for units in (order, kink))
+        here, there = (float(firm.preference.score(each)) for each in profits)
         return 0.0 if here == there else there - here
 
     # A sample has a least demand above zero, and so a crumb of an order that is free of risk.
-    unit = game.retailer.money if game.retailer.preference.cash_additive else 0.0
+    unit = firm.money if firm.preference.cash_additive else 0.0
     if order <= 10 * near and gain(0) >= -TIE * unit:
         return 0.0
-    kinks = np.r_[market.reach.lowest, market.reach.steps]
+    kinks = np.r_[
+        market.reach.lowest, market.reach.steps, [] if split.jumps is None else split.jumps
+    ]
     kink = float(kinks[np.argmin(np.abs(kinks - order))])
     off = abs(kink - order)
     return kink if off <= near and (gain(kink) > 0 or off <= 10 * TIE * kink) else order
@@ -80,9 +93,13 @@ def _exact(game: Game, offer: Offer, order: float) -> float:
 
 @cached
 def response_to_suggestion(game: Game, offer: Offer, suggested: float) -> Answer:
-    """The best response of a retailer who, between equally good orders, places the one asked."""
-    best, firm = best_response(game, offer), game.retailer
+    """The best response of a retailer who, between equally good orders, places the one asked.
+
+    Where the manufacturer chooses the quantity, the suggestion is what it says that it will stock.
+    """
+    best, firm = response_of(game, offer, "retailer"), game.retailer
     own, asked = (offer.profits(game.market, order)[0] for order in (best.order, suggested))
     keys = zip(firm.utility(own), firm.utility(asked), strict=True)
-    as_good = firm.accepts(asked) and all(new >= old - MET / 10 for old, new in keys)
+    told = offer.contract.quantity_chosen_by == "manufacturer"
+    as_good = firm.accepts(asked) and (told or all(new >= old - MET / 10 for old, new in keys))
     return ordering(offer, suggested) if as_good else best

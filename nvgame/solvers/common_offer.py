@@ -21,6 +21,7 @@ from nvgame.game.terms import FEE
 from nvgame.numerics import Array, Keys, best_index
 from nvgame.solvers.best_offer import ranking, require_limited_fee
 from nvgame.solvers.best_response import best_responses
+from nvgame.solvers.evolution import evolve
 from nvgame.solvers.face_search import edge_points
 from nvgame.solvers.over_steps import search_over_steps
 from nvgame.solvers.over_terms import as_offer, term_spans
@@ -73,7 +74,10 @@ def best_common_offer(
     if all(game.retailer.preference.cash_additive for game in games):
         # The side payment then moves no order, and is best just where some retailer walks away.
         axes[-1] = Axis(FEE, spans[FEE], np.array([0.0, 1.0]), replace(OFFERS, rounds=0))
-    found = [nested_search(axes, evaluate, {})]
+    if len([name for name in free if name != FEE]) > 2:
+        found = [evolve(spans, [name for name in free if name != FEE], evaluate)]
+    else:
+        found = [nested_search(axes, evaluate, {})]
     found += [evaluate({name: np.array([v]) for name, v in each.terms.items()}) for each in starts]
     keys, terms = found[best_index([keys for keys, _ in found], OFFER_TIE)]
     if spaces[0].steps:
@@ -89,5 +93,5 @@ def responses(game: Game, split: Split) -> tuple[Split, Array]:
 
 def _widest(spans: Sequence[Span], terms: Terms) -> tuple[Array, ...]:
     """A term's range over all retailers, and where a dozen of them would walk away."""
-    lows, highs = np.array([span(terms) for span in spans]).swapaxes(0, 1)
-    return lows.min(axis=0), highs.max(axis=0), *highs[:: len(highs) // 13 + 1]
+    ends = np.array([span(terms) for span in spans]).swapaxes(0, 1)
+    return ends[0].min(axis=0), ends[1].max(axis=0), *ends[-1][:: len(spans) // 13 + 1]

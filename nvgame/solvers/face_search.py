@@ -29,6 +29,8 @@ class Grids(NamedTuple):
     ends: tuple[float, ...]
     """The positions at which terms are held on an edge."""
     coarse: bool = False
+    fee_end: float = 1.0
+    """The end of the side payment's range that favours the leader."""
 
 
 def edge_points(market: Market, least: int) -> int:
@@ -45,7 +47,7 @@ def search_faces(
 ) -> Evaluation:
     """A term that is not `free` is held at the top of its range."""
     results: list[Evaluation] = []
-    for face in _faces(free, grids.ends):
+    for face in _faces(free, grids):
         starts = [*seeds, *(terms for _, terms in results)]
         axes = [
             _axis(name, partial(_with_seeds, span, [each[name] for each in starts]), face, grids)
@@ -56,11 +58,11 @@ def search_faces(
     return results[0]
 
 
-def _faces(free: Sequence[str], ends: tuple[float, ...]) -> list[dict[str, float | None]]:
+def _faces(free: Sequence[str], grids: Grids) -> list[dict[str, float | None]]:
     """Where each term is held, or None if it is searched: first one term at a time, then more."""
-    choices = [(1.0, None) if name == FEE else (*ends, None) for name in free]
+    choices = [(grids.fee_end, None) if name == FEE else (*grids.ends, None) for name in free]
     faces = [dict(zip(free, face, strict=True)) for face in itertools.product(*choices)]
-    if len(free) > 2 and FEE in free:  # The last face searches all at once, which takes too long.
+    if len(free) > 2:  # The last face searches all at once, which takes too long.
         faces.pop()
     searching = [face for face in faces if None in face.values()] or faces
     return sorted(searching, key=lambda face: list(face.values()).count(None))
@@ -69,7 +71,7 @@ def _faces(free: Sequence[str], ends: tuple[float, ...]) -> list[dict[str, float
 def _axis(name: str, span: Span, face: Mapping[str, float | None], grids: Grids) -> Axis:
     searched = [each for each, end in face.items() if end is None]
     if name not in searched:
-        return Axis(name, span, np.array([face.get(name, 1.0)]))
+        return Axis(name, span, np.array([face.get(name, grids.fee_end if name == FEE else 1.0)]))
     if len(searched) == 1:
         return Axis(name, span, positions(grids.alone), at_grain(OFFERS, grids.coarse))
     precision = at_grain(replace(OFFERS, rounds=8, beam=3), grids.coarse)

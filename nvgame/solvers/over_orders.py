@@ -94,8 +94,7 @@ def _induce(
     points, weights, distances = _rival_orders(game, order, rivals)
     least_fee, most_fee = space.contract.bounds(FEE)
     level = _binding_level(game)
-    low, high = space.span(name, terms)
-    limit = np.where(np.isfinite(high), high, low + market.prices.widest_margin)
+    (low, high), limit = space.span(name, terms), space.finite_span(name, terms)[1]
     wide = {key: values[..., None] for key, values in terms.items()} | {FEE: 0.0}
 
     def surplus_at(price: Array) -> Array:

@@ -26,6 +26,7 @@ def search_over_steps(
     evaluate: Callable[[TermArrays], Evaluation],
     real: TermArrays,
     coarse: bool,
+    fee_end: float = 1.0,
 ) -> Evaluation:
     """Terms with a step are searched outermost, so that the others can make up for them."""
     free = [name for name in space.names if space.is_free(name)]
@@ -37,6 +38,8 @@ def search_over_steps(
             span = partial(_widest, space, name)
         if name not in free:
             points, reach = 1, 0
+        elif len(free) > 2 and name in free[:-2]:
+            points, reach = 2, 1
         elif coarse:
             points, reach = 9 if len(free) > 1 else 33, 3
         elif len(free) == 1:
@@ -48,8 +51,8 @@ def search_over_steps(
         precision = at_grain(replace(OFFERS, beam=2), coarse)
         start, grid = partial(_from, span, real[name]), np.linspace(1, 0, points)[::-1]
         axes.append(Axis(name, start, grid, precision, space.steps.get(name), reach))
-    # The side payment is as high as the retailer, or one of several, would pay.
-    fees = Axis(FEE, spans[FEE], np.ones(1), replace(OFFERS, beam=1), space.steps.get(FEE))
+    # The side payment goes as far as the follower, or one of several, would bear.
+    fees = Axis(FEE, spans[FEE], np.array([fee_end]), replace(OFFERS, beam=1), space.steps.get(FEE))
     if space.is_free(FEE) and len(spans[FEE](real)) > 2:
         fees = fees._replace(grid=np.array([0.0, 1.0]))
     return nested_search([*axes, fees], evaluate, {})

@@ -1,7 +1,7 @@
-"""The best offer, by a search over the terms themselves. It serves any retailer and market.
+"""The best offer, by a search over the terms themselves. It serves any firms, leader and market.
 
-Each set of terms is judged by the retailer's best response. The unit price and the side payment
-range up to the participation constraint.
+Each set of terms is judged by the order that it leads to. The side payment ranges up to the
+follower's participation constraint, and so does a unit price that the manufacturer sets.
 """
 
 from functools import partial
@@ -15,12 +15,17 @@ from nvgame.game.moves import Offer
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.market import Market
-from nvgame.numerics import Array, Keys, best_index
+from nvgame.numerics import Array, Keys, Values, best_index
 from nvgame.numerics.ranking import finite
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
-from nvgame.solvers.participation import reservation_fee, reservation_price, unmet_premium
+from nvgame.solvers.participation import (
+    discount_span,
+    participation_violation,
+    reservation_fee,
+    reservation_price,
+)
 from nvgame.solvers.settings import FEW_STATES, is_coarse, is_costly
 from nvgame.solvers.term_search import (
     Evaluation,
@@ -39,10 +44,11 @@ def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays
     costly = is_costly(market, firms, contract) or (tails and _has_pieces(market, contract))
     if len(free) > 1 and costly and not market.is_reduced:
         return _in_two_passes(game, space, rank, free)
-    if space.is_free(FEE) and not game.retailer.preference.cash_additive:
+    if space.is_free(FEE) and not game.firm(contract.quantity_chosen_by).preference.cash_additive:
         free.append(FEE)  # It moves the order, and so may be worth lowering.
     evaluate, seeds = partial(played, game, space, rank), _indifferent(game, space)
-    return search_faces(term_spans(game, space), free, evaluate, _grids(game, contract), seeds)[1]
+    grids = _grids(game, contract)._replace(fee_end=float(game.leader == "manufacturer"))
+    return search_faces(term_spans(game, space), free, evaluate, grids, seeds)[1]
 
 
 def _in_two_passes(game: Game, space: TermSpace, rank: Ranking, free: list[str]) -> TermArrays:
@@ -59,7 +65,7 @@ def _in_two_passes(game: Game, space: TermSpace, rank: Ranking, free: list[str])
 
 def _has_pieces(market: Market, contract: Contract) -> bool:
     """Whether profit has several pieces, over so many demands that its tails are slow to find."""
-    pieces = market.tabulated and not (market.plain and contract.linear)
+    pieces = market.tabulated and not (market.plain and (contract.linear or contract.jumps_at_term))
     return pieces and not 0 < len(market.reach.steps) <= FEW_STATES
 
 
@@ -79,15 +85,16 @@ def _grids(game: Game, contract: Contract) -> Grids:
 
 
 def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
-    """The manufacturer's ranking of terms, given the retailer's best response to them."""
-    (flat, shape), retailer = flattened(terms), game.retailer
+    """The leader's ranking of terms, given the best response to them."""
+    (flat, shape), follower = flattened(terms), game.firm(game.follower)
     split = space.split(flat)
     orders = best_orders(game, split)
-    bought = split.retailer_profit(game.market, orders)
-    slack, *keys = rank(game.manufacturer_profit(split, orders))
-    slack = slack - retailer.participation_violation(bought) - unmet_premium(game, split, bought)
-    # Where the manufacturer gains nothing by it, it does not cost the retailer a step in score.
-    steps = 0.0 if retailer.preference.cash_additive else SEARCHED * retailer.utility(bought)[0]
+    slack, *keys = rank(game.profit(game.leader, split, orders))
+    slack = slack - participation_violation(game, game.follower, split, orders)
+    # Where the leader gains nothing by it, it does not cost the follower a step in score.
+    steps: Values = 0.0
+    if not follower.preference.cash_additive:
+        steps = SEARCHED * follower.utility(game.profit(game.follower, split, orders))[0]
     return shaped([slack - space.excess(flat), *keys, steps], shape), terms
 
 
@@ -112,18 +119,30 @@ def as_offer(contract: Contract, terms: TermArrays) -> Offer:
 
 def term_spans(game: Game, space: TermSpace) -> dict[str, Span]:
     """Each term's range given those before it, up to the participation constraint."""
-    spans = {name: partial(space.span, name) for name in (*space.names, FEE)}
-    if (price := space.contract.unit_price) is not None and space.is_free(price):
-        spans[price] = partial(reservation_price, game, space)
-    if space.is_free(FEE):
-        spans[FEE] = partial(_fee_span, game, space)
-    return dict(spans)
+    contract = space.contract
+    spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
+    if (price := contract.unit_price) and space.is_free(price) and is_push(game, contract):
+        spans[price] = partial(
+            discount_span if contract.jumps_at_term else reservation_price, game, space
+        )
+    spans[FEE] = partial(fee_span, game, space) if space.is_free(FEE) else partial(space.span, FEE)
+    return spans
 
 
-def _fee_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
+def is_push(game: Game, contract: Contract) -> bool:
+    """Whether the manufacturer sets the terms, and the retailer the quantity."""
+    return game.leader == "manufacturer" and contract.quantity_chosen_by == "retailer"
+
+
+def fee_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
+    """The side payments that the follower could bear."""
     market, (low, high) = game.market, space.span(FEE, terms)
-    high = np.clip(reservation_fee(game, space.split({**terms, FEE: 0.0})), low, high)
+    most = reservation_fee(game, space.split({**terms, FEE: 0.0}), game.follower)
     turnover = market.prices.widest_margin * market.typical_sales
+    if game.leader == "retailer":
+        low = np.clip(-most, low, high)
+        return low, np.where(np.isfinite(high), high, low + turnover)
+    high = np.clip(most, low, high)
     return np.where(np.isfinite(low), low, high - turnover), high
 
 

@@ -1,4 +1,4 @@
-"""The participation constraint: the most that can be asked before the retailer walks away.
+"""The participation constraint: the most that can be asked before the follower walks away.
 
 The best offer often lies exactly there, so searches take it as the end of their range.
 """
@@ -8,22 +8,30 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.contracts import Terms
-from nvgame.core import Claim, Profit
+from nvgame.core import Claim, Profit, Role
 from nvgame.core.tolerances import NOISE, OFFER_TIE, SEARCHED, TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Keys, Values, kinked_root, maximise
-from nvgame.solvers.best_order import retailer_problems, retailer_search
+from nvgame.solvers.best_order import best_orders, order_problems, search_for, with_jumps
 from nvgame.solvers.settings import is_coarse
 
 
-def reservation_fee(game: Game, split: Split) -> Array:
-    """The largest further fee that the retailer would pay for each split."""
-    firm = game.retailer
-    orders = retailer_problems(game, split).most_surplus(firm.reservation)
-    profit = split.retailer_profit(game.market, orders)
+def reservation_fee(game: Game, split: Split, role: Role = "retailer") -> Array:
+    """The largest further sum that a firm would give up for each split."""
+    firm, problems = game.firm(role), order_problems(game, split)
+    own = role == split.chooser
+    orders = problems.most_surplus(firm.reservation) if own else best_orders(game, split)
+    profit = game.profit(role, split, orders)
     return firm.preference.surplus(profit, firm.reservation) - firm.premium
+
+
+def participation_violation(game: Game, role: Role, split: Split, orders: Array) -> Values:
+    """How far a firm is from accepting each split at its order, as a pure number."""
+    profit = game.profit(role, split, orders)
+    violation = game.firm(role).participation_violation(profit)
+    return violation + unmet_premium(game, split, profit) if role == "retailer" else violation
 
 
 def unmet_premium(game: Game, split: Split, bought: Profit) -> Values:
@@ -31,7 +39,7 @@ def unmet_premium(game: Game, split: Split, bought: Profit) -> Values:
     firm = game.retailer
     if not firm.premium:
         return 0.0
-    if firm.preference.cash_additive:  # Then a fee would not move the order.
+    if firm.preference.cash_additive or split.chooser != "retailer":  # No fee moves its order.
         return firm.violation(bought + -firm.premium, firm.reservation)
     return np.maximum(-reservation_fee(game, split), 0) / firm.money
 
@@ -45,7 +53,7 @@ def surplus_per_unit(
     minus any violation of the retailer's bounds, and after it the order.
     """
     market, preference, kept = game.market, game.retailer.preference, kept + np.zeros(len(split))
-    table, precision = retailer_search(game, split)
+    table, precision = search_for(game, split)
     if not market.whole_units and game.fixed_order is None:
         table = np.r_[table[1] * (1e-2 if market.prices.shortage_margin else 1e-4), table[1:]]
     table, unit = (
@@ -61,6 +69,7 @@ def surplus_per_unit(
         spare = preference.surplus(profit, level) - kept[rows]
         return [-preference.breach(profit, level), spare / delivered / unit[rows]]
 
+    table = with_jumps(table, split.jumps if game.fixed_order is None else None, market.whole_units)
     orders = maximise(
         goal, table, len(split), replace(precision, any_tie=True), whole=market.whole_units
     )
@@ -68,12 +77,26 @@ def surplus_per_unit(
     return slack + 0 * unit, spare * unit, orders
 
 
+def discount_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array, Array]:
+    """The range of a price that applies from some order on, and the most at which it is taken."""
+    name, jump = str(space.contract.unit_price), str(space.contract.jumps_at_term)
+    firm, (low, high) = game.retailer, space.span(name, terms)
+    split = space.split({**terms, name: low, FEE: space.least_fee})
+    without = replace(split, terms=split.terms | {jump: np.full(len(split), np.inf)})
+    below = replace(order_problems(game, without), jumps=None).best()
+    level = firm.preference.score(without.retailer_profit(game.market, below))
+    if not space.is_free(FEE):
+        premium = firm.premium * firm.preference.cash_additive
+        level = np.maximum(level, firm.reservation + premium)
+    spare = surplus_per_unit(game, split, level, 0.0)[1] / space.prices.growth
+    return low, high, np.nan_to_num(np.clip(low + spare, low, high))
+
+
 def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
     """The unit price's range, cut off where the retailer would order nothing."""
     name, market = space.contract.unit_price, game.market
     assert name is not None
-    low, high = space.span(name, terms)
-    limit = np.where(np.isfinite(high), high, low + market.prices.widest_margin)
+    (low, high), limit = space.span(name, terms), space.finite_span(name, terms)[1]
 
     def at(rows: Array, price: Array) -> Split:
         chosen = {key: np.asarray(values)[rows] for key, values in terms.items()}

@@ -23,7 +23,7 @@ from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer
 from nvgame.game.portfolio import Portfolio
-from nvgame.game.retailer_group import GroupProfit, RetailerGroup, redrawn
+from nvgame.game.retailer_group import GroupProfit, RetailerGroup, idle, redrawn
 from nvgame.game.split import Split
 from nvgame.numerics import Array, best_index
 from nvgame.preferences import MeanVariance, RiskNeutral
@@ -131,11 +131,10 @@ class PooledOffers:
         moves, keys = list(start), _keys(firm, self._total(start))
         for _ in range(sweeps):
             for place, rival in enumerate(rivals or [None] * len(moves)):
-                others = moves[:place] + moves[place + 1 :]
-                new = self._best_move(firm, place, others, rival)
+                new = self._best_move(firm, place, moves, rival)
                 if rival is None and moves[place].deal:
-                    tried = [[*others, move] for move in (new, moves[place])]
-                    new = self._best(tried, firm)[-1]
+                    tried = [[*moves[:place], new, *moves[place + 1 :]], moves]
+                    new = self._best(tried, firm)[place]
                 moves[place] = new
             before, keys = keys, _keys(firm, self._total(moves))
             if np.allclose(keys, before, rtol=0, atol=SEARCHED):
@@ -143,13 +142,17 @@ class PooledOffers:
         return moves
 
     def _best_move(
-        self, firm: Firm, place: int, others: Sequence[Move], rival: Rival | None = None
+        self, firm: Firm, place: int, moves: Sequence[Move], rival: Rival | None = None
     ) -> Move:
         group = self.groups[place]
-        portfolio = Portfolio(group, [move.deal for move in others if move.deal])
+        profits = [move.deal or idle(each) for each, move in zip(self.groups, moves, strict=False)]
+        portfolio = Portfolio(
+            group, [each for n, each in enumerate(profits) if each and n != place]
+        )
         # A deal need only add to the others, but no bid may go below the firm's reservation.
         if len(self.groups) > 1:
-            rest = float(firm.preference.score(portfolio.total()))
+            without = Portfolio(group, [*portfolio.deals, *filter(None, [idle(group)])])
+            rest = float(firm.preference.score(without.total()))
             firm = replace(firm, reservation=max(rest, firm.reservation) if rival else rest)
         firm = replace(firm, money=len(group.numbers) * group.market.typical_profit)
         game = replace(self.games[place], manufacturer=firm, portfolio=portfolio)
@@ -160,7 +163,8 @@ class PooledOffers:
         return [_counted(group, offer) for group, offer in zip(self.groups, offers, strict=True)]
 
     def _total(self, moves: Sequence[Move]) -> Profit:
-        return Portfolio(self.groups[0], [move.deal for move in moves if move.deal]).total()
+        profits = (move.deal or idle(group) for group, move in zip(self.groups, moves, strict=True))
+        return Portfolio(self.groups[0], list(filter(None, profits))).total()
 
     def _best(self, plans: Sequence[list[Move]], firm: Firm | None = None) -> list[Move]:
         keys = [_keys(firm or self.firm, self._total(plan)) for plan in plans]
@@ -172,16 +176,16 @@ class PooledOffers:
 
 
 def best_of_contracts(game: Game, contracts: Sequence[Contract]) -> Offer | NoOffer:
-    """The manufacturer's best offer under any of these contracts."""
+    """The leader's best offer under any of these contracts."""
     proposals = [best_offer(game, contract) for contract in contracts]
     if len(proposals) == 1:
         return proposals[0]
     offers, keys = [], []
     for offer in proposals:
         if isinstance(offer, Offer) and (reply := best_response(game, offer)).refusal is None:
-            earned = game.manufacturer_profit(offer.split(game.market)[0], reply.order)
+            earned = game.profit(game.leader, offer.split(game.market)[0], reply.order)
             offers.append(offer)
-            keys.append(_keys(game.manufacturer, earned))
+            keys.append(_keys(game.firm(game.leader), earned))
     return offers[best_index(keys, SEARCHED)] if offers else proposals[0]
 
 

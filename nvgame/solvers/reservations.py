@@ -23,7 +23,7 @@ def set_up(
     home: Market | None = None,
     **rules: Any,
 ) -> Game:
-    """The game between two firms. The `rules` are its fixed order and tolerance."""
+    """The game between two firms. The `rules` are its fixed order, tolerance and leader."""
     (first, first_rule), (second, second_rule) = manufacturer, retailer
     if home is not None:
         second = second.anchored(home.best_profit, home.price - home.cost)
@@ -32,7 +32,8 @@ def set_up(
     )
     firms = _reserved(game, first_rule, 1), _reserved(game, second_rule, 0)
     reserved = Game(market, *firms, home=home, **rules)
-    if {first_rule, second_rule} - {None} == {"wholesale"} and reserved.fixed_order is None:
+    usual = reserved.fixed_order is None and reserved.leader == game.leader
+    if {first_rule, second_rule} - {None} == {"wholesale"} and usual:
         object.__setattr__(reserved, "status_quo", wholesale_deal(game)[0])
     return reserved
 
@@ -49,6 +50,7 @@ def with_preferences(game: Game, manufacturer: Preference, retailer: Preference)
         game.home,
         fixed_order=game.fixed_order,
         tolerance=game.tolerance,
+        leader=game.leader,
     )
 
 

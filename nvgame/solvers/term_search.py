@@ -16,10 +16,10 @@ from nvgame.solvers.settings import OFFERS
 TermArrays: TypeAlias = dict[str, Array]
 
 Evaluation: TypeAlias = tuple[Keys, TermArrays]
-"""How the manufacturer ranks some sets of terms, and those terms in full."""
+"""How the leader ranks some sets of terms, and those terms in full."""
 
 Ranking: TypeAlias = Callable[[Profit], Keys]
-"""The keys of the manufacturer's profit: minus its violation, and then what it maximises."""
+"""The keys of the leader's profit: minus its violation, and then what it maximises."""
 
 
 Span: TypeAlias = Callable[[Terms], tuple[Array, ...]]
@@ -81,7 +81,7 @@ def _best_multiple(axis: Axis, keys: Goal, low: Array, high: Array, *seeds: Arra
         return [*keys(rows, multiple(first[rows] + number, step)), number]
 
     if len(axis.grid) == 1:
-        return multiple(first + count, step)
+        return multiple(first + count * axis.grid[0], step)
     tried = [np.outer(count, axis.grid), *((s / step - first)[:, None] + beside for s in seeds)]
     return multiple(first + maximise_whole(goal, count, np.hstack(tried), axis.precision), step)
 

@@ -10,7 +10,7 @@ from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, NoOffer, Offer
 from nvgame.preferences import Preference
-from nvgame.solvers.best_response import best_response, response_to_suggestion
+from nvgame.solvers.best_response import response_of, response_to_suggestion
 from nvgame.solvers.reservations import believed_game
 from nvgame.solvers.uncertain_offer import best_uncertain_offer
 
@@ -62,11 +62,11 @@ class InformationSet:
     def answer(self, offer: Offer) -> Answer:
         """The retailer's best response."""
         if offer.suggested_order is None:
-            return best_response(self.games[0], offer)
+            return response_of(self.games[0], offer, "retailer")
         return response_to_suggestion(self.games[0], offer, offer.suggested_order)
 
     def propose(self, contract: Contract) -> Offer | NoOffer:
-        """The manufacturer's best offer."""
+        """The leader's best offer."""
         offer = self.best_offer((contract,))
         return offer.copy() if isinstance(offer, Offer) else offer
 

@@ -10,7 +10,7 @@ from nvgame.game.outcome import Outcome
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.solvers.bargaining import DealCurve, fair_bargain
 from nvgame.solvers.best_response import best_response
-from nvgame.studies.finding import Finding, Measure, set_aside
+from nvgame.studies.finding import Finding, Measure, manufacturer_led, set_aside
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Bargaining(Finding):
 def bargaining(scenario: ScenarioSource) -> Bargaining:
     """Both bargains over each contract's terms, from the firms' reservations."""
     scenario = load_scenario(scenario)
-    game, found = scenario.game, []
+    game, found = manufacturer_led(scenario).game, []
     for place, contract in enumerate(scenario.labelled_contracts):
         with located(f"contracts[{place}]"):
             curve = DealCurve(game, [contract])

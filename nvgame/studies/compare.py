@@ -17,7 +17,7 @@ from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import CompareSettings
 from nvgame.solvers.reservations import with_preferences
 from nvgame.strategies.information import InformationSet
-from nvgame.studies.finding import Finding, Measure, set_aside
+from nvgame.studies.finding import Finding, Measure, manufacturer_led, set_aside
 from nvgame.studies.fitting import Fit, fit_retailer
 from nvgame.studies.revision import Harm, harms, revise
 from nvgame.studies.sensitivity import Sensitivity, sensitivity_of
@@ -122,7 +122,7 @@ def compare(scenario: ScenarioSource, sensitivity: bool = False) -> Comparison:
             "moment. Give one an mvsk or constrained preference that does, or name an "
             "assumed_retailer in the study's settings."
         )
-    trials, varied = _Trials(scenario), sensitivity and retailer != true[1]
+    trials, varied = _Trials(manufacturer_led(scenario)), sensitivity and retailer != true[1]
     kinds = dict.fromkeys(each.kind.replace("_", " ") for each in named if each)
     return Comparison(
         situations=trials.situations(manufacturer, retailer),

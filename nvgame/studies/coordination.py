@@ -118,6 +118,8 @@ def coordination(scenario: ScenarioSource) -> Coordination:
     families = {
         family: family.terms_for_share(market.prices, share)
         for family in (RevenueSharing(), Buyback(), Option())
+        # No terms of these share goodwill or a fixed cost.
+        if not (market.retailer_goodwill or market.manufacturer_goodwill or market.fixed_cost)
     }
     return Coordination(
         frontier=tuple(points),

@@ -29,6 +29,7 @@ def feasible_set(market: Market, retailer: float, manufacturer: float) -> Iterat
     sales, chain = market.sales(orders).mean, market.chain_profit(orders).mean
     slopes = np.r_[1, np.diff(sales) / np.diff(orders), 0]
     whole, growth = market.price - market.salvage, market.prices.growth
+    handling = growth * market.retailer_cost
     for place, order in enumerate(orders.tolist()):
         # In (o, r - x), the order is best within a wedge, and the retailer's profit is linear.
         wedge = np.array(
@@ -36,8 +37,9 @@ def feasible_set(market: Market, retailer: float, manufacturer: float) -> Iterat
         )
         profit = np.array([-order, sales[place]])
         corners = _cut(_cut(wedge, profit, retailer), -profit, manufacturer - chain[place])
+        corners = _cut(corners, np.array([1.0, 0.0]), handling)
         if order > 0 and len(corners):
-            terms = [[o / growth, market.price - margin] for o, margin in corners.tolist()]
+            terms = [[(o - handling) / growth, market.price - m] for o, m in corners.tolist()]
             yield Sector(order, terms)
 
 

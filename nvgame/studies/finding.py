@@ -49,6 +49,12 @@ def profits_of(market: Market, contract: Contract, outcome: Outcome) -> tuple[Pr
     return deal_profits(market, outcome.deal(contract), outcome.order)
 
 
+def manufacturer_led(scenario: Scenario) -> Scenario:
+    if scenario.play.leader == "manufacturer":
+        return scenario
+    return scenario.with_changes(play=scenario.play.with_changes(leader="manufacturer"), sweep={})
+
+
 def with_limited_losses(game: Game) -> Game:
     """The game with no fixed order, and a real reservation for a firm that accepts any loss."""
     firms = (firm.with_limited_losses(game.market) for firm in (game.manufacturer, game.retailer))
@@ -63,6 +69,8 @@ def set_aside(scenario: Scenario, own_protocol: str | None = ONE_OFFER) -> tuple
             f"This study has its own protocol: {own_protocol}. The scenario's {protocol.kind} "
             "protocol plays no part, so its equilibria may differ from these."
         )
+    if scenario.play.leader == "retailer":
+        notes.append("In this study the manufacturer leads, whatever the scenario's leader.")
     if scenario.network is not None:
         notes.append("This study is of the scenario's own two firms, and sets its network aside.")
     return tuple(notes)

@@ -11,6 +11,7 @@ import numpy as np
 
 from nvgame.analysis.verdict import judge
 from nvgame.contracts import Option, Wholesale
+from nvgame.core import InputError
 from nvgame.core.tolerances import MET, TIE
 from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.game import Game
@@ -89,6 +90,9 @@ def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
             if order
             else 0.0
         )
+        if (price := price - market.retailer_cost * bool(order)) < 0:
+            problem = f"is so high that Contract {name} would need an option price below 0."
+            raise InputError(f"{problem} The study does not apply.", "market.retailer_cost")
         terms = {
             "exercise_price": market.price - margin,
             "option_price": price,
@@ -132,7 +136,7 @@ def _margins(market: Market, owed: float) -> tuple[float, float]:
     if market.whole_units:
         slopes = np.diff(market.sales(np.maximum(order + np.array([-1, 0, 1]), 0)).mean)
     elif not demand.steps.size:
-        slopes[:] = -market.prices.chain_claim.per_delivery / whole
+        slopes[:] = -market.prices.chain_claim().per_delivery / whole
     earned = (market.sales(order).mean - slopes * order).tolist()
     most, least = (min(owed / each, whole) if each > TIE * order else whole for each in earned)
     return most, least

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from nvgame.contracts import Proportional, RevenueSharing
+from nvgame.core import Season
 from nvgame.core.tolerances import MET, NOISE, OFFER_TIE
 from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.cash_value import ScoreFloor
@@ -134,7 +135,7 @@ class _RuleSearch:
                 market.table,
                 knots,
                 margin * (1 - shares),
-                market.prices.chain_claim.per_delivery * order,
+                market.prices.chain_claim(order > 0).earned(Season(order, 0.0)),
             )
             cash = (retailer.spare(bought) + manufacturer.spare(earned)) / market.typical_profit
             room = [

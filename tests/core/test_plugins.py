@@ -40,11 +40,11 @@ def test_every_built_in_kind_is_catalogued_and_documented(family, tested):
 
 
 @pytest.mark.parametrize("kind", CONTRACTS)
-@given(numbers=st.lists(st.floats(0, 1), min_size=5, max_size=5))
+@given(numbers=st.lists(st.floats(0, 1), min_size=6, max_size=6))
 def test_profits_follow_the_model_and_sum_to_the_chains(kind, numbers):
     contract = nvgame.Contract.build(kind)
     terms = dict(zip(["side_payment", *contract.term_names()], numbers, strict=False))
-    order, demand = 100 * numbers[3], 100 * numbers[4]
+    order, demand = 100 * numbers[4], 100 * numbers[5]
     retailer, manufacturer = contract.profits(
         MARKET.prices, terms, nvgame.Season(order, min(order, demand))
     )

@@ -105,3 +105,10 @@ def test_the_documented_members_of_strategies_and_protocols_work():
     }
     assert nvgame.run(scenario).rounds["accepted"].tolist() == [True, False]
     assert seen == [(True, True, False, pytest.approx(30)), (False, False, False, 0)]
+
+
+def test_every_later_built_in_kind_yields_to_a_plug_in():
+    for family, kinds in pinned(RELEASES[0], "kinds").items():
+        later = [cls for kind, cls in getattr(nvgame, family).kinds.items() if kind not in kinds]
+        built_in = [cls for cls in later if cls.__module__.startswith("nvgame.")]
+        assert [cls for cls in built_in if not vars(cls).get("yields_to_plug_ins")] == []

@@ -43,7 +43,7 @@ def scenario(seed, retailer, manufacturer, kind, **keys):
 def test_no_order_on_a_fine_grid_beats_the_reported_one(seed, pair):
     built = scenario(seed, pair[0], "risk_neutral", pair[1])
     game, preference = built.game, built.game.retailer.preference
-    space = TermSpace(built.contracts[0], game.market.prices)
+    space = TermSpace(built.contracts[0], game.market)
     split = space.split(random_terms(space, np.random.default_rng(seed), 5))
     grid = np.arange(0, 160, 1 if game.market.whole_units else 0.25)
     reported = preference.score(split.retailer_profit(game.market, best_orders(game, split)))
@@ -55,7 +55,10 @@ def pairings():
     """Each preference in each role and each contract, with the slow targets on single terms."""
     for seed, retailer in enumerate(NAMES * 2):
         manufacturer = NAMES[(5 * seed + 3 + seed // len(NAMES)) % len(NAMES)]
-        slow = "entropic_target" in (retailer, manufacturer)
+        slow = {"entropic_target", "crra", "loss_averse", "seldom_losing"} & {
+            retailer,
+            manufacturer,
+        }
         yield seed, retailer, manufacturer, LINEAR_CONTRACTS[-(seed % 2) if slow else seed % 5]
 
 
@@ -63,7 +66,7 @@ def pairings():
 def test_no_acceptable_offer_beats_the_reported_one(seed, retailer, manufacturer, kind):
     built = scenario(seed, retailer, manufacturer, kind, reservation=[None, "wholesale"][seed % 2])
     game, (found,) = built.game, nvgame.solve(built).outcomes
-    space = TermSpace(built.contracts[0], game.market.prices)
+    space = TermSpace(built.contracts[0], game.market)
     split = space.split(random_terms(space, np.random.default_rng(seed), 600))
     orders = best_orders(game, split)
     bought, earned = split.profits(game.market, orders)

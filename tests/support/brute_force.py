@@ -17,7 +17,21 @@ def retailer_profit(kind, terms, market, order, demand):
         ),
         "wholesale": lambda: r * sold + v * left - w * order,
         "revenue_sharing": lambda: terms["retailer_share"] * (r * sold + v * left) - w * order,
-        "buyback": lambda: r * sold + terms["buyback_price"] * left - w * order,
+        "sharing_sales": lambda: terms["retailer_share"] * r * sold + v * left - w * order,
+        "buyback": lambda: (
+            formulas["wholesale"]()
+            + (terms["buyback_price"] - v) * np.minimum(left, terms.get("return_limit", 1) * order)
+        ),
+        "sales_rebate": lambda: (
+            formulas["wholesale"]() + terms["rebate"] * np.maximum(sold - terms["threshold"], 0)
+        ),
+        "quantity_discount": lambda: (
+            r * sold
+            + v * left
+            - order
+            * np.where(order < terms["breakpoint"], terms["list_price"], terms["discount_price"])
+        ),
+        "consignment": lambda: (r - w) * sold,
         "option": lambda: (r - terms["exercise_price"]) * sold - terms["option_price"] * order,
         "proportional": lambda: terms["retailer_share"] * (r * sold + v * left - c * order),
     }
@@ -26,6 +40,19 @@ def retailer_profit(kind, terms, market, order, demand):
 
 def chain_profit(market, order, demand):
     return retailer_profit("proportional", {"retailer_share": 1}, market, order, demand)
+
+
+def profits_with_costs(kind, terms, market, order, demand):
+    """Both firms' profits after goodwill, the retailer's own cost and the fixed cost."""
+    lost = np.maximum(demand - order, 0)
+    own = market.get("retailer_cost", 0) * order + market.get("retailer_goodwill", 0) * lost
+    other = market.get("manufacturer_goodwill", 0) * lost + market.get("fixed_cost", 0) * (
+        order > 0
+    )
+    bought = retailer_profit(kind, terms, market, order, demand)
+    shared = terms["retailer_share"] * (own + other) if kind == "proportional" else own
+    bought = bought - np.where(order > 0, shared, own)
+    return bought, chain_profit(market, order, demand) - own - other - bought
 
 
 def profits_in_states(kind, terms, market, order):
@@ -69,10 +96,26 @@ def highest_level(value, target, low, high):
 
 
 def score(preference, profit, chances):
-    """A cash-additive score of each row of profits."""
+    """The score of each row of profits, for any firm without a target."""
     kind, mean = preference["kind"], profit @ chances
     if kind == "cvar":
         return tail_mean(profit, chances, preference["level"])
+    if kind == "mean_cvar":
+        return mean + preference["weight"] * (
+            tail_mean(profit, chances, preference["level"]) - mean
+        )
+    if kind == "loss_averse":
+        losses = np.minimum(profit - preference.get("reference", 0), 0)
+        return mean + (preference["loss_aversion"] - 1) * losses @ chances
+    if kind == "crra":
+        wealth, power = preference["wealth"], 1 - preference["relative_risk_aversion"]
+        final = np.maximum(wealth + profit, 1e-9)
+        sure = (final**power @ chances) ** (1 / power) if power else np.exp(np.log(final) @ chances)
+        return np.where(profit.min(axis=-1) > -wealth, sure - wealth, -np.inf)
+    if "max_loss_probability" in preference:
+        return np.where(
+            (profit < -1e-8) @ chances <= preference["max_loss_probability"], mean, -np.inf
+        )
     if kind == "entropic":
         return certainty_equivalent(profit, chances, preference["risk_aversion"])
     m2, m3, m4 = (moment(profit, chances, power) for power in (2, 3, 4))

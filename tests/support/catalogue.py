@@ -37,7 +37,13 @@ INSTRUMENTS = [
 ]
 
 LINEAR_CONTRACTS = ["wholesale", "revenue_sharing", "buyback", "option", "proportional"]
-CONTRACTS = [*LINEAR_CONTRACTS, "quantity_flexibility"]
+CONTRACTS = [
+    *LINEAR_CONTRACTS,
+    "quantity_flexibility",
+    "sales_rebate",
+    "quantity_discount",
+    "consignment",
+]
 
 
 def preferences(unit=1.0):
@@ -58,6 +64,10 @@ def preferences(unit=1.0):
         "hopeful_entropic": {"kind": "entropic", "risk_aversion": -0.002 / unit},
         "bounded": bounded | {"min_third_moment": -(50**3) * unit**3},
         "least_variance": {"kind": "constrained", "objective": "variance", "min_mean": 60 * unit},
+        "mean_cvar": {"kind": "mean_cvar", "weight": 0.5, "level": 0.8},
+        "loss_averse": {"kind": "loss_averse", "loss_aversion": 2, "reference": 50 * unit},
+        "crra": {"kind": "crra", "relative_risk_aversion": 3, "wealth": 500 * unit},
+        "seldom_losing": {"kind": "constrained", "max_loss_probability": 0.12},
         "cvar_target": {"kind": "target", "measure": "cvar", "target": 70 * unit},
         "entropic_target": {"kind": "target", "measure": "entropic", "target_share": 0.3},
         "probability_target": {"kind": "target", "measure": "probability", "target_units": 12},

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from nvgame.core import InputError
+from nvgame.core import InputError, cached
 from nvgame.market.sales.table import (
     NODES,
     WEIGHTS,
     DemandTable,
+    Rule,
     fit,
     log_cumsum,
     log_sum_between,
@@ -100,6 +101,39 @@ class ContinuousTable(DemandTable):
                 total = np.logaddexp(total, self._log_sum(rate, *part))
         return total
 
+    @cached
+    def rule(self, smooth: bool) -> Rule:
+        nodes, masses = self._panel_rule(smooth)
+        starts = np.repeat(self.edges[:-1], nodes.shape[1])
+        beyond = max(1 - masses.sum() - self._at_zero, 0)
+        columns = (
+            (0, nodes, self.highest),
+            (self._at_zero, masses, beyond),
+            (0, starts, self.highest),
+        )
+        found = Rule(*(np.r_[first, middle.ravel(), last] for first, middle, last in columns))
+        return Rule(*(column[found.masses > 0] for column in found))
+
+    def cut_rule(self, cuts: Array, smooth: bool) -> tuple[Array, Array]:
+        panel = np.minimum(np.searchsorted(self.edges, cuts, side="right"), len(self._nodes)) - 1
+        first, last = np.diff(panel, prepend=-1) > 0, np.diff(panel, append=len(self.edges)) > 0
+        starts = np.where(first, self.edges[panel], np.roll(cuts, 1, axis=-1))
+        ends = np.where(last, self.edges[panel + 1], cuts)
+        parts = self._part_of_panel(
+            np.concatenate([starts, cuts], -1), np.concatenate([cuts, ends], -1)
+        )
+        if parts is None:
+            return super().cut_rule(cuts, smooth)
+        nodes, masses = _two_nodes(*parts) if smooth else parts
+        whole_nodes, whole_masses = (each[panel] for each in self._panel_rule(smooth))
+        pairs = (nodes, whole_nodes), (masses, -whole_masses * first[..., None])
+        nodes, masses = (np.concatenate(p, axis=-2).reshape(*cuts.shape[:-1], -1) for p in pairs)
+        return nodes, masses
+
+    @cached
+    def _panel_rule(self, smooth: bool) -> tuple[Array, Array]:
+        return _two_nodes(self._nodes, self._masses) if smooth else (self._nodes, self._masses)
+
     def _log_panels(self, rates: Array, panels: int) -> Array:
         """For each rate and each of the first panels, ln E[exp(-rate (D - lowest)); the panel]."""
         nodes, masses = self._nodes[:panels], self._masses[:panels, None]
@@ -175,6 +209,17 @@ _SCORES = np.r_[
     np.arange(-6.5, -2, 0.5), -1.8, 1.8, np.arange(2.25, 4, 0.25), np.arange(4, 6.1, 0.5)
 ]
 """Standard normal scores whose tail chances place the landmarks in both tails."""
+
+
+def _two_nodes(nodes: Array, masses: Array) -> tuple[Array, Array]:
+    """Gauss's rule with the same first three moments, along the last axis."""
+    mass = masses.sum(axis=-1, keepdims=True)
+    chances = np.where(mass > 1e-250, masses / np.maximum(mass, 1e-250), WEIGHTS)
+    off = nodes - (mean := np.vecdot(chances, nodes)[..., None])
+    variance = np.maximum(np.vecdot(chances, off * off), 1e-250)[..., None]
+    lean = np.vecdot(chances, off * off * off)[..., None] / (2 * variance)
+    reach, sides = np.sqrt(variance + lean * lean), np.array([-1.0, 1.0])
+    return mean + lean + sides * reach, mass * (1 - sides * lean / reach) / 2
 
 
 def _refined(distribution: Any, edges: Array, spread: float) -> tuple[Array, Array]:

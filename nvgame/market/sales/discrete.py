@@ -7,7 +7,7 @@ import numpy as np
 
 from nvgame.core import InputError
 from nvgame.core.tolerances import TIE
-from nvgame.market.sales.table import DemandTable, log_cumsum, log_sum_between, thinned
+from nvgame.market.sales.table import DemandTable, Rule, log_cumsum, log_sum_between, thinned
 from nvgame.numerics import Array, Values
 
 _MOST_VALUES = 1_000_000
@@ -67,6 +67,9 @@ class DiscreteTable(DemandTable):
         logs = np.log(self._chances) - np.outer(rates, self.steps - self.lowest)
         ends = (np.searchsorted(self.steps, end, side="right") for end in (low, high))
         return log_sum_between(logs, which.reshape(rate.shape), *ends)
+
+    def rule(self, smooth: bool) -> Rule:
+        return Rule(self.steps, self._chances, self.steps)
 
     def _landmarks(self) -> Array:
         """The values, or a spread of them if they are many, and points in the gaps between."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from nvgame.core import Profit, cached
 from nvgame.core.tolerances import GENTLE, TIE
+from nvgame.market.sales.expectation import expectation
 from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values, clip
 
@@ -77,6 +78,19 @@ class OrderSales:
 
     def quantile(self, probability: Values) -> Array:
         return np.minimum(self._demand.quantile(probability), self._most)
+
+    def mean_below(self, amount: Values) -> Array:
+        inside = self._demand.expected_left_over(clip(amount, 0, self._most))
+        return inside + np.maximum(amount - self._most, 0)
+
+    def expect(
+        self, function: Callable[[Array], Array], scale: Values, shift: Values, smooth: bool
+    ) -> Array:
+        """E[function(scale * S + shift)]."""
+        knots = np.stack([0 * self._most, self._most], axis=-1)
+        return expectation(
+            self._demand, knots, np.asarray(scale)[..., None], shift, function, smooth
+        )
 
     @cached_property
     def _log_laplace(self) -> Callable[[Array], Array]:

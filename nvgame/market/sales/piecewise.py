@@ -7,6 +7,7 @@ For any smooth h and the middle m of demand, integration by parts gives
 On each piece f' is a constant, so moments and tails follow from the table's partial moments.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -15,6 +16,7 @@ import numpy as np
 
 from nvgame.core import Profit
 from nvgame.core.tolerances import GENTLE, NOISE, TIE, TINY
+from nvgame.market.sales.expectation import expectation
 from nvgame.market.sales.order_sales import OrderSales, cumulant_series, signed_third
 from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values, clip, last_reached
@@ -105,6 +107,12 @@ class PiecewiseProfit(Profit):
             return np.where(reached, np.sort(values), -np.inf).max(axis=-1) + self.sure
         share = last_reached(lambda at: allowed - self._below(low + at * (high - low))[0], 0, 1)
         return np.where(allowed, low + share * (high - low), low) + self.sure
+
+    def mean_below(self, amount: Values) -> Array:
+        return self._below(np.asarray(amount - self.sure))[1]
+
+    def expect(self, function: Callable[[Array], Array], smooth: bool = False) -> Array:
+        return expectation(self.demand, self.knots, self.slopes, self.sure, function, smooth)
 
     def floored(self, chance: float) -> "PiecewiseProfit":
         """With the highest demands, which have this chance, lowered to the next highest."""

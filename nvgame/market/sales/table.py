@@ -7,6 +7,7 @@ exactly so between the values of a discrete law, and to about 1e-12 for a contin
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PPoly
@@ -25,6 +26,14 @@ def _rule(size: int) -> tuple[Array, Array, Array]:
 
 
 NODES, WEIGHTS, _ = _rule(8)
+
+
+class Rule(NamedTuple):
+    """Quadrature nodes, their chances, and where the panel of each begins."""
+
+    nodes: Array
+    masses: Array
+    starts: Array
 
 
 class DemandTable(ABC):
@@ -90,6 +99,14 @@ class DemandTable(ABC):
     @abstractmethod
     def log_laplace_within(self, low: Array, high: Array, rate: Array) -> Array:
         """ln E[exp(-rate (D - lowest)); low < D <= high]."""
+
+    @abstractmethod
+    def rule(self, smooth: bool) -> Rule:
+        """For an expectation over demand. A `smooth` function needs fewer nodes."""
+
+    def cut_rule(self, cuts: Array, smooth: bool) -> tuple[Array, Array]:
+        """Nodes and masses, some negative, that correct the `rule` for kinks at these demands."""
+        return np.empty(0), np.empty(0)
 
     def _curve(self, coefficients: Array) -> PPoly:
         """A curve in q, from each panel's coefficients in a variable that runs from 0 to 1."""

@@ -30,7 +30,7 @@ class State:
         if self.supply_yield is not None:
             delivered = self.supply_yield * delivered
         sold = np.minimum(self.demand, delivered)
-        return Season(delivered, sold, self.demand - sold)
+        return Season(delivered, sold, self.demand - sold, orders)
 
 
 @dataclass(frozen=True)

@@ -158,6 +158,15 @@ class StateProfit(Profit):
 
         return np.asarray(self.payoffs.each(statistic, probability) + self.sure)
 
+    def expect(self, function: Callable[[Array], Array], smooth: bool = False) -> Array:
+        def statistic(rows: Array, sure: Array) -> Array:
+            return function(self.payoffs.values(rows) + sure[:, None]) @ self.payoffs.chances
+
+        return self.payoffs.each(statistic, self.sure)
+
+    def mean_below(self, amount: Values) -> Array:
+        return (self + -amount).expect(lambda over: np.maximum(-over, 0))
+
     def floored(self, chance: float) -> "StateProfit":
         """One profit, with the worst outcomes that have this chance raised to the next worst."""
         values = self.payoffs.values(np.zeros(1, int))[0]

@@ -24,6 +24,7 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         return Report(title, sweep_lead(results), [*sweep_sections(results), *ending], contracts)
     sections = network_sections(results) or [
         comparison.comparison_section(results),
+        *comparison.order_sections(results),
         frontier_section(results),
         comparison.distribution_section(results),
     ]

@@ -5,13 +5,15 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
+from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content.sentences import ROLES, demand, warnings
+from nvgame.report.content.sentences import demand, leader, warnings
 from nvgame.report.section import Plot, Section, Table
 from nvgame.report.wording import listed, number, part, words
 from nvgame.scenario import swept_label
 
 _STEPS = ("price_step", "share_step")
+_COSTS = ("retailer_cost", "retailer_goodwill", "manufacturer_goodwill", "fixed_cost")
 _MOST_FIRMS = 20
 
 
@@ -116,7 +118,7 @@ def _assumptions(results: Results) -> dict[str, str]:
         )
         if (given := _given_terms(table))
     ]
-    found["Terms"] = "; ".join([*bounds, "the manufacturer chooses whatever is not fixed"])
+    found["Terms"] = "; ".join([*bounds, f"the {leader(results)} chooses whatever is not fixed"])
     found["Seed"] = str(results.seed)
     for key, values in scenario["sweep"].items():
         found[f"Sweep: {key}"] = str(swept_label(values))
@@ -137,6 +139,8 @@ def _risks(market: Mapping[str, Any]) -> dict[str, str]:
         found["Interest"] = f"a rate of {rate} over a horizon of {horizon}"
     if steps := [f"{words(k)} {number(market[k], 8)}" for k in _STEPS if k in market]:
         found["Steps"] = listed(steps)
+    if costs := [f"{words(k)} {number(market[k], 8)}" for k in _COSTS if market.get(k)]:
+        found["Further costs"] = listed(costs)
     if "emergency_cost" in market:
         found["Shortages"] = f"bought elsewhere at {number(market['emergency_cost'], 8)}"
     return found | ({"Orders": "whole units"} if market["whole_units"] else {})
@@ -145,7 +149,9 @@ def _risks(market: Mapping[str, Any]) -> dict[str, str]:
 def _given_terms(contract: Mapping[str, Any]) -> list[str]:
     given = []
     for key, value in contract.items():
-        if key not in ("kind", "name") and (key, value) != ("side_payment", 0):
+        if isinstance(value, bool):
+            given += [] if value else [f"{words(key)} off"]
+        elif key not in ("kind", "name") and (key, value) != ("side_payment", 0):
             bounds = value if isinstance(value, list) else [value]
             text = " to ".join(b if isinstance(b, str) else number(b, 8) for b in bounds)
             given.append(f"{key.replace('_', ' ')} {text}")

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content.replay import replay_finding
-from nvgame.report.content.sentences import ROLES, Row, headline, outcome_terms, status
+from nvgame.report.content.sentences import Row, headline, leader, outcome_terms, status
 from nvgame.report.wording import amount, listed, number, percent
 
 _LEVEL = 1e-5
@@ -74,9 +75,8 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
 def _squeezed(results: Results, deals: Sequence[Row]) -> list[str]:
     """Why a retailer may get nothing, which surprises anyone who came to compare offers."""
     nothing = _LEVEL * results.benchmarks["typical_profit"]
-    if "gains" not in results.benchmarks or not any(
-        abs(row["retailer_mean"]) < nothing for row in deals
-    ):
+    squeezed = any(abs(row["retailer_mean"]) < nothing for row in deals)
+    if "gains" not in results.benchmarks or not squeezed or leader(results) == "retailer":
         return []
     return [
         "The manufacturer sets any term that the scenario leaves open, so the retailer may be left "

@@ -1,7 +1,7 @@
 """The section that sets the outcomes against the Pareto frontier."""
 
+from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content.sentences import ROLES
 from nvgame.report.section import Plot, Section, finite
 
 

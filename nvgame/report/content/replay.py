@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content.sentences import ROLES
 from nvgame.report.section import Plot, Points, Section, Selection, Table
 from nvgame.report.wording import amount, listed, number, percent
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content.sentences import ROLES, outcome_terms
+from nvgame.report.content.sentences import outcome_terms
 from nvgame.report.section import Plot, Points, Section, Table
 from nvgame.report.wording import amount, cleaned, listed, number, percent, words
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
+from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.wording import amount, listed, number, part, terms
 
 Row: TypeAlias = Mapping[Hashable, Any]
 
-ROLES = ("retailer", "manufacturer")
 _MOST_WARNINGS = 12
 _ONE_FAMILY = {"revenue_sharing", "buyback", "option"}
 
@@ -65,6 +65,18 @@ def headline(results: Results) -> str:
 
 def _allowed_gap(results: Results) -> float:
     return float(results.scenario["tolerance"] * results.benchmarks["best_gain"])
+
+
+def shows_profit_ratio(results: Results) -> bool:
+    """Whether the chain's share of its best profit differs from its efficiency."""
+    ratios = results.outcomes.get("profit_ratio")
+    return ratios is not None and bool(
+        ((ratios - results.outcomes["efficiency"]).abs() > 1e-6).any()
+    )
+
+
+def leader(results: Results) -> str:
+    return str(results.scenario["play"].get("leader", "manufacturer"))
 
 
 def small_print(results: Results) -> str:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import sentences
-from nvgame.report.content.sentences import ROLES
 from nvgame.report.section import Figure, Heatmap, Plot, Section, Selection, Table
 from nvgame.report.wording import listed, number, percent, words
 

@@ -26,6 +26,7 @@ class BanditManufacturer(ManufacturerStrategy):
     """
 
     kind = "bandit"
+    must_lead = True
     steps: Annotated[WholeNumber, Field(ge=2, le=64)] | None = None
     """How many values of each free term it tries."""
     exploration: NonNegative = 1.0
@@ -52,8 +53,7 @@ class BanditManufacturer(ManufacturerStrategy):
         names = [*space.names, "side_payment"]
         steps = self.steps or (15 if sum(map(space.is_free, names)) == 1 else 6)
         for name in names:
-            low, high = space.span(name, terms)
-            high = np.where(np.isfinite(high), high, low + space.prices.widest_margin)
+            low, high = space.finite_span(name, terms)
             shares = (np.arange(steps) + 0.5) / steps if space.is_free(name) else np.zeros(1)
             terms = {key: np.repeat(values, len(shares)) for key, values in terms.items()}
             terms[name] = (low[:, None] + np.outer(high - low, shares)).ravel()

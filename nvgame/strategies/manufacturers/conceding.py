@@ -24,6 +24,7 @@ class ConcedingManufacturer(ManufacturerStrategy):
     """
 
     kind = "conceding"
+    yields_to_plug_ins = must_lead = True
     informed = True
     step: Annotated[Number, Field(gt=0, le=1)] = 0.01
     """As a share of the chain's margin on a unit, of its best profit for a payment, or of 1."""
@@ -61,7 +62,8 @@ class _Conceder(Seller):
         game, market, contract = self._game, self._game.market, offer.contract
         space = game.space(contract)
         for name, end in concession_ranges(game, offer):
-            unit = market.price - market.cost if contract.term_unit(name) == "money" else 1.0
+            units = {"money": market.price - market.cost, "units": market.typical_sales}
+            unit = units.get(contract.term_unit(name), 1.0)
             size = self._step * (market.typical_profit if name == FEE else unit)
             value = offer.terms[name] + float(np.clip(end - offer.terms[name], -size, size))
             if step := space.steps.get(name):

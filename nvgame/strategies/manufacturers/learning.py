@@ -63,6 +63,7 @@ class LearningManufacturer(ManufacturerStrategy):
     """
 
     kind = "learning"
+    must_lead = True
     needs_steady_demand = True
     candidates: Annotated[tuple[Preference, ...], Field(max_length=_MOST_CANDIDATES)] = ()
     grid: WeightGrid | None = None

@@ -11,7 +11,7 @@ from nvgame.game.factor import Factor
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer
 from nvgame.game.portfolio import Portfolio
-from nvgame.game.retailer_group import GroupProfit, RetailerGroup, redrawn
+from nvgame.game.retailer_group import GroupProfit, RetailerGroup, idle, redrawn
 from nvgame.solvers.bargaining import DealCurve
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.pooled_offers import PooledOffers, best_of_contracts
@@ -66,6 +66,8 @@ def total_profit(
         deal, order = deals[places[0]]
         if deal is not None:
             profits.append(GroupProfit(group, deal.split(group.market)[0], order))
+        elif lost := idle(group):
+            profits.append(lost)
     return Portfolio(groups[0], profits).total()
 
 

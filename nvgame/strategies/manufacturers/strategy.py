@@ -8,7 +8,8 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import InputError, Plugin
-from nvgame.game.moves import NoOffer, Observation, Offer, Turn
+from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Turn, ordering
+from nvgame.solvers.best_response import response_of
 from nvgame.strategies.bargaining import beats_waiting, equilibrium_offer
 from nvgame.strategies.information import InformationSet
 
@@ -38,6 +39,12 @@ class Seller(ABC):
             self.__opening = self.offer()
         return self.__opening
 
+    def response_to(self, view: InformationSet, offer: Offer) -> Answer:
+        """Whether it takes a leading retailer's offer, and its stock where it chooses that."""
+        if offer.suggested_order is not None and view.game.leader == "manufacturer":
+            return ordering(offer, offer.suggested_order)  # It has planned for its total profit.
+        return response_of(view.game, offer, "manufacturer")
+
     def takes_counteroffer(self, offer: Offer, turn: Turn) -> bool:
         view = self.outlook()
         return view is not None and beats_waiting(view, offer, turn)
@@ -56,6 +63,9 @@ class ManufacturerStrategy(Plugin):
 
     informed: ClassVar[bool] = False
     """Whether it knows the retailer when given no belief. Others then take it to be neutral."""
+
+    must_lead: ClassVar[bool] = False
+    """Whether it is only a way to make offers, and so pointless where the retailer leads."""
 
     needs_steady_demand: ClassVar[bool] = False
     """Whether it cannot play a replay, in which demand differs by round."""

@@ -25,6 +25,10 @@ class Buyer:
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
         return view.answer(offer)
 
+    def leading_offer(self, view: InformationSet) -> Offer | NoOffer:
+        """Its offer, where it is the leader."""
+        return view.best_offer(view.contracts)
+
     def takes_offer(self, view: InformationSet, offer: Offer, turn: Turn) -> bool:
         """Under alternating offers, whether it goes on to `answer`, rather than hold out."""
         return beats_waiting(view, offer, turn)

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from nvgame.report.content.sentences import ROLES, short_status
+from nvgame.core import ROLES
+from nvgame.report.content.sentences import short_status
 from nvgame.report.content.studies.compare_finding import (
     MISTAKEN,
     conceded,

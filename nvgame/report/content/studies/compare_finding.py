@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from nvgame.report.content.sentences import ROLES
+from nvgame.core import ROLES
 from nvgame.report.wording import amount, in_full, listed, number, percent, words
 
 MISTAKEN = {

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from nvgame.report.content.sentences import ROLES
+from nvgame.core import ROLES
 from nvgame.report.section import Plot, Section, Table
 from nvgame.report.wording import listed, number, percent, quoted, share_range, terms
 
@@ -81,4 +81,5 @@ def _terms(study: dict[str, Any]) -> Table:
         ["Contract", "Terms"],
         [[kind, ", ".join(terms(given))] for kind, given in families.items()],
         text_columns=(0, 1),
+        note="" if families else "None do, since they cannot share goodwill or a fixed cost.",
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from nvgame.report.content.sentences import ROLES
+from nvgame.core import ROLES
 from nvgame.report.section import Plot, Section, Table
 from nvgame.report.wording import amount, listed, number, quoted, terms
 
