@@ -13,7 +13,7 @@ import numpy as np
 
 from nvgame.numerics.arrays import Array, clip
 from nvgame.numerics.clear_peak import clear_peaks
-from nvgame.numerics.peaks import boundary, headroom, local_peaks, smooth_summit
+from nvgame.numerics.peaks import boundary, headroom, local_peaks, rises_to, smooth_summit
 from nvgame.numerics.ranking import FAR, PROBE, Keys, Precision, rank, tidy
 
 Goal: TypeAlias = Callable[[Array, Array], Keys]
@@ -218,6 +218,12 @@ class _Search:
                 known = (
                     (violation < 1e4 * tolerance) & (slack[row, column] == 0) & np.isfinite(root)
                 )
+                inner = np.where(slack[row, left] < 0, right, left)
+                rising = rises_to(bracket[1], keys[1], points, row, inner, tolerance)
+                on_it = np.abs(root - bracket[1]) < 1e-3 * np.abs(points[row, inner] - bracket[1])
+                ahead = rises_to(root, keys[1], points, row, column, tolerance)
+                known &= np.where(on_it, rising, ahead)
+                root = np.where(on_it & ~rising, np.nan, root)
                 bracket = bracket[0], np.where(known, root, bracket[1]), bracket[2]
         return _Peaks(problem[row], *bracket, value[row, column], room, flat, root), row, column
 

@@ -102,3 +102,16 @@ def boundary(slack: Array, points: Array, rows: Array, columns: Array) -> tuple[
     return np.where(likely[1], root[1], np.where(likely[0], root[0], np.nan)), -np.where(
         likely[1], y0[1], y0[0]
     )
+
+
+def rises_to(
+    goal: Array, value: Array, points: Array, rows: Array, columns: Array, tolerance: float
+) -> Array:
+    """Whether the value keeps half its slope on the way to a goal, so that no peak lies between."""
+    side = np.where(goal < points[rows, columns], -1, 1)
+    near = rows, np.clip(columns + side * np.array([[-1], [0], [1]]), 0, points.shape[1] - 1)
+    (before, after), (rise, further) = (
+        np.abs(np.diff(points[near], axis=0)),
+        np.diff(value[near], axis=0),
+    )
+    return (further + tolerance) * before >= np.maximum(rise, 0) * after / 2

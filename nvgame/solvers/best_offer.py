@@ -123,7 +123,7 @@ def _search(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
 
 
 def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
-    """Evolution finds the peak, and exact searches over two terms at a time then climb it."""
+    """Evolution finds the peak, and exact searches over fewer terms then climb it."""
     costly = is_costly(game.market, (game.retailer, game.manufacturer), space.contract)
     rough, free = (
         game.on(game.market.reduced) if costly else game,
@@ -135,7 +135,8 @@ def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     found = played(
         game, space, rank, evolve(spans, free, partial(played, rough, space, rank), fee_end)[1]
     )
-    for moving in ((free[0], free[-1]), free[-2:]):
+    jumpy = game.market.kinks > 0  # Evolution is then likelier to stop short of the peak.
+    for moving in ((free[0], free[-1]), free[-2:]) if jumpy else (free[-1:],):
         held = {name: found[1][name].item() for name in free if name not in moving}
         terms = _search(game, game.space(space.contract.with_changes(**held)), rank)
         tried = [played(game, space, rank, terms), found]
@@ -158,6 +159,8 @@ def _searched(game: Game, space: TermSpace) -> TermArrays:
     # Many terms may reach this level of its target, which it has or all but has, and the mean may
     # have several peaks among them.
     found = [terms, search(partial(ranking, replace(firm, reservation=level), by_mean=True))]
+    # Round terms may be the only ones that just meet a round target.
+    found.append({name: np.round(value, 8) for name, value in found[-1].items()})
     return found[best_index([played(game, space, rank, each)[0] for each in found], OFFER_TIE)]
 
 

@@ -17,7 +17,7 @@ from nvgame.solvers.term_search import Evaluation, Span, TermArrays
 _BEYOND = 0.1
 """Positions reach so far past each end and are clipped, so that the ends themselves are tried."""
 _INFEASIBLE = 100.0
-_SAMPLE, _POPULATION = 2048, 48
+_SAMPLE, _POPULATION = 1024, 36
 
 
 def evolve(
@@ -50,7 +50,7 @@ def evolve(
         maxiter=150,
         init=sample[np.argsort(loss(sample.T), kind="stable")[:_POPULATION]],
         tol=0,
-        atol=1e-6,
+        atol=1e-8,
         recombination=0.9,
         seed=0,
         polish=False,

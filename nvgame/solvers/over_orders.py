@@ -22,7 +22,7 @@ from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Keys, best_index, clip, maximise
 from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.over_terms import is_borne_out
+from nvgame.solvers.over_terms import is_borne_out, played
 from nvgame.solvers.settings import OFFERS, few_orders
 from nvgame.solvers.term_search import (
     Axis,
@@ -44,10 +44,25 @@ def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArray
         if is_borne_out(game, space, rank, keys, terms):
             return terms
         found = best_orders(game, space.split(terms))
+        if not game.market.kinks:  # A smooth rival moves with the terms, and is never quite caught.
+            cheaper = _a_little_cheaper(game, space, rank, terms)
+            if cheaper[0][0] >= -OFFER_TIE and cheaper[0][1] >= keys[1] - CLEAR:
+                return cheaper[1]
+            found = found + np.abs(rivals - found).min() * np.array([-1 / 8, 0, 1 / 8])
         if np.isin(found, rivals).all():
             break
         rivals = np.unique(np.r_[rivals, found, few_orders(game.market, 1)[::3]])
     return None
+
+
+def _a_little_cheaper(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
+    """The best of these terms at a price that is cut by a hair, as the retailer really responds."""
+    name = str(space.contract.unit_price)
+    cuts = game.market.price * np.geomspace(1e-10, 1e-4, 25)
+    prices = np.maximum(terms[name] - cuts, space.span(name, terms)[0])
+    keys = np.broadcast_arrays(*played(game, space, rank, terms | {name: prices})[0])
+    best = best_index(list(zip(*keys, strict=True)), OFFER_TIE)
+    return [key[best] for key in keys], terms | {name: prices[[best]]}
 
 
 def _best_order(

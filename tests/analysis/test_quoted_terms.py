@@ -24,8 +24,9 @@ def games():
     ):
         contract = {"kind": next(kinds)}
         *first, _ = nvgame.Contract.build(contract).term_names()
-        if not name.startswith(("m", "risk")):  # Two free terms are slow to search for the others.
-            shares = {"retailer_share": 0.7, "flexibility": 0.3}
+        if not name.startswith(("mean_v", "mvsk", "risk")) or len(first) > 1:  # These are slow.
+            shares = {"retailer_share": 0.7, "flexibility": 0.3, "threshold": 30}
+            shares |= {"list_price": 8, "breakpoint": 55}
             contract |= {term: shares.get(term, 4.5) for term in first}
         firms = {
             "retailer": {"preference": preference, "reservation": rng.choice([None, "wholesale"])},

@@ -149,9 +149,10 @@ def test_interest_is_charged_on_what_is_paid_ahead():
 )
 def test_no_offer_on_a_grid_beats_the_equilibrium_of_a_table_of_seasons(kind, name):
     fixed = {"revenue_sharing": {"retailer_share": 0.7}, "option": {"exercise_price": 4}}
-    fixed = (
-        fixed | {"buyback": {"buyback_price": 3}, "quantity_flexibility": {"flexibility": 0.2}}
-    ).get(kind, {})
+    fixed = fixed | {"buyback": {"buyback_price": 3}, "quantity_flexibility": {"flexibility": 0.2}}
+    fixed["sales_rebate"] = {"threshold": 30, "rebate": 2}
+    fixed["quantity_discount"] = {"list_price": 10, "breakpoint": 45}
+    fixed = fixed.get(kind, {})
     firms = {
         "retailer": {"preference": PREFERENCES[name]},
         "manufacturer": {"preference": mv(0.001)},

@@ -81,3 +81,13 @@ def test_a_costly_root_is_the_last_point_not_below_zero(falling):
     root = kinked_root(lambda _, x: falling(x), ends, 1e-11)
     assert falling(root) >= 0
     assert root == pytest.approx(0.7, abs=1e-10)
+
+
+def test_a_peak_just_inside_a_constraint_is_not_taken_for_its_boundary():
+    peaks = 7.3 - np.geomspace(1e-4, 0.1, 60)
+
+    def goal(rows, x):
+        return [np.minimum(7.3 - x, 0) * 1e2, -((x - peaks[rows]) ** 2) / 10]
+
+    found = maximise(goal, np.linspace(0, 20, 11), len(peaks), Precision(1e-12, 12, 1e-4, 3))
+    assert found == pytest.approx(peaks, abs=1e-5)

@@ -111,7 +111,10 @@ def test_the_game_matches_a_brute_force_that_shares_no_code(seed):
     earned = others[np.arange(len(prices)), own.argmax(axis=1)]
     assert earned.max() == pytest.approx(found.manufacturer.utility, abs=1e-6)
     assert own[-1].argmax() == found.order
-    together = sum(scores(np.linspace(0, 1, 1001)[:, None, None] * chain)).max()
+    shares = np.linspace(0, 1, 1001)
+    best = shares[sum(scores(shares[:, None, None] * chain)).max(axis=1).argmax()]
+    shares = np.clip(best + np.linspace(-0.01, 0.01, 1001), 0, 1)
+    together = sum(scores(shares[:, None, None] * chain)).max()
     gap = together - found.retailer.utility - found.manufacturer.utility
     assert gap - 1e-9 <= found.pareto_gap <= gap + 0.01
 

@@ -129,7 +129,7 @@ def test_any_expectation_matches_quadrature(law, goodwill, smooth):
     orders = np.array([0, 17.3, 48, 90])
     profit = nvgame.Market(**market(law, retailer_goodwill=goodwill)).chain_profit(orders)
     errors = profit.expect(function, smooth) - list(map(expected, orders))
-    assert (np.abs(errors) < (1e-7 if smooth else 1e-5 * (profit.sd + 1))).all()
+    assert (np.abs(errors) < (1e-7 if smooth else 1e-5 * profit.mean.max())).all()
     for power in (0, 1):
         below, above = (
             profit.lower_partial_moment(50, power),

@@ -63,6 +63,9 @@ def profits_in_states(kind, terms, market, order):
         states["supply_yield"] * np.minimum(states["capacity"], order),
     )
     interest = np.expm1(market.get("interest_rate", 0) * market.get("horizon", 1)) * delivered
+    if kind == "quantity_discount":  # The order earns the discount, whatever is delivered.
+        price = np.where(order < terms["breakpoint"], terms["list_price"], terms["discount_price"])
+        kind, terms = "wholesale", {"wholesale_price": price}
     ahead = terms.get("wholesale_price", terms.get("option_price"))
     ahead = terms["retailer_share"] * market["cost"] if ahead is None else ahead
     retailer = retailer_profit(kind, terms, market, delivered, demand) - ahead * interest
