@@ -1,5 +1,6 @@
 """The Pareto gap. Gan, Sethi and Yan's test of coordination, as Zhang et al. use it, in money."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -30,6 +31,15 @@ def pareto_gaps(game: Game, retailer: Profit, manufacturer: Profit) -> Array:
     else:  # One best sum of scores serves every problem.
         gaps = _best_sum(game) - firms[0].scores - firms[1].scores
     return np.where(gaps > SHARING.tolerance * game.market.typical_profit, gaps, 0.0)
+
+
+def pareto_gap(game: Game, profits: tuple[Profit, Profit], scores: float) -> float:
+    """The same for one deal, whose sum of scores is known. Every logged deal needs it."""
+    additive = game.retailer.preference.cash_additive and game.manufacturer.preference.cash_additive
+    if not (additive and math.isfinite(scores)):
+        return pareto_gaps(game, *profits).item()
+    gap = _best_sum(game) - scores
+    return gap if gap > SHARING.tolerance * game.market.typical_profit else 0.0
 
 
 def free_gains(game: Game, retailer: Profit, manufacturer: Profit, gaps: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from nvgame.analysis.hedge import hedge_outcome
 from nvgame.analysis.numerical_error import numerical_error
-from nvgame.analysis.pareto import free_gains, pareto_gaps
+from nvgame.analysis.pareto import free_gains, pareto_gap
 from nvgame.analysis.quoted_terms import quoted_terms
 from nvgame.analysis.service import profit_ratio, service_measures
 from nvgame.analysis.warnings import deal_warnings, hedge_warnings, tail_warnings, verdict_warnings
@@ -41,7 +41,11 @@ def _explained_verdict(game: Game, deal: Offer | None, order: float) -> tuple[Ve
     """The verdict, with any reason against coordination that the gap does not show."""
     market = game.market
     retailer, manufacturer = deal_profits(market, deal, order)
-    gap = pareto_gaps(game, retailer, manufacturer).item()
+    scores = (
+        game.retailer.preference.score(retailer),
+        game.manufacturer.preference.score(manufacturer),
+    )
+    gap = pareto_gap(game, (retailer, manufacturer), float(sum(scores)))
     allowed, doubt = game.tolerance * market.best_gain, 0.0
     additive = all(firm.preference.cash_additive for firm in (game.retailer, game.manufacturer))
     # The error is costly. It matters past the tolerance or, in `free_gains`, for any gap.
@@ -54,8 +58,8 @@ def _explained_verdict(game: Game, deal: Offer | None, order: float) -> tuple[Ve
     reasons = list(_hidden_failures(game, retailer, manufacturer, sure_gap)) if coordinated else []
     share = market.gain(order) / market.best_gain if market.best_gain > 0 else 0.0
     return Verdict(
-        retailer_utility=float(game.retailer.preference.score(retailer)) + 0.0,
-        manufacturer_utility=float(game.manufacturer.preference.score(manufacturer)) + 0.0,
+        retailer_utility=float(scores[0]) + 0.0,
+        manufacturer_utility=float(scores[1]) + 0.0,
         efficiency=min(share, 1.0) + 0.0,
         pareto_gap=gap,
         coordinated=coordinated and not reasons,

@@ -70,6 +70,11 @@ class _TermNames:
         ]
 
 
+def _words_of(kind: type) -> str:
+    first_paragraph = (kind.__doc__ or kind.__name__).split("\n\n")[0]
+    return " ".join(first_paragraph.replace("`", "").replace("_", " ").split())
+
+
 class Contract(Plugin):
     """A family of deals. A subclass declares each term as a `Term` field, and two methods.
 
@@ -140,6 +145,10 @@ class Contract(Plugin):
     def label(self) -> str:
         """What the results call this contract."""
         return self.kind if self.name is None else self.name
+
+    def in_words(self) -> str:
+        """Who pays what, for a person or a language model in a seat. By default, the docstring."""
+        return _words_of(type(self))
 
     def bounds(self, term: str) -> tuple[float, float]:
         """The bounds that the user has set on a term. They are equal if it is fixed."""

@@ -15,7 +15,10 @@ from nvgame.numerics import Values
 
 
 class Wholesale(Contract):
-    """The retailer pays w a unit and keeps all the risk: (r - v) S - (w - v) Q."""
+    """The retailer pays the `wholesale_price` for each unit delivered, and keeps all revenue.
+
+    It earns (r - v) S - (w - v) Q.
+    """
 
     kind = "wholesale"
     linear = True
@@ -30,10 +33,10 @@ class Wholesale(Contract):
 
 
 class RevenueSharing(Contract):
-    """The retailer pays w a unit and keeps a share of all revenue: s (r S + v (Q - S)) - w Q.
+    """The retailer pays the `wholesale_price` a unit, and keeps the `retailer_share` of revenue.
 
-    Zhang, Sethi, Choi and Cheng, Proposition 5 (i). With `shares_salvage` off, it keeps all the
-    salvage: s r S + v (Q - S) - w Q.
+    It earns s (r S + v (Q - S)) - w Q. Zhang, Sethi, Choi and Cheng, Proposition 5 (i). With
+    `shares_salvage` off, it keeps all the salvage: s r S + v (Q - S) - w Q.
     """
 
     kind = "revenue_sharing"
@@ -64,10 +67,11 @@ class RevenueSharing(Contract):
 
 
 class Buyback(Contract):
-    """The retailer pays w a unit and returns what is left for b: r S + b (Q - S) - w Q.
+    """The retailer pays the `wholesale_price` a unit, and returns leftovers at the `buyback_price`.
 
-    Zhang, Sethi, Choi and Cheng, Proposition 5 (ii). A `return_limit` caps the returns at that
-    share of the delivery, and the retailer salvages the rest.
+    It earns r S + b (Q - S) - w Q. Zhang, Sethi, Choi and Cheng, Proposition 5 (ii). A
+    `return_limit` caps the returns at that share of the delivery, and the retailer salvages the
+    rest.
     """
 
     kind = "buyback"
@@ -107,9 +111,10 @@ class Buyback(Contract):
 
 
 class Option(Contract):
-    """The retailer reserves units at o each and pays x for each one it sells: (r - x) S - o Q.
+    """The retailer reserves units at the `option_price`, and pays the `exercise_price` on each
+    sale.
 
-    Jörnsten, Nonås, Sandal and Ubøe, equation (5).
+    It earns (r - x) S - o Q. Jörnsten, Nonås, Sandal and Ubøe, equation (5).
     """
 
     kind = "option"
@@ -135,7 +140,7 @@ class Option(Contract):
 
 
 class Proportional(Contract):
-    """The retailer takes a fixed share of the chain's profit or loss.
+    """The retailer takes the `retailer_share` of the chain's profit or loss.
 
     Zhang, Sethi, Choi and Cheng, section 6.
     """
@@ -153,7 +158,8 @@ class Proportional(Contract):
 
 
 class QuantityFlexibility(Contract):
-    """The retailer pays w a unit, and gets w back for unsold units up to a share of the delivery.
+    """The retailer pays the `wholesale_price` a unit, and gets it back for unsold units, up to a
+    share of the delivery called the `flexibility`.
 
     It earns r S + w R + v (Q - S - R) - w Q, for returns R = min(Q - S, flexibility * Q).
     """
@@ -176,9 +182,9 @@ class QuantityFlexibility(Contract):
 
 
 class Consignment(Contract):
-    """The manufacturer chooses and owns the stock, and gets w for each unit sold: (r - w) S.
+    """The manufacturer chooses and owns the stock, and gets the `wholesale_price` for each sale.
 
-    With the retailer as the leader, it is Cachon's pull contract.
+    The retailer earns (r - w) S. With the retailer as the leader, it is Cachon's pull contract.
     """
 
     kind = "consignment"

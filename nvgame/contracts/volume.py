@@ -10,7 +10,8 @@ from nvgame.numerics import Values
 
 
 class SalesRebate(Contract):
-    """A wholesale price, and a `rebate` on each unit sold beyond a `threshold`."""
+    """The retailer pays the `wholesale_price` a unit, and gets a `rebate` on each unit that it
+    sells beyond the `threshold`."""
 
     kind = "sales_rebate"
     yields_to_plug_ins = True
@@ -35,10 +36,8 @@ class SalesRebate(Contract):
 
 
 class QuantityDiscount(Contract):
-    """All units cost the `discount_price` if the order reaches the `breakpoint`.
-
-    Below that they cost the `list_price`.
-    """
+    """All units cost the `discount_price` if the order reaches the `breakpoint`, and else the
+    `list_price`."""
 
     kind = "quantity_discount"
     yields_to_plug_ins = True

@@ -90,6 +90,11 @@ class Checked(BaseModel):
     def __getstate__(self) -> dict[Any, Any]:
         return super().__getstate__() | {"__dict__": dict(self)}
 
+    def _holds_code(self) -> bool:
+        """Whether it has a part, such as a user's function, that `to_dict` can only name."""
+        values = (each for _, v in self for each in (v[:100] if isinstance(v, tuple) else [v]))
+        return any(isinstance(each, Checked) and each._holds_code() for each in values)
+
     def to_dict(self) -> dict[str, Any]:
         """The table that builds this object again."""
         return self.model_dump(mode="json", exclude_none=True)

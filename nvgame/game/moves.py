@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from nvgame.contracts import Contract
-from nvgame.core import Prices, Profit, Season
+from nvgame.core import Prices, Profit, Season, cached
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Values
@@ -52,6 +52,10 @@ class NoOffer:
     """The manufacturer's decision that there is no deal worth offering."""
 
     reason: str
+
+
+Deal: TypeAlias = tuple[Offer | None, float]
+"""The terms agreed, if any, and the order."""
 
 
 class Turn(NamedTuple):
@@ -102,7 +106,12 @@ def deal_split(market: Market, deal: Offer | None) -> Split:
 
 def deal_profits(market: Market, deal: Offer | None, order: float) -> tuple[Profit, Profit]:
     """The retailer's and the manufacturer's random profit."""
-    return deal_split(market, deal)[0].profits(market, order)
+    return _one_split(market, deal).profits(market, order)
+
+
+@cached
+def _one_split(market: Market, deal: Offer | None) -> Split:
+    return deal_split(market, deal)[0]
 
 
 def realised(prices: Prices, deal: Offer | None, season: Season) -> tuple[Values, Values]:

@@ -25,8 +25,10 @@ from nvgame.scenario.replay import replayed_period
 from nvgame.simulation.agents import AgentSeller, FirmAgent, Manufacturer, Retailer
 from nvgame.simulation.draws import seasons
 from nvgame.simulation.recorder import Recorder
+from nvgame.simulation.seats.text_seat import TextSeat
 from nvgame.simulation.settlement import Trade, settle
 from nvgame.strategies.information import InformationSet
+from nvgame.strategies.text import TextPlayer
 
 _MODEL_REPORTERS = ("order", "pareto_gap", "coordinated")
 _AGENT_REPORTERS = ("name", "profit", "total_profit")
@@ -65,6 +67,8 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         super().__init__(rng=int(np.random.SeedSequence([seed, replication]).generate_state(1)[0]))
         self.protocol, self._last_round = scenario.play.protocol, scenario.play.rounds
         self._replayed = scenario if scenario.play.replay else None
+        self.source = scenario, label, seed
+        """What `save_rounds` stores beside the log."""
         self.recorder = Recorder(scenario, label, contracts, replication)
         scenario = scenario.in_round(1) if self._replayed else scenario
         negotiations = negotiations_of(scenario, contracts)
@@ -79,6 +83,11 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         """What a replay puts in place of the draws."""
         self.negotiations = negotiations
         """Each edge, with its latest `offer` and `answer`."""
+        self.seats: dict[str, TextSeat] = {}
+        """Those who make a firm's moves in words, by its name."""
+        for name, firm in self._firms.items():
+            if isinstance(player := firm.strategy, TextPlayer):
+                self.seat(name, TextSeat(player.reply, player.attempts, self.recorder))
         self.round, self._requests = 0, self._play_round()
         self.pending: Request | None = None
         """The move that the round is waiting for, from a firm that is `external`."""
@@ -105,6 +114,11 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
             raise InputError("no move is pending. Make a firm external, and call step.")
         move, self.pending = checked(self.pending, move), None
         self._proceed(move)
+
+    def seat(self, firm: str, seat: TextSeat) -> None:
+        """Let a seat make all of a firm's moves."""
+        self.seats[firm] = seat
+        self.recorder.count_faults(self.negotiations, self._firms[firm].role)
 
     def _play_round(self) -> Generator[Request | None, Any, None]:
         self.round += 1
@@ -134,7 +148,10 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
             if self._firms[request.firm].external and request.move != "talks":
                 self.pending = request
                 return
-            move = checked(request, self._ask(request))
+            if request.firm in self.seats and request.move != "talks":
+                move = self.seats[request.firm].move(request, self.round)
+            else:
+                move = checked(request, self._ask(request))
 
     def _ask(self, request: Request) -> object:
         negotiation = request.negotiation
@@ -157,7 +174,7 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
                 return manufacturer.respond_to(retailer, request.offer)
             case "choice":
                 return retailer.choose(request.offers)
-        if manufacturer.external:
+        if manufacturer.external or manufacturer.name in self.seats:
             raise InputError(f"{self.protocol.kind} cannot wait for a move. Give it `moves`.")
         seller = manufacturer.sellers[retailer.name]
         if type(manufacturer).make_offer is not Manufacturer.make_offer:
@@ -188,7 +205,10 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         for negotiation, season, trade in trades:
             seller = self._firms[negotiation.manufacturer].sellers[negotiation.retailer]
             row = self.recorder.write(self.round, negotiation, trade, seller)
-            if season:
+            for name in (negotiation.manufacturer, negotiation.retailer) if self.seats else ():
+                if name in self.seats:
+                    self.seats[name].observe(negotiation, row)
+            if season and not self.recorder.defers:
                 self.order += row["order"]
                 self.pareto_gap += row["pareto_gap"]
                 self.coordinated &= row["coordinated"]

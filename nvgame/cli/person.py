@@ -1,0 +1,118 @@
+"""A person in one firm's seat, who answers on standard input."""
+
+import sys
+import textwrap
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from nvgame.cli.terminal import show_section
+from nvgame.core import ROLES, InputError, Role
+from nvgame.experiment import free_folder
+from nvgame.experiment.saving import notes_for, saving
+from nvgame.game.moves import Deal
+from nvgame.protocols.negotiation import Negotiation, Request
+from nvgame.report.section import Section, Table
+from nvgame.report.wording import number, one_line
+from nvgame.scenario import Scenario
+from nvgame.simulation import SupplyChain
+from nvgame.simulation.seats import briefing
+from nvgame.simulation.seats.review import Review, review
+from nvgame.simulation.seats.text_seat import TextSeat
+
+_LEAVING = ("q", "quit", "exit", "stop")
+
+
+class _Person(TextSeat):
+    """Is told its position once, and each season's result as it comes."""
+
+    def __init__(self, model: SupplyChain, role: Role) -> None:
+        super().__init__(_ask, None, model.recorder)
+        self._role, self._told = role, ""
+        self.reviews: list[tuple[Review, float]] = []
+        """Each round, with the profit that it brought."""
+
+    def prompt(self, request: Request, number: int, fault: str | None) -> str:
+        if fault:
+            return f"That cannot be played: {fault}"
+        position = briefing.position(
+            request.negotiation.game, self._role, request.negotiation.contracts
+        )
+        news, self._told = f"{position}\n" * (position != self._told), position
+        return f"{news}\nRound {number}. {briefing.question(request)}"
+
+    def observe(self, negotiation: Negotiation, row: Mapping[str, Any]) -> None:
+        found = review(negotiation, self._role, self._recorder.informed_deal(negotiation))
+        self.reviews.append((found, row[f"{self._role}_profit"]))
+        _say(briefing.result(self._role, row, negotiation.offer))
+
+
+def play(scenario: Scenario, seat: str, contract: str | None, out: Path | None) -> Path:
+    """Play until the rounds or the input end, and give the folder. Each round is stored at once."""
+    if seat not in ROLES:
+        raise InputError(f"--seat should be retailer or manufacturer, not '{seat}'.")
+    if scenario.network is not None:
+        raise InputError("is for runs. A person plays in a pair of firms.", "network")
+    model, role = SupplyChain(scenario, contract, collect=False), ROLES[ROLES.index(seat)]
+    model.seat(role, person := _Person(model, role))
+    folder = out or free_folder(Path("nvgame-results"), notes_for(model))
+    with saving(model, folder) as saver:
+        _say(f"{scenario.name}. Rounds: {scenario.play.rounds}. Type quit to stop early.\n")
+        try:
+            while model.running:
+                model.step()
+                saver.save()
+        except (EOFError, KeyboardInterrupt):
+            _say("\nStopped. The rounds played are kept.")
+        finally:
+            saver.save()
+    if person.reviews:
+        _say("")
+        show_section(_debrief(person.reviews))
+    return folder
+
+
+def _debrief(reviews: list[tuple[Review, float]]) -> Section:
+    regrets = [found.regret for found, _ in reviews]
+    rows = [
+        [
+            str(place),
+            _deal(found.played, found),
+            _deal(found.best, found),
+            number(round(regret, 6), 3),
+            number(round(profit, 6)),
+        ]
+        for place, ((found, profit), regret) in enumerate(zip(reviews, regrets, strict=True), 1)
+    ]
+    earned, cost = (number(round(sum(x), 6)) for x in ([p for _, p in reviews], regrets))
+    findings = [
+        f"You earned {earned} in all. Against the best moves, yours cost you {cost}.",
+        "That cost is by your firm's own preference and before demand is known, so luck has no "
+        "part in it.",
+    ]
+    table = Table("", ["Round", "As played", "The best", "Cost", "Profit"], rows, (1, 2))
+    return Section("Debrief", findings, tables=[table])
+
+
+def _deal(deal: Deal, found: Review) -> str:
+    """The terms are shown only where they differ from the best."""
+    offer, order = deal
+    if offer is None:
+        return "no deal"
+    same = found.played[0] == found.best[0]
+    return f"{briefing.terms_of(offer)}; " * (not same) + f"order {number(order)}"
+
+
+def _ask(prompt: str) -> str:
+    _say(prompt)
+    print("> ", end="", flush=True)
+    line = sys.stdin.readline()
+    if not sys.stdin.isatty():  # So that a saved game reads as it was played.
+        print(one_line(line))
+    if not line or line.strip().lower() in _LEAVING:
+        raise EOFError
+    return line.strip()
+
+
+def _say(text: str) -> None:
+    print("\n".join(textwrap.fill(one_line(line), 80) for line in text.split("\n")))

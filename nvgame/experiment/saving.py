@@ -1,0 +1,73 @@
+"""The rounds of a model that was stepped by hand, stored as those of a run are."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any
+
+from nvgame.experiment.point import add_log, described, tally_of
+from nvgame.experiment.results import Results
+from nvgame.experiment.rows import Record
+from nvgame.experiment.running import kept_in, notes_of
+from nvgame.experiment.store import Store
+from nvgame.scenario import Scenario
+
+if TYPE_CHECKING:
+    from nvgame.simulation import SupplyChain
+
+
+def save_rounds(model: "SupplyChain", out: str | os.PathLike[str] | None = None) -> Results:
+    """Store the rounds that a model has played so far, with the equilibrium to compare them to.
+
+    Args:
+        model: A `SupplyChain`, such as the `model` of an environment.
+        out: A folder without results. By default they stay in memory.
+
+    Returns:
+        The results, for which `write_report(out)` draws the report.
+
+    Example:
+        >>> model = nvgame.SupplyChain("textbook")
+        >>> model.step()
+        >>> len(nvgame.save_rounds(model).rounds)
+        1
+    """
+    with saving(model, out) as saver:
+        saver.save()
+    return Results(saver.store)
+
+
+def notes_for(model: "SupplyChain") -> dict[str, Any]:
+    """No two hand-played games are the same, so each has a mark that no other folder has."""
+    return notes_of(_played_scenario(model)) | {"source": f"played by hand, {uuid.uuid4()}"}
+
+
+class Saver:
+    def __init__(self, model: "SupplyChain", store: Store) -> None:
+        self.store, self._model, self._solved = store, model, Record(1)
+        described(self._solved, _played_scenario(model), single=True)
+
+    def save(self) -> None:
+        """Store the log so far, in place of what was stored before."""
+        (scenario, label, _), record = self._model.source, deepcopy(self._solved)
+        tables = self._model.recorder.read()
+        played = tables["rounds"][-1]["round"] if tables["rounds"] else 0
+        tally = tally_of(scenario, label, self._model.negotiations[0].contracts, played)
+        add_log(record, tables, tally)
+        record.add("samples", tally.rows())
+        record.details["benchmarks"]["played_by_hand"] = True
+        self.store.add([record])
+
+
+@contextmanager
+def saving(model: "SupplyChain", out: str | os.PathLike[str] | None) -> Iterator[Saver]:
+    with kept_in(out, notes_for(model)) as store:
+        yield Saver(model, store)
+
+
+def _played_scenario(model: "SupplyChain") -> Scenario:
+    scenario, _, seed = model.source
+    contracts, play = model.negotiations[0].contracts, scenario.play.with_changes(replications=1)
+    return scenario.with_changes(contracts=contracts, play=play, seed=seed, sweep={}, studies=())

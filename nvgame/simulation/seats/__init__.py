@@ -1,0 +1,1 @@
+"""Seats for outside players: people, language models and learning agents."""

@@ -1,0 +1,204 @@
+"""The model as vectors, for learning agents. Both environments are thin wrappers round this."""
+
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from nvgame.analysis.pareto import pareto_gap
+from nvgame.contracts import Contract
+from nvgame.core import ROLES, InputError, Role, cached
+from nvgame.game.game import Game
+from nvgame.game.moves import Answer, Deal, NoOffer, Offer, deal_profits
+from nvgame.game.terms import FEE, multiple, multiples_within
+from nvgame.numerics import Array
+from nvgame.protocols.negotiation import Request
+from nvgame.scenario import Scenario
+from nvgame.simulation.model import SupplyChain
+from nvgame.simulation.seats.review import review
+
+Reward: TypeAlias = Literal["profit", "score"]
+
+_FARTHEST = 1e6
+"""Stands for an infinite score, in units of the chain's profit."""
+
+
+class NumericSeats:
+    """An action runs from -1 to 1, and an observation from 0 to 1. No action is illegal.
+
+    An action's first entry refuses if it is at most 0. Above that it accepts, and is the order as a
+    share of `most_order`. The rest place each of the `free_terms` in its range, in an offer.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        contract: str | Contract | None,
+        roles: tuple[Role, ...],
+        reward: Reward,
+    ) -> None:
+        if reward not in ("profit", "score"):
+            raise InputError(f'should be "profit" or "score", not {reward!r}.', "reward")
+        if not set(roles) <= set(ROLES):
+            raise InputError('should be "retailer" or "manufacturer".', "seat")
+        contracts = scenario.treatment(contract)[1]
+        if scenario.network is not None or len(contracts) > 1:
+            raise InputError("an environment is for two firms and one contract.")
+        self._scenario, self._contract, self._roles, self._reward = (
+            scenario,
+            contract,
+            roles,
+            reward,
+        )
+        self._space, market = scenario.game.space(contracts[0]), scenario.game.market
+        self.most_order = float(
+            np.ceil(max(float(market.reach.quantile(0.999)), market.best_order))
+        )
+        self.free_terms = [name for name, value in self._space.fixed().items() if value is None]
+        self._turnover = market.prices.widest_margin * market.typical_sales
+        self._ranges = {
+            name: self._finite(name, *self._space.widest(name)) for name in self.free_terms
+        }
+        self.observation_size = 7 + len(self.free_terms)
+        self._seed, self._replication = scenario.seed, 0
+        self._model: SupplyChain | None = None
+
+    @property
+    def model(self) -> SupplyChain:
+        if self._model is None:
+            raise InputError("call reset before the first step.")
+        return self._model
+
+    def action_size(self, role: Role) -> int:
+        proposes = (
+            role == self._scenario.play.leader or self._scenario.play.protocol.kind != "stackelberg"
+        )
+        return 1 + len(self.free_terms) * proposes
+
+    def reset(self, seed: int | None) -> None:
+        """A seed starts again from its first replication. Without one, the next is played."""
+        self.close()
+        self._seed, self._replication = (
+            (self._seed, self._replication + 1) if seed is None else (seed, 1)
+        )
+        self._model = SupplyChain(
+            self._scenario, self._contract, self._replication, seed=self._seed, collect=False
+        )
+        self._model.recorder.defers = True
+        for agent in self._model.agents:
+            agent.external = agent.role in self._roles
+        self._seen = {role: [0.0, 0.0, 0.0] for role in ROLES}
+        self.rewards, self.infos = (
+            dict.fromkeys(self._roles, 0.0),
+            {r: dict[str, Any]() for r in self._roles},
+        )
+        self._play_on()
+
+    def step(self, action: Any) -> None:
+        """Make the pending move, and play up to the next. `rewards` are for the rounds that end."""
+        if (request := self.model.pending) is None:
+            raise InputError("the episode is over. Call reset.")
+        self.model.submit(self._move(request, action))
+        self.rewards = dict.fromkeys(self._roles, 0.0)
+        if self.model.pending is None:
+            self._end_round()
+        self._play_on()
+
+    def observation(self, role: Role) -> Array:
+        """Flags for making an offer, taking one and setting the quantity; the share of the rounds
+        played; the last order, sales and demand, as far as the firm sees them; and any terms."""
+        request, terms = self.model.pending, [0.0] * len(self.free_terms)
+        flags = [0.0, 0.0, 0.0]
+        if request is not None and request.role == role:
+            flags[request.offer is not None and 1 + self._sets_quantity(request)] = 1.0
+            if request.offer is not None:
+                given, ranges = request.offer.terms, self._ranges.items()
+                terms = [(given[name] - low) / (high - low or 1) for name, (low, high) in ranges]
+        played = (self.model.round - (request is not None)) / self._scenario.play.rounds
+        values = [*flags, played, *self._seen[role], *terms]
+        return np.array([min(max(value, 0.0), 1.0) for value in values], np.float32)
+
+    def close(self) -> None:
+        if self._model is not None:
+            self._model.close()
+
+    def _play_on(self) -> None:
+        while self.model.pending is None and self.model.running:
+            self.model.step()
+            if self.model.pending is None:
+                self._end_round()
+
+    def _end_round(self) -> None:
+        (negotiation,), row = self.model.negotiations, self.model.recorder.tables["rounds"][-1]
+        deal = negotiation.deal, negotiation.answer.order
+        informed = self.model.recorder.informed_deal(negotiation)
+        order, sold, demand = (x / self.most_order for x in (deal[1], row["sold"], row["demand"]))
+        self._seen = {"retailer": [order, sold, demand], "manufacturer": [order, 0.0, 0.0]}
+        scores, gap = _judged(negotiation.game, deal)
+        for role in self._roles:
+            score, profit = scores[role], row[f"{role}_profit"]
+            limit = _FARTHEST * negotiation.game.market.typical_profit
+            self.rewards[role] += (
+                profit if self._reward == "profit" else min(max(score, -limit), limit)
+            )
+            found, firm = review(negotiation, role, informed), negotiation.game.firm(role)
+            best = _judged(negotiation.game, found.best)[0][role]
+            plain = firm.preference.cash_additive and abs(best - score) < limit
+            regret = best - score if plain else found.regret
+            self.infos[role] = {
+                "regret": regret,
+                "pareto_gap": gap,
+                "order": deal[1],
+                "profit": profit,
+            }
+
+    @staticmethod
+    def _sets_quantity(request: Request) -> bool:
+        return request.move != "acceptance" and request.sets_quantity
+
+    def _move(self, request: Request, action: Any) -> object:
+        size = self.action_size(request.role)
+        try:
+            values = np.asarray(action, float).reshape(size).tolist()
+        except (TypeError, ValueError):
+            values = [np.nan]
+        if any(value != value for value in values):
+            raise InputError(f"an action should be {size} numbers from -1 to 1, not {action!r}.")
+        first, *places = (min(max(value, -1.0), 1.0) for value in values)
+        if request.offer is None:
+            return (
+                self._offer(places) if first > 0 else NoOffer(f"the {request.role} makes no offer")
+            )
+        if request.move == "acceptance":
+            return first > 0
+        game, order = request.negotiation.game, first * self.most_order
+        order = float(round(order)) if game.market.whole_units else order
+        order = order if game.fixed_order is None else game.fixed_order
+        return Answer(order) if first > 0 else Answer(refusal=f"the {request.role} declines")
+
+    def _offer(self, places: list[float]) -> Offer:
+        space, terms = self._space, dict[str, float]()
+        shares = {
+            name: (place + 1) / 2 for name, place in zip(self.free_terms, places, strict=True)
+        }
+        for name in (*space.names, FEE):
+            low, high = self._finite(name, *(end.item() for end in space.span(name, terms)))
+            terms[name] = low + shares.get(name, 0.0) * (high - low)
+            if step := space.steps.get(name):
+                count = np.clip(round(terms[name] / step), *multiples_within(low, high, step))
+                terms[name] = float(multiple(count, step))
+        return Offer(space.contract, terms)
+
+    def _finite(self, name: str, low: float, high: float) -> tuple[float, float]:
+        reach = self._turnover if name == FEE else self._space.prices.widest_margin
+        low = low if low > -np.inf else min(high, 0.0) - reach
+        return low, high if high < np.inf else max(low, 0.0) + reach
+
+
+@cached
+def _judged(game: Game, deal: Deal) -> tuple[dict[Role, float], float]:
+    """Both firms' scores, and the Pareto gap."""
+    profits = deal_profits(game.market, *deal)
+    scores = {
+        r: float(game.firm(r).preference.score(p)) for r, p in zip(ROLES, profits, strict=True)
+    }
+    return scores, pareto_gap(game, profits, sum(scores.values()))

@@ -1,0 +1,37 @@
+"""A firm's moves in a round, against the best that it could have made."""
+
+from typing import NamedTuple
+
+from nvgame.core import ROLES, Role
+from nvgame.game.cash_value import preferred_by
+from nvgame.game.game import Game
+from nvgame.game.moves import Deal, deal_profits
+from nvgame.protocols.negotiation import Negotiation
+from nvgame.solvers.best_response import response_of
+
+
+class Review(NamedTuple):
+    """One round's deal and the best alternative, each as the terms, if any, and the order."""
+
+    game: Game
+    role: Role
+    played: Deal
+    best: Deal
+
+    @property
+    def regret(self) -> float:
+        """The cash that the firm would pay to have had the best deal, by its own preference."""
+        if self.played == self.best:
+            return 0.0
+        place = ROLES.index(self.role)
+        own, best = (deal_profits(self.game.market, *d)[place] for d in (self.played, self.best))
+        return preferred_by(self.game.firm(self.role), own, best)
+
+
+def review(negotiation: Negotiation, role: Role, informed: Deal) -> Review:
+    """A follower is held to its best response, and a firm that made offers to the informed deal."""
+    game, offer, best = negotiation.game, negotiation.offer, informed
+    if role == game.follower and not negotiation.proposals:
+        reply = offer and response_of(game, offer, role)
+        best = (offer, reply.order) if reply and reply.refusal is None else (None, 0.0)
+    return Review(game, role, (negotiation.deal, negotiation.answer.order), best)
