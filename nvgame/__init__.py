@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from nvgame.data.history import History
     from nvgame.equilibrium.order_curve import order_curve
     from nvgame.equilibrium.solution import Solution, solve
-    from nvgame.experiment import Results, load_results, run
+    from nvgame.experiment import Results, load_results, run, save_rounds
     from nvgame.game.moves import Answer, NoOffer, Offer
     from nvgame.game.outcome import Outcome
     from nvgame.market import (
@@ -67,14 +67,17 @@ if TYPE_CHECKING:
     from nvgame.report import export, write_report
     from nvgame.scenario import Scenario, load_scenario
     from nvgame.simulation import Manufacturer, Retailer, SupplyChain
+    from nvgame.simulation.seats.environments import gymnasium_env, pettingzoo_env
     from nvgame.strategies.belief import Belief
     from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
     from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy
+    from nvgame.strategies.text import TextManufacturer, TextRetailer
     from nvgame.studies import (
         bargaining,
         choice,
         compare,
         coordination,
+        estimate,
         risk_transfer,
         sharing_rule,
     )
@@ -141,6 +144,8 @@ __all__ = [
     "Talks",
     "Target",
     "Term",
+    "TextManufacturer",
+    "TextRetailer",
     "Uniform",
     "Units",
     "Weibull",
@@ -149,12 +154,16 @@ __all__ = [
     "choice",
     "compare",
     "coordination",
+    "estimate",
     "export",
+    "gymnasium_env",
     "load_results",
     "load_scenario",
     "order_curve",
+    "pettingzoo_env",
     "risk_transfer",
     "run",
+    "save_rounds",
     "sharing_rule",
     "solve",
     "write_report",
@@ -180,6 +189,7 @@ _LAYERS = (
     "experiment",
     "report",
     "simulation",
+    "simulation.seats.environments",
 )
 _SHOWN_IN_NOTEBOOKS = {
     "equilibrium.solution": "Solution",

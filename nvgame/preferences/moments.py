@@ -1,5 +1,7 @@
 """Scores that weigh the central moments m2, m3 and m4 of profit."""
 
+from collections.abc import Collection
+
 from nvgame.core import InputError, Number, Profit
 from nvgame.numerics import Array
 from nvgame.preferences.preference import Preference
@@ -58,6 +60,11 @@ class MVSK(Preference):
             raise InputError(f"sets all three weights. Give {choice}.", "risk_aversion")
         if not weighted and self.risk_aversion is None:
             raise InputError(f"has no weights. Give {choice}.")
+
+    @classmethod
+    def keys_to_fit(cls, given: Collection[str]) -> list[str]:
+        weights = ["variance_aversion", "skewness_seeking", "kurtosis_aversion"]
+        return [] if "risk_aversion" in given else weights
 
     @property
     def weights(self) -> tuple[float, ...]:

@@ -1,6 +1,7 @@
 """The interface of a preference."""
 
 from abc import abstractmethod
+from collections.abc import Collection
 from functools import reduce
 from typing import ClassVar, Self
 
@@ -116,6 +117,11 @@ class Preference(Plugin):
             richer[known] - cash, scores[known], atol=CLEAR * cash
         ):
             raise InputError(f"cash does not add one for one to {name}.score. Drop cash_additive.")
+
+    @classmethod
+    def keys_to_fit(cls, given: Collection[str]) -> list[str]:
+        """The keys that `estimate` fits, beside those given: by default, every real number."""
+        return [name for name, field in cls.model_fields.items() if field.annotation is float]
 
     def anchored(self, best_profit: float, unit_margin: float) -> Self:
         """This preference with any amounts that are relative to the market made absolute."""

@@ -1,7 +1,7 @@
 """Firms that want to reach a target. Chen, Long and Perakis, sections 2 to 4."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Literal, Self
 
 import numpy as np
@@ -107,6 +107,10 @@ class Target(Preference):
     def check(self) -> None:
         if [self.target, self.target_share, self.target_units].count(None) != 2:
             raise InputError("needs exactly one of target, target_share and target_units.")
+
+    @classmethod
+    def keys_to_fit(cls, given: Collection[str]) -> list[str]:
+        return [] if any(key.startswith("target") for key in given) else ["target_share"]
 
     @property
     def level_range(self) -> tuple[float, float] | None:

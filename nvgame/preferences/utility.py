@@ -1,6 +1,7 @@
 """Expected utilities of profit, each scored in money."""
 
 from abc import abstractmethod
+from collections.abc import Collection
 
 import numpy as np
 
@@ -47,6 +48,10 @@ class LossAverse(_ExpectedUtility):
     yields_to_plug_ins = True
     loss_aversion: Positive
     reference: Number = 0.0
+
+    @classmethod
+    def keys_to_fit(cls, given: Collection[str]) -> list[str]:
+        return ["loss_aversion"]
 
     def score(self, profit: Profit) -> Array:
         return profit.mean - (self.loss_aversion - 1) * profit.lower_partial_moment(self.reference)

@@ -8,6 +8,7 @@ from nvgame.studies.bargaining import bargaining
 from nvgame.studies.choice import choice
 from nvgame.studies.compare import compare
 from nvgame.studies.coordination import coordination
+from nvgame.studies.estimate import estimate
 from nvgame.studies.finding import Finding
 from nvgame.studies.risk_transfer import risk_transfer
 from nvgame.studies.sharing_rule import sharing_rule
@@ -28,6 +29,7 @@ __all__ = [
     "choice",
     "compare",
     "coordination",
+    "estimate",
     "risk_transfer",
     "sharing_rule",
 ]

@@ -7,12 +7,9 @@ from nvgame.core import Profit
 from nvgame.game.cash_value import money_gain, preferred_by
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
-from nvgame.game.moves import Answer, Offer, deal_profits
+from nvgame.game.moves import Answer, Deal, Offer, deal_profits
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.concession import Concession, least_concession, order_past_jump
-
-Deal = tuple[Offer | None, float]
-"""The terms agreed, if any, and the order."""
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from nvgame.core import Profit
 from nvgame.core.mixture import MixedProfit
 from nvgame.game.cash_value import preferred_by
 from nvgame.game.game import Game
-from nvgame.game.moves import NoOffer, Offer, deal_profits
+from nvgame.game.moves import Deal, NoOffer, Offer, deal_profits
 from nvgame.numerics import Array
 from nvgame.preferences import Preference
 from nvgame.solvers.best_offer import best_offer
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.reservations import believed_game
 from nvgame.solvers.uncertain_offer import best_uncertain_offer
-from nvgame.studies.revision import Deal, deal_of, harms, revise
+from nvgame.studies.revision import deal_of, harms, revise
 
 _ERRORS = (0.0, 0.01, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0)
 

@@ -5,6 +5,7 @@ from nvgame.report.content import background, comparison, finding
 from nvgame.report.content.frontier import frontier_section
 from nvgame.report.content.hedge import hedge_sections
 from nvgame.report.content.network import network_sections
+from nvgame.report.content.players import league_sections, transcript_sections
 from nvgame.report.content.replay import is_replay, replay_section
 from nvgame.report.content.rounds import rounds_section
 from nvgame.report.content.studies import study_section
@@ -15,23 +16,28 @@ from nvgame.report.section import Report
 def report_of(results: Results, folder: str = "FOLDER") -> Report:
     """The whole report. `folder` is what its commands call the results."""
     title, ending = results.scenario["name"], background.closing_sections(results, folder)
-    if results.unfinished == results.points:
+    if results.outcomes.empty:
         return Report(
             title, ["No point has finished yet."], [*sweep_sections(results), *ending], []
         )
     contracts = list(results.outcomes["contract"].unique())
     if results.swept:
-        return Report(title, sweep_lead(results), [*sweep_sections(results), *ending], contracts)
+        sections = [
+            *league_sections(results),
+            *sweep_sections(results),
+            *transcript_sections(results),
+        ]
+        return Report(title, sweep_lead(results), [*sections, *ending], contracts)
     sections = network_sections(results) or [
         comparison.comparison_section(results),
         *comparison.order_sections(results),
         frontier_section(results),
         comparison.distribution_section(results),
     ]
-    sections += [
-        *hedge_sections(results),
-        (replay_section if is_replay(results) else rounds_section)(results),
-    ]
+    sections += hedge_sections(results)
+    if not results.summary.empty:
+        sections.append((replay_section if is_replay(results) else rounds_section)(results))
+    sections += transcript_sections(results)
     sections += [study_section(kind, study) for kind, study in results.studies.items()]
     sections += background.history_sections(results)
     return Report(title, finding.lead(results), [*sections, *ending], contracts)

@@ -19,7 +19,16 @@ def lead(results: Results) -> list[str]:
     if deals and "gains" in results.benchmarks:
         found = [_best_for(results, role, deals) for role in ROLES[::-1]]
     found += [*_how_sure(results), *replay_finding(results), headline(results)]
-    return [*found, *_squeezed(results, deals), *_in_play(results)]
+    return [*_unfinished(results), *found, *_squeezed(results, deals), *_in_play(results)]
+
+
+def _unfinished(results: Results) -> list[str]:
+    causes = [f" It failed with: {cause}" for cause in results.failures["cause"]]
+    missing = f" Replications missing: {results.missing_replications:,}." * bool(
+        results.missing_replications
+    )
+    said = f"This run is not finished, so its rounds are only those played so far.{missing}"
+    return [said + "".join(causes)] * bool(results.unfinished)
 
 
 def _how_sure(results: Results) -> list[str]:
@@ -88,11 +97,11 @@ def _squeezed(results: Results, deals: Sequence[Row]) -> list[str]:
 def _in_play(results: Results) -> list[str]:
     """Where the firms are not rational, the rounds tell another story than the equilibria."""
     rational = all(results.scenario[role]["strategy"]["kind"] == "rational" for role in ROLES)
-    if rational or results.summary.empty:
+    if (rational and "played_by_hand" not in results.benchmarks) or results.summary.empty:
         return []
     rates = results.summary["coordination_rate"].items()
     shares = listed([f"{percent(rate)} under {label}" for label, rate in rates])
     return [
-        "That is for rational firms. With these firms' strategies, the share of rounds that are "
+        "That is for rational firms. As these firms played, the share of rounds that are "
         f"coordinated is {shares}."
     ]

@@ -10,6 +10,7 @@ import pandas as pd
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import sentences
+from nvgame.report.content.players import league_lead
 from nvgame.report.section import Figure, Heatmap, Plot, Section, Selection, Table
 from nvgame.report.wording import listed, number, percent, words
 
@@ -40,8 +41,10 @@ def sweep_lead(results: Results) -> list[str]:
     shares = outcomes.groupby("contract", sort=False)["coordinated"].mean()
     rates = listed([f"{percent(share)} under {label}" for label, share in shares.items()])
     lead = [f"The sweep varies {listed(results.swept)}, over {finished:,} points."]
-    lead[0] += f" The share of them that is coordinated is {rates}."
-    deals = outcomes[outcomes["accepted"]]
+    lead[0] += f" The share of them that is coordinated is {rates}." * results.league.empty
+    lead += league_lead(results)
+    # The equilibria set strategies aside, so they say nothing of a sweep over strategies alone.
+    deals = outcomes[outcomes["accepted"] & any(".strategy" not in key for key in results.swept)]
     for role in ROLES[::-1] if len(shares) > 1 and len(deals) else ():
         scores = deals.groupby(["point", "contract"], sort=False)[f"{role}_utility"].mean()
         best = scores.groupby(level="point").transform("max")

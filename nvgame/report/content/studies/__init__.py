@@ -9,6 +9,7 @@ from nvgame.report.content.studies import (
     choice,
     compare,
     coordination,
+    estimate,
     risk_transfer,
     sharing_rule,
 )
@@ -19,6 +20,7 @@ _SECTIONS: dict[str, Callable[[dict[str, Any]], Section]] = {
     "coordination": coordination.section,
     "sharing_rule": sharing_rule.section,
     "risk_transfer": risk_transfer.section,
+    "estimate": estimate.section,
     "choice": choice.section,
     "bargaining": bargaining.section,
 }

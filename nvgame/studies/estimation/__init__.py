@@ -1,0 +1,1 @@
+"""The parts of `estimate`: the choices, their likelihoods, and the search for the maximum."""

@@ -1,0 +1,220 @@
+"""How likely each recorded choice is under a model of the retailer.
+
+A preference orders by logit choice, as the `noisy` strategy does: the density of an order q is
+proportional to exp(-cost(q) / noise), where the cost is in money against the best order. The
+anchoring retailer's order has a normal error. If any offers were refused, the chance of acceptance
+is logistic in the cash that the best order leaves above the reservation.
+"""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from nvgame.core import Claim, Profit
+from nvgame.core.tolerances import CLEAR, MET
+from nvgame.game.firm import default_firm
+from nvgame.game.game import Game
+from nvgame.game.moves import deal_profits
+from nvgame.game.split import Split
+from nvgame.numerics import Array
+from nvgame.preferences import Preference, RiskNeutral
+from nvgame.solvers.best_order import best_orders
+from nvgame.studies.estimation.choices import Choices, Occasion
+
+ACCEPTANCE = "acceptance_noise"
+Bounds = dict[str, tuple[float, float]]
+
+_COSTLIEST = 1e3
+"""In units of the chain's profit. It stands for an order that breaks a bound."""
+
+
+class Evaluation(NamedTuple):
+    logs: Array
+    """Each row's log-likelihood."""
+    noise: float
+    means: Array
+    """Each row's expected order."""
+
+
+class OrderGrid:
+    """For each occasion, even orders and the observed ones, with the width that each stands for."""
+
+    def __init__(self, choices: Choices) -> None:
+        rows, points = choices.rows, 201 if len(choices.occasions) <= 40 else 81
+        self.choices, self.taken = choices, rows["accepted"].to_numpy(bool)
+        self.occasion, self.observed = rows["occasion"].to_numpy(), rows["order"].to_numpy(float)
+        nodes, widths, self.places = [], [], np.zeros(len(rows), int)
+        for number, each in enumerate(choices.occasions):
+            own, whole = self.occasion == number, float(each.game.market.whole_units)
+            even = np.linspace(0, each.most, points)
+            nodes.append(np.union1d(np.round(even) if whole else even, self.observed[own]))
+            steps = np.r_[whole, np.diff(nodes[-1]), whole]
+            widths.append((steps[:-1] + steps[1:]) / 2)
+            self.places[own] = nodes[-1].searchsorted(self.observed[own])
+        self.sizes = np.array(list(map(len, nodes)))
+        self.starts = np.cumsum(self.sizes) - self.sizes
+        self.places += self.starts[self.occasion]
+        self.orders, self.widths = np.concatenate(nodes), np.concatenate(widths)
+        self.counts = np.bincount(self.occasion, self.taken, len(nodes))
+        self.money = float(np.mean([each.game.market.typical_profit for each in choices.occasions]))
+
+    def cash(self, preference: Preference) -> tuple[Array, Array]:
+        """Minus each order's cost, and each occasion's best cash over the reservation."""
+        costs, gains = [], []
+        for game, profit, idle, sizes in self._profits:
+            own = preference.anchored(game.market.best_profit, game.market.price - game.market.cost)
+            scores, starts = np.fmax(own.score(profit), -np.inf), np.cumsum(sizes) - sizes
+            best = np.repeat(np.maximum.reduceat(scores, starts), sizes)
+            cash = scores - best if own.cash_additive else own.surplus(profit, best)
+            cash = np.where((own.breach(profit, best) > MET) | ~(cash < np.inf), -np.inf, cash)
+            costs.append(np.fmax(cash, -_COSTLIEST * self.money))
+            if not self.taken.all():
+                stated = game.retailer.reservation_rule is not None
+                least = game.retailer.reservation if stated else own.default_reservation(idle)
+                gains.append(
+                    np.maximum.reduceat(own.surplus(profit, least) + 0 * costs[-1], starts)
+                )
+        return np.concatenate(costs), np.concatenate(gains or [np.empty(0)])
+
+    def sums(self, values: Array) -> Array:
+        return np.add.reduceat(values, self.starts)
+
+    @cached_property
+    def _profits(self) -> list[tuple[Game, Profit, Profit, Array]]:
+        """One array of profits for each market and contract. It keeps its moments between fits."""
+        found, numbered = [], enumerate(self.choices.occasions)
+        for (game, contract), alike in itertools.groupby(
+            numbered, lambda n: (n[1].game, n[1].offer.contract)
+        ):
+            numbers, own = zip(*alike, strict=True)
+            sizes, start = self.sizes[list(numbers)], self.starts[numbers[0]]
+            terms = {
+                k: np.repeat([each.offer.terms[k] for each in own], sizes)
+                for k in own[0].offer.terms
+            }
+            split, orders = (
+                Split.of(contract, game.market.prices, terms),
+                self.orders[start : start + sizes.sum()],
+            )
+            idle = deal_profits(game.market, None, 0.0)[0]
+            found.append((game, split.retailer_profit(game.market, orders), idle, sizes))
+        return found
+
+
+class Likelihood(ABC):
+    """A model on some choices. Unless the noise is given, it is the likeliest for the values."""
+
+    def __init__(self, grid: OrderGrid, bounds: Bounds) -> None:
+        self.grid, self.bounds = grid, bounds
+        if not grid.taken.all():
+            self.bounds = bounds | {ACCEPTANCE: (1e-4 * grid.money, np.inf)}
+
+    def __call__(self, values: Mapping[str, float], noise: float | None = None) -> Evaluation:
+        own = {name: value for name, value in values.items() if name != ACCEPTANCE}
+        with np.errstate(all="ignore"):
+            found, gains = self._of_orders(own, noise)
+        logs, taken = np.where(self.grid.taken, found.logs, 0), self.grid.taken
+        if ACCEPTANCE in values and len(gains):
+            odds = np.clip(np.nan_to_num(gains[self.grid.occasion] / values[ACCEPTANCE]), -1e6, 1e6)
+            logs += special.log_expit(np.where(taken, odds, -odds))
+        return found._replace(logs=logs)
+
+    @abstractmethod
+    def _of_orders(self, values: dict[str, float], noise: float | None) -> tuple[Evaluation, Array]:
+        """Also each occasion's cash over the reservation."""
+
+
+class Logit(Likelihood):
+    def __init__(
+        self, grid: OrderGrid, family: type[Preference], given: Mapping[str, Any], bounds: Bounds
+    ) -> None:
+        super().__init__(grid, bounds)
+        self._family, self._given, self._noise = family, given, grid.money / 20
+
+    def _of_orders(self, values: dict[str, float], noise: float | None) -> tuple[Evaluation, Array]:
+        grid = self.grid
+        cash, gains = grid.cash(self._family(**self._given, **values))
+        cash -= np.repeat(np.maximum.reduceat(cash, grid.starts), grid.sizes)
+        noise = noise or self._likeliest_noise(cash)
+        weights = grid.widths * np.exp(cash / noise)
+        totals = grid.sums(weights)
+        logs = cash[grid.places] / noise - np.log(totals)[grid.occasion]
+        return Evaluation(
+            logs, noise, (grid.sums(weights * grid.orders) / totals)[grid.occasion]
+        ), gains
+
+    def _likeliest_noise(self, cash: Array) -> float:
+        """Newton's method, until the expected cost is the observed one. It starts from the last."""
+        grid, noise = self.grid, self._noise
+        observed = min(cash[grid.places][grid.taken].sum(), -1e-12 * grid.money)
+        for _ in range(40):
+            weights = grid.widths * np.exp(cash / noise)
+            totals, weights = grid.sums(weights), weights * cash
+            means, squares = grid.sums(weights) / totals, grid.sums(weights * cash) / totals
+            expected = min(float(grid.counts @ means), -1e-200)
+            slope = grid.counts @ (squares - means**2) / noise / -expected
+            step = min(max(math.log(observed / expected) / max(float(slope), 1e-3), -3), 3)
+            before, noise = (
+                noise,
+                min(max(noise * math.exp(step), CLEAR * grid.money), 100 * grid.money),
+            )
+            if abs(noise / before - 1) < 1e-4:
+                break
+        self._noise = noise
+        return noise
+
+
+class Anchoring(Likelihood):
+    """The `anchoring` strategy of a risk-neutral firm. Its noise is a share of the SD of demand."""
+
+    def __init__(self, grid: OrderGrid, given: Mapping[str, float]) -> None:
+        last = grid.choices.rows["last_demand"].to_numpy(float)
+        names = ["mean_pull", *["last_demand_pull"] * bool(np.isfinite(last).any())]
+        super().__init__(grid, {name: (0.0, 1.0) for name in names if name not in given})
+        columns = np.array(list(map(_anchors, grid.choices.occasions)))[grid.occasion]
+        self._best, self._mean, self._sd, self._most, self._half = columns.T
+        self._last, self._given = np.where(np.isnan(last), self._mean, last), given
+        self._gains = grid.cash(RiskNeutral())[1]
+
+    def _of_orders(self, values: dict[str, float], noise: float | None) -> tuple[Evaluation, Array]:
+        pulls = {"last_demand_pull": 0.0, **self._given, **values}
+        mean, last = pulls["mean_pull"], min(pulls["last_demand_pull"], 1 - pulls["mean_pull"])
+        centre = self._best + mean * (self._mean - self._best) + last * (self._last - self._best)
+
+        def logs(share: float) -> Array:
+            sd = np.maximum(share * self._sd, np.maximum(self._half, self._most / 1000))
+            low, high = (-self._half - centre) / sd, (self._most + self._half - centre) / sd
+            inside = np.maximum(special.ndtr(high) - special.ndtr(low), 1e-12)
+            return -(((self.grid.observed - centre) / sd) ** 2) / 2 - np.log(
+                sd * inside * (2 * np.pi) ** 0.5
+            )
+
+        if noise is None:
+            found = optimize.minimize_scalar(
+                lambda x: -logs(math.exp(x)) @ self.grid.taken, bounds=(-7, 3)
+            )
+            noise = math.exp(found.x)
+        return Evaluation(logs(noise), noise, centre), self._gains
+
+
+def _anchors(each: Occasion) -> tuple[float, ...]:
+    """The risk-neutral order, the mean and SD of demand, the largest order, and half a unit."""
+    market = each.game.market
+    demand, neutral = (
+        market.profit(Claim(per_shortage=1.0), 0.0, hedged=False),
+        default_firm(market, RiskNeutral()),
+    )
+    best = best_orders(Game(market, neutral, neutral), each.offer.split(market)).item()
+    return (
+        best,
+        float(demand.mean),
+        float(demand.sd) or market.spread,
+        each.most,
+        market.whole_units / 2,
+    )
