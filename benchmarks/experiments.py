@@ -48,6 +48,20 @@ def logged_rounds(rounds: int, collect: bool = False) -> None:
     assert len(model.recorder.take()["rounds"]) == rounds
 
 
+def environment_steps(steps: int) -> None:
+    """With another order in every step."""
+    env = nvgame.gymnasium_env(PLAIN | {"play": {"rounds": steps}})
+    env.reset(seed=0)
+    for action in np.random.default_rng(0).uniform(0.1, 1, (steps, 1)):
+        env.step(action)
+
+
+def replications(workers: int, out: Path):
+    play = {"rounds": 100, "replications": 8000}
+    code = SWEEP.format(scenario=PLAIN | {"play": play}, out=str(out), workers=workers)
+    return command("-c", code)
+
+
 def sweep(points: int, workers: int, out: Path) -> float:
     """A sweep in a process of its own, and that process's peak memory in MB, as Linux tells it."""
     weights = {"low": 0, "high": 0.01, "steps": points}
@@ -80,6 +94,10 @@ def comparisons():
     )
     yield Comparison("A logged round with a standing offer", "a bare Mesa step", own, bare, 3)
     yield Comparison("The same with the data collector on too", "that step", collected, bare, None)
+    (steps, _), (rounds, _) = fastest(
+        lambda: environment_steps(20_000), lambda: logged_rounds(20_000)
+    )
+    yield Comparison("A step of the Gymnasium environment", "a logged round", steps, rounds, 10)
     (own, _), (numpy, _) = fastest(
         command("-m", "nvgame", "--help"), command("-c", "import numpy"), repeats=9
     )
@@ -95,6 +113,9 @@ def comparisons():
         yield Comparison("A stored run of 200,000 rounds", "20,000", many, few, 12)
         (many, _), (few, _) = fastest(*(history(rows, Path(scratch)) for rows in (200_000, 20_000)))
         yield Comparison("A game on a history of 200,000 rows", "20,000", many, few, 12)
+
+        (one, _), (two, _) = fastest(*(replications(n, next(folders)) for n in (1, 2)), repeats=1)
+        yield Comparison("8,000 replications on 2 workers", "1 worker", two, one, 1 / 1.7)
 
         outs = [next(folders) for _ in range(3)]
         sizes = zip((10_000, 10_000, 1000), (1, 2, 1), outs, strict=True)

@@ -64,10 +64,10 @@ def run(
         typer.Option("--study", metavar="KIND", help="Add a study to the report. May be repeated."),
     ] = None,
     workers: Annotated[
-        int, typer.Option(metavar="N", help="Share a sweep among local processes.")
+        int, typer.Option(metavar="N", help="Share points and replications among local processes.")
     ] = 1,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Share a sweep over a Dask cluster.")
+        str | None, typer.Option(metavar="ADDRESS", help="Share them over a Dask cluster.")
     ] = None,
     plugins: Plugins = None,
 ) -> None:
@@ -82,7 +82,10 @@ def run(
 
     with _refusing_bad_input(scenario, plugins):
         stored = experiment.is_results_folder(scenario)
-        loaded = load_scenario(experiment.load_results(scenario).scenario if stored else scenario)
+        if stored:
+            loaded = experiment.stored_scenario(experiment.load_results(scenario))
+        else:
+            loaded = load_scenario(scenario)
         if studies:
             added = {kind.replace("-", "_"): kind.replace("-", "_") for kind in studies}
             loaded = loaded.with_changes(
@@ -93,15 +96,17 @@ def run(
             if stored
             else experiment.free_folder(Path("nvgame-results"), experiment.notes_of(loaded))
         )
+        done = [0]
         try:
-            with progress_bar() as progress, warnings.catch_warnings():
+            with progress_bar(done) as progress, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", ".* points failed")
+                source = folder if stored and not (out or studies) else loaded
                 results = experiment.run(
-                    loaded, folder, workers=workers, scheduler=scheduler, progress=progress
+                    source, folder, workers=workers, scheduler=scheduler, progress=progress
                 )
         except KeyboardInterrupt:
-            kept = f" Finished points are in '{folder}', and the same command goes on."
-            typer.echo("Stopped." + kept * experiment.is_results_folder(folder), err=True)
+            kept = f"What was finished is in '{folder}', and the same command goes on."
+            typer.echo(f"Stopped. {kept if done[0] else 'Nothing was finished yet.'}", err=True)
             raise typer.Exit(130) from None
         report = write_report(folder)
         show_results(results)
@@ -126,6 +131,83 @@ def solve(
             from nvgame.experiment import equilibria
 
             show_results(equilibria(nvgame.load_scenario(scenario)))
+
+
+@app.command()
+def play(
+    scenario: Annotated[str, _SCENARIO],
+    seat: Annotated[
+        str, typer.Option(metavar="FIRM", help="retailer or manufacturer.")
+    ] = "retailer",
+    contract: Annotated[
+        str | None, typer.Option(metavar="NAME", help="By default, the scenario's first.")
+    ] = None,
+    rounds: Annotated[
+        int | None, typer.Option(metavar="N", help="In place of the scenario's number.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The results folder. By default, one in nvgame-results."),
+    ] = None,
+    plugins: Plugins = None,
+) -> None:
+    """Take one firm's seat yourself, and answer on standard input."""
+    from nvgame.cli import person
+    from nvgame.report import write_report
+
+    with _refusing_bad_input(scenario, plugins):
+        loaded = nvgame.load_scenario(scenario)
+        if rounds is not None:
+            changes = {"rounds": rounds, "replay": loaded.play.replay and True}
+            loaded = loaded.with_changes(play=loaded.play.with_changes(**changes))
+        typer.echo(f"\nReport: {write_report(person.play(loaded, seat, contract, out))}")
+
+
+@app.command()
+def estimate(
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SCENARIO...", help="One scenario, or NAME=SCENARIO for each market."
+        ),
+    ],
+    orders: Annotated[str, typer.Argument(help="A file with a row for each order.")],
+    models: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--model", metavar="KIND", help="A preference, or anchoring. May be repeated."
+        ),
+    ] = None,
+    by_player: Annotated[bool, typer.Option("--by-player", help="Fit each player too.")] = False,
+    holdout: Annotated[
+        float, typer.Option(metavar="SHARE", help="Rank on this last share of the rounds.")
+    ] = 0.0,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write DIR/estimate.html, with figures.")
+    ] = None,
+    as_json: AsJson = False,
+    plugins: Plugins = None,
+) -> None:
+    """Fit preferences to recorded orders, and say which explains them best."""
+    from nvgame.cli.terminal import show_study
+    from nvgame.report.output.page import write_study
+
+    with _refusing_bad_input("", plugins):
+        named = dict(
+            each.split("=", 1) for each in scenarios if "=" in each and not Path(each).exists()
+        )
+        if len(scenarios) > max(len(named), 1):
+            raise nvgame.InputError("give one scenario, or NAME=SCENARIO once for each market.")
+        with redirect_stdout(sys.stderr):
+            found = nvgame.estimate(
+                named or scenarios[0], orders, models, by_player=by_player, holdout=holdout
+            ).to_dict()
+        if as_json:
+            typer.echo(json.dumps(found, indent=2, allow_nan=False))
+        else:
+            show_study("estimate", found)
+        if out is not None:
+            typer.echo(f"\nReport: {write_study('estimate', found, out)}", err=as_json)
 
 
 def _add_study_command(kind: str, summary: str) -> None:

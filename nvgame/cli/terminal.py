@@ -17,25 +17,30 @@ from nvgame.report.content import finding, sentences, sweep
 from nvgame.report.content.comparison import service_tables
 from nvgame.report.content.hedge import hedge_tables
 from nvgame.report.content.network import network_tables
+from nvgame.report.content.players import league_tables
 from nvgame.report.content.rounds import summary_table
 from nvgame.report.content.studies import study_section
-from nvgame.report.section import Table
+from nvgame.report.section import Section, Table
 from nvgame.report.wording import listed, number, percent
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A bar on standard error, for a sweep. Off a terminal, only its last state is printed."""
+def progress_bar(finished: list[int]) -> Iterator[Callable[[int, int], None]]:
+    """A bar on standard error, for a run in parts. Off a terminal, only its end is printed.
+
+    The count of parts that are done is kept in `finished`.
+    """
     columns = (
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
-        "points,",
+        "parts,",
         progress.TimeRemainingColumn(),
         "left",
     )
     bar = progress.Progress(*columns, console=Console(stderr=True), refresh_per_second=2)
 
     def show(done: int, total: int) -> None:
+        finished[0] = done
         if bar.tasks:
             bar.update(bar.tasks[0].id, completed=done)
         elif total > 1:
@@ -55,8 +60,9 @@ def show_results(results: Results) -> None:
     console.print(_plain(results.scenario["name"]), style="bold")
     tables, notes = list[Table](), list[str]()
     if results.swept and results.unfinished < results.points:
-        tables, notes = sweep.sweep_tables(results), sweep.sweep_lead(results)
-    elif not results.swept:
+        tables = league_tables(results) or sweep.sweep_tables(results)
+        notes = sweep.sweep_lead(results)
+    elif not results.swept and not results.outcomes.empty:
         tables = network_tables(results) if "network" in results.scenario else _deal_tables(results)
         tables += hedge_tables(results) + (
             [] if results.summary.empty else [summary_table(results)]
@@ -77,7 +83,11 @@ def show_results(results: Results) -> None:
 
 
 def show_study(kind: str, study: dict[str, Any]) -> None:
-    console, section = _console(), study_section(kind, study)
+    show_section(study_section(kind, study))
+
+
+def show_section(section: Section) -> None:
+    console = _console()
     console.print(section.title, style="bold")
     _print_paragraphs(console, section.findings)
     for table in section.tables:

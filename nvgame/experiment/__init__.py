@@ -2,7 +2,8 @@
 
 from nvgame.experiment.folder import REPORT_FILE, free_folder
 from nvgame.experiment.results import Results, load_results
-from nvgame.experiment.running import equilibria, is_results_folder, notes_of, run
+from nvgame.experiment.running import equilibria, is_results_folder, notes_of, run, stored_scenario
+from nvgame.experiment.saving import save_rounds
 from nvgame.experiment.spreadsheet import as_text, write_tables
 
 __all__ = [
@@ -15,5 +16,7 @@ __all__ = [
     "load_results",
     "notes_of",
     "run",
+    "save_rounds",
+    "stored_scenario",
     "write_tables",
 ]

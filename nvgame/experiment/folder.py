@@ -3,6 +3,7 @@
 import itertools
 import re
 import sqlite3
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -13,6 +14,8 @@ from nvgame.experiment.store import RESULTS_FILE, Store
 
 REPORT_FILE = "report.html"
 _LOCK_FILE = ".lock"
+_DEVICES = re.compile(r"con|prn|aux|nul|(?:com|lpt)[\d¹²³]")
+"""Names that Windows forbids."""
 
 
 @contextmanager
@@ -21,8 +24,9 @@ def claimed(folder: Path, notes: Mapping[str, Any]) -> Iterator[Store]:
     _refuse_obstacle(folder, notes)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder '{folder}': {error.strerror}.") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", "this file system cannot hold its name")
+        raise InputError(f"cannot make the folder '{folder}': {cause}.") from None
     with _locked(folder):
         _refuse_obstacle(folder, notes)  # Another run may have begun and ended since.
         store = Store((folder / RESULTS_FILE).resolve())
@@ -33,7 +37,11 @@ def claimed(folder: Path, notes: Mapping[str, Any]) -> Iterator[Store]:
 
 def free_folder(parent: Path, notes: Mapping[str, Any]) -> Path:
     """A folder named after the scenario, numbered if that one holds other results."""
-    stem = re.sub(r"\W+", "-", notes["scenario"]["name"].lower())[:60].strip("-") or "scenario"
+    name = (
+        notes["scenario"]["name"].lower().encode(encoding := sys.getfilesystemencoding(), "replace")
+    )
+    stem = re.sub(r"\W+", "-", name.decode(encoding))[:60].strip("-") or "scenario"
+    stem += "-results" * bool(_DEVICES.fullmatch(stem))
     names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
     return next(parent / name for name in names if not _obstacle(parent / name, notes))
 
@@ -79,6 +87,8 @@ def _obstacle(folder: Path, notes: Mapping[str, Any]) -> str | None:
         list(notes["scenario"]["sweep"]),
     ):
         return "holds another scenario's results"
-    if stored["code"] != notes["code"]:
-        return "holds results from another version of nvgame, or of your own code"
+    if "by hand" in stored.get("source", "") + notes["source"]:
+        return "holds results already, and rounds that are played by hand cannot be added to any"
+    if (stored["code"], stored.get("source")) != (notes["code"], notes["source"]):
+        return "holds results that may be from another version of nvgame, or of your own code"
     return None

@@ -1,43 +1,57 @@
-"""One point of a run, solved and played."""
+"""The parts of a run, each solved and played by itself."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from nvgame.core import InputError
+from nvgame.contracts import Contract
+from nvgame.core import ROLES, InputError, cached
+from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.equilibrium.solution import solution_of, solve
 from nvgame.experiment.evidence import add_ranking, add_replay_without_pattern
-from nvgame.experiment.rows import Record, add_curves, add_gains, add_solution
+from nvgame.experiment.rows import FEW_POINTS, Record, add_curves, add_gains, add_solution
 from nvgame.experiment.summary import Tally
+from nvgame.game.cash_value import preferred_by
+from nvgame.game.moves import deal_profits
+from nvgame.protocols.negotiation import OUTBID
 from nvgame.scenario import Scenario
 from nvgame.studies import REPORTED, STUDIES
+
+Part = tuple[int, int]
+"""A point, and 0 or a replication."""
 
 _ROUNDS_AT_ONCE = 10_000
 
 
-def play_points(scenario: Scenario, points: Sequence[int]) -> list[Record]:
-    """A record for each point. In a sweep a failure is recorded, and the rest go on."""
+def parts_of(scenario: Scenario) -> list[Part]:
+    points = range(1, scenario.points.size + 1)
+    return [(point, part) for point in points for part in range(_own_parts(scenario, point) + 1)]
+
+
+def play_parts(scenario: Scenario, parts: Sequence[Part]) -> list[Record]:
+    """A record for each part. In a sweep a failure is recorded, and the rest go on."""
     records = []
     with threadpool_limits(1):  # Sums then come out alike, however many workers share the machine.
-        for point in points:
+        for point, part in parts:
+            records.append(record := Record(point, part))
             try:
-                records.append(_played(scenario.at(point), point, single=not scenario.sweep))
+                _play(record, scenario)
             except Exception as error:
+                named = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+                record.failure = f"{named}{error}".encode(errors="replace").decode()
                 if not scenario.sweep:
-                    raise
-                cause = (
-                    str(error)
-                    if isinstance(error, InputError)
-                    else f"{type(error).__name__}: {error}"
-                )
-                records.append(Record(point, failure=cause))
+                    record.error = error
+                    break
     return records
 
 
-def check_points(scenario: Scenario, points: Sequence[int]) -> list[Record]:
-    """Records of the points that are bad input."""
-    for point in points:
+def check_parts(scenario: Scenario, parts: Sequence[Part]) -> list[Record]:
+    """A record of the first point that is bad input, if any is."""
+    for point, _ in parts:
         try:
             scenario.at(point)
         except InputError as error:
@@ -55,41 +69,91 @@ def solved(scenario: Scenario) -> Record:
     return record
 
 
-def _played(scenario: Scenario, point: int, single: bool) -> Record:
-    record, solution = Record(point), solution_of(scenario)
+def described(record: Record, scenario: Scenario, single: bool) -> None:
+    """Add the solution and, for a `single` scenario, what only its report shows."""
+    solution = solution_of(scenario)
     add_solution(record, scenario.game, solution)
     if single:
         add_gains(record, scenario)
         add_curves(record, scenario, solution)
         add_ranking(record, scenario)
         add_replay_without_pattern(record, scenario)
-    for label in scenario.lineups:
-        _add_rounds(record, scenario, label)
-    studies = REPORTED if single else STUDIES
+    record.details["terms"] = scenario.term_names
+
+
+def tally_of(
+    scenario: Scenario, label: str, contracts: tuple[Contract, ...], rounds: int | None
+) -> Tally:
+    return Tally(label, rounds, _attainable(scenario, contracts))
+
+
+def _own_parts(scenario: Scenario, point: int) -> int:
+    """How many of a point's replications are parts of their own: all or none."""
+    count = _at(scenario, point).play.replications if scenario.points.size <= FEW_POINTS else 0
+    return count * (count > 1)
+
+
+@cached
+def _at(scenario: Scenario, point: int) -> Scenario:
+    return scenario.at(point)
+
+
+def _play(record: Record, whole: Scenario) -> None:
+    if record.part:
+        _add_rounds(record, _at(whole, record.point), [record.part])
+        return
+    shared = _own_parts(whole, record.point)
+    scenario = _at(whole, record.point) if shared else whole.at(record.point)
+    described(record, scenario, single=not whole.sweep)
+    record.details["parts"] = shared
+    if not shared:
+        _add_rounds(record, scenario, range(1, scenario.play.replications + 1))
+    studies = STUDIES if whole.sweep else REPORTED
     findings = {study.kind: studies[study.kind](scenario) for study in scenario.studies}
     record.add(
         "measures",
         ({"study": kind, **row._asdict()} for kind, f in findings.items() for row in f.measures()),
     )
-    record.details |= {
-        "studies": {kind: f.to_dict() for kind, f in findings.items()},
-        "terms": scenario.term_names,
-    }
-    return record
+    record.details["studies"] = {kind: f.to_dict() for kind, f in findings.items()}
 
 
-def _add_rounds(record: Record, scenario: Scenario, label: str) -> None:
+def _add_rounds(record: Record, scenario: Scenario, replications: Sequence[int]) -> None:
+    """Rounds that were finished are added even if a later one raises."""
     from nvgame.simulation import SupplyChain  # Mesa is slow to import, and loading needs none.
 
     play, batch = scenario.play, _ROUNDS_AT_ONCE // len(scenario.edges) + 1
-    tally = Tally(label, play.rounds, play.replications)
-    for replication in range(1, play.replications + 1):
-        with closing(SupplyChain(scenario, label, replication, collect=False)) as model:
-            for done in range(0, play.rounds, batch):
-                for _ in range(min(batch, play.rounds - done)):
-                    model.step()
-                tables = model.recorder.take()
-                tally.add(tables["rounds"])
-                for table, rows in tables.items():
-                    record.add(table, rows)
-    record.add("samples", tally.rows())
+    for treatment, (label, contracts) in enumerate(scenario.lineups.items()):
+        tally = tally_of(
+            scenario, label, contracts, play.rounds if play.replications == 1 else None
+        )
+        try:
+            for replication in replications:
+                with closing(SupplyChain(scenario, label, replication, collect=False)) as model:
+                    for done in range(0, play.rounds, batch):
+                        try:
+                            for _ in range(min(batch, play.rounds - done)):
+                                model.step()
+                        finally:
+                            add_log(record, model.recorder.take(), tally, treatment)
+        finally:
+            record.add("samples", tally.rows(), treatment)
+
+
+def add_log(record: Record, tables: dict[str, Any], tally: Tally, treatment: int = 0) -> None:
+    tally.add(tables["rounds"])
+    for table, rows in tables.items():
+        record.add(table, rows, treatment)
+
+
+@cached
+def _attainable(scenario: Scenario, contracts: tuple[Contract, ...]) -> dict[str, float]:
+    """What the deal of informed, rational firms is worth to each, on an average edge."""
+    played = equilibrium(scenario, contracts, beliefs=False).negotiations
+    deals = Counter((k.game, k.deal, k.answer.order) for k in played if k.answer is not OUTBID)
+    gains = dict.fromkeys(ROLES, 0.0)
+    for (game, deal, order), count in deals.items():
+        before, after = deal_profits(game.market, None, 0.0), deal_profits(game.market, deal, order)
+        for role, old, new in zip(ROLES, before, after, strict=True):
+            gains[role] += preferred_by(game.firm(role), old, new) * count / deals.total()
+    least = 1e-4 * scenario.game.market.typical_profit
+    return {role: gain if gain > least else math.nan for role, gain in gains.items()}

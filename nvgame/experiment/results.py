@@ -1,6 +1,7 @@
 """The results of a run."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from nvgame.core import InputError
+from nvgame.experiment.league import league_of
+from nvgame.experiment.rows import FEW_POINTS
 from nvgame.experiment.store import RESULTS_FILE, Store
 from nvgame.experiment.summary import summarise
 from nvgame.scenario import Sweep, swept_label
@@ -19,6 +22,7 @@ TABLES = {
     "rounds": "One row for each round of each contract, replication and edge.",
     "offers": "Each offer and counteroffer, under alternating offers.",
     "beliefs": "In each round, a learning manufacturer's probability for each candidate.",
+    "transcript": "Each prompt to a person or a text strategy, its reply, and any fault in that.",
     "positions": "The retailer's hedge: a row for each contract and instrument.",
     "totals": "The total profit of each manufacturer who has several retailers.",
     "frontier": "Points of the Pareto frontier.",
@@ -55,7 +59,7 @@ class Results:
 
     outcomes, rounds, offers, beliefs, positions = _Table(), _Table(), _Table(), _Table(), _Table()
     totals, frontier, distributions, order_curves = _Table(), _Table(), _Table(), _Table()
-    measures, warnings, without_pattern = _Table(), _Table(), _Table()
+    measures, warnings, without_pattern, transcript = _Table(), _Table(), _Table(), _Table()
 
     def __init__(self, store: Store) -> None:
         self._store, notes, tried = store, store.notes(), store.points()
@@ -65,17 +69,28 @@ class Results:
         self.code: str = notes["code"]
         """The version of nvgame and, after a space, a digest of any plug-ins."""
         self._sweep = Sweep(self.scenario["sweep"], self.seed)
-        self._done = [point for point, failure in tried.items() if failure is None]
-        self._failed = {point: failure for point, failure in tried.items() if failure is not None}
+        parts = store.parts()
+        self._failed = {point: cause for point, cause in tried.items() if cause is not None}
+        self._failed |= {point: cause for (point, _), cause in parts.items() if cause is not None}
+        stored = Counter(point for (point, _), cause in parts.items() if cause is None)
+        wanted = (
+            {point: store.details(point).get("parts", 0) for point in tried}
+            if len(tried) <= FEW_POINTS
+            else {}
+        )
+        self.missing_replications = sum(count - stored[point] for point, count in wanted.items())
+        """Of the points that have been solved, where each replication is stored by itself."""
+        self._solved = [p for p, cause in tried.items() if cause is None or store.details(p)]
+        self._done = [p for p in tried if p not in self._failed and stored[p] >= wanted.get(p, 0)]
         self.term_names = store.terms()
         """The columns that hold the contracts' terms, which come last."""
-        first = store.details(self._done[0]) if self._done else {}
+        first = store.details(self._solved[0]) if self._solved else {}
         self.benchmarks: dict[str, Any] = first.get("benchmarks", {})
         """The chain's best order and profit, and the firms as they play, at the first point."""
         self.studies: dict[str, Any] = {} if self.swept else first.get("studies", {})
         """The `to_dict()` of each study, by its kind. A sweep has `studies_at` and `measures`."""
         if sum(map(store.size, TABLES)) <= _READ_AT_ONCE:
-            for name in (*TABLES, "summary") if self._done else TABLES:
+            for name in (*TABLES, "summary") if self._solved else TABLES:
                 getattr(self, name)
 
     @property
@@ -93,7 +108,7 @@ class Results:
 
     @property
     def unfinished(self) -> int:
-        """How many points have no results, because they failed or the run was stopped."""
+        """How many points failed, or were not finished. What was played of them is kept."""
         return self.points - len(self._done)
 
     @cached_property
@@ -105,11 +120,21 @@ class Results:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """By contract: rates, realised profits and gains over the first, with 95% intervals."""
-        chunks = list(self._store.chunks("samples", self._done))
-        if not chunks:
+        if self._samples.empty:
             return pd.DataFrame({"contract": []})
-        summary = self._with_swept(summarise(pd.concat(chunks, ignore_index=True)))
+        summary = self._with_swept(summarise(self._samples))
         return summary if self.swept else summary.set_index("contract")
+
+    @cached_property
+    def league(self) -> pd.DataFrame:
+        """Where a sweep varies strategies, their ranking under each contract, with intervals."""
+        samples = self._samples if self._samples.empty else self._with_swept(self._samples.copy())
+        return league_of(samples, self.swept)
+
+    @cached_property
+    def _samples(self) -> pd.DataFrame:
+        chunks = list(self._store.chunks("samples", self._done if self.swept else self._solved))
+        return pd.concat(chunks, ignore_index=True) if chunks else pd.DataFrame()
 
     def __repr__(self) -> str:
         done = self.points - self.unfinished
@@ -121,8 +146,8 @@ class Results:
 
     def _chunks(self, table: str) -> Iterator[pd.DataFrame]:
         """A table, a piece at a time. There is always one piece, if an empty one."""
-        empty = True
-        for chunk in self._store.chunks(table, self._done):
+        empty, partly = True, not self.swept or table in ("rounds", "offers", "transcript")
+        for chunk in self._store.chunks(table, self._solved if partly else self._done):
             terms = [name for name in self.term_names if table in ("outcomes", "rounds", "offers")]
             chunk = chunk.reindex(columns=[*chunk.columns.difference(terms, sort=False), *terms])
             empty = False

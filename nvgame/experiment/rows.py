@@ -21,6 +21,8 @@ from nvgame.game.outcome import Outcome, strict_json
 from nvgame.scenario import Scenario
 from nvgame.solvers.bargaining import fair_bargain
 
+FEW_POINTS = 16
+"""Up to so many points cannot keep workers busy, so their replications are shared out too."""
 _EXACT = {"order": 0.0, "money": 0.0, "pareto_gap": 0.0}
 _CHANCES = np.r_[0.001, 0.005, np.arange(1, 100) / 100, 0.995, 0.999]
 
@@ -31,20 +33,29 @@ class Block(NamedTuple):
     table: str
     columns: tuple[str, ...]
     rows: list[tuple[Any, ...]]
+    treatment: int
+    """Rows are read back by point, this number and the record's part, whenever they were stored."""
 
 
 @dataclass
 class Record:
-    """All that is stored of one point: its rows and details, or why it failed."""
+    """All that is stored of one part of a run: its rows and details, and why it failed if it did.
+
+    Part 0 is a point's solution, with its rounds unless each replication is a part of its own.
+    """
 
     point: int
+    part: int = 0
     blocks: list[Block] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
     failure: str | None = None
+    error: Exception | None = None
+    """The failure itself, if it is to end the run once the record is stored."""
 
-    def add(self, table: str, rows: Iterable[Mapping[str, Any]]) -> None:
+    def add(self, table: str, rows: Iterable[Mapping[str, Any]], treatment: int = 0) -> None:
         for columns, alike in itertools.groupby(rows, tuple):
-            self.blocks.append(Block(table, columns, [tuple(row.values()) for row in alike]))
+            values = [tuple(row.values()) for row in alike]
+            self.blocks.append(Block(table, columns, values, treatment))
 
 
 def add_solution(record: Record, game: Game, solution: Solution) -> None:

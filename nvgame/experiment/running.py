@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from nvgame.core import InputError
+from nvgame.experiment.fingerprint import code_mark, source_mark
 from nvgame.experiment.folder import claimed
-from nvgame.experiment.point import check_points, play_points, solved
+from nvgame.experiment.point import check_parts, parts_of, play_parts, solved
 from nvgame.experiment.results import Results, load_results
-from nvgame.experiment.serialise import code_mark
 from nvgame.experiment.store import RESULTS_FILE, Store
 from nvgame.experiment.workers import workers_for
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
@@ -32,9 +32,19 @@ def run(
 ) -> Results:
     """Solve a scenario and play its rounds, at each point of any sweep.
 
-    With `out`, points are stored in that folder as they finish, and the same call goes on from
-    there. A results folder serves as a scenario. Points are shared among local `workers`, or the
-    Dask cluster at `scheduler`. `progress` is told how many are done, and how many there are.
+    Args:
+        scenario: A scenario, whatever `load_scenario` takes, or a results folder.
+        out: A folder in which parts are stored as they finish. The same call goes on from there.
+        workers: How many local processes share the points and replications.
+        scheduler: The address of a Dask cluster, in place of local workers.
+        progress: A function that is told how many parts are done, and how many there are.
+
+    Returns:
+        The results. If a run without a sweep raises, the error's `results` has what was finished.
+
+    Example:
+        >>> len(nvgame.run("textbook").rounds) > 0
+        True
     """
     if not (isinstance(workers, int) and 1 <= workers <= _MOST_WORKERS):
         raise InputError(
@@ -43,24 +53,30 @@ def run(
     if scheduler is not None and workers > 1:
         raise InputError("a cluster has its own workers. Give workers or a scheduler, not both.")
     if is_results_folder(scenario):
-        scenario, out = load_results(scenario).scenario, out or scenario  # type: ignore[arg-type, assignment]
+        stored, out = load_results(scenario), out or scenario  # type: ignore[arg-type, assignment]
+        if out is scenario and not stored.unfinished and " " not in stored.code:
+            return stored  # There is nothing to go on with, whichever version made it.
+        scenario = stored_scenario(stored)
     scenario = load_scenario(scenario)
-    notes, points = notes_of(scenario), range(1, scenario.points.size + 1)
-    with workers_for(scenario, workers, scheduler) as pool:
+    notes, parts = notes_of(scenario), parts_of(scenario)
+    with workers_for(scenario, min(workers, len(parts)), scheduler) as pool:
         if not scenario.all_checked:
-            for faults in pool.each(check_points, points):
+            for faults in pool.each(check_parts, parts):
                 for fault in faults:
                     raise InputError(str(fault.failure), "sweep")
-        keeping: AbstractContextManager[Store]
-        keeping = nullcontext(_in_memory(notes)) if out is None else claimed(Path(out), notes)
-        with keeping as store:
-            tried = store.points()
-            left = [point for point in points if tried.get(point, "") is not None]
-            done, tell = len(points) - len(left), progress or (lambda done, total: None)
-            tell(done, len(points))
-            for records in pool.each(play_points, left):
+        with kept_in(out, notes) as store:
+            tried = store.parts() | {(point, 0): cause for point, cause in store.points().items()}
+            left = [part for part in parts if tried.get(part, "") is not None]
+            done, tell = len(parts) - len(left), progress or (lambda done, total: None)
+            if left and done:
+                _warn_of_other_versions(store.notes()["versions"], notes["versions"])
+            tell(done, len(parts))
+            for records in pool.each(play_parts, left):
                 store.add(records)
-                tell(done := done + len(records), len(points))
+                for error in (record.error for record in records if record.error):
+                    vars(error)["results"] = Results(store)
+                    raise error
+                tell(done := done + len(records), len(parts))
     results = Results(store)
     if results.unfinished:
         problem = (
@@ -68,6 +84,28 @@ def run(
         )
         warnings.warn(problem, stacklevel=2)
     return results
+
+
+def stored_scenario(results: Results) -> Scenario:
+    """A built-in must not stand in unnoticed for a plug-in of the same kind."""
+    scenario = load_scenario(results.scenario)
+    if " " in results.code and " " not in code_mark(scenario):
+        raise InputError(
+            "these results were made with your own classes. Load them, as by --plugin."
+        )
+    return scenario
+
+
+def kept_in(
+    out: str | os.PathLike[str] | None, notes: dict[str, Any]
+) -> AbstractContextManager[Store]:
+    return nullcontext(_in_memory(notes)) if out is None else claimed(Path(out), notes)
+
+
+def _warn_of_other_versions(then: dict[str, str], now: dict[str, str]) -> None:
+    if changed := [f"{k} {v} (now {now[k]})" for k, v in then.items() if now.get(k, v) != v]:
+        problem = f"The stored part of this run was made with {', '.join(changed)}"
+        warnings.warn(f"{problem}, so its last digits may differ from the rest.", stacklevel=3)
 
 
 def equilibria(scenario: Scenario) -> Results:
@@ -82,9 +120,10 @@ def is_results_folder(source: object) -> bool:
 
 
 def notes_of(scenario: Scenario) -> dict[str, Any]:
-    """What a store holds besides the points."""
+    """What a store holds besides the parts."""
     versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
-    return {"scenario": scenario.to_dict(), "versions": versions, "code": code_mark(scenario)}
+    marks = {"code": code_mark(scenario), "source": source_mark()}
+    return {"scenario": scenario.to_dict(), "versions": versions, **marks}
 
 
 def _in_memory(notes: dict[str, Any]) -> Store:

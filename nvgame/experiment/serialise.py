@@ -1,12 +1,10 @@
 """A scenario packed for other processes, with its data and the user's own classes."""
 
-import hashlib
 import inspect
 import json
 import pickle
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
@@ -18,10 +16,12 @@ from nvgame.scenario import Scenario
 
 
 def serialise(scenario: Scenario) -> bytes:
-    classes = _own_classes(scenario)
+    classes = own_classes(scenario)
     modules = {
         sys.modules.get(kind.__module__) for own in classes for kind in own.__mro__ if _is_own(kind)
     }
+    functions = (v for part in parts_in(scenario) for _, v in part if inspect.isfunction(v))
+    modules |= {sys.modules.get(function.__module__) for function in functions}
     modules -= {None, sys.modules["__main__"]}
     for module in modules:  # A worker may have no way to import them.
         cloudpickle.register_pickle_by_value(module)
@@ -47,40 +47,28 @@ def deserialise(serialised: bytes) -> Scenario:
     return scenario
 
 
-def code_mark(scenario: Scenario) -> str:
-    """Text that changes with the code that a run depends on, as far as its source can be had."""
-    digest, classes = hashlib.sha256(), _own_classes(scenario)
-    for own in classes:
-        for _, member in sorted(vars(own).items()):
-            with suppress(TypeError, OSError):
-                if inspect.isfunction(member) and member.__module__ == own.__module__:
-                    digest.update(inspect.getsource(member).encode())
-    return version("nvgame") + f" {digest.hexdigest()[:16]}" * bool(classes)
-
-
 def _is_own(kind: type) -> bool:
     return issubclass(kind, Checked) and not kind.__module__.startswith("nvgame.")
 
 
-def _own_classes(scenario: Scenario) -> list[Any]:
+def own_classes(scenario: Scenario) -> list[Any]:
     """The user's plug-ins that the scenario holds, or that its sweep names."""
-    named = json.dumps(scenario.sweep)
+    named = json.dumps(scenario.sweep, default=str)
     swept = (
         own
         for family in Plugin.__subclasses__()
         for kind, own in family.kinds.items()
         if json.dumps(kind) in named
     )
-    return sorted(
-        filter(_is_own, {*_classes_in(scenario), *swept}), key=lambda own: own.__qualname__
-    )
+    held = {type(part) for part in parts_in(scenario)}
+    return sorted(filter(_is_own, {*held, *swept}), key=lambda own: own.__qualname__)
 
 
-def _classes_in(value: object) -> Iterator[type]:
+def parts_in(value: object) -> Iterator[Checked]:
     if isinstance(value, Checked):
-        yield type(value)
-        for _, item in value:
-            yield from _classes_in(item)
-    elif isinstance(value, tuple) and value and isinstance(value[0], Checked):
-        for item in value:
-            yield from _classes_in(item)
+        yield value
+        value = dict(value)
+    if isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            if type(item) not in (float, int, str):
+                yield from parts_in(item)

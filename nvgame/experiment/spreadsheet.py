@@ -22,6 +22,7 @@ def write_tables(results: Results, folder: Path) -> Iterator[Path]:
     small = {
         "summary": results.summary.reset_index(drop=bool(results.swept)),
         "failures": results.failures,
+        "league": results.league,
     }
     tables: dict[str, Iterable[pd.DataFrame]] = {name: results._chunks(name) for name in TABLES}
     for name, chunks in (tables | {name: [table] for name, table in small.items()}).items():

@@ -1,9 +1,11 @@
-"""The results file: one SQLite database, to which each point is added whole or not at all."""
+"""The results file: one SQLite database, to which each part is added whole or not at all."""
 
 import json
+import math
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +14,15 @@ import pandas as pd
 from nvgame.core import InputError
 from nvgame.experiment.rows import Block, Record
 
-FORMAT = 2
+FORMAT = 3
+_READABLE = (2, 3)
+"""Format 2 has no `parts`, and no `_place` in its rows, which are in order as they are."""
 RESULTS_FILE = "results.sqlite"
 
 _SCHEMA = """
 CREATE TABLE notes (name TEXT PRIMARY KEY, json TEXT NOT NULL);
 CREATE TABLE points (point INTEGER PRIMARY KEY, failure TEXT, json TEXT NOT NULL);
+CREATE TABLE parts (point INTEGER, part INTEGER, failure TEXT, PRIMARY KEY (point, part));
 CREATE TABLE columns (
     in_table TEXT, name TEXT, type TEXT, point INTEGER, place INTEGER, PRIMARY KEY (in_table, name)
 );
@@ -33,6 +38,8 @@ _TYPES = {type(None): "", bool: "1 bool", int: "2 int", str: "4 text"}
 _FLOAT = "3 float"
 _TEXTS = ("reason", "contract", "offered")
 _AT_ONCE = 20_000
+_PARTS = 1 << 23
+"""More than any point has. A row's `_place` is its treatment times this, plus its part."""
 
 
 class Store:
@@ -54,22 +61,21 @@ class Store:
             draft.replace(self._path)
 
     def add(self, records: Iterable[Record]) -> None:
+        """Each record takes the place of whatever an earlier try at its part had left."""
         with self._writing() as database:
+            noted: dict[object, tuple[int, int]] = {}
             for record in records:
-                details = json.dumps(record.details, allow_nan=False)
-                database.execute(
-                    "REPLACE INTO points VALUES (?, ?, ?)", (record.point, record.failure, details)
-                )
+                _replace_part(database, record)
                 for place, block in enumerate(record.blocks):
-                    _insert(database, record.point, place, block)
+                    _insert(database, record, place, block, noted)
 
     def notes(self) -> dict[str, Any]:
         with self._reading() as database:
             notes = {
                 name: json.loads(text) for name, text in database.execute("SELECT * FROM notes")
             }
-            if notes["format"] != FORMAT:
-                problem = f"is in format {notes['format']}, and this nvgame reads format {FORMAT}"
+            if notes["format"] not in _READABLE:
+                problem = f"is in format {notes['format']}, and this nvgame reads up to {FORMAT}"
                 raise InputError(
                     f"{problem}. Open it with the nvgame that wrote it.", file=str(self._path)
                 )
@@ -79,6 +85,14 @@ class Store:
         """Each point that has been tried, with the cause if it failed."""
         with self._reading() as database:
             return dict(database.execute("SELECT point, failure FROM points ORDER BY point"))
+
+    def parts(self) -> dict[tuple[int, int], str | None]:
+        """The same for each replication that is a part of its own, by its point and number."""
+        with self._reading() as database:
+            rows = (
+                database.execute("SELECT * FROM parts") if _has(database, "parts", "part") else ()
+            )
+            return {(point, part): failure for point, part, failure in rows}
 
     def details(self, point: int) -> dict[str, Any]:
         with self._reading() as database:
@@ -110,8 +124,11 @@ class Store:
         with self._reading() as database:
             if types := _columns(database, table):
                 names = ", ".join(map(_quoted, types))
+                order = (
+                    "point, _place, rowid" if _has(database, table, "_place") else "point, rowid"
+                )
                 rows = database.execute(
-                    f"SELECT point, {names} FROM {_quoted(table)} ORDER BY point, rowid"
+                    f"SELECT point, {names} FROM {_quoted(table)} ORDER BY {order}"
                 )
                 while batch := rows.fetchmany(_AT_ONCE):
                     chunk = _typed(pd.DataFrame(batch, columns=["point", *types]), types)
@@ -122,10 +139,9 @@ class Store:
         if self._memory is not None:
             yield self._memory
         elif self._path is not None:
-            # A reader may have to roll back what a killed run left half written.
-            with closing(
-                sqlite3.connect(f"{self._path.resolve().as_uri()}?mode=rw", 600, uri=True)
-            ) as database:
+            if not self._path.exists():  # Connecting would make an empty file.
+                raise sqlite3.OperationalError("the file is gone")
+            with closing(sqlite3.connect(self._path, timeout=600)) as database:
                 yield database
 
     @contextmanager
@@ -136,7 +152,8 @@ class Store:
                 yield database
         except sqlite3.OperationalError as error:
             problem = f"cannot store results in '{self._path}': {error}. What was stored is safe"
-            raise InputError(f"{problem}. Free some space, and run the same again.") from None
+            hint = "Free some space" if "full" in str(error) else "Check that it can be written"
+            raise InputError(f"{problem}. {hint}, and run the same again.") from None
 
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:
@@ -148,24 +165,59 @@ class Store:
             raise InputError(problem, file=str(self._path)) from None
 
 
-def _insert(database: sqlite3.Connection, point: int, place: int, block: Block) -> None:
-    table, known = _quoted(block.table), _columns(database, block.table)
-    if not known:
-        database.execute(f"CREATE TABLE {table} (point INTEGER NOT NULL)")
-        database.execute(f"CREATE INDEX {_quoted(block.table + '_by_point')} ON {table} (point)")
-    notes = []
-    for column, name in enumerate(block.columns):
-        if name not in known:  # Without a declared type, SQLite keeps "001" as text.
+def _replace_part(database: sqlite3.Connection, record: Record) -> None:
+    point, part = record.point, record.part
+    where = f"parts WHERE part = {part:d} AND" if part else "points WHERE"
+    if database.execute(f"SELECT 1 FROM {where} point = ?", [point]).fetchone():
+        for (table,) in database.execute("SELECT DISTINCT in_table FROM columns").fetchall():
+            query = f"DELETE FROM {_quoted(table)} WHERE point = ? AND _place % ? = ?"
+            database.execute(query, (point, _PARTS, part))
+    if part:
+        database.execute("REPLACE INTO parts VALUES (?, ?, ?)", (point, part, record.failure))
+    else:
+        details = json.dumps(record.details, allow_nan=False)
+        database.execute("REPLACE INTO points VALUES (?, ?, ?)", (point, record.failure, details))
+
+
+def _insert(
+    database: sqlite3.Connection,
+    record: Record,
+    number: int,
+    block: Block,
+    noted: dict[object, tuple[int, int]],
+) -> None:
+    """`noted` has the earliest place at which each shape of block was seen in this transaction."""
+    table, place = _quoted(block.table), block.treatment * _PARTS + record.part
+    values = (
+        next((v for v in map(itemgetter(n), block.rows) if v is not None), None)
+        for n in range(len(block.columns))
+    )
+    types = tuple(_TYPES.get(type(value), _FLOAT) for value in values)
+    shape, first = (
+        (block.table, block.columns, types),
+        (record.point, (place << 24) + (min(number, 16_000) << 10)),
+    )
+    if first < noted.get(shape, (math.inf,)):
+        noted[shape], known = first, _columns(database, block.table)
+        if not known:
+            database.execute(f"CREATE TABLE {table} (point INTEGER NOT NULL, _place INTEGER)")
+            index = _quoted(block.table + "_by_point")
+            database.execute(f"CREATE INDEX {index} ON {table} (point, _place)")
+        for name in (name for name in block.columns if name not in known):
+            # Without a declared type, SQLite keeps "001" as text.
             database.execute(f"ALTER TABLE {table} ADD COLUMN {_quoted(name)}")
-        value = next((row[column] for row in block.rows if row[column] is not None), None)
-        notes.append(
-            (block.table, name, _TYPES.get(type(value), _FLOAT), point, 1000 * place + column)
-        )
-    database.executemany(_NOTE_COLUMN, notes)
+        notes = enumerate(zip(block.columns, types, strict=True), first[1])
+        database.executemany(_NOTE_COLUMN, ((block.table, *n, first[0], at) for at, n in notes))
     names, marks = ", ".join(map(_quoted, block.columns)), ", ?" * len(block.columns)
     database.executemany(
-        f"INSERT INTO {table} (point, {names}) VALUES ({point:d}{marks})", block.rows
+        f"INSERT INTO {table} (point, _place, {names}) VALUES ({record.point:d}, {place:d}{marks})",
+        block.rows,
     )
+
+
+def _has(database: sqlite3.Connection, table: str, column: str) -> bool:
+    query = "SELECT 1 FROM pragma_table_info(?) WHERE name = ?"
+    return database.execute(query, (table, column)).fetchone() is not None
 
 
 def _columns(database: sqlite3.Connection, table: str) -> dict[str, str]:

@@ -1,16 +1,20 @@
 """Means over the rounds, with confidence intervals.
 
 Each replication is one sample. A lone replication is cut into up to ten stretches of rounds, which
-are as good as independent unless the firms learn.
+are as good as independent unless the firms learn. Samples can miss a rare loss altogether, so a
+profit's interval is never narrower than the known variance of the deals makes it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
+
+from nvgame.core import ROLES
 
 _STRETCHES = 10
 _MEASURES = {
@@ -20,53 +24,90 @@ _MEASURES = {
     "manufacturer_profit": "manufacturer_profit",
     "pareto_gap": "pareto_gap",
     "regret": "regret",
+    "retailer_regret": "retailer_regret",
+    "efficiency": "efficiency",
 }
+_SPREADS = {f"{role}_variance": f"{role}_sd" for role in ROLES}
+_FAULTS = [f"{role}_{what}" for role in ROLES for what in ("illegal_moves", "forfeits")]
+_SHARES = {"retailer_attained": "retailer_regret", "manufacturer_attained": "regret"}
 
 
 class Tally:
-    """Each sample's means, for one contract. Edges that a rival outbid do not count."""
+    """Each sample's means, for one contract. Edges that a rival outbid do not count.
 
-    def __init__(self, contract: str, rounds: int, replications: int) -> None:
-        self._contract, self._rounds, self._lone = contract, rounds, replications == 1
-        self._sums = np.zeros(
-            (min(_STRETCHES, rounds) if self._lone else replications, len(_MEASURES) + 1)
-        )
+    `rounds` are those of a lone replication, and `attainable` is each firm's informed gain.
+    """
+
+    def __init__(self, contract: str, rounds: int | None, attainable: Mapping[str, float]) -> None:
+        self._contract, self._rounds, self._attainable = contract, rounds, attainable
+        self._names = [*_MEASURES, *_SPREADS]
+        self._sums: dict[int, Any] = defaultdict(float)
 
     def add(self, rounds: Sequence[Mapping[str, Any]]) -> None:
-        read = itemgetter("round" if self._lone else "replication", *_MEASURES.values())
+        if not rounds:
+            return
+        faults = [name for name in _FAULTS if name in rounds[0]]
+        self._names = [*_MEASURES, *_SPREADS, *faults]
+        first = "round" if self._rounds else "replication"
+        read = itemgetter(first, *_MEASURES.values(), *_SPREADS.values(), *faults)
         table = np.array([read(row) for row in rounds if not row.get("outbid")], float)
         samples = table[:, 0].astype(int) - 1
+        if self._rounds:
+            samples = samples * min(_STRETCHES, self._rounds) // self._rounds
         table[:, 0] = 1
-        np.add.at(
-            self._sums, samples * len(self._sums) // self._rounds if self._lone else samples, table
-        )
+        table[:, 1 + len(_MEASURES) :][:, : len(_SPREADS)] **= 2
+        for sample in range(samples[0], samples[-1] + 1):
+            self._sums[sample + 1] += table[samples == sample].sum(axis=0)
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        for sample, (count, *sums) in enumerate(self._sums.tolist(), 1):
-            means = {name: total / count for name, total in zip(_MEASURES, sums, strict=True)}
+        for sample, sums in self._sums.items():
+            count, *totals = sums.tolist()
+            means = {name: total / count for name, total in zip(self._names, totals, strict=True)}
+            for role, (name, regret) in zip(ROLES, _SHARES.items(), strict=True):
+                means[name] = 1 - means[regret] / self._attainable[role]
             yield {"contract": self._contract, "sample": sample, "rounds": int(count), **means}
 
 
 def summarise(samples: pd.DataFrame) -> pd.DataFrame:
-    """For each point and contract, each measure's mean and the ends of its 95% t interval.
+    """For each point and contract, each measure's mean and the ends of its 95% interval.
 
     A gain is a firm's profit less that under the first contract, in the same seasons.
     """
-    first = samples.groupby(["point", "sample"], sort=False)
+    first, variances = samples.groupby(["point", "sample"], sort=False), dict[str, Any]()
     gains = {
         f"{role}_gain": samples[f"{role}_profit"] - first[f"{role}_profit"].transform("first")
-        for role in ("retailer", "manufacturer")
+        for role in ROLES
     }
-    samples, names = samples.assign(**gains), [*_MEASURES, *gains]
-    keys = [samples["point"], samples["contract"]]
+    for role in (role for role in ROLES if f"{role}_variance" in samples):
+        own, usual = samples[f"{role}_variance"], first[f"{role}_variance"].transform("first")
+        # A difference varies at least as much as the two SDs differ.
+        variances |= {f"{role}_profit": own, f"{role}_gain": (own**0.5 - usual**0.5) ** 2}
+    names = [name for name in _MEASURES if name in samples]
+    found = intervals(samples.assign(**gains), ["point", "contract"], [*names, *gains], variances)
+    return found.reset_index()
+
+
+def intervals(
+    samples: pd.DataFrame,
+    by: Sequence[str],
+    names: Sequence[str],
+    variances: "Mapping[str, pd.Series[float]] | None" = None,
+) -> pd.DataFrame:
+    """Means weighted by the `rounds`, with t intervals. `variances` are known ones, per round."""
+    keys, rounds = [samples[key] for key in by], samples["rounds"]
     groups = samples.groupby(keys, sort=False)
     finite = samples[names].where(np.isfinite(samples[names]), 0).groupby(keys, sort=False)
     summary, spread = groups[["rounds"]].sum(), stdtrit(groups.size() - 1, 0.975)
+
+    def mean(values: "pd.Series[float]") -> "pd.Series[float]":
+        return (values * rounds).groupby(keys, sort=False).sum(min_count=1) / summary["rounds"]
+
+    columns: dict[str, Any] = {}
     for name in names:  # An infinite regret has a mean, and no interval.
-        mean = (samples[name] * samples["rounds"]).groupby(keys, sort=False).sum() / summary[
-            "rounds"
-        ]
+        centre, half = mean(samples[name]), spread * finite[name].sem()
+        if variances and name in variances:
+            half = np.fmax(half, ndtri(0.975) * (mean(variances[name]) / summary["rounds"]) ** 0.5)
         ends = (0, 1) if name.endswith("_rate") else (-np.inf, np.inf)
-        low, high = ((mean + side * spread * finite[name].sem()).clip(*ends) for side in (-1, 1))
-        summary = summary.assign(**{name: mean, f"{name}_low": low, f"{name}_high": high})
-    return summary.reset_index()
+        low, high = ((centre + side * half).clip(*ends) for side in (-1, 1))
+        columns |= {name: centre, f"{name}_low": low, f"{name}_high": high}
+    return summary.join(pd.DataFrame(columns))

@@ -1,7 +1,12 @@
-"""Working through points in batches: here, in local processes, or on a Dask cluster."""
+"""Working through parts in batches: here, in local processes, or on a Dask cluster."""
 
+import logging
+import os
+import pickle
 import signal
+import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import (
@@ -13,18 +18,23 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeAlias
 
+import cloudpickle
+
 from nvgame.core import InputError
+from nvgame.experiment.point import Part
 from nvgame.experiment.rows import Record
 from nvgame.experiment.serialise import deserialise, serialise
 from nvgame.scenario import Scenario
 
-Job: TypeAlias = Callable[[Scenario, Sequence[int]], list[Record]]
+Job: TypeAlias = Callable[[Scenario, Sequence[Part]], list[Record]]
 
 _BATCH_SECONDS = 0.4
 """Long enough to hide the cost of sending a batch, and so short that a kill loses little."""
 _MOST_DEATHS_IN_A_ROW = 20
+_LOST = "the cluster was lost. What was stored is safe, and the same command goes on."
 
 
 class Workers:
@@ -33,10 +43,10 @@ class Workers:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
 
-    def each(self, job: Job, points: Sequence[int]) -> Iterator[list[Record]]:
+    def each(self, job: Job, parts: Sequence[Part]) -> Iterator[list[Record]]:
         """The records of each batch, as it is finished."""
         done, size = 0, 1
-        while batch := points[done : done + size]:
+        while batch := parts[done : done + size]:
             seconds, records = _timed(job, self._scenario, batch)
             done, size = done + len(batch), _next_size(len(batch), seconds)
             yield records
@@ -49,25 +59,27 @@ class _Pool(Workers):
         self.serialised, self._start, self._width = serialise(scenario), start, width
         self.executor = start()
 
-    def each(self, job: Job, points: Sequence[int]) -> Iterator[list[Record]]:
-        """When a worker dies, the points in hand are tried one by one, to find any culprit."""
-        suspects, running = deque[int](), dict[Future[Any], tuple[Sequence[int], bool]]()
+    def each(self, job: Job, parts: Sequence[Part]) -> Iterator[list[Record]]:
+        """When a worker dies, the parts in hand are tried one by one, to find any culprit."""
+        suspects, running = deque[Part](), dict[Future[Any], tuple[Sequence[Part], bool]]()
         done, size, deaths = 0, 1, 0
-        while done < len(points) or suspects or running:
+        while done < len(parts) or suspects or running:
             if suspects and not running:
                 suspect = [suspects.popleft()]
                 running[self._submit(job, suspect)] = suspect, True
             alone = suspects or any(lone for _, lone in running.values())
-            while not alone and done < len(points) and len(running) < 2 * (width := self._width()):
-                portion = points[done : done + min(size, (len(points) - done) // (2 * width) + 1)]
+            while not alone and done < len(parts) and len(running) < 2 * (width := self._width()):
+                portion = parts[done : done + min(size, (len(parts) - done) // (2 * width) + 1)]
                 running[self._submit(job, portion)] = portion, False
                 done += len(portion)
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            while not (finished := wait(running, 5, FIRST_COMPLETED).done):
+                self._width()  # It notices a cluster that is empty or gone.
+            for future in finished:
                 held, lone = running.pop(future)
                 try:
                     seconds, records = future.result()
                 except CancelledError:
-                    raise InputError("the cluster was lost. Run the same again to go on.") from None
+                    raise InputError(_LOST) from None
                 except Exception as error:
                     if (
                         not isinstance(error, BrokenExecutor)
@@ -82,35 +94,40 @@ class _Pool(Workers):
                         ) from None
                     else:
                         yield [
-                            Record(held[0], failure="its worker died, perhaps for lack of memory")
+                            Record(*held[0], failure="its worker died, perhaps for lack of memory")
                         ]
                 else:
                     size, deaths = _next_size(len(held), seconds), 0
                     yield records
 
-    def _submit(self, job: Job, points: Sequence[int]) -> Future[Any]:
+    def _submit(self, job: Job, parts: Sequence[Part]) -> Future[Any]:
         try:
-            return self.executor.submit(_remote, job, self.serialised, points)
+            return self.executor.submit(_remote, job, self.serialised, parts)
         except BrokenExecutor:
             self.executor = self._start()
-            return self.executor.submit(_remote, job, self.serialised, points)
+            return self.executor.submit(_remote, job, self.serialised, parts)
 
 
 @contextmanager
 def workers_for(scenario: Scenario, count: int, scheduler: str | None) -> Iterator[Workers]:
     if scheduler is not None:
-        with _client(scheduler) as client:
+        client = _client(scheduler)
+        with _quiet("distributed", "tornado", "asyncio"), client:
             executor = client.get_executor(pure=False)
-            yield _Pool(scenario, lambda: executor, lambda: max(sum(client.nthreads().values()), 1))
-    elif (count := min(count, scenario.points.size)) > 1:
+            try:
+                yield _Pool(scenario, lambda: executor, partial(_threads, client, scheduler))
+            except Exception as error:
+                if client.status == "running" and not isinstance(error, OSError):
+                    raise
+                raise InputError(_LOST) from None
+    elif count > 1:
         import loky  # Unlike the standard pool, it needs no guard round a user's script.
 
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        # Idle workers leave, so none outlives a run that is killed.
         pool = _Pool(
             scenario,
             lambda: loky.ProcessPoolExecutor(
-                count, timeout=20, env=threads, initializer=_ignore_interrupts
+                count, timeout=20, env=threads, initializer=_serve, initargs=(os.getpid(),)
             ),
             lambda: count,
         )
@@ -135,17 +152,54 @@ def _client(scheduler: str) -> Any:
         raise InputError(f"cannot reach a Dask scheduler at '{scheduler}': {error}") from None
 
 
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to deal with.
+def _threads(client: Any, scheduler: str) -> int:
+    if not (count := sum(client.nthreads().values())):
+        warnings.warn(
+            f"The cluster at '{scheduler}' has no workers. Waiting for some.", stacklevel=1
+        )
+    return max(count, 1)
 
 
-def _remote(job: Job, serialised: bytes, points: Sequence[int]) -> tuple[float, list[Record]]:
-    return _timed(job, deserialise(serialised), points)
+@contextmanager
+def _quiet(*libraries: str) -> Iterator[None]:
+    """They log a traceback for each lost connection, of which one message says enough."""
+    names = [name for name in logging.root.manager.loggerDict if name.startswith(libraries)]
+    levels = {logger: logger.level for logger in map(logging.getLogger, [*libraries, *names])}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
-def _timed(job: Job, scenario: Scenario, points: Sequence[int]) -> tuple[float, list[Record]]:
+def _serve(parent: int) -> None:
+    """Set a local worker up to leave Ctrl-C to the main process, and to end when that does."""
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # Elsewhere a parent's number outlives it, and only idle workers leave.
+        threading.Thread(target=follow, daemon=True).start()
+
+
+def _remote(job: Job, serialised: bytes, parts: Sequence[Part]) -> tuple[float, list[Record]]:
+    seconds, records = _timed(job, deserialise(serialised), parts)
+    for record in (record for record in records if record.error):
+        try:
+            pickle.loads(cloudpickle.dumps(record.error))
+        except Exception:  # The rounds must get back, even if the error cannot.
+            record.error = RuntimeError(record.failure)
+    return seconds, records
+
+
+def _timed(job: Job, scenario: Scenario, parts: Sequence[Part]) -> tuple[float, list[Record]]:
     start = time.perf_counter()
-    records = job(scenario, points)
+    records = job(scenario, parts)
     return time.perf_counter() - start, records
 
 

@@ -6,7 +6,8 @@ import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -14,6 +15,7 @@ from support.builders import market
 
 import nvgame
 from nvgame.experiment.store import Store
+from nvgame.experiment.workers import _LOST
 
 PLUGIN = """
 import os, pathlib, time
@@ -41,7 +43,7 @@ contracts = ["wholesale", { kind = "buyback", name = "001", buyback_price = 3 }]
 market = { price = 10, cost = 4, demand = { kind = "history", file = "sales.csv", column = "n" } }
 retailer.preference = { kind = "test_moody", weight = 0 }
 retailer.strategy = { kind = "noisy", noise = 1 }
-play = { rounds = 3, replications = 2 }
+play = { rounds = 6 }
 sweep = { "retailer.preference.weight" = { low = 0, high = 0.5, steps = 6 } }
 """
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -197,3 +199,55 @@ def test_a_dask_cluster_gets_the_plugin_and_the_data_and_gives_the_same_results(
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
         assert_same(nvgame.run(scenario, scheduler=cluster.scheduler_address), expected)
+
+
+def alive(group):
+    """Whether any process of the group is more than a zombie."""
+    states = (
+        path.read_text().rpartition(")")[2].split() for path in Path("/proc").glob("[0-9]*/stat")
+    )
+    with suppress(OSError):
+        return any(state[0] != "Z" and int(state[2]) == group for state in states)
+    return True
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_killed_replications_leave_no_worker_and_resume_to_the_undisturbed_results(folder):
+    scenario = SCENARIO.partition("play =")[0] + "play = { rounds = 3, replications = 150 }"
+    (folder / "sales.csv").write_text("n\n3\n9\n4\n7\n")
+    (folder / "s.toml").write_text(
+        scenario.replace('"test_moody", weight = 0', '"cvar", level = 0.2')
+    )
+    kill = "lambda done, _: done > 20 and os.kill(os.getpid(), 9)"
+    code = f"import nvgame, os; nvgame.run('s.toml', 'out', workers=2, progress={kill})"
+    with subprocess.Popen([sys.executable, "-c", code], start_new_session=True) as process:
+        assert process.wait() == -9
+    for _ in range(300):
+        if not alive(process.pid):
+            break
+        time.sleep(0.1)
+    assert not alive(process.pid)
+    partial = nvgame.load_results("out")
+    assert partial.unfinished == 1
+    assert partial.rounds.empty or len(partial.rounds) == 6 * (150 - partial.missing_replications)
+    assert_same(nvgame.run("s.toml", "out"), nvgame.run("s.toml"))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_without_workers_says_so_and_a_lost_one_gives_one_message(folder):
+    distributed = pytest.importorskip("distributed")
+    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, **loopback) as cluster:
+        command = [
+            sys.executable,
+            "-m",
+            "nvgame",
+            "run",
+            "textbook",
+            "--scheduler",
+            cluster.scheduler_address,
+        ]
+        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        assert "has no workers" in process.stderr.readline()
+    rest = process.communicate(timeout=120)[1]
+    assert (process.returncode, rest.splitlines()) == (2, [f"Error: {_LOST}"])
