@@ -15,3 +15,4 @@ if __name__ == "__main__":
             nvgame.run(name, out=Path(scratch) / name)
             shutil.rmtree(HERE / name, ignore_errors=True)
             nvgame.export(Path(scratch) / name, ["md"], HERE / name)
+            (HERE / name / ".nvgame-export.json").unlink()

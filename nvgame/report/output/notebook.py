@@ -1,11 +1,13 @@
 """Results as a notebook shows them: tables, and figures that need no script."""
 
+from nvgame.core import InputError
 from nvgame.equilibrium.solution import Solution
 from nvgame.experiment import Results
 from nvgame.report.content import report_of
 from nvgame.report.content.studies import study_section
-from nvgame.report.output.export import drawn
+from nvgame.report.output import charts
 from nvgame.report.output.page import opening, render
+from nvgame.report.output.pictures import drawn
 from nvgame.report.section import Bars, Figure, Report, Section, Selection, Table
 from nvgame.report.wording import listed, number, terms
 from nvgame.studies import Finding
@@ -19,9 +21,14 @@ def html_of(found: Results | Solution | Finding) -> str:
     else:
         report = Report("", [], [study_section(found.kind, found.to_dict())], [])
 
-    def picture(figure: Figure | Selection) -> tuple[str | bytes, str]:
-        first, caption = opening(figure)
-        return drawn(first, report), caption
+    figures = [opening(f) for section in report.sections for f in section.figures if f.drawable]
+    try:
+        files = iter(drawn([(charts.spec(first, report.contracts), "svg") for first, _ in figures]))
+    except InputError:  # The tables are still worth showing.
+        files = iter([b"(This figure cannot be drawn here.)"] * len(figures))
+
+    def picture(figure: Figure | Selection) -> tuple[str, str]:
+        return next(files).decode(), opening(figure)[1]
 
     return render("notebook.html", report, picture=picture)
 

@@ -1,31 +1,76 @@
 """The report as one page that needs no network."""
 
+import gzip
 import itertools
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import vl_convert
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from nvgame.core import InputError
 from nvgame.experiment import REPORT_FILE, load_results
 from nvgame.report.content import report_of
+from nvgame.report.content.studies import study_section
 from nvgame.report.output import charts
 from nvgame.report.section import Figure, Plot, Report, Selection
 
+_MARK = "· nvgame</title>"
+
 
 def write_report(folder: str | os.PathLike[str]) -> Path:
-    """Draw the report from the results stored in a folder, and return its path."""
-    report = report_of(load_results(folder), short_name(folder))
-    page = render("page.html", report, library=vl_convert.javascript_bundle())  # type: ignore[call-arg]
-    path, draft = Path(folder) / REPORT_FILE, Path(folder) / f".{REPORT_FILE}.new"
+    """Draw the report from the results stored in a folder.
+
+    Args:
+        folder: One that a run has written.
+
+    Returns:
+        The path of its `report.html`, a single page that needs no network.
+
+    Example:
+        >>> results = nvgame.run("textbook", out="results")
+        >>> nvgame.write_report("results").name
+        'report.html'
+    """
+    return _write_page(
+        report_of(load_results(folder), short_name(folder)), Path(folder) / REPORT_FILE
+    )
+
+
+def write_study(kind: str, study: dict[str, Any], folder: Path) -> Path:
+    section = study_section(kind, study)
+    report = Report(
+        section.title,
+        section.findings[:1],
+        [replace(section, title="The fit", findings=section.findings[1:])],
+        [],
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    return _write_page(report, folder / f"{kind}.html")
+
+
+def _write_page(report: Report, path: Path) -> Path:
+    page, draft = render("page.html", report, library=_vega()), path.with_name(f".{path.name}.new")
     try:
-        draft.write_text(page, encoding="utf-8")
+        if path.is_symlink() or (path.exists() and _MARK.encode() not in path.read_bytes()):
+            raise InputError(f"'{path}' was not written by nvgame. Move it away first.")
+        draft.write_text(page, encoding="utf-8", errors="replace")
         draft.replace(path)
     except OSError as error:
         raise InputError(f"cannot write '{path}': {error.strerror}.") from None
     return path
+
+
+def _vega() -> str:
+    """Each of the three libraries needs the one before it."""
+    folder = Path(__file__).with_name("vega")
+    paths = (next(folder.glob(f"{name}-[0-9]*.gz")) for name in ("vega", "vega-lite", "vega-embed"))
+    scripts = (gzip.decompress(path.read_bytes()).decode() for path in paths)
+    licences = (folder / "LICENSES.txt").read_text("utf-8")
+    return "\n".join(
+        [f"/* {licences} */", *(each.partition("//# sourceMappingURL")[0] for each in scripts)]
+    )
 
 
 def short_name(folder: str | os.PathLike[str]) -> str:
