@@ -110,6 +110,6 @@ def _move(
         case "response" if offer:
             return seller.response_to(seller.outlook() or view, offer)
         case "choice" if offers := request.offers:
-            rivals = {each.manufacturer: views[each] for each in (negotiation, *negotiation.rivals)}
+            rivals = {each.manufacturer: views[each] for each in negotiation.group}
             return list(offers)[buyer.best_of_offers([(rivals[n], o) for n, o in offers.items()])]
     return protocol.negotiate(seller, lambda: view, negotiation.contracts)

@@ -1,16 +1,26 @@
 """Any SciPy distribution as a law."""
 
+import hashlib
+import reprlib
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import PrivateAttr
+from pydantic import BeforeValidator, PrivateAttr
 from scipy import stats
 
-from nvgame.core import InputError, Number, is_number, suggest
+from nvgame.core import InputError, is_number, suggest
 from nvgame.market.laws import Discrete, Law, certain
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
+_CHANCES = np.r_[1e-9, 1e-6, 1e-4, np.linspace(0.001, 0.999, 201), 1 - 1e-4, 1 - 1e-6]
+
+
+def _parameter(given: Any) -> Any:
+    """JSON has no infinity, so that is kept as text."""
+    if not is_number(given) and str(given) not in ("inf", "-inf"):
+        raise InputError(f"should be a number, not {reprlib.repr(given)}.")
+    return float(given) if is_number(given) else str(given)
 
 
 class ScipyLaw(Law):
@@ -18,7 +28,9 @@ class ScipyLaw(Law):
 
     kind = "scipy"
     name: str
-    parameters: dict[str, Number] = {}  # noqa: RUF012 (pydantic copies defaults)
+    parameters: dict[
+        str, Annotated[float | Literal["inf", "-inf"], BeforeValidator(_parameter)]
+    ] = {}  # noqa: RUF012 (pydantic copies defaults)
 
     def check(self) -> None:
         known = [name for name, item in vars(stats).items() if isinstance(item, _FAMILIES)]
@@ -33,14 +45,19 @@ class ScipyLaw(Law):
             raise InputError(f"are not valid for {self.name}, which takes {names}.", "parameters")
 
     def distribution(self) -> Any:
-        return getattr(stats, self.name)(**self.parameters)
+        return getattr(stats, self.name)(**{k: float(v) for k, v in self.parameters.items()})
 
 
 class _OwnDistribution(Law):
     """A user's own SciPy distribution, which no scenario file can spell."""
 
     name: str
+    digest: str | None = None
+    """Of its quantiles, so that the results of one are not taken for those of another."""
     _frozen: Any = PrivateAttr()
+
+    def _holds_code(self) -> bool:
+        return True
 
     def distribution(self) -> Any:
         return self._frozen
@@ -73,13 +90,22 @@ def as_law(given: Any) -> Any:
     parameters = dict(zip(_parameter_names(family), given.args, strict=False)) | given.kwds
     if hasattr(family, "xk"):
         return Discrete(values=family.xk + parameters.get("loc", 0), probabilities=family.pk)
-    if type(getattr(stats, name, None)) is type(family) and all(
-        is_number(value) for value in parameters.values()
+    same_support = all(
+        getattr(getattr(stats, name, None), end, None) == getattr(family, end) for end in "ab"
+    )
+    if (
+        type(getattr(stats, name, None)) is type(family)
+        and same_support
+        and all(is_number(value) or str(value) in ("inf", "-inf") for value in parameters.values())
     ):
         return ScipyLaw(name=name, parameters=parameters)
     if np.shape(given.support()) != (2,) or np.isnan(given.support()).any():
         raise InputError("is not one valid distribution. Check its parameters.")
-    law = _OwnDistribution(name=type(family).__name__)
+    quantiles = np.asarray(given.ppf(_CHANCES), float)
+    probes = np.r_[quantiles, given.cdf(np.linspace(quantiles[0], quantiles[-1], len(_CHANCES)))]
+    law = _OwnDistribution(
+        name=type(family).__name__, digest=hashlib.sha256(probes).hexdigest()[:16]
+    )
     law._frozen = given
     return law
 

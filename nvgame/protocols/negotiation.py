@@ -10,6 +10,7 @@ from nvgame.core import Role
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Proposal, Turn
 from nvgame.game.outcome import Outcome
+from nvgame.market import Market
 from nvgame.solvers.best_response import best_response
 
 Move: TypeAlias = Literal[
@@ -72,7 +73,9 @@ class Negotiation:
     answer: Answer = field(default_factory=lambda: Answer(refusal="no round has been played"))
     proposals: Sequence[Proposal] = ()
     surprise: Callable[[Any], float] | None = None
-    rivals: Sequence["Negotiation"] = field(default=(), repr=False)
+    group: Sequence["Negotiation"] = field(default=(), repr=False)
+    """All of its retailer's, itself among them."""
+    rival_offers: Sequence[tuple[Market, Offer]] = field(default=(), repr=False)
 
     @property
     def deal(self) -> Offer | None:
@@ -107,9 +110,7 @@ class Negotiation:
     def observation(self, profit: float) -> Observation:
         """What the manufacturer gets to see."""
         offer, answer = self.offer and self.offer.copy(), self.answer
-        rivals = (
-            ((r.game.market, r.offer.copy()) for r in self.rivals if r.offer) if self.rivals else ()
-        )
+        rivals = self.rival_offers and [(market, each.copy()) for market, each in self.rival_offers]
         return Observation(
             offer,
             answer.refusal is None,

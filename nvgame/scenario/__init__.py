@@ -6,6 +6,7 @@ from nvgame.scenario.network import Network
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.schema import Play, Scenario
 from nvgame.scenario.sweep import Sweep, swept_label
+from nvgame.strategies.text import TextManufacturer, TextRetailer
 
 __all__ = [
     "ManufacturerProfile",
@@ -15,6 +16,8 @@ __all__ = [
     "Scenario",
     "ScenarioSource",
     "Sweep",
+    "TextManufacturer",
+    "TextRetailer",
     "copy_example",
     "example_names",
     "example_path",

@@ -8,9 +8,29 @@ from nvgame.core import Checked, InputError, Plugin, located, suggest
 
 Path = tuple[str, ...]
 
+_DEEPEST = 30
+
+
+def check_size(value: Any, depth: int = 0) -> None:
+    """Refuse what would break the very message about it: deep nesting, or an endless integer."""
+    if depth > _DEEPEST:
+        raise InputError(f"has tables or lists nested over {_DEEPEST} deep. Flatten them.")
+    if isinstance(value, int) and value.bit_length() > 1000:
+        raise InputError("is a number with hundreds of digits. Use a larger unit.")
+    if isinstance(value, dict):
+        for key, item in value.items():
+            with located(key[:40] if isinstance(key, str) and depth < 3 else ""):
+                check_size(key, depth + 1)
+                check_size(item, depth + 1)
+    elif isinstance(value, list | tuple):
+        for item in (item for item in value if type(item) is not float):
+            check_size(item, depth + 1)
+
 
 def path_of(key: str) -> Path:
     """ "contracts[0].name" and "contracts.0.name" are one path."""
+    if key.count(".") + key.count("[") > _DEEPEST or len(key) > 1000:
+        raise InputError(f"'{key[:40]}…' is far too long for a key.")
     return tuple(re.sub(r"\[(\d+)\]", r".\1", key).split("."))
 
 

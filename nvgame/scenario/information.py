@@ -41,7 +41,6 @@ def negotiations_of(
     ]
 
 
-@cached
 def manufacturer_information(
     scenario: Scenario,
     name: str,
@@ -50,6 +49,27 @@ def manufacturer_information(
     cushion: float | None,
 ) -> InformationSet:
     """Its belief is about every retailer. Without one, it knows them."""
+    return _information(scenario, _first_alike(scenario)[name], contracts, belief, cushion)
+
+
+@cached
+def _first_alike(scenario: Scenario) -> dict[str, str]:
+    """Like manufacturers with the same retailers share what they know, and all that they solve."""
+    firsts: dict[object, str] = {}
+    return {
+        name: firsts.setdefault(tuple((edge.game, edge.names[1]) for edge in edges), name)
+        for name, edges in scenario.manufacturers.items()
+    }
+
+
+@cached
+def _information(
+    scenario: Scenario,
+    name: str,
+    contracts: tuple[Contract, ...],
+    belief: Preference | Belief | None,
+    cushion: float | None,
+) -> InformationSet:
     edges, network = scenario.manufacturers[name], scenario.network
     doubts = belief.chances if isinstance(belief, Belief) else []
     likeliest = doubts[0][0] if isinstance(belief, Belief) else belief

@@ -40,8 +40,10 @@ def load_scenario(source: ScenarioSource) -> Scenario:
             table = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             curly = ', and use straight quotes (")' * bool(re.search("[\u201c\u201d\u201e]", text))
-            hint = f"Mend that line{curly}"
+            hint = f"Correct that line{curly}"
             raise InputError(f"is not valid TOML: {error}. {hint}.") from None
+        except ValueError:
+            raise InputError("has a number with thousands of digits. Use a larger unit.") from None
         return Scenario(**{"name": path.stem} | table)
 
 

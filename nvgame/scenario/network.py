@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 MOST_EDGES = 100_000
+_MOST_RIVALS = 1000
 
 
 class _Changes(Checked):
@@ -105,6 +106,10 @@ class Network(Checked):
         """Edges run from manufacturer to retailer, and each node holds its `entry`."""
         import networkx as nx  # It is slow to import, and a study of two firms needs none.
 
+        for key, entries in (("manufacturers", self.manufacturers), ("retailers", self.retailers)):
+            if (count := sum(entry.count for entry in entries)) > MOST_EDGES:
+                problem = f"are {count:,} firms, and a network may have {MOST_EDGES:,} edges."
+                raise InputError(f"{problem} List fewer.", key)
         makers = _Side("manufacturer", self.manufacturers, ManufacturerEntry, self.edges, 0)
         shops = _Side("retailer", self.retailers, RetailerEntry, self.edges, 1)
         for name in makers.entries.keys() & shops.entries.keys():
@@ -119,6 +124,8 @@ class Network(Checked):
             (name, {"entry": e}) for name, e in (makers.entries | shops.entries).items()
         )
         graph.add_edges_from((m, r) for firsts, seconds in pairs for m in firsts for r in seconds)
+        for name in (name for name in shops.entries if graph.in_degree(name) > _MOST_RIVALS):
+            raise InputError(f"gives '{name}' over {_MOST_RIVALS:,} manufacturers. List fewer.")
         for name in nx.isolates(graph):
             raise InputError(f"has none for '{name}'. Add one, or remove that firm.", "edges")
         return graph

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Any, TypeVar
 
+import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool
 
 from nvgame.analysis.warnings import firm_warnings
@@ -22,7 +23,7 @@ from nvgame.data.states_file import with_states_read
 from nvgame.game.game import Game
 from nvgame.market import Market
 from nvgame.protocols.protocol import CHOICE, Protocol, Stackelberg
-from nvgame.scenario.changes import changed, path_of
+from nvgame.scenario.changes import changed, check_size, path_of
 from nvgame.scenario.edges import Edge, edges_of
 from nvgame.scenario.network import Network
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
@@ -33,6 +34,7 @@ from nvgame.scenario.sweep import Sweep, stored_sweep, swept_label
 _MOST_LOGGED_ROUNDS = 4_000_000
 _MOST_SWEPT_ROUNDS = 500_000_000
 _CHECKED_AT_ONCE = 100
+_COUNTS = ("play.rounds", "play.replications", "play.replay")
 _Study = TypeVar("_Study", bound=Study)
 
 
@@ -78,6 +80,7 @@ class Scenario(Checked):
     sweep: Annotated[dict[str, Any], BeforeValidator(stored_sweep)] = {}  # noqa: RUF012 (pydantic copies defaults)
 
     def __init__(self, /, **keys: Any) -> None:
+        check_size(keys)
         try:
             super().__init__(**keys)
         except InputError as error:
@@ -111,22 +114,41 @@ class Scenario(Checked):
                 raise InputError(
                     f"'{contract.name}' is used twice. Rename one.", f"contracts[{place}].name"
                 )
-        logged = self.play.rounds * self.play.replications * len(self.lineups) * len(self.edges)
-        if logged > _MOST_LOGGED_ROUNDS:
+        if (logged := self._logged) > _MOST_LOGGED_ROUNDS:
             problem = (
                 f"would log {logged:,} rounds. Keep all contracts, replications and edges together"
             )
             raise InputError(f"{problem} within {_MOST_LOGGED_ROUNDS:,}.", "play.rounds")
-        if logged * size > _MOST_SWEPT_ROUNDS:
-            problem = f"would log {logged * size:,} rounds. Keep all its points together within"
-            raise InputError(f"{problem} {_MOST_SWEPT_ROUNDS:,}, or lower play.rounds.", "sweep")
-        for point in range(1, min(size, _CHECKED_AT_ONCE) + 1) if self.sweep else ():
-            self.at(point)
+        if self.sweep:
+            self._check_points(size)
         for place, study in enumerate(self.studies):
             if study.kind in [earlier.kind for earlier in self.studies[:place]]:
                 raise InputError(f"'{study.kind}' is listed twice. Keep one.", f"studies[{place}]")
             with located(f"studies[{place}]"):
                 study.check_in(self.pair.market)
+
+    @property
+    def _logged(self) -> int:
+        return self.play.rounds * self.play.replications * len(self.lineups) * len(self.edges)
+
+    def _check_points(self, size: int) -> None:
+        """Load some points from all over the sweep, and add up the rounds of all of them.
+
+        Swept numbers of rounds and replications count exactly, and any other key that changes the
+        size of a point counts by its mean over those loaded.
+        """
+        numbers, factors = np.arange(1, size + 1), np.ones(size)
+        spread = np.random.default_rng(0).permutation(numbers)[:_CHECKED_AT_ONCE]
+        spread = np.union1d(spread, [1, size])
+        loaded = np.array([self.at(point)._logged for point in spread.tolist()])
+        for key, places in self.points.places(numbers).items():
+            values = self.points.values[key]
+            if key in _COUNTS and all(map(is_number, values)):
+                factors *= np.array(values, float)[places]
+        if (total := factors.sum() * np.mean(loaded / factors[spread - 1])) > _MOST_SWEPT_ROUNDS:
+            problem = f"would log {total:,.0f} rounds. Keep all its points together within"
+            raise InputError(f"{problem} {_MOST_SWEPT_ROUNDS:,}, or lower play.rounds.", "sweep")
+        self.at(int(factors.argmax()) + 1)
 
     @cached_property
     def points(self) -> Sweep:

@@ -49,7 +49,10 @@ class Sample(Checked):
 
 
 def stored_sweep(given: Any) -> dict[str, Any]:
-    """A sweep as plain data under dotted keys, with any files that it names read in."""
+    """A sweep as plain data under dotted keys, with any files that it names read in.
+
+    Only an object that holds a user's code stays as it is.
+    """
     if not isinstance(given, Mapping):
         raise InputError('should be a table, such as { "market.price" = [9, 10, 11] }.')
     found: dict[str, Any] = {}
@@ -116,6 +119,7 @@ class Sweep:
 
 def swept_label(value: Any) -> Any:
     """A swept value as one cell of a table."""
+    value = value.to_dict() if isinstance(value, Checked) else value
     if isinstance(value, Mapping):
         keys = {
             k: v
@@ -159,7 +163,7 @@ def _plain(value: Any) -> Any:
             History(**keys) if "kind" in value else with_states_read({"states": value})["states"]
         )
     if isinstance(value, Checked):
-        return value.to_dict()
+        return value if value._holds_code() else value.to_dict()
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

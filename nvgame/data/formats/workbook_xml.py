@@ -2,6 +2,7 @@
 
 import io
 import re
+import sys
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -15,7 +16,10 @@ from nvgame.data.sheet import listed
 
 _LARGEST = 1_000_000_000
 """Bytes of XML."""
-_ROOMY, _MOST_CELLS = 5_000_000, 200_000_000
+_ROOMY, _MOST_CELLS = 5_000_000, 25_000_000
+_BYTES_PER_CELL = 120
+_SCANNED = 30_000_000
+"""Up to so many bytes of XML, every cell's place is read, whatever range the sheet declares."""
 _SHEETS = re.compile(r"xl/worksheets/[^/]+\.xml")
 _RANGE = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>.*?</c>', re.DOTALL)
@@ -31,9 +35,11 @@ def trimmed(data: bytes, name: str) -> tuple[bytes, list[str]]:
         if sum(part.file_size for part in book.infolist()) > _LARGEST:
             raise InputError(f"{name} unpacks to over 1 GB. Keep only the rows needed.", "file")
         for part in filter(_SHEETS.fullmatch, book.namelist()):
-            used = _RANGE.search(xml := _read(book, part))
-            if not used or _column(used[1]) * int(used[2]) > _ROOMY:
-                changed[part] = _without_strays(xml, name, strays)
+            if book.getinfo(part).file_size > _SCANNED and _is_compact(book, part, name):
+                continue
+            changed[part] = _without_strays(_read(book, part), name, strays)
+        if "content.xml" in book.namelist():
+            _check_area(_area_in_ods(_read(book, "content.xml")), name)
     if not strays:
         return data, []
     note = f"Left out of {name}, as far from the rest of its sheet: cell {listed(strays)}."
@@ -89,10 +95,54 @@ def _without_strays(xml: bytes, name: str, strays: list[str]) -> bytes:
         strays += sorted(b"".join(cell).decode() for cell in far)
         xml = _CELL.sub(lambda cell: b"" if cell.groups() in far else cell[0], xml)
         area = width * height
-    if area > _MOST_CELLS:
-        hint = "Delete the rows and columns beyond the table."
-        raise InputError(f"{name} has a sheet that spans {area:,} cells. {hint}", "file")
+    _check_area(area, name)
     return xml
+
+
+def _is_compact(book: zipfile.ZipFile, part: str, name: str) -> bool:
+    """Whether a large sheet's cells fill much of its range. One with too many is refused unread."""
+    with book.open(part) as file:
+        used, count = _RANGE.search(chunk := file.read(1 << 22)), 0
+        area = _column(used[1]) * int(used[2]) if used else 0
+        if book.getinfo(part).file_size > 10 * area:  # So much XML is no stray cell.
+            _check_area(area, name)
+        while chunk:
+            _check_area(count := count + chunk.count(b"<c ") + chunk.count(b"<c>"), name)
+            chunk = file.read(1 << 22)
+    return area <= max(_ROOMY, 4 * count)
+
+
+def _area_in_ods(xml: bytes) -> int:
+    """The most that a sheet spans. Rows and cells may each stand for many repeats."""
+    most = 0
+    for table in re.split(rb"<table:table ", xml)[1:]:
+        above = width = 0
+        for row in table.split(b"<table:table-row")[1:]:
+            above, left, filled = above + _repeats(row, b"rows"), 0, False
+            for cell in re.split(rb"<table:(?:covered-)?table-cell", row)[1:]:
+                left += _repeats(cell, b"columns")
+                if b"value-type" in cell or b"<text:p" in cell:
+                    width, filled = max(width, left), True
+            most = max(most, filled * above * width)
+    return most
+
+
+def _repeats(element: bytes, what: bytes) -> int:
+    found = re.match(rb'[^>]*number-%s-repeated="(\d{1,12})"' % what, element)
+    return int(found[1]) if found else 1
+
+
+def _check_area(area: int, name: str) -> None:
+    """Running out of memory inside calamine would abort the process."""
+    most = _MOST_CELLS
+    if sys.platform != "win32":
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+            most = min(most, limit // 2 // _BYTES_PER_CELL)
+    if area > most:
+        problem = f"{name} has a sheet that spans {area:,} cells or more, and {most:,} can be read"
+        raise InputError(f"{problem}. Keep only the rows and columns that are needed.", "file")
 
 
 def _reach(numbers: Iterable[int], gap: int) -> int:

@@ -13,6 +13,7 @@ from nvgame.market.sales.table import (
     WEIGHTS,
     DemandTable,
     Rule,
+    check_mean,
     fit,
     log_cumsum,
     log_sum_between,
@@ -49,6 +50,11 @@ class ContinuousTable(DemandTable):
         inside = nodes > self.lowest
         self._knots = np.concatenate([[self.lowest], nodes[inside], [self.highest]])
         self._knot_chances = np.maximum.accumulate(np.r_[self._at_zero, below[inside], 1])
+        if not abs(below[-1, -1] - 1) < 0.05 + 0.95 * self.bounded or below.max() > 1 + 1e-3:
+            raise InputError(f"has probabilities that sum to {below.max():.6g}. Check it.")
+        if self._at_zero < _TAIL:
+            mean = float(self.expected_sales(self.highest))
+            check_mean(distribution, mean, mean, self.highest * _TAIL)
 
     def cdf(self, amount: Values) -> Array:
         inside = clip(self._below(clip(amount, 0, self.highest)), 0, 1)

@@ -7,7 +7,14 @@ import numpy as np
 
 from nvgame.core import InputError
 from nvgame.core.tolerances import TIE
-from nvgame.market.sales.table import DemandTable, Rule, log_cumsum, log_sum_between, thinned
+from nvgame.market.sales.table import (
+    DemandTable,
+    Rule,
+    check_mean,
+    log_cumsum,
+    log_sum_between,
+    thinned,
+)
 from nvgame.numerics import Array, Values
 
 _MOST_VALUES = 1_000_000
@@ -86,12 +93,23 @@ class DiscreteTable(DemandTable):
 
 def values_and_chances(distribution: Any) -> tuple[Array, Array, bool]:
     """The law's values and their probabilities, and whether it has no others above them."""
-    if hasattr(distribution.dist, "xk"):
-        return (
-            np.asarray(distribution.dist.xk, float),
-            np.asarray(distribution.dist.pk, float),
-            True,
-        )
+    family, given = distribution.dist, dict(distribution.kwds)
+    shapes, rest = distribution.args[: family.numargs], distribution.args[family.numargs :]
+    # SciPy finds no mass at a shifted value that rounding has moved, so the shift comes last.
+    shift = float(given.pop("loc", rest[0] if rest else 0.0))
+    values, chances, bounded = _unshifted(family(*shapes, **given) if shift else distribution)
+    values = values + shift
+    if not abs((total := chances.sum()) - 1) < 1e-6:
+        raise InputError(f"has probabilities that sum to {total:.6g}. Check the distribution.")
+    if not hasattr(family, "xk"):
+        mean, size = float(values @ chances), float(np.abs(values) @ chances)
+        check_mean(distribution, mean, size, values[-1] * chances[-1] * (not bounded))
+    return values, chances, bounded
+
+
+def _unshifted(distribution: Any) -> tuple[Array, Array, bool]:
+    if hasattr(family := distribution.dist, "xk"):
+        return np.asarray(family.xk, float), np.asarray(family.pk, float), True
     low, high = distribution.support()
     middle = float(distribution.median())
     reach = 2.0 ** np.arange(0, 19.01, 0.25) // 1

@@ -4,14 +4,16 @@ The range of demand is cut into panels on which its distribution function F is a
 exactly so between the values of a discrete law, and to about 1e-12 for a continuous one.
 """
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import PPoly
 
+from nvgame.core import InputError
 from nvgame.core.tolerances import TINY
 from nvgame.numerics import Array, Values
 from nvgame.numerics.ranking import FAR
@@ -123,6 +125,18 @@ class DemandTable(ABC):
         starts = np.concatenate([[0], np.cumsum(widths[:-1, 0] * (slope[:-1] @ weights))])
         at_nodes = starts[:, None] + rising @ (nodes[:, None] ** powers).T
         return self._curve(np.column_stack([starts, rising])), at_nodes
+
+
+def check_mean(distribution: Any, mean: float, size: float, beyond: float) -> None:
+    """Refuse a table whose mean is not its distribution's, unless much lies `beyond` its end."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # SciPy may have to integrate, and is then less exact.
+        own = float(distribution.mean())
+    if abs(own - mean) > 1e-3 * size + 100 * beyond and np.isfinite(own):
+        raise InputError(
+            f"has a mean of {own:.6g}, but its probabilities give {mean:.6g}. Check the "
+            "distribution, or state it as a discrete table."
+        )
 
 
 def fit(at_nodes: Array) -> Array:
