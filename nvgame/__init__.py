@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         Buyback,
         Consignment,
         Contract,
+        Limits,
         Option,
         Proportional,
         QuantityDiscount,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
         SalesRebate,
         Share,
         Term,
+        Terms,
         Units,
         Wholesale,
     )
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     from nvgame.equilibrium.order_curve import order_curve
     from nvgame.equilibrium.solution import Solution, solve
     from nvgame.experiment import Results, load_results, run, save_rounds
-    from nvgame.game.moves import Answer, NoOffer, Offer
+    from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Proposal, Turn
     from nvgame.game.outcome import Outcome
     from nvgame.market import (
         Asset,
@@ -63,14 +65,23 @@ if TYPE_CHECKING:
         RiskNeutral,
         Target,
     )
-    from nvgame.protocols.protocol import Protocol, Talks
+    from nvgame.protocols.alternating import AlternatingOffers
+    from nvgame.protocols.negotiation import Negotiation, Request
+    from nvgame.protocols.protocol import Protocol, Stackelberg, Talks
     from nvgame.report import export, write_report
     from nvgame.scenario import Scenario, load_scenario
     from nvgame.simulation import Manufacturer, Retailer, SupplyChain
     from nvgame.simulation.seats.environments import gymnasium_env, pettingzoo_env
     from nvgame.strategies.belief import Belief
+    from nvgame.strategies.information import InformationSet
+    from nvgame.strategies.manufacturers.bandit import BanditManufacturer
+    from nvgame.strategies.manufacturers.conceding import ConcedingManufacturer
+    from nvgame.strategies.manufacturers.learning import LearningManufacturer
+    from nvgame.strategies.manufacturers.rational import RationalManufacturer
     from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
-    from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy
+    from nvgame.strategies.retailers.erring import AnchoringRetailer, NoisyRetailer
+    from nvgame.strategies.retailers.learning import LearningRetailer
+    from nvgame.strategies.retailers.strategy import Buyer, RationalRetailer, RetailerStrategy
     from nvgame.strategies.text import TextManufacturer, TextRetailer
     from nvgame.studies import (
         bargaining,
@@ -82,17 +93,22 @@ if TYPE_CHECKING:
         sharing_rule,
     )
 
+
 __all__ = [
     "CRRA",
     "MVSK",
+    "AlternatingOffers",
+    "AnchoringRetailer",
     "Answer",
     "Asset",
+    "BanditManufacturer",
     "Belief",
     "Beta",
     "Buyback",
     "Buyer",
     "CVaR",
     "Call",
+    "ConcedingManufacturer",
     "Consignment",
     "Constrained",
     "Contract",
@@ -103,8 +119,12 @@ __all__ = [
     "Future",
     "Gamma",
     "History",
+    "InformationSet",
     "InputError",
     "Law",
+    "LearningManufacturer",
+    "LearningRetailer",
+    "Limits",
     "Linked",
     "Lognormal",
     "LossAverse",
@@ -113,8 +133,11 @@ __all__ = [
     "Market",
     "MeanCVaR",
     "MeanVariance",
+    "Negotiation",
     "NoOffer",
+    "NoisyRetailer",
     "Normal",
+    "Observation",
     "Offer",
     "Option",
     "Outcome",
@@ -123,10 +146,14 @@ __all__ = [
     "Prices",
     "Profit",
     "Proportional",
+    "Proposal",
     "Protocol",
     "Put",
     "QuantityDiscount",
     "QuantityFlexibility",
+    "RationalManufacturer",
+    "RationalRetailer",
+    "Request",
     "Results",
     "Retailer",
     "RetailerStrategy",
@@ -139,13 +166,16 @@ __all__ = [
     "Seller",
     "Share",
     "Solution",
+    "Stackelberg",
     "States",
     "SupplyChain",
     "Talks",
     "Target",
     "Term",
+    "Terms",
     "TextManufacturer",
     "TextRetailer",
+    "Turn",
     "Uniform",
     "Units",
     "Weibull",
@@ -182,7 +212,14 @@ _LAYERS = (
     "strategies.belief",
     "strategies.manufacturers.strategy",
     "strategies.retailers.strategy",
+    "strategies.manufacturers.bandit",
+    "strategies.manufacturers.conceding",
+    "strategies.manufacturers.learning",
+    "strategies.manufacturers.rational",
+    "strategies.retailers.erring",
+    "strategies.retailers.learning",
     "protocols.protocol",
+    "protocols.alternating",
     "equilibrium.solution",
     "equilibrium.order_curve",
     "studies",

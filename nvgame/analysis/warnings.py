@@ -112,7 +112,7 @@ def tail_warnings(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
             yield (
                 f"The {role}'s score hangs on losses that come less than once in a billion "
                 "seasons, which the table cuts off. Its true score is lower, perhaps without "
-                "limit, so do not rely on these figures. Give demand a law with a highest value."
+                "limit, so do not rely on these figures. Give demand a highest value."
             )
 
 

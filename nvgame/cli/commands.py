@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs only when it runs, so that help is quick."""
 
+import gc
 import io
 import json
 import sys
@@ -54,7 +55,7 @@ def _options(
 
 @app.command()
 def run(
-    scenario: Annotated[str, _SCENARIO] = "demo",
+    scenario: Annotated[str, _SCENARIO] = "discovery",
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="The results folder. By default, one in nvgame-results."),
@@ -308,7 +309,11 @@ def _import_file(path: Path) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # By default, collecting takes a quarter of the time of importing.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A terminal may lack a letter of a name.
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
-    app(prog_name="nvgame")
+    try:
+        app(prog_name="nvgame")
+    finally:
+        gc.freeze()  # And as long again on the way out.

@@ -14,14 +14,15 @@ from rich.text import Text
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import finding, sentences, sweep
-from nvgame.report.content.comparison import service_tables
+from nvgame.report.content.comparison import buyer_table
 from nvgame.report.content.hedge import hedge_tables
+from nvgame.report.content.names import in_words, study_in_words
 from nvgame.report.content.network import network_tables
 from nvgame.report.content.players import league_tables
 from nvgame.report.content.rounds import summary_table
 from nvgame.report.content.studies import study_section
 from nvgame.report.section import Section, Table
-from nvgame.report.wording import listed, number, percent
+from nvgame.report.wording import percent
 
 
 @contextmanager
@@ -56,7 +57,7 @@ def progress_bar(finished: list[int]) -> Iterator[Callable[[int, int], None]]:
 
 def show_results(results: Results) -> None:
     """Everything that the results hold, in short. They may hold no rounds."""
-    console = _console()
+    console, results = _console(), in_words(results)
     console.print(_plain(results.scenario["name"]), style="bold")
     tables, notes = list[Table](), list[str]()
     if results.swept and results.unfinished < results.points:
@@ -64,10 +65,10 @@ def show_results(results: Results) -> None:
         notes = sweep.sweep_lead(results)
     elif not results.swept and not results.outcomes.empty:
         tables = network_tables(results) if "network" in results.scenario else _deal_tables(results)
-        tables += hedge_tables(results) + (
-            [] if results.summary.empty else [summary_table(results)]
-        )
-        notes = [*finding.lead(results), sentences.small_print(results)]
+        tables += hedge_tables(results)
+        tables += [] if results.summary.empty else [summary_table(results)]
+        notes = finding.lead(results)
+        notes.append(f"{sentences.small_print(results)} {sentences.how_to_sign(results)}".strip())
         notes += [*sentences.numerical_errors(results), *sentences.equal_rows(results)]
     if "observations" in results.scenario["market"].get("demand", {}):
         notes.append(sentences.demand(results))
@@ -83,7 +84,7 @@ def show_results(results: Results) -> None:
 
 
 def show_study(kind: str, study: dict[str, Any]) -> None:
-    show_section(study_section(kind, study))
+    show_section(study_section(kind, study_in_words(study)))
 
 
 def show_section(section: Section) -> None:
@@ -95,28 +96,21 @@ def show_section(section: Section) -> None:
 
 
 def _deal_tables(results: Results) -> list[Table]:
-    outcomes = results.outcomes.to_dict("records")
+    outcomes, ratios = results.outcomes.to_dict("records"), sentences.shows_profit_ratio(results)
     rows = [
         [
             row["contract"],
-            number(row["order"]),
             *(sentences.score(results, role, row[f"{role}_utility"]) for role in ROLES),
             percent(row["efficiency"]),
+            *([percent(row["profit_ratio"])] if ratios else []),
             sentences.gap(results, row),
             sentences.short_status(row),
         ]
         for row in outcomes
     ]
-    headings = ["Contract", "Order", "Retailer score", "Manuf. score", "Efficiency", "Pareto gap"]
-    offers = [[row["contract"], sentences.terms_or_refusal(results, row)] for row in outcomes]
-    differing = outcomes * sentences.shows_profit_ratio(results)
-    shares = [f"{percent(row['profit_ratio'])} under {row['contract']}" for row in differing]
-    note = f"As a share of its best profit, the chain earns {listed(shares)}." * bool(shares)
-    return [
-        Table("", [*headings, "Coordinated"], rows, note=note),
-        Table("", ["Contract", "Terms"], offers, (0, 1)),
-        *(replace(table, note="") for table in service_tables(results)),
-    ]
+    headings = ["Contract", "Retailer score", "Manuf. score", "Efficiency"]
+    headings += [*["Share of best profit"] * ratios, "Pareto gap", "Coordinated"]
+    return [replace(buyer_table(results), note=""), Table("", headings, rows)]
 
 
 def _print_table(console: Console, content: Table) -> None:

@@ -136,6 +136,10 @@ class Contract(Plugin):
             raise InputError('should be a number, [low, high] or "free".', "side_payment")
 
     @classmethod
+    def _by_position(cls) -> list[str]:
+        return names if len(names := cls.term_names()) == 1 else []
+
+    @classmethod
     def term_unit(cls, term: str) -> str:
         """What a term measures: "money", "share" or "units"."""
         marks = cls.model_fields[term].metadata

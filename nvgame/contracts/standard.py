@@ -72,6 +72,10 @@ class Buyback(Contract):
     It earns r S + b (Q - S) - w Q. Zhang, Sethi, Choi and Cheng, Proposition 5 (ii). A
     `return_limit` caps the returns at that share of the delivery, and the retailer salvages the
     rest.
+
+    Example:
+        >>> nvgame.Buyback(buyback_price=3, wholesale_price=(5, 8)).bounds("wholesale_price")
+        (5.0, 8.0)
     """
 
     kind = "buyback"

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from numbers import Real
 from typing import Annotated, Any, ClassVar, Self
 
@@ -59,8 +59,8 @@ class Checked(BaseModel):
         defer_build=True,
     )
 
-    def __init__(self, /, **keys: Any) -> None:
-        known = type(self).model_fields
+    def __init__(self, /, *values: Any, **keys: Any) -> None:
+        known, keys = type(self).model_fields, self._named(values, keys) if values else keys
         for key in keys:
             if key not in known:
                 hint = suggest(key, known) if known else "This kind takes no other keys."
@@ -70,6 +70,21 @@ class Checked(BaseModel):
         except ValidationError as error:
             raise _explained(error) from None
         self.check()
+
+    @classmethod
+    def _by_position(cls) -> list[str]:
+        """The keys that may go without their names. By default none do, as their order may grow."""
+        return []
+
+    @classmethod
+    def _named(cls, values: Sequence[Any], keys: dict[str, Any]) -> dict[str, Any]:
+        if len(values) > len(names := cls._by_position()):
+            wanted = f"only {', '.join(names)}" if names else "nothing"
+            raise InputError(f"{cls.__name__} takes {wanted} by position. Name the other keys.")
+        given = dict(zip(names, values, strict=False))
+        for name in given.keys() & keys.keys():
+            raise InputError("is given twice, by position and by name.", name)
+        return given | keys
 
     @classmethod
     def _hint_for(cls, key: str) -> str | None:

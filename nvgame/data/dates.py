@@ -59,7 +59,7 @@ def days(
     first, last = min(read.values()), max(read.values())
     if (last - first).days > _LONGEST:
         raise InputError(
-            f"{sheet.name} runs from {first} to {last}. Mend the stray date.", "date_column"
+            f"{sheet.name} runs from {first} to {last}. Correct the stray date.", "date_column"
         )
     if ways == ["month"] and not re.search(r"\d{4}", text_of(cell := rows[0].cells[place])):
         steps = [abs(b - a).days for a, b in pairwise(read.values())]
@@ -118,7 +118,7 @@ def _unswapped(read: dict[Cell, date], sheet: Sheet, notes: list[str]) -> dict[C
 
 
 def _no_date(sheet: Sheet, row: Row, cell: Cell) -> InputError:
-    hint = 'Mend it, or give a date_format such as "%d/%m/%Y".'
+    hint = 'Correct it, or give a date_format such as "%d/%m/%Y".'
     if not dates_of(cell) and dates_of(cell, "excel"):
         hint = 'If it is a serial date, add date_format = "excel".'
     problem = f": '{text_of(cell)[:40]}' is not a date like the others. {hint}"

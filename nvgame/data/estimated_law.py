@@ -91,7 +91,7 @@ def _fitted(kind: str, values: Array, chances: Array, sample: int) -> Law:
         *(family(mean=mean) for family in (Exponential, Poisson)),
     ]
     if not (laws := [law for law in laws if kind in ("best", law.kind)]):
-        raise InputError("finds no such law with this spread. Try gamma.", "fit")
+        raise InputError("finds no such distribution with this spread. Try gamma.", "fit")
     return min(laws, key=lambda law: _distance(law, values, chances))
 
 

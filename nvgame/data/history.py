@@ -1,13 +1,14 @@
 """A sales history as a law of demand."""
 
 import reprlib
+from collections.abc import Mapping
 from datetime import date, datetime
 from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictBool
 
-from nvgame.core import InputError, NonNegative, is_number, suggest
+from nvgame.core import InputError, NonNegative, is_number, located, suggest
 from nvgame.data.dates import spacing
 from nvgame.data.estimated_law import EstimatedLaw
 from nvgame.data.forecasting import diagnostics
@@ -17,7 +18,9 @@ from nvgame.data.periods import Period, Sales, Value
 from nvgame.data.sales import SalesKeys, read_sales
 from nvgame.data.text import plain
 from nvgame.market import Law
+from nvgame.market.scipy_law import is_sample, sample_of
 
+_DATED = ("datetime64", "datetime", "date", "period")
 _FARTHEST = 3660
 """Days from the end of a history to the period that is ordered for."""
 
@@ -66,7 +69,8 @@ class History(EstimatedLaw):
     columns: dict[str, tuple[Value, ...]] | None = None
     upcoming: dict[_Day, dict[str, Value]] | None = None
 
-    def __init__(self, /, **keys: Any) -> None:
+    def __init__(self, /, *values: Any, **keys: Any) -> None:
+        keys = self._named(values, keys)
         own = type(self).model_fields.keys()
         for key in keys.keys() - own - SalesKeys.model_fields.keys():
             known = [*SalesKeys.model_fields, "fit", "pattern", "for_date", "observations"]
@@ -78,6 +82,10 @@ class History(EstimatedLaw):
             problem = "is for reading a file, and this history has its observations. In a sweep"
             raise InputError(f"{problem}, list whole histories under market.demand.", key)
         super().__init__(**_with_flags(keys))
+
+    @classmethod
+    def _by_position(cls) -> list[str]:
+        return ["observations"]
 
     def check(self) -> None:
         lists = {"dates": self.dates, "sold_out": self.sold_out, **(self.columns or {})}
@@ -152,8 +160,8 @@ class History(EstimatedLaw):
             )
         if self.fitted and (off := self.misfit) > 0.05 + 1 / found.sample**0.5:
             warnings.append(
-                f"The fitted {self.fitted.kind} law suits the history poorly: its chances are "
-                f"off by up to {off:.2f}. Try another, or leave out fit."
+                f"The fitted {self.fitted.kind} distribution suits the history poorly: its "
+                f"chances are off by up to {off:.2f}. Try another, or leave out fit."
             )
         return warnings
 
@@ -172,6 +180,16 @@ class History(EstimatedLaw):
             "sample": found.sample,
             "sold_out": sum(self.sold_out or ()),
         }
+
+
+def with_history(market: Any) -> Any:
+    """A market's table, with a list, array or Series of past sales made a history."""
+    demand: Any = market.get("demand") if isinstance(market, Mapping) else None
+    if not is_sample(demand):
+        return market
+    dated = getattr(getattr(demand, "index", None), "inferred_type", "") in _DATED
+    with located("demand"):
+        return {**market, "demand": History(file=demand) if dated else History(sample_of(demand))}
 
 
 def _own_columns(pattern: tuple[str, ...] | None) -> list[str]:

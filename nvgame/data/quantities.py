@@ -80,7 +80,7 @@ def quantities(
         cell = str(faults[0].cells[place])
         why = "is not a plain number. Write it like 1234.5, or leave it blank."
         if decimal and _written(cell).marks == _other(decimal):
-            why = f'is no number with decimal = "{decimal}". Mend the one or the other.'
+            why = f'is no number with decimal = "{decimal}". Correct the one or the other.'
         more = ", ".join(str(row.number) for row in faults[1:6])
         see = f" See also {sheet.counted_in} {more}." * bool(more)
         raise sheet.fault(faults[0], f": '{cell[:40]}' {why}{see}", key)

@@ -48,7 +48,7 @@ def _read(keys: SheetKeys) -> dict[str, Any]:
         table[name] = quantities(sheet, rows, place, keys.decimal, [])
         for row, value in zip(rows, table[name], strict=True):
             if value < 0:
-                raise sheet.fault(row, f": {name} is negative. Mend it.", "file")
+                raise sheet.fault(row, f": {name} is negative. Correct it.", "file")
             if name in ("supply_yield", "probability") and value > 1:
                 raise sheet.fault(row, f": {name} is above 1. Write 90% as 0.9.", "file")
     return table | {"source": sheet.name}

@@ -31,7 +31,7 @@ def order_curve(
         scenario: A scenario, or whatever `load_scenario` takes.
         contract: A contract, or the label or kind of one in the scenario; by default its first.
         terms: Values for the contract's terms. Any that stay open are those of the equilibrium.
-        orders: By default about 80, from 0 to beyond most demand, with the equilibrium's.
+        orders: By default about 80, from 0 to at most twice the equilibrium's.
 
     Returns:
         A row for each `order`, with the `retailer_mean`, `retailer_sd` and `retailer_utility`,
@@ -63,7 +63,7 @@ def order_curve(
 
 def usual_orders(game: Game, offer: Offer, order: float) -> Array:
     market, jumps = game.market, offer.split(game.market).jumps
-    top = max(float(market.reach.quantile(0.995)), 1.15 * order)
+    top = max(min(float(market.reach.quantile(0.995)), 2 * order or np.inf), 1.15 * order)
     beside = (
         np.empty(0) if jumps is None else np.r_[jumps, jumps - (market.whole_units or 1e-6 * top)]
     )

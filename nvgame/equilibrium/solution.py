@@ -1,13 +1,13 @@
 """The equilibrium of each contract in a scenario."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nvgame.core import Profit, located
+from nvgame.core import Profit, located, suggest
 from nvgame.core.tolerances import TIE
 from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.game.cash_value import ScoreFloor
@@ -19,6 +19,9 @@ from nvgame.scenario.edges import Edge
 from nvgame.scenario.information import manufacturer_information
 from nvgame.solvers.best_response import falls_short
 from nvgame.strategies.manufacturers.planning import total_profit
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,16 @@ class Total:
 
 @dataclass(frozen=True)
 class Solution:
-    """One outcome for each contract and edge, in order, and the warnings that hold for all."""
+    """One outcome for each contract and edge, in order, and the warnings that hold for all.
+
+    It can be iterated over, and indexed by a contract's name or kind, or by position. In a network,
+    add the firms' names that pick one edge, as in `solution["buyback", "town"]`.
+
+    Example:
+        >>> solution = nvgame.solve("textbook")
+        >>> round(solution["wholesale"].order, 1), len(solution.to_frame())
+        (33.3, 4)
+    """
 
     outcomes: tuple[Outcome, ...]
     warnings: tuple[str, ...]
@@ -45,9 +57,53 @@ class Solution:
         """Strict JSON: an infinite score is the text "inf" or "-inf"."""
         return strict_json(asdict(self))
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each outcome, with the columns of `results.outcomes`."""
+        import pandas as pd  # It is slow to import, and solving needs none.
+
+        table = pd.DataFrame([outcome.to_row() for outcome in self.outcomes])
+        terms = list(dict.fromkeys(name for outcome in self.outcomes for name in outcome.terms))
+        return table[[*table.columns.difference(terms, sort=False), *terms]]
+
+    def __iter__(self) -> Iterator[Outcome]:
+        return iter(self.outcomes)
+
+    def __len__(self) -> int:
+        return len(self.outcomes)
+
+    def __contains__(self, key: object) -> bool:
+        return any(key in (each, each.contract, each.kind) for each in self.outcomes)
+
+    def __getitem__(self, key: int | str | tuple[str, ...]) -> Outcome:
+        if not isinstance(key, str | tuple):
+            return self.outcomes[key]
+        name, *firms = (key,) if isinstance(key, str) else key
+        on_edge = [each for each in self.outcomes if set(firms) <= set(each.edge)]
+        found = [each for each in on_edge if each.contract == name]
+        found = found or [each for each in on_edge if each.kind == name.replace(" ", "_")]
+        if len(found) > 1:
+            raise KeyError(
+                f"{len(found)} outcomes fit {key!r}. Use a name, and in a network add firms."
+            )
+        if not found:
+            known = dict.fromkeys(each.contract for each in self.outcomes)
+            raise KeyError(f"no outcome fits {key!r}. {suggest(name, known)}")
+        return found[0]
+
 
 def solve(scenario: ScenarioSource) -> Solution:
-    """Each contract's equilibrium between rational firms, and the verdict on it."""
+    """The Stackelberg equilibrium of each contract between rational firms, and the verdict on it.
+
+    Args:
+        scenario: A scenario, or whatever `load_scenario` takes.
+
+    Returns:
+        A `Solution`, with an `Outcome` for each contract and edge.
+
+    Example:
+        >>> round(nvgame.solve("textbook")["wholesale"].pareto_gap, 6)
+        50.0
+    """
     scenario = load_scenario(scenario)
     solution, notes = solution_of(scenario), strategies_set_aside(scenario.edges)
     if scenario.sweep:

@@ -61,7 +61,7 @@ class Results:
     totals, frontier, distributions, order_curves = _Table(), _Table(), _Table(), _Table()
     measures, warnings, without_pattern, transcript = _Table(), _Table(), _Table(), _Table()
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, eager: bool = True) -> None:
         self._store, notes, tried = store, store.notes(), store.points()
         self.scenario: dict[str, Any] = notes["scenario"]
         """The scenario with its defaults and data filled in. `load_scenario` accepts it."""
@@ -89,8 +89,8 @@ class Results:
         """The chain's best order and profit, and the firms as they play, at the first point."""
         self.studies: dict[str, Any] = {} if self.swept else first.get("studies", {})
         """The `to_dict()` of each study, by its kind. A sweep has `studies_at` and `measures`."""
-        if sum(map(store.size, TABLES)) <= _READ_AT_ONCE:
-            for name in (*TABLES, "summary") if self._solved else TABLES:
+        if eager and sum(map(store.size, TABLES)) <= _READ_AT_ONCE:  # The folder may then go.
+            for name in (*TABLES, "_samples"):
                 getattr(self, name)
 
     @property
@@ -180,10 +180,25 @@ class Results:
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """The results that a run has stored in a folder so far."""
-    path = Path(folder) / RESULTS_FILE
-    if not path.is_file():
+    """The results that a run has stored so far.
+
+    Args:
+        folder: One that a run of this or an earlier release has written.
+
+    Returns:
+        The same as `run` gave.
+
+    Example:
+        >>> results = nvgame.run("textbook", out="results")
+        >>> nvgame.load_results("results").outcomes["contract"][0]
+        'wholesale'
+    """
+    return Results(store_in(folder))
+
+
+def store_in(folder: str | os.PathLike[str]) -> Store:
+    if not (path := Path(folder) / RESULTS_FILE).is_file():
         raise InputError(
             f"'{folder}' holds no {RESULTS_FILE}. Name a folder that a run has written."
         )
-    return Results(Store(path.resolve()))
+    return Store(path.resolve())

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +23,6 @@ from nvgame.solvers.bargaining import fair_bargain
 
 FEW_POINTS = 16
 """Up to so many points cannot keep workers busy, so their replications are shared out too."""
-_EXACT = {"order": 0.0, "money": 0.0, "pareto_gap": 0.0}
 _CHANCES = np.r_[0.001, 0.005, np.arange(1, 100) / 100, 0.995, 0.999]
 
 
@@ -60,7 +59,7 @@ class Record:
 
 def add_solution(record: Record, game: Game, solution: Solution) -> None:
     outcomes = solution.outcomes
-    record.add("outcomes", map(_outcome_row, outcomes))
+    record.add("outcomes", map(Outcome.to_row, outcomes))
     record.add(
         "positions",
         (
@@ -159,21 +158,6 @@ def _curve(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
         )
         for row in np.column_stack(list(columns.values())).tolist():
             yield {"contract": label, **dict(zip(columns, row, strict=True))}
-
-
-def _outcome_row(outcome: Outcome) -> dict[str, Any]:
-    row = asdict(outcome)
-    del row["warnings"]
-    terms, error, hedge = row.pop("terms"), row.pop("numerical_error"), row.pop("hedge")
-    names = dict(zip(("manufacturer", "retailer"), row.pop("edge"), strict=True))
-    firms = {f"{role}_{name}": value for role in ROLES for name, value in row.pop(role).items()}
-    row |= firms | {f"quoted_{name}": value for name, value in row.pop("quoted_terms").items()}
-    row |= {f"{name}_error": value for name, value in (error or _EXACT).items()}
-    if hedge:
-        del hedge["positions"]
-        row |= {f"unhedged_{name}": value for name, value in hedge.pop("unhedged").items()}
-        row |= {f"hedge_{name}": value for name, value in hedge.items()}
-    return {"contract": outcome.contract} | names | row | terms
 
 
 def _benchmarks(game: Game) -> dict[str, Any]:

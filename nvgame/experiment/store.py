@@ -9,6 +9,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nvgame.core import InputError
@@ -131,8 +132,7 @@ class Store:
                     f"SELECT point, {names} FROM {_quoted(table)} ORDER BY {order}"
                 )
                 while batch := rows.fetchmany(_AT_ONCE):
-                    chunk = _typed(pd.DataFrame(batch, columns=["point", *types]), types)
-                    yield chunk[chunk["point"].isin(wanted)]
+                    yield _typed([row for row in batch if row[0] in wanted], types)
 
     @contextmanager
     def _connected(self) -> Iterator[sqlite3.Connection]:
@@ -225,18 +225,21 @@ def _columns(database: sqlite3.Connection, table: str) -> dict[str, str]:
     return dict(database.execute(query, [table]))
 
 
-def _typed(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
-    def dtype(name: str, stored: str) -> str:
-        gaps = table[name].hasnans
+def _typed(rows: list[tuple[Any, ...]], types: Mapping[str, str]) -> pd.DataFrame:
+    def column(name: str, stored: str, values: tuple[Any, ...]) -> Any:
         if name == "date" and stored == _TYPES[str]:
-            return "datetime64[s]"
+            return np.array(values, "datetime64[s]")
         if stored == _TYPES[str] or name in _TEXTS:
-            return "string"
+            return pd.array(values, "string")
         if stored == _TYPES[bool]:
-            return "boolean" if gaps else "bool"
-        return "int64" if stored == _TYPES[int] and not gaps else "float64"
+            return pd.array(values, "boolean") if None in values else np.array(values, bool)
+        return np.array(values, np.int64 if stored == _TYPES[int] and None not in values else float)
 
-    return table.astype({name: dtype(name, stored) for name, stored in types.items()})
+    types = {"point": _TYPES[int], **types}
+    columns = zip(
+        types.items(), zip(*rows, strict=True) if rows else [()] * len(types), strict=True
+    )
+    return pd.DataFrame({name: column(name, stored, values) for (name, stored), values in columns})
 
 
 def _quoted(name: str) -> str:

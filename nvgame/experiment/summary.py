@@ -15,6 +15,7 @@ import pandas as pd
 from scipy.special import ndtri, stdtrit
 
 from nvgame.core import ROLES
+from nvgame.numerics import Array
 
 _STRETCHES = 10
 _MEASURES = {
@@ -94,20 +95,27 @@ def intervals(
     variances: "Mapping[str, pd.Series[float]] | None" = None,
 ) -> pd.DataFrame:
     """Means weighted by the `rounds`, with t intervals. `variances` are known ones, per round."""
-    keys, rounds = [samples[key] for key in by], samples["rounds"]
-    groups = samples.groupby(keys, sort=False)
-    finite = samples[names].where(np.isfinite(samples[names]), 0).groupby(keys, sort=False)
-    summary, spread = groups[["rounds"]].sum(), stdtrit(groups.size() - 1, 0.975)
+    groups = samples.groupby(list(by), sort=False)
+    summary, codes = groups[["rounds"]].sum(), groups.ngroup().to_numpy()
+    rounds, counts = samples["rounds"].to_numpy(), np.bincount(codes)
+    totals, columns = np.bincount(codes, rounds), dict[str, Any]()
 
-    def mean(values: "pd.Series[float]") -> "pd.Series[float]":
-        return (values * rounds).groupby(keys, sort=False).sum(min_count=1) / summary["rounds"]
+    def mean(values: "pd.Series[float]") -> Array:
+        return np.bincount(codes, values.to_numpy(float) * rounds) / totals
 
-    columns: dict[str, Any] = {}
-    for name in names:  # An infinite regret has a mean, and no interval.
-        centre, half = mean(samples[name]), spread * finite[name].sem()
-        if variances and name in variances:
-            half = np.fmax(half, ndtri(0.975) * (mean(variances[name]) / summary["rounds"]) ** 0.5)
-        ends = (0, 1) if name.endswith("_rate") else (-np.inf, np.inf)
-        low, high = ((centre + side * half).clip(*ends) for side in (-1, 1))
-        columns |= {name: centre, f"{name}_low": low, f"{name}_high": high}
-    return summary.join(pd.DataFrame(columns))
+    with np.errstate(all="ignore"):  # One sample has no interval, and nor has an infinite regret.
+        for name in names:
+            values = np.nan_to_num(samples[name].to_numpy(float), posinf=0, neginf=0)
+            squares = np.bincount(
+                codes, (values - (np.bincount(codes, values) / counts)[codes]) ** 2
+            )
+            centre, half = (
+                mean(samples[name]),
+                stdtrit(counts - 1, 0.975) * np.sqrt(squares / (counts - 1) / counts),
+            )
+            if variances and name in variances:
+                half = np.fmax(half, ndtri(0.975) * np.sqrt(mean(variances[name]) / totals))
+            least, most = (0, 1) if name.endswith("_rate") else (-np.inf, np.inf)
+            low, high = np.clip([centre - half, centre + half], least, most)
+            columns |= {name: centre, f"{name}_low": low, f"{name}_high": high}
+    return pd.DataFrame({"rounds": summary["rounds"].to_numpy(), **columns}, summary.index)

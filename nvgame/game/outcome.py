@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from nvgame.contracts import Contract
-from nvgame.core import Profit
+from nvgame.core import ROLES, Profit
 from nvgame.core.tolerances import MET
 from nvgame.game.firm import Firm
 from nvgame.game.moves import Offer
@@ -108,6 +108,23 @@ class Outcome:
 
     def to_dict(self) -> dict[str, Any]:
         return strict_json(asdict(self))
+
+    def to_row(self) -> dict[str, Any]:
+        """Its figures under flat names, such as `retailer_mean`, with the terms last."""
+        row = asdict(self)
+        del row["warnings"]
+        terms, error, hedge = row.pop("terms"), row.pop("numerical_error"), row.pop("hedge")
+        names = dict(zip(("manufacturer", "retailer"), row.pop("edge"), strict=True))
+        firms = {f"{role}_{name}": value for role in ROLES for name, value in row.pop(role).items()}
+        row |= firms | {f"quoted_{name}": value for name, value in row.pop("quoted_terms").items()}
+        row |= {
+            f"{name}_error": v for name, v in (error or vars(NumericalError(0.0, 0.0, 0.0))).items()
+        }
+        if hedge:
+            del hedge["positions"]
+            row |= {f"unhedged_{name}": value for name, value in hedge.pop("unhedged").items()}
+            row |= {f"hedge_{name}": value for name, value in hedge.items()}
+        return {"contract": self.contract} | names | row | terms
 
 
 def strict_json(value: Any) -> Any:

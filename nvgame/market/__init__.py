@@ -17,7 +17,7 @@ from nvgame.market.laws import (
     Weibull,
 )
 from nvgame.market.market import Market
-from nvgame.market.scipy_law import ScipyLaw, as_law, as_law_or_number
+from nvgame.market.scipy_law import ScipyLaw, as_law
 from nvgame.market.separate_laws import SOURCES
 from nvgame.market.states import State
 from nvgame.market.states.hedging import Holding
@@ -48,6 +48,5 @@ __all__ = [
     "Uniform",
     "Weibull",
     "as_law",
-    "as_law_or_number",
     "as_states",
 ]

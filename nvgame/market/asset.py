@@ -32,7 +32,9 @@ class TiedLaw(Law):
     def values(self, final_prices: Array, spot: float, noise: Array) -> Array: ...
 
     def distribution(self) -> Any:
-        raise InputError(f"is {self.kind}, and so has no law apart from the market's asset.")
+        raise InputError(
+            f"is {self.kind}, and so has no distribution apart from the market's asset."
+        )
 
 
 class Linked(TiedLaw):

@@ -13,13 +13,17 @@ from nvgame.market.sales import ContinuousTable, DemandTable, DiscreteTable
 
 
 class Law(Plugin):
-    """A probability law. As demand, whatever mass it has below zero counts as zero."""
+    """A probability distribution. As demand, whatever mass it has below zero counts as zero."""
 
     only_a_yield: ClassVar[bool] = False
 
     @abstractmethod
     def distribution(self) -> Any:
-        """The law as a frozen SciPy distribution."""
+        """This as a frozen SciPy distribution."""
+
+    @classmethod
+    def _by_position(cls) -> list[str]:
+        return list(cls.model_fields)
 
     @cached_property
     def frozen(self) -> Any:
@@ -30,7 +34,9 @@ class Law(Plugin):
     def demand_table(self) -> DemandTable:
         """Kept with the law, so that markets which differ only in their prices share it."""
         if not self.frozen.sf(0) > 1e-9:
-            raise InputError("is never above zero. Give a law under which something sells.")
+            raise InputError(
+                "is never above zero. Give a distribution under which something sells."
+            )
         discrete = isinstance(self.frozen.dist, stats.rv_discrete)
         return DiscreteTable(self.frozen) if discrete else ContinuousTable(self.frozen)
 
@@ -58,7 +64,15 @@ class _MeanAndSd(Law):
 
 
 class Normal(_MeanAndSd):
-    """The normal law. `mean` and `sd` are those before censoring at zero."""
+    """The normal distribution.
+
+    Args:
+        mean, sd: Those before any mass below zero is moved to zero.
+
+    Example:
+        >>> nvgame.Normal(100, 30).sd
+        30.0
+    """
 
     kind = "normal"
     mean: Number
@@ -68,7 +82,7 @@ class Normal(_MeanAndSd):
 
 
 class Lognormal(_MeanAndSd):
-    """The lognormal law, by the mean and sd of demand itself, not of its logarithm."""
+    """The lognormal distribution, by the mean and sd of demand itself, not of its logarithm."""
 
     kind = "lognormal"
 
@@ -78,7 +92,7 @@ class Lognormal(_MeanAndSd):
 
 
 class Gamma(_MeanAndSd):
-    """The gamma law, of shape (mean / sd) ** 2."""
+    """The gamma distribution, of shape (mean / sd) ** 2."""
 
     kind = "gamma"
 
@@ -87,7 +101,7 @@ class Gamma(_MeanAndSd):
 
 
 class Exponential(Law):
-    """The exponential law."""
+    """The exponential distribution."""
 
     kind = "exponential"
     mean: Positive
@@ -97,7 +111,7 @@ class Exponential(Law):
 
 
 class Poisson(Law):
-    """The Poisson law."""
+    """The Poisson distribution."""
 
     kind = "poisson"
     mean: Positive
@@ -107,7 +121,7 @@ class Poisson(Law):
 
 
 class Uniform(Law):
-    """The continuous uniform law."""
+    """The continuous uniform distribution."""
 
     kind = "uniform"
     low: Number
@@ -123,7 +137,7 @@ class Uniform(Law):
 
 
 class Weibull(Law):
-    """The Weibull law: P(D > x) = exp(-(x / scale) ** shape)."""
+    """The Weibull distribution: P(D > x) = exp(-(x / scale) ** shape)."""
 
     kind = "weibull"
     shape: Positive
@@ -155,7 +169,7 @@ class Discrete(Law):
 
 
 class Beta(_MeanAndSd):
-    """The beta law on 0 to 1, for a yield."""
+    """The beta distribution on 0 to 1, for a yield."""
 
     kind = "beta"
     only_a_yield = True

@@ -30,7 +30,7 @@ from nvgame.market.instruments import Instrument
 from nvgame.market.joint_table import States, as_states
 from nvgame.market.laws import Law
 from nvgame.market.sales import DemandTable, OrderSales, PiecewiseProfit
-from nvgame.market.scipy_law import as_law, as_law_or_number
+from nvgame.market.scipy_law import as_law
 from nvgame.market.separate_laws import SOURCES, SeparateLaws
 from nvgame.market.states import Sellout, State, StateTable
 from nvgame.numerics import Array, Precision, Values, maximise
@@ -44,7 +44,17 @@ _BEST_ORDER = Precision(NOISE, rounds=12, smoothness=1e-4, beam=3)
 
 
 class Market(Checked):
-    """One product for one season. Any frozen SciPy distribution serves as a law."""
+    """One product for one season: its prices and its risks.
+
+    Args:
+        price, cost, salvage: What a unit sells for, costs to make, and is worth when left over.
+        demand: A `Law`, a SciPy distribution, a list, array or Series of past sales, or a number.
+
+    Example:
+        >>> market = nvgame.Market(price=10, cost=4, demand=nvgame.Normal(100, 30))
+        >>> round(market.best_order, 1)
+        107.6
+    """
 
     price: Positive
     cost: Number
@@ -56,8 +66,8 @@ class Market(Checked):
     retailer_goodwill: NonNegative = 0.0
     manufacturer_goodwill: NonNegative = 0.0
     fixed_cost: NonNegative = 0.0
-    supply_yield: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
-    capacity: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
+    supply_yield: Annotated[Law | None, BeforeValidator(as_law)] = None
+    capacity: Annotated[Law | None, BeforeValidator(as_law)] = None
     states: Annotated[States | None, BeforeValidator(as_states)] = None
     asset: Asset | None = None
     interest_rate: Annotated[Number, Field(ge=-10, le=10)] = 0.0
@@ -69,6 +79,10 @@ class Market(Checked):
     _hedge: tuple[Instrument, ...] = PrivateAttr(())
     _seed: int = PrivateAttr(0)
     _is_reduced: bool = PrivateAttr(False)
+
+    @classmethod
+    def _by_position(cls) -> list[str]:
+        return ["price", "cost", "salvage", "demand"]
 
     @classmethod
     def _hint_for(cls, key: str) -> str | None:

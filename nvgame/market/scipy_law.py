@@ -1,4 +1,4 @@
-"""Any SciPy distribution as a law."""
+"""Any SciPy distribution, sample or constant as a law."""
 
 import hashlib
 import reprlib
@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, PrivateAttr
 from scipy import stats
 
 from nvgame.core import InputError, is_number, suggest
-from nvgame.market.laws import Discrete, Law, certain
+from nvgame.market.laws import Discrete, Law, Normal, certain
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 _CHANCES = np.r_[1e-9, 1e-6, 1e-4, np.linspace(0.001, 0.999, 201), 1 - 1e-4, 1 - 1e-6]
@@ -35,7 +35,9 @@ class ScipyLaw(Law):
     def check(self) -> None:
         known = [name for name, item in vars(stats).items() if isinstance(item, _FAMILIES)]
         if self.name not in known:
-            raise InputError(f"SciPy has no law '{self.name}'. {suggest(self.name, known)}", "name")
+            raise InputError(
+                f"SciPy has no distribution '{self.name}'. {suggest(self.name, known)}", "name"
+            )
         try:
             valid = not np.isnan(self.distribution().support()).any()
         except TypeError:
@@ -64,13 +66,20 @@ class _OwnDistribution(Law):
 
     def cautions(self) -> list[str]:
         return [
-            "A law is a distribution defined in your own code. Stored results cannot hold it, "
+            "A distribution is defined in your own code. Stored results cannot hold it, "
             "so keep that code to run the scenario again."
         ]
 
 
 def as_law(given: Any) -> Any:
-    """The law of a SciPy distribution. A law, or a table for one, comes back as it is."""
+    """The law of whatever may stand for one. A law, or a table for one, comes back as it is."""
+    if is_number(given):
+        return certain(given)
+    if is_sample(given):
+        values, counts = np.unique(sample_of(given), return_counts=True)
+        return Discrete(values=values, probabilities=counts / counts.sum())
+    if hasattr(given, "icdf") and not isinstance(given, type):
+        return _from_random_variable(given)
     if isinstance(given, _FAMILIES) and not given.shapes:
         given = given()
     family: Any = getattr(given, "dist", None)
@@ -82,9 +91,8 @@ def as_law(given: Any) -> Any:
         return given
     if not isinstance(family, _FAMILIES):
         raise InputError(
-            'should be a law such as { kind = "normal", mean = 100, sd = 30 }, a history such as '
-            '{ kind = "history", observations = [...] }, or a frozen SciPy distribution such as '
-            "stats.norm(100, 30)."
+            'should be a distribution such as { kind = "normal", mean = 100, sd = 30 }, a number, '
+            "a list of past values, or a SciPy distribution such as stats.norm(100, 30)."
         )
     name = str(given.dist.name)
     parameters = dict(zip(_parameter_names(family), given.args, strict=False)) | given.kwds
@@ -99,20 +107,56 @@ def as_law(given: Any) -> Any:
         and all(is_number(value) or str(value) in ("inf", "-inf") for value in parameters.values())
     ):
         return ScipyLaw(name=name, parameters=parameters)
+    return _own(given, type(family).__name__)
+
+
+def is_sample(given: Any) -> bool:
+    return isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) > 0
+
+
+def sample_of(given: Any) -> list[float]:
+    values = given.tolist() if hasattr(given, "tolist") else list(given)
+    for value in [value for value in values if not (is_number(value) and value >= 0)][:1]:
+        raise InputError(f"should list numbers from 0, and has {reprlib.repr(value)}. Remove it.")
+    if not values:
+        raise InputError("is an empty list. Give at least one value.")
+    return values
+
+
+class _AsFrozen:
+    """One of SciPy's new continuous distributions, under the method names of a frozen one."""
+
+    dist = None
+
+    def __init__(self, variable: Any) -> None:
+        self.cdf, self.sf, self.pdf = variable.cdf, variable.ccdf, variable.pdf
+        self.ppf, self.isf = variable.icdf, variable.iccdf
+        self.support, self.mean = variable.support, variable.mean
+
+
+def _from_random_variable(variable: Any) -> Law:
+    """Such as stats.Normal, stats.Binomial, a stats.Mixture or a shifted one."""
+    if np.shape(variable.support()) != (2,) or np.isnan(variable.support()).any():
+        raise InputError("is not one valid distribution. Check its parameters.")
+    if type(variable).__name__ in ("Normal", "StandardNormal"):
+        return Normal(mean=float(variable.mean()), sd=float(variable.standard_deviation()))
+    if not any(base.__name__ == "DiscreteDistribution" for base in type(variable).__mro__):
+        return _own(_AsFrozen(variable), type(variable).__name__)
+    low, high = float(variable.icdf(1e-14)), float(variable.iccdf(1e-14))
+    if not high - low < 1e6:
+        raise InputError("takes more than 1,000,000 likely values. Use a continuous one instead.")
+    values = np.arange(low, high + 1)
+    return Discrete(values=values, probabilities=variable.pmf(values))
+
+
+def _own(given: Any, name: str) -> Law:
     if np.shape(given.support()) != (2,) or np.isnan(given.support()).any():
         raise InputError("is not one valid distribution. Check its parameters.")
     quantiles = np.asarray(given.ppf(_CHANCES), float)
     probes = np.r_[quantiles, given.cdf(np.linspace(quantiles[0], quantiles[-1], len(_CHANCES)))]
-    law = _OwnDistribution(
-        name=type(family).__name__, digest=hashlib.sha256(probes).hexdigest()[:16]
-    )
+    law = _OwnDistribution(name=name, digest=hashlib.sha256(probes).hexdigest()[:16])
     law._frozen = given
     return law
-
-
-def as_law_or_number(given: Any) -> Any:
-    """The same, where a number stands for a certain value."""
-    return certain(given) if is_number(given) else as_law(given)
 
 
 def _parameter_names(family: Any) -> list[str]:

@@ -41,12 +41,12 @@ class SeparateLaws:
         """Refuse a law that does not suit its place."""
         for name, law in self._laws.items():
             if law.only_a_yield and name != "supply_yield":
-                raise InputError(f"cannot be {law.kind}, which is a law for supply_yield.", name)
+                raise InputError(f"cannot be {law.kind}, which is for supply_yield.", name)
             if isinstance(law, TiedLaw) and self._asset is None:
                 hint = "Add asset = { spot = ..., volatility = ... } to the market."
                 raise InputError(f"is {law.kind}, and so needs an asset. {hint}", name)
         if "supply_yield" in self._laws and self._chance_outside("supply_yield", 1) > _STRAY:
-            hint = "Write 90% as 0.9, and use a law that stays inside, such as beta."
+            hint = "Write 90% as 0.9, and use a distribution that stays inside, such as beta."
             raise InputError(f"can fall outside 0 to 1. {hint}", "supply_yield")
         if "capacity" in self._laws:
             own = self.distributions.get("capacity")
@@ -59,8 +59,8 @@ class SeparateLaws:
         for name in ("demand", "capacity"):
             if name in self._laws and (negative := self._chance_outside(name)) > 0.01:
                 warnings.append(
-                    f"The {name} law is below zero {negative:.1%} of the time. That counts as "
-                    f"zero {name}, which raises the mean and lowers the spread."
+                    f"The {name} distribution is below zero {negative:.1%} of the time. That "
+                    f"counts as zero {name}, which raises the mean and lowers the spread."
                 )
         return warnings
 

@@ -42,6 +42,10 @@ class MVSK(Preference):
 
     A weight left out is 0. One `risk_aversion` a instead gives a/2, a^2/6 and a^3/24.
     Zhang, Sethi, Choi and Cheng, section 5.2.
+
+    Example:
+        >>> nvgame.MVSK(risk_aversion=0.01).weights[0]
+        0.005
     """
 
     kind = "mvsk"

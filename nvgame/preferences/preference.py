@@ -119,6 +119,10 @@ class Preference(Plugin):
             raise InputError(f"cash does not add one for one to {name}.score. Drop cash_additive.")
 
     @classmethod
+    def _by_position(cls) -> list[str]:
+        return list(cls.model_fields)
+
+    @classmethod
     def keys_to_fit(cls, given: Collection[str]) -> list[str]:
         """The keys that `estimate` fits, beside those given: by default, every real number."""
         return [name for name, field in cls.model_fields.items() if field.annotation is float]

@@ -19,9 +19,18 @@ _FILE_NAME = re.compile(r'\bfile\s*=\s*"[^"\n]*"')
 
 
 def load_scenario(source: ScenarioSource) -> Scenario:
-    """A scenario from a TOML file, a bundled name, or a dict of the same shape.
+    """A checked scenario. Bad input raises an `InputError`.
 
-    File names inside are relative to the scenario's file, or for a dict to the working folder.
+    Args:
+        source: A TOML file, a bundled name, a dict of the same shape, or a scenario. File names
+            inside are relative to the TOML file, or for a dict to the working folder.
+
+    Returns:
+        The `Scenario`, with any files read in.
+
+    Example:
+        >>> nvgame.load_scenario("textbook").market.price
+        10.0
     """
     if isinstance(source, Scenario):
         return source

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, StrictBool
 
 from nvgame.core import Checked, InputError, NonNegative, Number, Positive, WholeNumber, suggest
 from nvgame.data.states_file import with_states_read
-from nvgame.market import Asset, Instrument, Law, States, as_law, as_law_or_number, as_states
+from nvgame.market import Asset, Instrument, Law, States, as_law, as_states
 from nvgame.preferences import Preference
 from nvgame.scenario.profiles import GivenReservation
 from nvgame.strategies.belief import GivenBelief
@@ -32,8 +32,8 @@ class SupplyChanges(_Changes):
     cost: Number | None = None
     fixed_cost: NonNegative | None = None
     manufacturer_goodwill: NonNegative | None = None
-    supply_yield: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
-    capacity: Annotated[Law | None, BeforeValidator(as_law_or_number)] = None
+    supply_yield: Annotated[Law | None, BeforeValidator(as_law)] = None
+    capacity: Annotated[Law | None, BeforeValidator(as_law)] = None
 
 
 class MarketChanges(SupplyChanges):

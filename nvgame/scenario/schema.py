@@ -1,7 +1,8 @@
 """The tables and keys of a scenario."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool
@@ -19,6 +20,7 @@ from nvgame.core import (
     located,
     suggest,
 )
+from nvgame.data.history import with_history
 from nvgame.data.states_file import with_states_read
 from nvgame.game.game import Game
 from nvgame.market import Market
@@ -60,12 +62,22 @@ class Play(Checked):
 
 
 class Scenario(Checked):
-    """A market, two firms, the contracts to compare and the rounds to play."""
+    """A market, two firms, the contracts to compare and the rounds to play.
+
+    Args:
+        market: A `Market` or its table. Every other key has a default, as in a scenario file.
+
+    Example:
+        >>> scenario = nvgame.Scenario(market={"price": 10, "cost": 4, "demand": [20, 50, 80]})
+        >>> len(scenario.contracts)
+        4
+    """
 
     name: str = "Unnamed scenario"
     seed: Annotated[WholeNumber, Field(ge=0)] = 0
     tolerance: NonNegative = 1e-6
-    market: Annotated[Market, BeforeValidator(with_states_read)]
+    currency: Annotated[str, Field(min_length=1, max_length=12)] | None = None
+    market: Annotated[Market, BeforeValidator(with_states_read), BeforeValidator(with_history)]
     manufacturer: ManufacturerProfile = ManufacturerProfile()
     retailer: RetailerProfile = RetailerProfile()
     contracts: Annotated[tuple[Contract, ...], Field(min_length=1)] = (
@@ -126,6 +138,19 @@ class Scenario(Checked):
                 raise InputError(f"'{study.kind}' is listed twice. Keep one.", f"studies[{place}]")
             with located(f"studies[{place}]"):
                 study.check_in(self.pair.market)
+
+    def with_changes(self, nested: Mapping[str, Any] | None = None, /, **changes: Any) -> Self:
+        """A checked copy with some keys changed. A dotted key reaches into the tables.
+
+        Example:
+            >>> scenario = nvgame.load_scenario("textbook")
+            >>> scenario.with_changes({"market.demand.high": 200}, seed=3).market.demand.high
+            200.0
+        """
+        changes = {**(nested or {}), **changes}
+        if all(key.isidentifier() for key in changes):
+            return super().with_changes(**changes)
+        return changed(self, {path_of(key): value for key, value in changes.items()})
 
     @property
     def _logged(self) -> int:

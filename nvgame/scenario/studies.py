@@ -40,8 +40,8 @@ class _OfSales(Study):
     def check_in(self, market: Market) -> None:
         if not market.plain:
             raise InputError(
-                f"the {self.kind} study needs a market with its own law of demand, and without "
-                "supply_yield, capacity, emergency_cost, goodwill or a hedge. Leave those out."
+                f"the {self.kind} study needs a market with its own distribution of demand, and "
+                "without supply_yield, capacity, emergency_cost, goodwill or a hedge."
             )
 
 

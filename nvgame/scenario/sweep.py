@@ -155,8 +155,10 @@ def _flattened(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def _plain(value: Any) -> Any:
-    if hasattr(value, "dist"):
+    if any(hasattr(value, name) for name in ("dist", "icdf", "ppf")):
         value = as_law(value)
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
     if isinstance(value, Mapping) and "file" in value:
         keys = {key: item for key, item in value.items() if key != "kind"}
         value = (

@@ -50,6 +50,10 @@ class TextRetailer(TextPlayer, RetailerStrategy):
     """A retailer whose moves are read from the replies of a `function` from text to text.
 
     It is asked up to `attempts` times for a legal move, and otherwise forfeits the round.
+
+    Example:
+        >>> nvgame.TextRetailer(function=lambda prompt: "30").reply("How many units?")
+        '30'
     """
 
     kind = "text"

@@ -42,7 +42,18 @@ class Bargaining(Finding):
 
 
 def bargaining(scenario: ScenarioSource) -> Bargaining:
-    """Both bargains over each contract's terms, from the firms' reservations."""
+    """The Nash and Kalai-Smorodinsky bargains over each contract's terms.
+
+    Args:
+        scenario: A scenario, or whatever `load_scenario` takes.
+
+    Returns:
+        Both bargains for each of the `contracts`, and the `unrestricted` one.
+
+    Example:
+        >>> [round(score) for score in nvgame.bargaining("textbook").unrestricted]
+        [100, 100]
+    """
     scenario = load_scenario(scenario)
     game, found = manufacturer_led(scenario).game, []
     for place, contract in enumerate(scenario.labelled_contracts):

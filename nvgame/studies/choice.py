@@ -62,7 +62,18 @@ class Choice(Finding):
 
 
 def choice(scenario: ScenarioSource) -> Choice:
-    """Several preferences side by side, for one firm that owns the whole chain."""
+    """Several preferences side by side, for one firm that owns the whole chain.
+
+    Args:
+        scenario: A scenario, or whatever `load_scenario` takes.
+
+    Returns:
+        A decision for each preference, with its order and its risks.
+
+    Example:
+        >>> round(nvgame.choice("zhang_orders").decisions[0].order, 3)
+        1.386
+    """
     scenario = load_scenario(scenario)
     market, settings = scenario.pair.market, scenario.settings(ChoiceSettings)
     target = _target(scenario, settings)

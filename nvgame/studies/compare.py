@@ -90,9 +90,19 @@ class Comparison(Finding):
 
 
 def compare(scenario: ScenarioSource, sensitivity: bool = False) -> Comparison:
-    """Design each contract with neither firm, either one or both mistaken, and play it.
+    """What it costs to take an MVSK firm for a mean-variance one. After Zhang et al., section 6.3.
 
-    With `sensitivity` it also varies the error and prices the truth, which takes far longer.
+    Args:
+        scenario: A scenario, or whatever `load_scenario` takes.
+        sensitivity: Whether to vary the error and price the truth too, which takes far longer.
+
+    Returns:
+        Four `situations`, in which neither firm, either one or both are mistaken.
+
+    Example:
+        >>> mistaken = nvgame.compare("zhang_case_b").situations[1]
+        >>> round(mistaken.coordinating_shares[0], 4)
+        0.466
     """
     scenario = load_scenario(scenario)
     settings, roles = scenario.settings(CompareSettings), ("manufacturer", "retailer")

@@ -77,7 +77,18 @@ class Coordination(Finding):
 
 
 def coordination(scenario: ScenarioSource) -> Coordination:
-    """The Pareto frontier, each contract's reach, and the deals that beat wholesale for both."""
+    """The Pareto frontier, each contract's reach, and the deals that beat wholesale for both.
+
+    Args:
+        scenario: A scenario, or whatever `load_scenario` takes.
+
+    Returns:
+        The `frontier`, and for each of the `contracts` its best deals along it.
+
+    Example:
+        >>> round(nvgame.coordination("textbook").status_quo.efficiency, 2)
+        0.75
+    """
     scenario = load_scenario(scenario)
     market, contracts = scenario.pair.market, scenario.labelled_contracts
     firms = scenario.manufacturer.preference, scenario.retailer.preference

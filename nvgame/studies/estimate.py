@@ -82,6 +82,7 @@ def estimate(
         The `models` from best to worst. Each fit's `preference` can go into a scenario.
 
     Example:
+        >>> import pandas as pd
         >>> orders = pd.DataFrame({"wholesale_price": [5, 5, 7, 7], "order": [33, 36, 21, 20]})
         >>> market = {"price": 10, "cost": 4, "demand": nvgame.Uniform(0, 100)}
         >>> found = nvgame.estimate({"market": market}, orders, ["risk_neutral", "cvar"])

@@ -67,7 +67,18 @@ class RiskTransfer(Finding):
 
 
 def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
-    """Contracts O, A, B and C, and which of them the retailer would accept."""
+    """The options that move risk at no cost to either firm. After Jörnsten et al.
+
+    Args:
+        scenario: A scenario, or whatever `load_scenario` takes.
+
+    Returns:
+        Contracts O, A, B and C, and which of them is `acceptable` to the retailer.
+
+    Example:
+        >>> nvgame.risk_transfer("jornsten_c").acceptable
+        'C'
+    """
     scenario = load_scenario(scenario)
     settings, market = scenario.settings(RiskTransferSettings), scenario.market
     order = market.best_order

@@ -55,7 +55,18 @@ class SharingRule(Finding):
 
 
 def sharing_rule(scenario: ScenarioSource) -> SharingRule:
-    """The best piecewise-linear split of sales revenue, and its gain over a proportional one."""
+    """The best piecewise-linear split of sales revenue, and its gain over a proportional one.
+
+    Args:
+        scenario: A scenario, or whatever `load_scenario` takes.
+
+    Returns:
+        The `proportional` and the `best` rule, and the `gain` between them.
+
+    Example:
+        >>> round(nvgame.sharing_rule("textbook").gain, 6)
+        0.0
+    """
     scenario = load_scenario(scenario)
     pieces, game = scenario.settings(SharingRuleSettings).pieces, with_limited_losses(scenario.game)
     firms = game.retailer, game.manufacturer

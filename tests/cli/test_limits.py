@@ -36,11 +36,11 @@ def capped(*arguments, **environment):
     ("text", "message"),
     [
         (
-            SEEDS + '"play.rounds" = [1, 2000000]',
+            SEEDS + '"play.rounds" = [1, 1000000]',
             "500,000,000",
         ),
         (
-            SEEDS + "play = [{ rounds = 1 }, { rounds = 2000000 }]",
+            SEEDS + "play = [{ rounds = 1 }, { rounds = 1000000 }]",
             "500,000,000",
         ),
         (

@@ -13,7 +13,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 
 from nvgame.numerics import Array
 
@@ -69,6 +68,8 @@ def running_mean(values: Array, half_life: float) -> Array:
 
 def _averages(values: Array, half_life: float) -> tuple[Array, Array]:
     """Discounted means up to each row, and the sums of their weights."""
+    from scipy.signal import lfilter  # It is slow to import, and only a forecast needs it.
+
     decay = [1, -(0.5 ** (1 / half_life))]
     weights = lfilter([1], decay, np.ones(len(values)))
     sums = lfilter([1], decay, values, axis=0) if values.size else values

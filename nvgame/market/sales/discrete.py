@@ -124,7 +124,7 @@ def _unshifted(distribution: Any) -> tuple[Array, Array, bool]:
     upward = next((step for step in reach if distribution.sf(middle + step) < 1e-13), None)
     if downward is None or (upward is None and distribution.sf(middle + reach[-1]) > 1e-6):
         raise InputError(
-            f"takes more than {_MOST_VALUES:,} likely values. Use a continuous law instead."
+            f"takes more than {_MOST_VALUES:,} likely values. Use a continuous distribution."
         )
     values = middle + np.arange(-downward, (reach[-1] if upward is None else upward) + 1)
     chances = np.array(distribution.pmf(values), float)

@@ -55,7 +55,9 @@ class Sellout:
         orders = np.minimum(state.demand / np.maximum(kept, 1e-100), limit)
         weights = sample.chances * kept
         if not weights @ (orders > 0) > 1e-9:
-            raise InputError("nothing is ever both delivered and demanded. Check the laws.")
+            raise InputError(
+                "nothing is ever both delivered and demanded. Check the distributions."
+            )
         self._sales = _Kinks(orders[kept > 0], weights[kept > 0])
         positive = _Kinks(orders[weights * orders > 0], weights[weights * orders > 0])
         self._middle = float(positive.quantile(0.5))

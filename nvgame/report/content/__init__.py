@@ -4,17 +4,19 @@ from nvgame.experiment import Results
 from nvgame.report.content import background, comparison, finding
 from nvgame.report.content.frontier import frontier_section
 from nvgame.report.content.hedge import hedge_sections
+from nvgame.report.content.names import in_words
 from nvgame.report.content.network import network_sections
 from nvgame.report.content.players import league_sections, transcript_sections
 from nvgame.report.content.replay import is_replay, replay_section
 from nvgame.report.content.rounds import rounds_section
 from nvgame.report.content.studies import study_section
 from nvgame.report.content.sweep import sweep_lead, sweep_sections
-from nvgame.report.section import Report
+from nvgame.report.section import Report, Section
 
 
 def report_of(results: Results, folder: str = "FOLDER") -> Report:
     """The whole report. `folder` is what its commands call the results."""
+    results = in_words(results)
     title, ending = results.scenario["name"], background.closing_sections(results, folder)
     if results.outcomes.empty:
         return Report(
@@ -29,6 +31,7 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         ]
         return Report(title, sweep_lead(results), [*sections, *ending], contracts)
     sections = network_sections(results) or [
+        Section("The retailer's view", [], tables=[comparison.buyer_table(results)]),
         comparison.comparison_section(results),
         *comparison.order_sections(results),
         frontier_section(results),

@@ -25,10 +25,10 @@ def history_sections(results: Results) -> list[Section]:
         "the estimate" if "estimate" in results.benchmarks else "the history": history["observed"]
     }
     if fit := history.get("fit"):
-        lines["the fitted law"] = history["fitted"]
+        lines["the fitted distribution"] = history["fitted"]
         finding += (
-            f" The results use a law fitted to it: {part(fit)}. The two curves differ by at most "
-            f"{number(history['distance'], 2)}."
+            f" The results use a distribution fitted to it: {part(fit)}. The two curves "
+            f"differ by at most {number(history['distance'], 2)}."
         )
     plot = Plot("Demand in a season", "Chance of no more", lines=lines)
     return [Section("The sales history", [finding], [plot])]
@@ -65,6 +65,7 @@ def _assumptions(results: Results) -> dict[str, str]:
         "Prices": ", ".join(
             f"{key} {number(market[key], 8)}" for key in ("price", "cost", "salvage")
         ),
+        **({"Money": f"all in {scenario['currency']}"} if "currency" in scenario else {}),
         **_risks(market),
         "Best for the chain": f"an order of {number(benchmarks['best_order'])}, for an expected "
         f"profit of {number(benchmarks['best_profit'])}",

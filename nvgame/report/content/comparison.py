@@ -5,7 +5,7 @@ import numpy as np
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import sentences
-from nvgame.report.section import Plot, Points, Section, Selection, Table
+from nvgame.report.section import Plot, Section, Selection, Table
 from nvgame.report.wording import amount, cleaned, number, percent
 
 _HOW_TO_READ = (
@@ -16,6 +16,33 @@ _HOW_TO_READ = (
 )
 
 
+def buyer_table(results: Results) -> Table:
+    """What to order under each offer, and what comes of it. The first release stored less."""
+    served = "fill_rate" in results.outcomes
+    rows = [
+        [
+            row["contract"],
+            number(row["order"]),
+            sentences.money(results, row["retailer_mean"]),
+            *(
+                [percent(round(row["retailer_loss_probability"], 4)), percent(row["fill_rate"])]
+                if served
+                else []
+            ),
+            sentences.terms_or_refusal(results, row),
+        ]
+        for row in results.outcomes.to_dict("records")
+    ]
+    headings = [
+        "Contract",
+        "Order",
+        "Expected profit",
+        *["Chance of a loss", "Fill rate"] * served,
+        "Terms",
+    ]
+    return Table("", headings, rows, (0, len(headings) - 1), sentences.how_to_sign(results))
+
+
 def comparison_section(results: Results) -> Section:
     scale, outcomes = results.benchmarks["typical_profit"], results.outcomes.to_dict("records")
     ratios = sentences.shows_profit_ratio(results)
@@ -24,10 +51,8 @@ def comparison_section(results: Results) -> Section:
             row["contract"],
             sentences.short_status(row),
             sentences.gap(results, row),
-            number(row["order"]),
             percent(row["efficiency"]),
             *([percent(row["profit_ratio"])] if ratios else []),
-            sentences.terms_or_refusal(results, row),
         ]
         for row in outcomes
     ]
@@ -44,13 +69,13 @@ def comparison_section(results: Results) -> Section:
         ]
         for row in outcomes
     ]
-    headings = ["Contract", "Coordinated", "Pareto gap", "Order", "Efficiency"]
-    headings += ["Share of best profit"] * ratios + ["Terms"]
+    headings = ["Contract", "Coordinated", "Pareto gap", "Efficiency"]
+    headings += ["Share of best profit"] * ratios
     firms = [
         f"{role.capitalize()} {figure}" for role in ROLES for figure in ("mean", "SD", "score")
     ]
     tables = [
-        Table("The deals", headings, deals, (0, 1, 5 + ratios), sentences.small_print(results)),
+        Table("The chain", headings, deals, (0, 1), sentences.small_print(results)),
         Table("What each firm gets", ["Contract", *firms], profits, note=_HOW_TO_READ),
         *service_tables(results),
     ]
@@ -69,50 +94,40 @@ def service_tables(results: Results) -> list[Table]:
                 number(round(row[f"expected_{each}"], 9), 3)
                 for each in ("sales", "leftover", "shortage")
             ),
-            *map(percent, (row["fill_rate"], row["in_stock_probability"])),
-            *(percent(round(row[f"{role}_loss_probability"], 6)) for role in ROLES),
+            percent(round(row["in_stock_probability"], 4)),
+            percent(round(row["manufacturer_loss_probability"], 4)),
         ]
         for row in results.outcomes.to_dict("records")
     ]
-    headings = ["Contract", "Sales", "Left over", "Short", "Fill rate", "In stock"]
-    headings += ["Retailer loses", "Manuf. loses"]
-    note = (
-        "Units are expected values. The fill rate is the share of demand that is met. The last "
-        "three are chances: of meeting all demand, and of each firm making a loss."
-    )
+    headings = ["Contract", "Sales", "Left over", "Short", "In stock", "Manuf. chance of a loss"]
+    note = "Units are expected values. In stock is the chance of meeting all demand."
     return [Table("Stock and service", headings, rows, note=note)]
 
 
 def order_sections(results: Results) -> list[Section]:
-    """One figure of money for each contract, and one for any score on a scale of its own."""
     plots: dict[tuple[str, ...], Plot] = {}
-    placed, scale = (
-        results.outcomes.set_index("contract")["order"],
-        results.benchmarks["typical_profit"],
-    )
+    placed = results.outcomes.set_index("contract")["order"]
     for label, curve in results.order_curves.groupby("contract", sort=False):
-        lines, apart, marks = dict[str, Points](), dict[str, Points](), []
         for role in ROLES:
             means, scores = (
                 curve[["order", f"{role}_{k}"]].to_numpy() for k in ("mean", "utility")
             )
-            lines[f"{role}'s expected profit"] = means.tolist()
-            marks += means[means[:, 0] == placed[str(label)]].tolist()
-            if results.benchmarks[role]["score_unit"] != "money":
-                apart[f"{role}'s score"] = scores.tolist()
-            elif not np.allclose(scores, means):  # A score may plunge, and flatten all the rest.
-                lines[f"{role}'s score"] = scores[
-                    scores[:, 1] > min(*means[:, 1], 0) - scale / 2
-                ].tolist()
-        plots[str(label), "money"] = Plot(
-            "Order", "Money in a season", "", lines, {"the order placed": marks}
-        )
-        for name, points in apart.items():
-            plots[str(label), name] = Plot("Order", name.capitalize(), lines={name: points})
+            lines, unit = (
+                {"expected profit": means.tolist()},
+                results.benchmarks[role]["score_unit"],
+            )
+            if unit == "money" and not np.allclose(scores, means):
+                shown = scores[:, 1] >= means[:, 1].min() - np.ptp(means[:, 1]) / 2
+                lines["score"] = scores[shown].tolist()  # It may plunge, and flatten all the rest.
+            marks = {"the order placed": means[means[:, 0] == placed[str(label)]].tolist()}
+            plots[str(label), role] = Plot("Order", "Money in a season", "", lines, marks)
+            if unit != "money":
+                own = {"score": scores.tolist()}
+                plots[str(label), f"{role}'s score"] = Plot("Order", unit.capitalize(), lines=own)
     finding = (
         "The terms stay, and the order varies. Where a curve is flat, the order matters little."
     )
-    figure = Selection(["Contract", "Show"], plots)
+    figure = Selection(["Contract", "For the"], plots)
     return [Section("If the order were different", [finding], [figure])] if plots else []
 
 

@@ -1,13 +1,13 @@
 """The opening of a report: which contract serves each firm best."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content.replay import replay_finding
-from nvgame.report.content.sentences import Row, headline, leader, outcome_terms, status
-from nvgame.report.wording import amount, listed, number, percent
+from nvgame.report.content.sentences import Row, headline, leader, money, outcome_terms, status
+from nvgame.report.wording import listed, percent
 
 _LEVEL = 1e-5
 """Gains that differ by less than this share of the chain's profit are level."""
@@ -17,7 +17,7 @@ def lead(results: Results) -> list[str]:
     deals = results.outcomes[results.outcomes["accepted"]].to_dict("records")
     found = []
     if deals and "gains" in results.benchmarks:
-        found = [_best_for(results, role, deals) for role in ROLES[::-1]]
+        found = [_best_for(results, role, deals) for role in ROLES]
     found += [*_how_sure(results), *replay_finding(results), headline(results)]
     return [*_unfinished(results), *found, *_squeezed(results, deals), *_in_play(results)]
 
@@ -60,22 +60,20 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
     names = listed([each["contract"] for each, _ in best])
     deal = f"{listed(outcome_terms(results, row)) or 'its terms'} ({status(row)})"
     if len(deals) == 1:
-        opening = (
-            f"The only deal is {names}, at {deal}. " * (role == "manufacturer") + f"The {role}"
-        )
+        opening = f"The only deal is {names}, at {deal}. " * (role == "retailer") + f"The {role}"
     elif len(best) == 1:
         opening = f"The {role} does best under {names}, at {deal}. It"
     else:
         opening = (
             f"The {role} does equally well under {names}. With {row['contract']} at {deal}, it"
         )
-    sentence = f"{opening} expects {amount(row[f'{role}_mean'], scale)} a season"
+    sentence = f"{opening} expects {money(results, row[f'{role}_mean'])} a season"
     against = baseline or "a plain wholesale price"
     if row["contract"] == baseline:
         return f"{sentence}."
     if abs(gain) <= _LEVEL * scale:
         return f"{sentence}, and is as well off as under {against}."
-    change = f"{number(abs(gain), 3)} " * math.isfinite(gain) + (
+    change = f"{money(results, abs(gain), 3)} " * math.isfinite(gain) + (
         "better off" if gain > 0 else "worse off"
     )
     return f"{sentence}. Allowing for risk, it is {change} than under {against}."
@@ -99,9 +97,34 @@ def _in_play(results: Results) -> list[str]:
     rational = all(results.scenario[role]["strategy"]["kind"] == "rational" for role in ROLES)
     if (rational and "played_by_hand" not in results.benchmarks) or results.summary.empty:
         return []
+    if not results.beliefs.empty:
+        return list(_learnt(results))
     rates = results.summary["coordination_rate"].items()
     shares = listed([f"{percent(rate)} under {label}" for label, rate in rates])
     return [
         "That is for rational firms. As these firms played, the share of rounds that are "
         f"coordinated is {shares}."
     ]
+
+
+def _learnt(results: Results) -> Iterator[str]:
+    """What a learning manufacturer came to believe of its first retailer, in one replication."""
+    beliefs, ends = results.beliefs, dict[str, list[str]]()
+    beliefs = beliefs[
+        (beliefs["replication"] == 1) & (beliefs["retailer"] == beliefs["retailer"][0])
+    ]
+    for label, own in beliefs.groupby("contract", sort=False):
+        rows = own.loc[own.groupby("round")["probability"].idxmax()].to_dict("records")
+        last = rows[-1]
+        doubts = (
+            r["round"]
+            for r in rows
+            if r["candidate"] != last["candidate"] or r["probability"] < 0.95
+        )
+        since = max(doubts, default=0) + 1
+        when = f"from round {since}" if since <= last["round"] else "in no round"
+        ends.setdefault(last["candidate"], []).append(f"{when} under {label}")
+    yield "That is for informed firms. In the rounds, the manufacturer has to learn." + "".join(
+        f" It comes to take the retailer for {candidate}, and is 95% sure {listed(times)}."
+        for candidate, times in ends.items()
+    )

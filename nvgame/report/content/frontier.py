@@ -1,8 +1,12 @@
 """The section that sets the outcomes against the Pareto frontier."""
 
+import numpy as np
+
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.section import Plot, Section, finite
+from nvgame.numerics import Array
+from nvgame.report.section import Plot, Points, Section, finite
+from nvgame.report.wording import number
 
 
 def frontier_section(results: Results) -> Section:
@@ -19,8 +23,27 @@ def frontier_section(results: Results) -> Section:
         "can be made better off at no cost, but no cash is freed."
     )
     if fair := results.benchmarks["fair_bargain"]:
-        marks["Nash and Kalai-Smorodinsky bargain"] = [fair]
-    plot = Plot(x, y, caption, marks=marks, guide=results.frontier.to_numpy().tolist())
+        caption += (
+            f" The Nash and Kalai-Smorodinsky bargain is the point with scores of "
+            f"{number(float(fair[0]))} and {number(float(fair[1]))}."
+        )
+    line = results.frontier[["retailer_utility", "manufacturer_utility"]].to_numpy(float)
+    plot = Plot(
+        x, y, caption, marks=marks, guide=_near(line, finite([p for (p,) in marks.values()]))
+    )
     hidden = [label for label, points in marks.items() if not finite(points)]
     findings = [f"An infinite score cannot be drawn, which leaves out: {', '.join(hidden)}."]
     return Section("Against the Pareto frontier", findings if hidden else [], [plot])
+
+
+def _near(line: Array, marks: list[tuple[float, float]]) -> Points:
+    """The part of the frontier above and to the right of the outcomes, with a margin."""
+    if len(line) < 2 or not marks:
+        return line.tolist()
+    (xs, ys), (own_xs, own_ys) = line.T, np.transpose(marks)
+    low, high = own_xs.min(), max(own_xs.max(), np.interp(-own_ys.min(), -ys, xs))
+    margin = max((high - low) / 4, np.ptp(xs) / 100)
+    ends = np.clip([low - margin, high + margin], xs[0], xs[-1])
+    inside = line[(ends[0] <= xs) & (xs <= ends[1])]
+    first, last = ([end, float(np.interp(end, xs, ys))] for end in ends.tolist())
+    return [first, *inside.tolist(), last] if ends[0] < ends[1] else line.tolist()

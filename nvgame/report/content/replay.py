@@ -4,6 +4,7 @@ import pandas as pd
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
+from nvgame.report.content.sentences import money
 from nvgame.report.section import Plot, Points, Section, Selection, Table
 from nvgame.report.wording import amount, listed, number, percent
 
@@ -17,13 +18,13 @@ def is_replay(results: Results) -> bool:
 def replay_finding(results: Results) -> list[str]:
     if not is_replay(results):
         return []
-    means, scale = _means(results), results.benchmarks["typical_profit"]
+    means = _means(results)
     best = str(means["retailer_profit"].idxmax())
     earned, promised = (
-        amount(means[f"retailer_{key}"][best], scale) for key in ("profit", "expected")
+        money(results, means[f"retailer_{key}"][best]) for key in ("profit", "expected")
     )
     others = [
-        f"{amount(v, scale)} under {k}" for k, v in means["retailer_profit"].items() if k != best
+        f"{money(results, v)} under {k}" for k, v in means["retailer_profit"].items() if k != best
     ]
     found = (
         f"Replayed over {_span(results)}, the retailer would have earned {earned} a period under "
@@ -34,7 +35,7 @@ def replay_finding(results: Results) -> list[str]:
     if "plain" in means:
         gain, plain = means["retailer_profit"][best] - means["plain"][best], means["plain"][best]
         share = f" ({percent(abs(gain) / plain)})" if plain > 0 else ""
-        size = f"{amount(abs(gain), scale, 3)}{share} {'more' if gain >= 0 else 'less'}"
+        size = f"{money(results, abs(gain), 3)}{share} {'more' if gain >= 0 else 'less'}"
         found += f" Under {best} that is {size} than by ignoring the pattern."
     return [found]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content.sentences import outcome_terms
-from nvgame.report.section import Plot, Points, Section, Table
+from nvgame.report.section import Plot, Points, Section, Selection, Table
 from nvgame.report.wording import amount, cleaned, listed, number, percent, words
 
 _MOST_POINTS = 300
@@ -24,14 +24,10 @@ def rounds_section(results: Results) -> Section:
     columns = {name: words(name).capitalize() for name in results.term_names} | _MEASURES
     by_edge = rounds.groupby(["contract", "retailer"], sort=False, observed=True)[list(columns)]
     moving = ((by_edge.max() - by_edge.min()) > 1e-9 * by_edge.max().abs()).any()
-    columns = {
-        name: title
-        for name, title in columns.items()
-        if moving[name] or (moving.any() and name in _MEASURES)
-    }
-    columns |= {f"{role}_profit": f"{role.capitalize()}'s profit" for role in ROLES}
+    # A profit by round is only the noise of demand, so just what the firms decide is drawn.
+    columns = {name: title for name, title in columns.items() if moving[name]}
     means = _by_round(rounds, "contract", list(columns), block)
-    for name in (name for name in columns if name.endswith(("profit", "gap", "regret"))):
+    for name in (name for name in columns if name.endswith(("gap", "regret"))):
         means[name] = cleaned(means[name], results.benchmarks["typical_profit"])
     figures = [
         Plot("Round", title, lines=_lines(means, name), small=True)
@@ -41,7 +37,7 @@ def rounds_section(results: Results) -> Section:
     return Section(
         "The rounds",
         _findings(results, block, bool(moving.any())),
-        figures + _beliefs(results, block),
+        [*_beliefs(results, block), *figures],
         tables,
     )
 
@@ -84,7 +80,7 @@ def _findings(results: Results, block: int, moving: bool) -> list[str]:
         )
     else:
         lead += " Terms and orders stay as they are, so only the profits vary."
-    findings = [lead + (f" Each point is a mean over {listed(over)}." if over else "")]
+    findings = [lead + (f" Each point is a mean over {listed(over)}." if over and moving else "")]
     if "belief_fits" in results.rounds:
         lost = results.rounds[results.rounds["belief_fits"].eq(False)]
         for label, first in (
@@ -112,9 +108,9 @@ def _lines(means: pd.DataFrame, column: str) -> dict[str, Points]:
     return {name: points for name, points in lines.items() if points}
 
 
-def _beliefs(results: Results, block: int) -> list[Plot]:
+def _beliefs(results: Results, block: int) -> list[Selection]:
     """For each contract, the mean probability of the likeliest candidates, until it settles."""
-    figures = []
+    figures: dict[tuple[str, ...], Plot] = {}
     for label, rows in results.beliefs.groupby("contract", sort=False, observed=True):
         table = (
             rows.groupby(["round", "candidate"], observed=True)["probability"]
@@ -126,9 +122,9 @@ def _beliefs(results: Results, block: int) -> list[Plot]:
         table = table.loc[: max(changes.max() if len(changes) else 0, 7) + 3].iloc[::block]
         likeliest = table.sum().nlargest(_MOST_BELIEFS).index
         lines: dict[str, Points] = {str(name): list(table[name].items()) for name in likeliest}
-        caption = f"The manufacturer's beliefs under {label}, until they settle."
-        figures.append(Plot("Round", "Probability", caption, lines=lines, y_range=(0, 1)))
-    return figures
+        caption = "The manufacturer's probability for each kind of retailer, until it settles."
+        figures[str(label),] = Plot("Round", "Probability", caption, lines=lines, y_range=(0, 1))
+    return [Selection(["Contract"], figures)]
 
 
 def _offers(results: Results) -> list[Table]:

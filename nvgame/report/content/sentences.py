@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.wording import amount, listed, number, part, terms
+from nvgame.report.wording import amount, cleaned, listed, number, part, terms
 
 Row: TypeAlias = Mapping[Hashable, Any]
 
@@ -59,7 +59,7 @@ def headline(results: Results) -> str:
         )
     return (
         f"No contract tried coordinates the chain. The nearest is {nearest['contract']}, "
-        f"with a Pareto gap of {number(nearest['pareto_gap'], 3)}."
+        f"with a Pareto gap of {money(results, nearest['pareto_gap'], 3)}."
     )
 
 
@@ -83,11 +83,31 @@ def small_print(results: Results) -> str:
     allowed, outcomes = _allowed_gap(results), results.outcomes
     failed = outcomes["accepted"] & ~outcomes["coordinated"] & (outcomes["pareto_gap"] <= allowed)
     unless = ", unless a warning says why not" if failed.any() else ""
+    return f"A Pareto gap of up to {money(results, allowed, 3)} counts as coordinated{unless}."
+
+
+def how_to_sign(results: Results) -> str:
+    """Nothing need be said of terms that the scenario itself has fixed."""
+    names, outcomes = results.term_names, results.outcomes
+    if all(outcomes.get(f"quoted_{name}", outcomes[name]).equals(outcomes[name]) for name in names):
+        return ""
     return (
-        f"A Pareto gap of up to {number(allowed, 3)} counts as coordinated{unless}. "
         "The terms shown can be signed: given as fixed terms, they lead to the order shown, within "
         "1%. The other figures are for the exact terms, which 'nvgame solve --json' gives."
     )
+
+
+def money(results: Results, value: float, digits: int = 4) -> str:
+    """A sum in the scenario's currency: a sign before it, and a code or a word after it."""
+    text = number(abs(value := cleaned(value, results.benchmarks["typical_profit"])), digits)
+    if currency := results.scenario.get("currency"):
+        text += "0" * (text[-2:-1] == ".")  # 12.50, and not 12.5.
+        text = (
+            f"{text} {currency}"
+            if currency[-1].isalpha() or currency[-1] == "."
+            else currency + text
+        )
+    return "-" * bool(value < 0) + text
 
 
 def demand(results: Results) -> str:

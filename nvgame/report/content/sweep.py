@@ -45,7 +45,7 @@ def sweep_lead(results: Results) -> list[str]:
     lead += league_lead(results)
     # The equilibria set strategies aside, so they say nothing of a sweep over strategies alone.
     deals = outcomes[outcomes["accepted"] & any(".strategy" not in key for key in results.swept)]
-    for role in ROLES[::-1] if len(shares) > 1 and len(deals) else ():
+    for role in ROLES if len(shares) > 1 and len(deals) else ():
         scores = deals.groupby(["point", "contract"], sort=False)[f"{role}_utility"].mean()
         best = scores.groupby(level="point").transform("max")
         wins = pd.Series(np.isclose(scores, best, rtol=1e-5, atol=1e-9), scores.index)

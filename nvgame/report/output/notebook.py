@@ -1,15 +1,18 @@
 """Results as a notebook shows them: tables, and figures that need no script."""
 
+from dataclasses import replace
+
 from nvgame.core import InputError
 from nvgame.equilibrium.solution import Solution
 from nvgame.experiment import Results
 from nvgame.report.content import report_of
+from nvgame.report.content.names import study_in_words
 from nvgame.report.content.studies import study_section
 from nvgame.report.output import charts
 from nvgame.report.output.page import opening, render
 from nvgame.report.output.pictures import drawn
 from nvgame.report.section import Bars, Figure, Report, Section, Selection, Table
-from nvgame.report.wording import listed, number, terms
+from nvgame.report.wording import listed, number, terms, words
 from nvgame.studies import Finding
 
 
@@ -19,7 +22,7 @@ def html_of(found: Results | Solution | Finding) -> str:
     elif isinstance(found, Solution):
         report = _of_solution(found)
     else:
-        report = Report("", [], [study_section(found.kind, found.to_dict())], [])
+        report = Report("", [], [study_section(found.kind, study_in_words(found.to_dict()))], [])
 
     figures = [opening(f) for section in report.sections for f in section.figures if f.drawable]
     try:
@@ -34,7 +37,10 @@ def html_of(found: Results | Solution | Finding) -> str:
 
 
 def _of_solution(solution: Solution) -> Report:
-    outcomes = solution.outcomes[:60]
+    outcomes = [
+        replace(o, contract=words(o.contract)) if o.contract == o.kind else o
+        for o in solution.outcomes[:60]
+    ]
     several = len({outcome.edge for outcome in outcomes}) > 1
     names = [f"{o.contract}: {' to '.join(o.edge)}" if several else o.contract for o in outcomes]
     rows = [

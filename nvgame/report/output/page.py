@@ -10,7 +10,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from nvgame.core import InputError
-from nvgame.experiment import REPORT_FILE, load_results
+from nvgame.experiment import REPORT_FILE, Results
+from nvgame.experiment.results import store_in
 from nvgame.report.content import report_of
 from nvgame.report.content.studies import study_section
 from nvgame.report.output import charts
@@ -34,7 +35,8 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
         'report.html'
     """
     return _write_page(
-        report_of(load_results(folder), short_name(folder)), Path(folder) / REPORT_FILE
+        report_of(Results(store_in(folder), eager=False), short_name(folder)),
+        Path(folder) / REPORT_FILE,
     )
 
 

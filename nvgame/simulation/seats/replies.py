@@ -100,7 +100,11 @@ def _one_of(names: list[str], text: str) -> str:
 
 def _labelled(label: str, text: str) -> list[float]:
     """The numbers that follow a label, unless another is given as an alternative."""
-    pattern = rf"{label}[\"'*\s]*(?:[:=]|is|of|about)?[\"'*\s$£€]*({_NUMBER})(?!\d|[.,]\d|\s*(?:-|to|or)\s*\d)"
+    link, alone = (
+        r"[\"'*\s]*(?:[:=]|is|of|about)?[\"'*\s$£€]*",
+        r"(?!\d|[.,]\d|\s*(?:-|to|or)\s*\d)",
+    )
+    pattern = f"{label}{link}({_NUMBER}){alone}"
     return [float(found.replace(",", "")) for found in re.findall(pattern, text)]
 
 
