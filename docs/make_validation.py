@@ -11,7 +11,7 @@ from textbook_examples import examples
 import nvgame
 from nvgame.studies.choice import chens_five, decide
 
-PAGE = Path(__file__).with_name("validation.md")
+PAGE = Path(__file__).parent / "theory" / "validation.md"
 
 
 @dataclass(frozen=True)
@@ -256,7 +256,7 @@ def textbook():
 def page():
     heading = "| What | Printed | nvgame | Why they differ |\n|---|---:|---:|---|\n"
     tables = {paper: heading + "\n".join(map(str, found)) for paper, found in rows().items()}
-    template = Path(__file__).with_name("validation.template").read_text("utf-8")
+    template = PAGE.with_suffix(".template").read_text("utf-8")
     return template.format(
         **tables,
         textbook="\n".join(

@@ -31,7 +31,7 @@ def anchored(name):
     ],
 )
 def test_every_built_in_kind_is_catalogued_and_documented(family, tested):
-    reference = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text("utf-8")
+    reference = (Path(__file__).parents[2] / "docs/reference/scenarios.md").read_text("utf-8")
     built_in = {k: cls for k, cls in family.kinds.items() if cls.__module__.startswith("nvgame.")}
     assert set(built_in) == set(tested)
     for kind, cls in built_in.items():

@@ -26,7 +26,7 @@ def run(contract="wholesale", demand=LAWS[2], rounds=15, seed=0, **firms):
     "family", [nvgame.ManufacturerStrategy, nvgame.RetailerStrategy, nvgame.Protocol]
 )
 def test_every_built_in_kind_is_documented(family):
-    page = (Path(__file__).parents[2] / "docs" / "negotiation.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/theory/negotiation.md").read_text("utf-8")
     for kind, cls in family.kinds.items():
         if cls.__module__.startswith("nvgame."):
             assert cls.__doc__
