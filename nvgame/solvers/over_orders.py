@@ -166,7 +166,7 @@ def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array
     if market.whole_units:
         beside, near = [], [order - 1, order + 1]
     else:
-        ends = np.r_[0, kinks, top]
+        ends = np.unique(np.r_[0, market.reach.lowest, kinks, top])  # No slope is taken across.
         near = [
             ends[np.maximum(np.searchsorted(ends, order) - 1, 0)],
             ends[np.minimum(np.searchsorted(ends, order, "right"), len(ends) - 1)],
