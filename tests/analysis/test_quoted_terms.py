@@ -13,7 +13,7 @@ import nvgame
 from nvgame.cli.commands import app
 
 PREFERENCES = preferences()
-DEMANDS = [market(LAWS[2]), market(LAWS[0], whole_units=True), market(LAWS[8])]
+DEMANDS = [market(LAWS[2]), market(LAWS[5], whole_units=True), market(LAWS[8])]
 
 
 def games():
@@ -50,7 +50,12 @@ def test_the_demos_printed_terms_give_its_printed_orders():
     printed, demo = CliRunner().invoke(app, ["solve", "demo"]).stdout, nvgame.load_scenario("demo")
     assert "favour" not in printed
     for found in nvgame.solve(demo).outcomes:
-        line = re.search(rf"^{found.contract} +([a-z].*)", printed, re.MULTILINE)[1]
+        line = re.search(
+            rf"^{found.contract.replace('_', ' ')} .*% +([a-z].*(\n {{20}}.*)*)",
+            printed,
+            re.MULTILINE,
+        )[1]
+        line = " ".join(line.split())
         pairs = (term.strip().rpartition(" ") for term in line.split(","))
         terms = {name.replace(" ", "_"): float(value) for name, _, value in pairs}
         (again,) = nvgame.solve(

@@ -18,10 +18,16 @@ def nvgame_says(*arguments, status=0):
     return result
 
 
-def test_run_alone_plays_the_demo_whose_contracts_differ(folder):
-    printed = nvgame_says("run").stdout
-    assert max(map(len, printed.splitlines())) <= 80
-    assert "Warning" not in printed
+def test_run_alone_shows_a_manufacturer_who_learns(folder):
+    *lines, last = nvgame_says("run").stdout.splitlines()
+    assert max(map(len, lines)) <= 80
+    assert "Warning" not in (printed := " ".join(" ".join(lines).split()))
+    assert "It comes to take the retailer for mvsk" in printed
+    assert (folder / last.removeprefix("Report: ")).is_file()
+
+
+def test_the_demos_contracts_differ_and_its_report_can_be_remade(folder):
+    assert "Warning" not in nvgame_says("run", "demo").stdout
     results = folder / "nvgame-results" / "winter-jackets"
     outcomes = nvgame.load_results(results).outcomes
     assert (outcomes["order"].diff().dropna() > 30).all()

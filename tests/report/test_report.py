@@ -149,7 +149,7 @@ def test_figures_and_tables_export_with_users_text_as_text(runs):
         kind: [p for p in paths if p.suffix == f".{kind}"]
         for kind in ("svg", "pdf", "png", "tex", "md")
     }
-    assert len(files["svg"]) == len(files["pdf"]) == len(files["png"]) >= 3
+    assert len(files["svg"]) == len(files["pdf"]) == len(files["png"]) == 2
     assert {path.read_bytes()[:4] for path in files["pdf"] + files["png"]} == {b"%PDF", b"\x89PNG"}
     tags = {
         each.tag.split("}")[1] for path in files["svg"] for each in ElementTree.parse(path).iter()

@@ -39,7 +39,7 @@ def changed(path, value):
         ("market", 3, "market: should be a table"),
         ("market.price", math.nan, "market.price: should be a finite number, not nan"),
         ("market.price", math.inf, "market.price: should be a finite number, not inf"),
-        ("market.price", 10**400, "market.price: should be below"),
+        ("market.price", 10**400, "market.price: is a number with hundreds of digits"),
         ("market.price", "10", "market.price: should be a number, not the text '10'"),
         ("market.price", True, "market.price: should be a finite number, not True"),
         ("market.cost", 10, "market.cost: 10 must be below the price, 10"),
@@ -79,7 +79,7 @@ def changed(path, value):
         ("retailer.strategy", "random", "retailer.strategy.kind: unknown kind 'random'"),
         ("contracts", [], "contracts: should have at least one entry"),
         ("contracts", {"kind": "option"}, "head each entry with [[contracts]]"),
-        ("market.demand", [3, 4], "market.demand: should be a law such as"),
+        ("market.demand", {3, 4}, "market.demand: should be a distribution such as"),
         ("studies", ["compair"], "studies[0].kind: unknown kind 'compair'. Did you mean"),
         ("studies", ["choice", "choice"], "studies[1]: 'choice' is listed twice"),
         (

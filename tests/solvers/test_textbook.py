@@ -31,7 +31,7 @@ def test_one_price_cannot_coordinate_while_both_firms_gain(kind, leader):
 
 
 def test_pull_is_more_efficient_than_push():
-    """Cachon, "The allocation of inventory risk in a supply chain"."""
+    """After Cachon (2004)."""
     push, pull = outcome(), outcome({"kind": "consignment"}, play={"leader": "retailer"})
 
     def loss(price):

@@ -202,7 +202,7 @@ def test_every_study_has_a_command_and_a_section_with_a_figure(folder):
     added = [word for kind in STUDIES for word in ("--study", kind)]
     assert CliRunner().invoke(app, ["run", "s.toml", "--out", "out", *added]).exit_code == 0
     page = (folder / "out" / "report.html").read_text("utf-8")
-    sections = page.split("<h2>Assumptions")[0].split("<h2>")[6:]
+    sections = page.split("<h2>Assumptions")[0].split("<h2>")[7:]
     assert ["<figure" in each and "<p>" in each for each in sections] == [True] * len(STUDIES)
     assert set(nvgame.load_results("out").measures["study"]) == set(STUDIES)
     assert not any("<b>" in section for section in sections)
