@@ -7,7 +7,16 @@ from pathlib import Path
 import nvgame
 
 HERE = Path(__file__).parent
-SCENARIOS = ("demo", "florist", "costly_mistake", "hedging", "learning", "rivals")
+SCENARIOS = (
+    "discovery",
+    "all_contracts",
+    "cafe",
+    "demo",
+    "florist",
+    "costly_mistake",
+    "hedging",
+    "rivals",
+)
 
 if __name__ == "__main__":
     for name in SCENARIOS:
