@@ -47,6 +47,12 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         manufacturer_class, retailer_class: Subclasses that make their own moves.
         seed: In place of the scenario's.
         collect: Whether the `datacollector` is filled. The log of `rounds` always is.
+
+    Example:
+        >>> model = nvgame.SupplyChain("textbook", contract="wholesale")
+        >>> model.step()
+        >>> len(model.rounds)
+        1
     """
 
     def __init__(

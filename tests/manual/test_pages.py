@@ -1,11 +1,16 @@
 """The manual's examples run, its links lead somewhere, and the sample reports are current."""
 
+import doctest
+import inspect
 import re
 import shlex
 import shutil
 import tomllib
 from pathlib import Path
 
+import make_api
+import nbclient
+import nbformat
 import pytest
 from support.staleness import assert_same_but_for_rounding
 from typer.testing import CliRunner
@@ -25,14 +30,18 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
-def test_every_example_runs(page, folder):
-    """A scenario headed by a file name is saved, and a text block is what a command printed."""
+def test_every_example_runs(page, folder, capsys):
+    """A scenario headed by a file name is saved, and a text block is what was last printed."""
     names, printed = {"__name__": "example"}, ""
     if "nvgame examples florist" not in page.read_text("utf-8"):
         shutil.copy(ROOT / "scenarios" / "florist.csv", folder)
     for language, block in blocks(page):
         if language == "python":
             exec(block, names)
+            printed = capsys.readouterr().out
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, {"nvgame": nvgame}, "", "", 0)
+            assert not doctest.DocTestRunner().run(test).failed, capsys.readouterr().out
         elif language == "toml" and (saved := re.match(r"# (\w+\.toml)\n", block)):
             (folder / saved[1]).write_text(block, "utf-8")
         elif language == "toml":
@@ -65,8 +74,25 @@ def test_a_sample_report_is_current(name):
     assert_same_but_for_rounding(*(page.partition("Made with")[0] for page in (stored, fresh)))
 
 
-def test_every_public_name_loads_and_the_manual_or_its_kind_explains_it():
-    manual = "".join(page.read_text("utf-8") for page in PAGES)
-    for name in nvgame.__all__:
-        found = getattr(nvgame, name)
-        assert name.lower() in manual.lower() or f"`{found.kind}`" in manual
+def test_the_api_page_is_current_and_has_an_entry_for_each_public_name():
+    page = make_api.PAGE.read_text("utf-8")
+    assert page == make_api.page()
+    assert sorted(re.findall(r"^(?:###|\|) `(\w+)[`(]", page, re.MULTILINE)) == sorted(
+        nvgame.__all__
+    )
+
+
+@pytest.mark.parametrize(
+    "name", [n for n in nvgame.__all__ if inspect.isfunction(getattr(nvgame, n))]
+)
+def test_a_public_function_documents_each_argument_and_has_an_example(name):
+    function = getattr(nvgame, name)
+    documented = re.findall(r"^    (\w+): ", inspect.getdoc(function), re.MULTILINE)
+    assert documented == list(inspect.signature(function).parameters)
+    assert ">>> " in function.__doc__
+
+
+def test_the_notebook_runs_and_draws(folder):
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", 4)
+    nbclient.execute(notebook)
+    assert "<svg" in notebook.cells[1].outputs[-1].data["text/html"]
