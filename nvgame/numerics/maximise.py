@@ -2,7 +2,7 @@
 
 Every function is tabulated on a grid. Each peak that could still win is followed: a grid point
 that is itself a sharp peak stands as it is, a smooth peak is interpolated, and any other is
-closed in on by finer and finer grids, which crowd round the boundary of any constraint.
+closed in on by finer and finer grids, which crowd round a kink or a constraint's boundary.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ import numpy as np
 
 from nvgame.numerics.arrays import Array, clip
 from nvgame.numerics.clear_peak import clear_peaks
-from nvgame.numerics.peaks import boundary, headroom, local_peaks, rises_to, smooth_summit
+from nvgame.numerics.peaks import boundary, headroom, kink, local_peaks, rises_to, smooth_summit
 from nvgame.numerics.ranking import FAR, PROBE, Keys, Precision, rank, tidy
 
 Goal: TypeAlias = Callable[[Array, Array], Keys]
@@ -21,7 +21,9 @@ Goal: TypeAlias = Callable[[Array, Array], Keys]
 
 _EVEN = np.linspace(0, 1, 9)[:-1]
 _CROWDED = 1 - np.array([1, 0.7, 0.45, 0.25, 0.1, 0.03, 0.008, 0.002])
-"""Shares of the way from a bracket's end to its peak, or to a constraint's expected boundary."""
+"""Shares of the way from a bracket's end to its peak, or to an expected kink or boundary."""
+_FAR_BEHIND = 0.01
+"""A problem that trails its group by more than this is solved to this share of the distance."""
 _BLUNTED = 3
 """Ties that first appear after this many rounds come from rounding."""
 
@@ -34,12 +36,14 @@ def maximise(
     *,
     tiebreak: Goal | None = None,
     whole: bool = False,
+    groups: Array | None = None,
 ) -> Array:
     """Each problem's best point within its grid, the smallest among equals.
 
     `grid` rises strictly, and has one row or one for each problem. `tiebreak` gives further keys
     that are too costly to work out everywhere. With `whole`, grid and answer are whole numbers.
-    A problem with no feasible point gets about the least infeasible one.
+    A problem with no feasible point gets about the least infeasible one. Problems with the same
+    number in `groups` compete in an outer search, so one that is far behind is solved roughly.
     """
     grid = np.atleast_2d(grid)
     if grid.shape[1] == 1:
@@ -58,12 +62,21 @@ def maximise(
             tiebreak and (lambda rows, points: tiebreak(left[rows], points)),
             precision,
             whole,
-            len(left),
+            _rival_values(keys, groups)[left],
         )
         found[left] = search.run(
             grid[left], keys if len(left) == problems else [key[left] for key in keys]
         )
     return found
+
+
+def _rival_values(keys: list[Array], groups: Array | None) -> Array:
+    """For each problem, the best feasible value that its group has on the grid."""
+    best = np.full(len(keys[0]), -np.inf)
+    if groups is None:
+        return best
+    np.maximum.at(best, groups, np.where(keys[0] < 0, -np.inf, keys[1]).max(axis=1))
+    return best[groups]
 
 
 @dataclass(frozen=True)
@@ -81,6 +94,8 @@ class _Peaks:
     """Whether it lies on a true plateau, as opposed to a tip that rounding has blunted."""
     boundary: Array
     """Where a constraint is expected to bind, or NaN."""
+    kink: Array
+    """Where the value is expected to turn sharply, or NaN."""
 
     def __getitem__(self, which: Array) -> "_Peaks":
         return _Peaks(*(column[which] for column in vars(self).values()))
@@ -93,8 +108,9 @@ class _Peaks:
     def finer_grid(self) -> Array:
         inside = (self.left < self.point) & (self.point < self.right)
         pivot = np.where(inside, self.point, (self.left + self.right) / 2)
-        bound = np.isfinite(self.boundary)
-        pivot = np.where(bound, self.boundary, pivot)[:, None]
+        aim = np.where(np.isnan(self.boundary), self.kink, self.boundary)
+        bound = np.isfinite(aim)
+        pivot = np.where(bound, aim, pivot)[:, None]
         left, right, side = (
             self.left[:, None],
             self.right[:, None],
@@ -119,10 +135,10 @@ class _Search:
         tiebreak: Goal | None,
         precision: Precision,
         whole: bool,
-        problems: int,
+        rival_values: Array,
     ) -> None:
         self._keys, self.tiebreak, self.precision, self.whole = keys_at, tiebreak, precision, whole
-        self.record = np.full(problems, -np.inf)
+        self.rival_values, self.record = rival_values, np.full(len(rival_values), -np.inf)
         self.finalists: list[_Peaks] = []
 
     def run(self, grid: Array, keys: list[Array]) -> Array:
@@ -178,8 +194,11 @@ class _Search:
             summit = smooth_summit(keys, points, row, column, self.precision)
             smooth = follow & np.isfinite(summit)
             np.copyto(peaks.point, summit, where=smooth)
-            closed = peaks.right - peaks.left <= 1e-14 * peaks.right
-            settled |= smooth | (follow & (closed | (peaks.boundary == peaks.point)))
+            closed = peaks.right - peaks.left <= tolerance * peaks.right
+            reached = (peaks.boundary == peaks.point) | (peaks.kink == peaks.point)
+            behind = self.rival_values[peaks.problem] - np.where(feasible, peaks.value, np.inf)
+            beaten = (behind > _FAR_BEHIND) & (peaks.room < _FAR_BEHIND * behind)
+            settled |= smooth | (follow & (closed | reached | beaten))
         elif self.whole:
             settled |= follow & (
                 np.maximum(peaks.right - peaks.point, peaks.point - peaks.left) <= 1
@@ -215,17 +234,22 @@ class _Search:
         if constrained:
             root, violation = boundary(slack, points, row, column)
             if depth:  # So short a way to the boundary is known to within the tolerance.
-                known = (
-                    (violation < 1e4 * tolerance) & (slack[row, column] == 0) & np.isfinite(root)
-                )
-                inner = np.where(slack[row, left] < 0, right, left)
+                inner, outer = np.where(slack[row, left] < 0, (right, left), (left, right))
+                off = violation * np.abs(root - bracket[1])
+                foreseen = off < tolerance * np.abs(root - points[row, outer])
+                known = (foreseen | (violation < 1e4 * tolerance)) & np.isfinite(root)
+                known &= slack[row, column] == 0
                 rising = rises_to(bracket[1], keys[1], points, row, inner, tolerance)
                 on_it = np.abs(root - bracket[1]) < 1e-3 * np.abs(points[row, inner] - bracket[1])
                 ahead = rises_to(root, keys[1], points, row, column, tolerance)
                 known &= np.where(on_it, rising, ahead)
                 root = np.where(on_it & ~rising, np.nan, root)
                 bracket = bracket[0], np.where(known, root, bracket[1]), bracket[2]
-        return _Peaks(problem[row], *bracket, value[row, column], room, flat, root), row, column
+        turn, tip = kink(value, points, row, column, tolerance)
+        if depth and not self.whole:
+            bracket = bracket[0], np.where(tip, turn, bracket[1]), bracket[2]
+        peaks = _Peaks(problem[row], *bracket, value[row, column], room, flat, root, turn)
+        return peaks, row, column
 
     def _probe(self, peaks: _Peaks) -> _Peaks:
         """Settle the grid points that beat a tiny step to either side, and return the rest."""

@@ -104,6 +104,25 @@ def boundary(slack: Array, points: Array, rows: Array, columns: Array) -> tuple[
     )
 
 
+def kink(
+    height: Array, points: Array, rows: Array, columns: Array, tolerance: float
+) -> tuple[Array, Array]:
+    """Where straight flanks meet beside each peak, or NaN; and whether that is surely its tip."""
+    window = rows, clip(columns + np.arange(-3, 4)[:, None], 0, points.shape[1] - 1)
+    x, y = points[window] - points[rows, columns], height[window]
+    with np.errstate(all="ignore"):
+        y = y - y[3]
+        slopes = (y[1:] - y[:-1]) / (x[1:] - x[:-1])
+        rise, fall = slopes[1], slopes[4]
+        left, right = y[2] - rise * x[2], y[4] - fall * x[4]
+        meet, bend = (right - left) / (rise - fall), abs(slopes[0] - rise) + abs(slopes[5] - fall)
+        straight = (bend < (rise - fall) / 10) & (x[2] < meet) & (meet < x[4])
+        error = bend * (x[4] - x[2]) + np.minimum(abs(left), abs(right))
+    # On a plateau, later keys may prefer another point.
+    tip = straight & (error < tolerance) & (np.maximum(y[0], y[6]) < -10 * tolerance)
+    return np.where(straight, points[rows, columns] + meet, np.nan), tip
+
+
 def rises_to(
     goal: Array, value: Array, points: Array, rows: Array, columns: Array, tolerance: float
 ) -> Array:

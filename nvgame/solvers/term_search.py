@@ -41,7 +41,7 @@ class Axis(NamedTuple):
 def nested_search(
     axes: Sequence[Axis], evaluate: Callable[[TermArrays], Evaluation], given: TermArrays
 ) -> Evaluation:
-    """Complete each of the given sets of values in the best way."""
+    """Complete each of the given sets of values in the best way. Those in one row compete."""
     if not axes:
         return evaluate(given)
     (axis, *inner), (flat, shape) = axes, flattened(given)
@@ -50,11 +50,17 @@ def nested_search(
         chosen = {name: values[rows] for name, values in flat.items()}
         return nested_search(inner, evaluate, chosen | {axis.name: value})[0]
 
-    best = (_best_multiple if axis.step else _best_value)(axis, keys, *axis.span(flat))
+    if axis.step:
+        best = _best_multiple(axis, keys, *axis.span(flat))
+    else:
+        groups = np.arange(np.prod(shape)) // shape[-1] if len(shape) > 1 else None
+        best = _best_value(axis, keys, groups, *axis.span(flat))
     return nested_search(inner, evaluate, given | {axis.name: best.reshape(shape)})
 
 
-def _best_value(axis: Axis, keys: Goal, low: Array, high: Array, *seeds: Array) -> Array:
+def _best_value(
+    axis: Axis, keys: Goal, groups: Array | None, low: Array, high: Array, *seeds: Array
+) -> Array:
     def placed(rows: Array, position: Array) -> Array:
         value = np.minimum(low[rows] + position * (high - low)[rows], high[rows])
         return np.where(position == 1, high[rows], value)
@@ -68,7 +74,9 @@ def _best_value(axis: Axis, keys: Goal, low: Array, high: Array, *seeds: Array) 
         grid = _seeded(
             axis.grid, [(seed - low)[open_rows] / (high - low)[open_rows] for seed in seeds]
         )
-        position[open_rows] = maximise(goal, grid, len(open_rows), axis.precision)
+        if groups is not None:
+            groups = np.searchsorted(groups[open_rows], groups[open_rows])
+        position[open_rows] = maximise(goal, grid, len(open_rows), axis.precision, groups=groups)
     return placed(np.arange(len(low)), position)
 
 
