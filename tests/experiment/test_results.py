@@ -61,6 +61,17 @@ def test_format_2_opens_whole_and_repeats(folder):
     assert "Contract A is acceptable" in nvgame.write_report(copy / "single").read_text("utf-8")
 
 
+def test_format_3_opens_whole_and_repeats(folder):
+    fixture = Path(__file__).parents[1] / "releases" / "fixtures" / "format-3" / "sweep"
+    stored = nvgame.load_results(copy := shutil.copytree(fixture, folder / "copy"))
+    assert stored.outcomes["retailer_mean"].tolist() == [110, 320]
+    assert stored.outcomes["fill_rate"].tolist() == [0.875, 0.875]
+    assert stored.rounds["replication"].tolist() == [1, 1, 1, 2, 2, 2] * 2
+    assert "Along each key" in nvgame.write_report(copy).read_text("utf-8")
+    again = nvgame.run(copy, out="again")
+    pd.testing.assert_frame_equal(again.rounds[stored.rounds.columns], stored.rounds)
+
+
 def test_nothing_else_is_overwritten(folder):
     nvgame.run(AWKWARD, out="out")
     before = (folder / "out" / "results.sqlite").read_bytes()
