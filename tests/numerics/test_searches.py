@@ -26,6 +26,26 @@ def test_a_peak_that_looks_lower_on_the_grid_can_win():
     assert best(unconstrained, two_peaks) == pytest.approx(0.777, abs=1e-10)
 
 
+def test_a_kink_between_curved_flanks_is_found_in_a_few_rounds():
+    calls = []
+
+    def tent(x):
+        calls.append(x)
+        return np.minimum(np.sqrt(x), 1 - x)
+
+    assert best(unconstrained, tent) == pytest.approx((3 - 5**0.5) / 2, abs=1e-11)
+    assert len(calls) <= 7
+
+
+def test_only_a_problem_that_trails_its_group_is_solved_roughly():
+    def cliffs(rows, x):
+        return [0.0, np.where(x <= 0.4321, x, 0) - (rows > 0)]
+
+    found = maximise(cliffs, np.linspace(0, 1, 21), 3, PRECISION, groups=np.array([0, 0, 2]))
+    assert found[[0, 2]] == pytest.approx(0.4321, abs=1e-10)
+    assert 1e-10 < 0.4321 - found[1] < 0.01
+
+
 def test_a_jump_is_approached_from_its_good_side():
     assert 0 <= 0.4321 - best(unconstrained, lambda x: np.where(x <= 0.4321, x, 0)) < 1e-10
 
