@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
@@ -14,6 +14,9 @@ from nvgame.game.outcome import Outcome, strict_json
 from nvgame.market import Market
 from nvgame.protocols.protocol import Stackelberg
 from nvgame.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 ONE_OFFER = "the manufacturer makes one offer, as in a Stackelberg game"
 
@@ -38,6 +41,12 @@ class Finding(ABC):
     @abstractmethod
     def measures(self) -> Iterator[Measure]:
         """Its main figures."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Its main figures, with a row for each contract and measure."""
+        import pandas as pd  # It is slow to import, and most studies need none.
+
+        return pd.DataFrame(self.measures(), columns=list(Measure._fields))
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON: an infinite number is the text "inf" or "-inf"."""
