@@ -177,7 +177,9 @@ class TermSpace:
                 allowed = f"at least {least.min():g}"
                 allowed += f" and at most {most.max():g}" if np.isfinite(most.max()) else ""
                 others = " and ".join(key for key in earlier if np.isfinite(self._bounds[key][0]))
-                context = f"With this market and {others}" if others else "In this market"
+                prices = self.prices
+                context = f"With the market's price of {prices.price:g}, cost of {prices.cost:g} "
+                context += f"and salvage of {prices.salvage:g}" + f", and {others}" * bool(others)
                 raise InputError(f"{given} is out of range. {context}, it must be {allowed}.", name)
 
     def _trim_first_term(self) -> None:

@@ -90,7 +90,11 @@ def changed(path, value):
         ("contracts.0.option_price", 1, "contracts[0].option_price: unknown key"),
         ("contracts.0.buyback_price", [5, 1], "contracts[0].buyback_price: [5, 1] runs backwards"),
         ("contracts.0.buyback_price", 0, "contracts[0].buyback_price: 0 is out of range"),
-        ("contracts.0.buyback_price", 8, "and buyback_price, it must be at least 8 and at most 10"),
+        (
+            "contracts.0.buyback_price",
+            8,
+            "cost of 4 and salvage of 1, and buyback_price, it must be at least 8 and at most 10",
+        ),
         (
             "contracts.0.wholesale_price",
             math.nan,
