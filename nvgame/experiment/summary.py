@@ -1,6 +1,6 @@
 """Means over the rounds, with confidence intervals.
 
-Each replication is one sample. A lone replication is cut into up to ten stretches of rounds, which
+Each replication is one sample. A lone replication is cut into up to ten batches of rounds, which
 are as good as independent unless the firms learn. Samples can miss a rare loss altogether, so a
 profit's interval is never narrower than the known variance of the deals makes it.
 """

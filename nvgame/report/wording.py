@@ -1,8 +1,12 @@
 """Numbers and settings as people read them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
+
+_ACRONYMS = {name.lower(): name for name in ("MVSK", "CVaR", "CRRA")}
+_ACRONYM = re.compile(rf"\b({'|'.join(_ACRONYMS)})\b")
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -35,7 +39,12 @@ def percent(share: float) -> str:
 
 
 def words(key: str) -> str:
-    return key.replace("_", " ")
+    return acronyms(key.replace("_", " "))
+
+
+def acronyms(text: str) -> str:
+    """Text with the field's acronyms in their usual case."""
+    return _ACRONYM.sub(lambda found: _ACRONYMS[found[0]], text)
 
 
 def terms(values: Mapping[str, Any]) -> list[str]:
@@ -57,7 +66,7 @@ def in_full(value: float) -> str:
 
 
 def part(table: Mapping[str, Any]) -> str:
-    """A law or preference, from its table in a scenario."""
+    """A distribution or preference, from its table in a scenario."""
     keys = {key: value for key, value in table.items() if key != "kind"}
     if "observations" in keys:
         seen = keys["observations"]

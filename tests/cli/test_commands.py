@@ -22,7 +22,7 @@ def test_run_alone_shows_a_manufacturer_who_learns(folder):
     *lines, last = nvgame_says("run").stdout.splitlines()
     assert max(map(len, lines)) <= 80
     assert "Warning" not in (printed := " ".join(" ".join(lines).split()))
-    assert "It comes to take the retailer for mvsk" in printed
+    assert "It comes to take the retailer for MVSK" in printed
     assert (folder / last.removeprefix("Report: ")).is_file()
 
 

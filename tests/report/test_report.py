@@ -112,9 +112,9 @@ def test_the_report_opens_with_each_firms_best_contract_and_its_gain(folder):
     contracts = ["wholesale", {"kind": "proportional", "retailer_share": 0.3}, "buyback", "option"]
     page = text_of({"market": market(), "contracts": contracts})
     assert "The manufacturer does equally well under buyback and option." in page
-    assert "it is 100 better off than under wholesale" in page
+    assert "It is 100 better off than under wholesale" in page
     assert "The retailer does best under proportional, at retailer share 0.3 (coordinated)" in page
-    assert "It expects 60 a season. Allowing for risk, it is 10 better off" in page
+    assert "It expects 60 a season. It is 10 better off" in page
     assert "three forms of one family" in page
     assert re.findall("<h2>(.*)</h2>", page)[-3:] == ["Assumptions", "Warnings", "How to rerun"]
 

@@ -7,7 +7,7 @@ from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content.replay import replay_finding
 from nvgame.report.content.sentences import Row, headline, leader, money, outcome_terms, status
-from nvgame.report.wording import listed, percent
+from nvgame.report.wording import acronyms, listed, percent
 
 _LEVEL = 1e-5
 """Gains that differ by less than this share of the chain's profit are level."""
@@ -76,7 +76,9 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
     change = f"{money(results, abs(gain), 3)} " * math.isfinite(gain) + (
         "better off" if gain > 0 else "worse off"
     )
-    return f"{sentence}. Allowing for risk, it is {change} than under {against}."
+    neutral = results.scenario[role]["preference"]["kind"] == "risk_neutral"
+    subject = "It" if neutral else "Allowing for risk, it"
+    return f"{sentence}. {subject} is {change} than under {against}."
 
 
 def _squeezed(results: Results, deals: Sequence[Row]) -> list[str]:
@@ -125,6 +127,7 @@ def _learnt(results: Results) -> Iterator[str]:
         when = f"from round {since}" if since <= last["round"] else "in no round"
         ends.setdefault(last["candidate"], []).append(f"{when} under {label}")
     yield "That is for informed firms. In the rounds, the manufacturer has to learn." + "".join(
-        f" It comes to take the retailer for {candidate}, and is 95% sure {listed(times)}."
+        f" It comes to take the retailer for {acronyms(candidate)}, "
+        f"and is 95% sure {listed(times)}."
         for candidate, times in ends.items()
     )

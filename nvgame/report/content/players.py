@@ -58,9 +58,7 @@ def league_sections(results: Results) -> list[Section]:
         shares = shares.loc[rows["strategy"].unique()[:_MOST_ROWS]]
         values = {str(label): {str(k): v for k, v in shares[label].items()} for label in shares}
         if shares.notna().any(axis=None):
-            figures.append(
-                Bars(f"{str(role).capitalize()}'s share of the attainable gain", "", values)
-            )
+            figures.append(Bars(f"{str(role).capitalize()}'s share of the gain", "", values))
     tables = league_tables(results)
     return [Section("The league", [], figures, tables)] if tables else []
 

@@ -9,7 +9,7 @@ from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content.sentences import outcome_terms
 from nvgame.report.section import Plot, Points, Section, Selection, Table
-from nvgame.report.wording import amount, cleaned, listed, number, percent, words
+from nvgame.report.wording import acronyms, amount, cleaned, listed, number, percent, words
 
 _MOST_POINTS = 300
 _MOST_BELIEFS = 6
@@ -59,7 +59,7 @@ def summary_table(results: Results) -> Table:
     count = "Rounds, over all retailers" if "network" in results.scenario else "Rounds"
     headings = ["Contract", count, "Deal rate", "Coordination rate"]
     headings += [f"{role.capitalize()} mean profit" for role in ROLES] + ["Mean regret"] * regrets
-    over = "replications" if results.scenario["play"]["replications"] > 1 else "stretches of rounds"
+    over = "replications" if results.scenario["play"]["replications"] > 1 else "batches of rounds"
     varies = any("(" in row[3] for row in rows)
     note = f"In brackets is the 95% confidence interval, over {over}." * varies
     return Table("Means over the rounds", headings, rows, note=note)
@@ -121,7 +121,9 @@ def _beliefs(results: Results, block: int) -> list[Selection]:
         changes = table.index[table.diff().abs().max(axis=1) > 1e-6]
         table = table.loc[: max(changes.max() if len(changes) else 0, 7) + 3].iloc[::block]
         likeliest = table.sum().nlargest(_MOST_BELIEFS).index
-        lines: dict[str, Points] = {str(name): list(table[name].items()) for name in likeliest}
+        lines: dict[str, Points] = {
+            acronyms(str(name)): list(table[name].items()) for name in likeliest
+        }
         caption = "The manufacturer's probability for each kind of retailer, until it settles."
         figures[str(label),] = Plot("Round", "Probability", caption, lines=lines, y_range=(0, 1))
     return [Selection(["Contract"], figures)]

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.wording import amount, cleaned, listed, number, part, terms
+from nvgame.report.wording import amount, cleaned, listed, number, part, percent, terms
 
 Row: TypeAlias = Mapping[Hashable, Any]
 
@@ -83,7 +83,11 @@ def small_print(results: Results) -> str:
     allowed, outcomes = _allowed_gap(results), results.outcomes
     failed = outcomes["accepted"] & ~outcomes["coordinated"] & (outcomes["pareto_gap"] <= allowed)
     unless = ", unless a warning says why not" if failed.any() else ""
-    return f"A Pareto gap of up to {money(results, allowed, 3)} counts as coordinated{unless}."
+    if allowed < 0.01 < results.benchmarks["best_gain"] and results.scenario.get("currency"):
+        limit = f"{percent(results.scenario['tolerance'])} of the chain's best gain"
+    else:
+        limit = money(results, allowed, 3)
+    return f"A Pareto gap of up to {limit} counts as coordinated{unless}."
 
 
 def how_to_sign(results: Results) -> str:
@@ -92,8 +96,9 @@ def how_to_sign(results: Results) -> str:
     if all(outcomes.get(f"quoted_{name}", outcomes[name]).equals(outcomes[name]) for name in names):
         return ""
     return (
-        "The terms shown can be signed: given as fixed terms, they lead to the order shown, within "
-        "1%. The other figures are for the exact terms, which 'nvgame solve --json' gives."
+        "The terms shown are rounded so that they can be signed: entered as fixed terms, they give "
+        "the order shown, within 1%. The other figures are for the exact terms, which "
+        "'nvgame solve --json' gives."
     )
 
 
@@ -124,7 +129,8 @@ def demand(results: Results) -> str:
         causes = [*found["terms"], *["a drifting level"] * found["drifts"]]
         causes = [f"your column '{history['forecast']}'"] if "forecast" in history else causes
         said += (
-            f" It is forecast from {listed(causes)}, and spread as {found['sample']:,} past errors."
+            f" It is forecast from {listed(causes)}, and its spread is that of "
+            f"{found['sample']:,} past errors of the forecast."
         )
     elif "pattern" in history:
         said += " No pattern foretells it clearly better than the average does."

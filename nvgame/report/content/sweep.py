@@ -41,7 +41,10 @@ def sweep_lead(results: Results) -> list[str]:
     shares = outcomes.groupby("contract", sort=False)["coordinated"].mean()
     rates = listed([f"{percent(share)} under {label}" for label, share in shares.items()])
     lead = [f"The sweep varies {listed(results.swept)}, over {finished:,} points."]
-    lead[0] += f" The share of them that is coordinated is {rates}." * results.league.empty
+    verdict = (
+        f"The share of coordinated points is {rates}." if shares.any() else "None is coordinated."
+    )
+    lead[0] += f" {verdict}" * results.league.empty
     lead += league_lead(results)
     # The equilibria set strategies aside, so they say nothing of a sweep over strategies alone.
     deals = outcomes[outcomes["accepted"] & any(".strategy" not in key for key in results.swept)]
@@ -53,17 +56,20 @@ def sweep_lead(results: Results) -> list[str]:
         names = listed([str(label) for label in counts.index[counts == counts.max()]])
         if (counts == counts.max()).all() and len(counts) > 1:
             lead.append(f"No contract serves the {role} best more often than another.")
+        elif counts.max() == finished:
+            lead.append(f"The {role} does best under {names} at every point.")
         else:
             lead.append(
                 f"The {role} does best most often under {names}: at {counts.max():,} points."
             )
     if len(results.swept) == 1 and deals["point"].nunique() > 1:
-        tops = deals.loc[deals.groupby("point")["manufacturer_utility"].idxmax()].to_dict("records")
+        best_rows = deals.loc[deals.groupby("point")["manufacturer_utility"].idxmax()]
+        tops = best_rows.sort_values("manufacturer_utility", kind="stable").to_dict("records")
         ends = [
             f"{number(r['manufacturer_utility'])} at '{_cell(r[results.swept[0]])}'"
             for r in (tops[0], tops[-1])
         ]
-        lead.append(f"The manufacturer's best score goes from {ends[0]} to {ends[1]}.")
+        lead.append(f"The manufacturer's best score ranges from {ends[0]} to {ends[1]}.")
     for _, rows in results.measures.groupby("study", sort=False) if len(results.measures) else ():
         title = rows["measure"].iloc[0]
         values = rows["value"][rows["measure"] == title]

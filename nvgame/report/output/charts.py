@@ -92,10 +92,11 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
         x |= {"type": "temporal", "axis": {"tickCount": 5, "labelOverlap": True, "format": _DAY}}
         x["scale"] = {"type": "utc", "padding": 12}
     if plot.x_labels:
+        few = len(plot.x_labels) <= 5  # These are all shown, and shortened to fit.
         x["axis"] = {
             "values": list(range(len(plot.x_labels))),
             "labelExpr": "across[datum.value]",
-            "labelLimit": 160,
+            "labelLimit": {"expr": f"width / {len(plot.x_labels)} - 4"} if few else 160,
         }
         x["scale"] |= {"domain": [-0.5, len(plot.x_labels) - 0.5], "padding": 0}
     place, along = (

@@ -76,7 +76,7 @@ def _offers(study: dict[str, Any]) -> list[Table]:
         "Offer",
         "Orders",
         "Observed",
-        *(words(fit["kind"]).capitalize() for fit in leading),
+        *(words(fit["kind"]) for fit in leading),
     ]
     return [Table("Mean orders", headings, rows)] * (len(rows) <= 12)
 
