@@ -81,7 +81,7 @@ class ProportionalDeals:
 
 
 def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, float]]:
-    """The stretches of [0, 1], or single points, with neither an objection nor a gap."""
+    """The stretches of [0, 1], or single points, with neither a violation nor a gap."""
 
     def distance(shares: Array) -> Array:
         return np.add(*faults(shares))
