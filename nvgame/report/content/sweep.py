@@ -29,6 +29,9 @@ _PLAYED = {
     "retailer_profit": "Retailer's profit in the rounds",
 }
 _WHOLE_CHAIN = "all contracts"
+_OF_RATIONAL_FIRMS = (
+    "These are the equilibria of rational firms. Other strategies change only the rounds."
+)
 _MOST_KEYS = 5
 _MOST_STEPS = 60
 _MOST_CELLS = 100_000
@@ -102,6 +105,7 @@ def sweep_sections(results: Results) -> list[Section]:
 def sweep_tables(results: Results) -> list[Table]:
     """A row for each point and contract if they are few, and else a row for each contract."""
     outcomes = results.outcomes
+    note = _OF_RATIONAL_FIRMS * _has_strategies(results)
     if len(outcomes) <= _MOST_ROWS:
         rows = [
             [
@@ -123,7 +127,7 @@ def sweep_tables(results: Results) -> list[Table]:
             "Manuf. score",
             "Pareto gap",
         ]
-        return [Table("Every point", headings, rows, (0, 1, 2))]
+        return [Table("Every point", headings, rows, (0, 1, 2), note)]
     means = outcomes.groupby("contract", sort=False)[
         ["accepted", "coordinated", "efficiency", "pareto_gap"]
     ].mean()
@@ -136,6 +140,7 @@ def sweep_tables(results: Results) -> list[Table]:
             "Means over all points",
             ["Contract", "Deals", "Coordinated", "Efficiency", "Pareto gap"],
             rows,
+            note=note,
         )
     ]
 
@@ -171,14 +176,15 @@ def _measures(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     ).items():
         if column != "side_payment" or results.outcomes[column].any():
             yield title, of(results.outcomes, column)
-    strategies = [results.scenario[role]["strategy"]["kind"] for role in ROLES]
-    if (
-        strategies != ["rational"] * 2
-        or "strategy" in " ".join(results.swept)
-        or "network" in results.scenario
-    ):
+    if _has_strategies(results) or "network" in results.scenario:
         for column, title in _PLAYED.items():
             yield title, of(results.summary, column)
+
+
+def _has_strategies(results: Results) -> bool:
+    """Whether, at some point, a firm may play otherwise than rationally."""
+    kinds = {results.scenario[role]["strategy"]["kind"] for role in ROLES}
+    return kinds != {"rational"} or "strategy" in " ".join(results.swept)
 
 
 def _lines(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
