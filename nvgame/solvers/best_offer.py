@@ -18,7 +18,7 @@ from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response, falls_short
 from nvgame.solvers.evolution import evolve
 from nvgame.solvers.over_levels import search_over_levels
-from nvgame.solvers.over_orders import search_over_orders
+from nvgame.solvers.over_orders import a_little_cheaper, search_over_orders
 from nvgame.solvers.over_steps import search_over_steps
 from nvgame.solvers.over_terms import (
     as_offer,
@@ -100,10 +100,12 @@ def method_for(
         return search_over_terms
     if preference.excesses(nothing, 0.0):  # A bound ties the order down, whatever the price.
         return search_over_terms
-    if preference.cash_additive and game.manufacturer.preference.cash_additive:
+    if preference.cash_additive:
         # Where orders jump, the kinks must be known, and the dearest price for each the best.
         known = not market.kinks or (contract.linear and (market.plain or market.whole_units))
-        return search_over_orders if known else search_over_terms
+        if game.manufacturer.preference.cash_additive:
+            return search_over_orders if known else search_over_terms
+        return _search_both_ways if known and market.kinks else search_over_terms
     if preference.level_range and contract.linear and not space.is_free(FEE):
         # Its level must hang on the price, which it does not if ordering nothing is enough.
         within = preference.level_range[0] < firm.reservation < preference.level_range[1]
@@ -120,6 +122,18 @@ def ranking(firm: Firm, profit: Profit, by_mean: bool = False) -> Keys:
 
 def _search(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
     return method_for(game, space)(game, space, rank) or search_over_terms(game, space, rank)
+
+
+def _search_both_ways(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
+    """For orders that jump, and a manufacturer who may gain nothing by the dearest price.
+
+    Its score has a peak at each jump, and a search over prices can stop at one beside the highest.
+    """
+    found = [search_over_terms(game, space, rank)]
+    if induced := search_over_orders(game, space, rank):
+        # Where the score is flat, an indifferent retailer may take the smaller of two orders.
+        found.append(a_little_cheaper(game, space, rank, induced)[1])
+    return found[best_index([played(game, space, rank, each)[0] for each in found], OFFER_TIE)]
 
 
 def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:

@@ -45,7 +45,7 @@ def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArray
             return terms
         found = best_orders(game, space.split(terms))
         if not game.market.kinks:  # A smooth rival moves with the terms, and is never quite caught.
-            cheaper = _a_little_cheaper(game, space, rank, terms)
+            cheaper = a_little_cheaper(game, space, rank, terms)
             if cheaper[0][0] >= -OFFER_TIE and cheaper[0][1] >= keys[1] - CLEAR:
                 return cheaper[1]
             found = found + np.abs(rivals - found).min() * np.array([-1 / 8, 0, 1 / 8])
@@ -55,7 +55,7 @@ def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     return None
 
 
-def _a_little_cheaper(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
+def a_little_cheaper(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
     """The best of these terms at a price that is cut by a hair, as the retailer really responds."""
     name = str(space.contract.unit_price)
     cuts = game.market.price * np.geomspace(1e-10, 1e-4, 25)

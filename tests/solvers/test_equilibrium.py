@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from scipy.stats import poisson
 from support.brute_force import uniform_sales
 from support.builders import FIVE_POINTS, market, newsvendor, outcome
 
@@ -300,6 +301,19 @@ def test_a_fee_below_its_ceiling_can_steer_a_target_retailer():
 def test_a_tie_does_not_push_the_order_past_the_lowest_demand():
     found = outcome(market=market(nvgame.Uniform(low=60, high=100)))
     assert (found.order, found.manufacturer.mean) == (60, 360)
+
+
+@pytest.mark.parametrize("objective", ["variance", "third_moment", "fourth_moment"])
+@pytest.mark.parametrize(("mean", "cost", "salvage"), [(198.35, 3.35, -1.86), (156.03, 6.45, 1.27)])
+def test_a_leader_with_a_flat_score_takes_the_best_mean_in_whole_units(
+    objective, mean, cost, salvage
+):
+    orders = np.arange(1, 400)
+    dearest = salvage + (10 - salvage) * poisson.sf(orders - 1, mean)
+    given = market({"kind": "poisson", "mean": mean}, 10, cost, salvage) | {"whole_units": True}
+    flat = {"kind": "constrained", "objective": objective, "min_mean": 10}
+    found = outcome(market=given, manufacturer={"preference": flat})
+    assert found.manufacturer.mean == pytest.approx(((dearest - cost) * orders).max(), rel=1e-7)
 
 
 def test_an_order_at_the_far_end_of_a_bound_is_found_where_the_score_rises_steeply():
