@@ -122,8 +122,9 @@ def test_a_league_ranks_strategies_on_the_same_seasons():
     league = results.league
     assert league["attained"].tolist() == pytest.approx([1, (80 - 18) / (800 / 9), 0])
     assert league[["deal_rate", "illegal_moves"]].to_numpy().tolist() == [[1, 0], [1, 0], [0, 3]]
-    assert "the best retailer is rational, clearly ahead" in " ".join(report_of(results).lead)
-    notes = [table.note for section in report_of(results).sections for table in section.tables]
+    report = report_of(results)
+    assert "the best retailer is rational, clearly ahead" in " ".join(report.lead)
+    notes = [table.note for section in report.sections for table in section.tables]
     assert any("equilibria of rational firms" in note for note in notes)
 
 

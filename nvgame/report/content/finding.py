@@ -6,7 +6,15 @@ from collections.abc import Iterator, Sequence
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content.replay import replay_finding
-from nvgame.report.content.sentences import Row, headline, leader, money, outcome_terms, status
+from nvgame.report.content.sentences import (
+    Row,
+    has_strategies,
+    headline,
+    leader,
+    money,
+    outcome_terms,
+    status,
+)
 from nvgame.report.wording import acronyms, listed, percent
 
 _LEVEL = 1e-5
@@ -96,7 +104,7 @@ def _squeezed(results: Results, deals: Sequence[Row]) -> list[str]:
 
 def _in_play(results: Results) -> list[str]:
     """Where the firms are not rational, the rounds tell another story than the equilibria."""
-    rational = all(results.scenario[role]["strategy"]["kind"] == "rational" for role in ROLES)
+    rational = not has_strategies(results)
     if (rational and "played_by_hand" not in results.benchmarks) or results.summary.empty:
         return []
     if not results.beliefs.empty:

@@ -14,6 +14,12 @@ _MOST_WARNINGS = 12
 _ONE_FAMILY = {"revenue_sharing", "buyback", "option"}
 
 
+def has_strategies(results: Results) -> bool:
+    """Whether, at some point, a firm may play otherwise than rationally."""
+    kinds = {results.scenario[role]["strategy"]["kind"] for role in ROLES}
+    return kinds != {"rational"} or "strategy" in " ".join(results.swept)
+
+
 def outcome_terms(results: Results, row: Row) -> list[str]:
     """A row's quoted terms. Results stored without them give the exact ones."""
     quoted = {name: row.get(f"quoted_{name}", math.nan) for name in results.term_names}

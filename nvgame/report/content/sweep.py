@@ -105,7 +105,7 @@ def sweep_sections(results: Results) -> list[Section]:
 def sweep_tables(results: Results) -> list[Table]:
     """A row for each point and contract if they are few, and else a row for each contract."""
     outcomes = results.outcomes
-    note = _OF_RATIONAL_FIRMS * _has_strategies(results)
+    note = _OF_RATIONAL_FIRMS * sentences.has_strategies(results)
     if len(outcomes) <= _MOST_ROWS:
         rows = [
             [
@@ -176,15 +176,9 @@ def _measures(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     ).items():
         if column != "side_payment" or results.outcomes[column].any():
             yield title, of(results.outcomes, column)
-    if _has_strategies(results) or "network" in results.scenario:
+    if sentences.has_strategies(results) or "network" in results.scenario:
         for column, title in _PLAYED.items():
             yield title, of(results.summary, column)
-
-
-def _has_strategies(results: Results) -> bool:
-    """Whether, at some point, a firm may play otherwise than rationally."""
-    kinds = {results.scenario[role]["strategy"]["kind"] for role in ROLES}
-    return kinds != {"rational"} or "strategy" in " ".join(results.swept)
 
 
 def _lines(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
