@@ -31,7 +31,9 @@ class Block(NamedTuple):
 
     table: str
     columns: tuple[str, ...]
-    rows: list[tuple[Any, ...]]
+    values: list[tuple[Any, ...]]
+    """Each column's values, or just one if all are equal. Most are, and workers then send less."""
+    size: int
     treatment: int
     """Rows are read back by point, this number and the record's part, whenever they were stored."""
 
@@ -53,8 +55,9 @@ class Record:
 
     def add(self, table: str, rows: Iterable[Mapping[str, Any]], treatment: int = 0) -> None:
         for columns, alike in itertools.groupby(rows, tuple):
-            values = [tuple(row.values()) for row in alike]
-            self.blocks.append(Block(table, columns, values, treatment))
+            size = len(listed := [row.values() for row in alike])
+            values = [v[:1] if v.count(v[0]) == size else v for v in zip(*listed, strict=True)]
+            self.blocks.append(Block(table, columns, values, size, treatment))
 
 
 def add_solution(record: Record, game: Game, solution: Solution) -> None:

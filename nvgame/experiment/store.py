@@ -1,11 +1,12 @@
 """The results file: one SQLite database, to which each part is added whole or not at all."""
 
+import itertools
 import json
 import math
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from operator import itemgetter
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,8 @@ _TYPES = {type(None): "", bool: "1 bool", int: "2 int", str: "4 text"}
 _FLOAT = "3 float"
 _TEXTS = ("reason", "contract", "offered")
 _AT_ONCE = 20_000
+_VALUES_IN_A_QUERY = 2000
+"""More take longer to compile, and SQLite allows no more columns than that."""
 _PARTS = 1 << 23
 """More than any point has. A row's `_place` is its treatment times this, plus its part."""
 
@@ -188,10 +191,7 @@ def _insert(
 ) -> None:
     """`noted` has the earliest place at which each shape of block was seen in this transaction."""
     table, place = _quoted(block.table), block.treatment * _PARTS + record.part
-    values = (
-        next((v for v in map(itemgetter(n), block.rows) if v is not None), None)
-        for n in range(len(block.columns))
-    )
+    values = (next((v for v in column if v is not None), None) for column in block.values)
     types = tuple(_TYPES.get(type(value), _FLOAT) for value in values)
     shape, first = (
         (block.table, block.columns, types),
@@ -208,11 +208,24 @@ def _insert(
             database.execute(f"ALTER TABLE {table} ADD COLUMN {_quoted(name)}")
         notes = enumerate(zip(block.columns, types, strict=True), first[1])
         database.executemany(_NOTE_COLUMN, ((block.table, *n, first[0], at) for at, n in notes))
-    names, marks = ", ".join(map(_quoted, block.columns)), ", ?" * len(block.columns)
-    database.executemany(
-        f"INSERT INTO {table} (point, _place, {names}) VALUES ({record.point:d}, {place:d}{marks})",
-        block.rows,
-    )
+    columns = dict(zip(block.columns, block.values, strict=True))
+    alike = {"point": record.point} | {k: v[0] for k, v in columns.items() if len(v) < block.size}
+    unlike = {"_place": (place,) * block.size} | {
+        k: v for k, v in columns.items() if k not in alike
+    }
+    rows, step = list(zip(*unlike.values(), strict=True)), _VALUES_IN_A_QUERY // len(unlike)
+    for start in range(0, block.size, step):
+        some = rows[start : start + step]
+        query = _insertion(block.table, tuple(alike), tuple(unlike), len(some))
+        database.execute(query, [*alike.values(), *itertools.chain(*some)])
+
+
+@lru_cache
+def _insertion(table: str, alike: tuple[str, ...], unlike: tuple[str, ...], rows: int) -> str:
+    """A query for many rows, which takes one value for each column that is `alike` in all."""
+    names, row = ", ".join(map(_quoted, alike + unlike)), f"({', '.join('?' * len(unlike))})"
+    source = f"SELECT {'?, ' * len(alike)}* FROM (VALUES {', '.join([row] * rows)})"
+    return f"INSERT INTO {_quoted(table)} ({names}) {source}"
 
 
 def _has(database: sqlite3.Connection, table: str, column: str) -> bool:
