@@ -15,7 +15,7 @@ import nvgame
 
 MARKET = {"price": 10, "cost": 4, "salvage": 1, "demand": {"kind": "gamma", "mean": 100, "sd": 30}}
 PLAIN = {"market": MARKET, "contracts": ["wholesale"]}
-SWEEP = """
+RUN = """
 import nvgame
 nvgame.run({scenario!r}, {out!r}, workers={workers})
 print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1000)
@@ -56,22 +56,25 @@ def environment_steps(steps: int) -> None:
         env.step(action)
 
 
-def replications(workers: int, out: Path):
-    play = {"rounds": 100, "replications": 8000}
-    code = SWEEP.format(scenario=PLAIN | {"play": play}, out=str(out), workers=workers)
-    return command("-c", code)
+def replications(workers: int, folders):
+    scenario = PLAIN | {"play": {"rounds": 100, "replications": 8000}}
+    return lambda: in_a_process(scenario, workers, next(folders))
+
+
+def in_a_process(scenario, workers: int, out: Path) -> float:
+    """A run in a process of its own, and that process's peak memory in MB, as Linux tells it."""
+    code = RUN.format(scenario=scenario, out=str(out), workers=workers)
+    return float(subprocess.check_output([sys.executable, "-c", code]))
 
 
 def sweep(points: int, workers: int, out: Path) -> float:
-    """A sweep in a process of its own, and that process's peak memory in MB, as Linux tells it."""
     weights = {"low": 0, "high": 0.01, "steps": points}
     scenario = PLAIN | {
         "retailer": {"preference": {"kind": "mean_variance", "variance_aversion": 0}},
         "play": {"rounds": 10},
         "sweep": {"retailer.preference.variance_aversion": weights},
     }
-    code = SWEEP.format(scenario=scenario, out=str(out), workers=workers)
-    return float(subprocess.check_output([sys.executable, "-c", code]))
+    return in_a_process(scenario, workers, out)
 
 
 def history(rows: int, folder: Path):
@@ -114,7 +117,7 @@ def comparisons():
         (many, _), (few, _) = fastest(*(history(rows, Path(scratch)) for rows in (200_000, 20_000)))
         yield Comparison("A game on a history of 200,000 rows", "20,000", many, few, 12)
 
-        (one, _), (two, _) = fastest(*(replications(n, next(folders)) for n in (1, 2)), repeats=1)
+        (one, _), (two, _) = fastest(*(replications(n, folders) for n in (1, 2)))
         yield Comparison("8,000 replications on 2 workers", "1 worker", two, one, 1 / 1.7)
 
         outs = [next(folders) for _ in range(3)]
