@@ -40,7 +40,7 @@ class Firm:
     def participation_violation(self, profit: Profit) -> Values:
         """How far a profit is from being acceptable, as a pure number."""
         violation = self.violation(profit, self.reservation)
-        if self.preference.cash_additive or self.reservation == -np.inf:
+        if self.preference.cash_additive or not np.any((violation > 0) & (violation < CLEAR)):
             return violation
         # Such a score may jump, so a violation that is tiny in money need not be tiny in score.
         score, least = (

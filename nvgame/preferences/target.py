@@ -158,6 +158,5 @@ class Target(Preference):
 
 def _highest_position(value: Callable[[Array], Array], profit: Profit, target: float) -> Array:
     """The highest point of [-1, 1] at which a falling value reaches the target."""
-    position = last_reached(lambda at: value(at) - target, -1, 1)
-    sure = value(np.array(1.0)) >= target - TIE * (abs(target) + np.abs(profit.mean))
-    return np.where(sure, 1.0, position)
+    rounding = TIE * (abs(target) + np.abs(profit.mean))
+    return last_reached(lambda at: value(at) - target + rounding * (at == 1), -1, 1)

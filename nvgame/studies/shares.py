@@ -90,9 +90,8 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
         return [-fault.reshape(shares.shape) for fault in faults(shares.ravel())]
 
     grid = share_grid(65)
-    if not (distance(grid) <= OFFER_TIE).any():  # A stretch may lie between two points of the grid.
-        grid = np.union1d(grid, maximise(goal, grid, 1, SHARING))
-    distances = distance(grid)
+    if not ((distances := distance(grid)) <= OFFER_TIE).any():  # A stretch may lie between points.
+        distances = distance(grid := np.union1d(grid, maximise(goal, grid, 1, SHARING)))
     inside = np.r_[False, distances <= OFFER_TIE, False]
     firsts, lasts = (
         np.flatnonzero(inside[1:] > inside[:-1]),

@@ -14,6 +14,7 @@ from nvgame.market.sales.table import (
     DemandTable,
     Rule,
     check_mean,
+    distinct,
     fit,
     log_cumsum,
     log_sum_between,
@@ -87,9 +88,9 @@ class ContinuousTable(DemandTable):
             log_sold_out, log_mass, log_at_zero = map(np.log, (sold_out, mass, self._at_zero))
 
         def at(rate: Array) -> Array:
-            rates, which = np.unique(rate, return_inverse=True)
+            rates, which = distinct(rate)
             logs = np.hstack([np.full((len(rates), 1), log_at_zero), self._log_panels(rates, used)])
-            before = log_cumsum(logs)[which.reshape(rate.shape), panel]
+            before = log_cumsum(logs)[which, panel]
             total = np.logaddexp(before, log_sold_out - rate * (orders - self.lowest))
             return (np.logaddexp(total, self._log_sum(rate, *begun)) if begun else total) - log_mass
 
@@ -99,9 +100,9 @@ class ContinuousTable(DemandTable):
         first = np.searchsorted(self.edges, low)
         last = np.maximum(np.searchsorted(self.edges, high, side="right") - 1, first)
         start = np.minimum(self.edges[first], high)
-        rates, which = np.unique(rate, return_inverse=True)
+        rates, which = distinct(rate)
         logs = self._log_panels(rates, len(self._nodes))
-        total = log_sum_between(logs, which.reshape(rate.shape), first, last)
+        total = log_sum_between(logs, which, first, last)
         for ends in ((low, start), (np.minimum(self.edges[last], high), high)):
             if part := self._part_of_panel(*ends):
                 total = np.logaddexp(total, self._log_sum(rate, *part))

@@ -11,6 +11,7 @@ from nvgame.market.sales.table import (
     DemandTable,
     Rule,
     check_mean,
+    distinct,
     log_cumsum,
     log_sum_between,
     thinned,
@@ -61,19 +62,19 @@ class DiscreteTable(DemandTable):
             log_sold_out = np.log(self._above[passed])
 
         def at(rate: Array) -> Array:
-            rates, which = np.unique(rate, return_inverse=True)
+            rates, which = distinct(rate)
             terms = np.full((len(rates), used + 1), -np.inf)
             terms[:, 1:] = log_chances - np.outer(rates, rises)
-            unsold = log_cumsum(terms)[which.reshape(rate.shape), passed]
+            unsold = log_cumsum(terms)[which, passed]
             return np.logaddexp(unsold, log_sold_out - rate * (orders - self.lowest))
 
         return at
 
     def log_laplace_within(self, low: Array, high: Array, rate: Array) -> Array:
-        rates, which = np.unique(rate, return_inverse=True)
+        rates, which = distinct(rate)
         logs = np.log(self._chances) - np.outer(rates, self.steps - self.lowest)
         ends = (np.searchsorted(self.steps, end, side="right") for end in (low, high))
-        return log_sum_between(logs, which.reshape(rate.shape), *ends)
+        return log_sum_between(logs, which, *ends)
 
     def rule(self, smooth: bool) -> Rule:
         return Rule(self.steps, self._chances, self.steps)

@@ -47,11 +47,8 @@ class OrderSales:
         least = np.minimum(demand.lowest, self._most)
         lower = upper = np.zeros(())
         if worst.any():
-            inside = edge < self._most
-            short = np.where(
-                inside, demand.expected_left_over(edge), demand.expected_left_over(self._most)
-            )
-            lower = np.minimum(edge, self._most) - np.maximum(short, 0) / mass
+            sold = np.minimum(edge, self._most)
+            lower = sold - np.maximum(demand.expected_left_over(sold), 0) / mass
         if not worst.all():
             beyond = np.maximum(self.mean - demand.expected_sales(edge), 0)
             upper = np.where(level == -1, self._most, edge + beyond / mass)

@@ -157,6 +157,13 @@ def thinned(points: Array, gap: float, kept: Array) -> Array:
     return np.union1d(kept, chosen)
 
 
+def distinct(rates: Array) -> tuple[Array, Array]:
+    """The rates that differ by more than rounding, in their last 12 bits, and which each one is."""
+    flat = np.ravel(rates)
+    _, first, which = np.unique(flat.view(np.int64) >> 12, return_index=True, return_inverse=True)
+    return flat[first], which.reshape(np.shape(rates))
+
+
 def log_cumsum(logs: Array) -> Array:
     """ln of each row's running sum of exp(logs). Plain sums are faster, unless they underflow."""
     top = np.maximum(logs.max(axis=1, keepdims=True), -FAR)

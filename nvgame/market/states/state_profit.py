@@ -94,6 +94,8 @@ class Payoffs:
 
     def _ranked(self, rows: Array) -> Sequence[Array]:
         values = self._worked_out(rows)
+        if not np.ptp(self.chances):  # Equal chances need not follow their values.
+            return np.sort(values), self.chances, (np.cumsum(self.chances) - self.chances)[None]
         order = quick_argsort(values)
         chances, starts = self.chances[order], np.arange(0, values.size, len(self.chances))
         return values.take(order + starts[:, None]), chances, np.cumsum(chances, 1) - chances

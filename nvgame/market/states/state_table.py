@@ -35,9 +35,9 @@ class StateTable:
 
     def claim(self, claim: Claim, orders: Values, hedged: bool) -> Profit:
         def earned(season: Season, per_sale: Array, per_delivery: Array, per_short: Array) -> Array:
-            return (
-                per_sale * season.sold + per_delivery * season.delivered + per_short * season.short
-            )
+            traded = per_sale * season.sold
+            traded += per_delivery * season.delivered
+            return traded + per_short * season.short if per_short.any() else traded
 
         payoffs = self._payoffs(earned, claim[:3], orders, hedged)
         moments: Moments = payoffs
