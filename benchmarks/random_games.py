@@ -3,8 +3,9 @@
     OLD_PYTHON benchmarks/random_games.py old.jsonl 0 1000
     python benchmarks/random_games.py new.jsonl 0 1000 old.jsonl
 
-The second call lists each game in which the manufacturer now scores less, or whose offer gives
-another deal when it is fixed and solved again.
+The second call lists each game whose offer gives another deal when it is fixed and solved again,
+or in which the manufacturer now scores less. The earlier version may have overrated its offer, so
+that offer is scored by this version too.
 """
 
 import json
@@ -106,17 +107,25 @@ def game(seed):
     return {"market": table, "contracts": [contract(rng, table, profit)], **firms}
 
 
+def score(scenario, found):
+    firm = scenario.game.manufacturer
+    return float(firm.preference.comparable(np.array(found.manufacturer.utility), firm.money))
+
+
+def with_terms(scenario, terms):
+    fixed = scenario.with_changes(contracts=[{"kind": scenario.contracts[0].kind, **terms}])
+    return nvgame.solve(fixed).outcomes[0]
+
+
 def solved(seed, again):
     scenario, start = nvgame.load_scenario(game(seed)), time.process_time()
     (found,) = nvgame.solve(scenario).outcomes
     firm, seconds = scenario.game.manufacturer, time.process_time() - start
-    score = firm.preference.comparable(np.array(found.manufacturer.utility), firm.money)
-    row = {"seed": seed, "seconds": seconds, "score": float(score), "same": True}
+    row = {"seed": seed, "seconds": seconds, "score": score(scenario, found), "same": True}
     row |= {"accepted": found.accepted, "order": found.order, "terms": found.terms}
     row |= {"mean": found.manufacturer.mean / firm.money, "sd": found.manufacturer.sd / firm.money}
     if again and found.accepted:
-        fixed = scenario.with_changes(contracts=[{"kind": found.kind, **found.terms}])
-        (second,) = nvgame.solve(fixed).outcomes
+        second = with_terms(scenario, found.terms)
         row["same"] = second.accepted and bool(np.isclose(second.order, found.order, rtol=1e-6))
     return row
 
@@ -133,6 +142,11 @@ def main(out, first, last, earlier=None):
             worse = not row["accepted"] or row["score"] < before["score"] - ALLOWED
             if (before["accepted"] and worse) or not row["same"]:
                 print(f"was {before}\nnow {row}", flush=True)
+            if before["accepted"] and worse:
+                scenario = nvgame.load_scenario(game(seed))
+                replayed = with_terms(scenario, before["terms"])
+                verdict = score(scenario, replayed) if replayed.accepted else "no deal"
+                print(f"The earlier offer now gives {verdict}.", flush=True)
     ratios = [old[row["seed"]]["seconds"] / row["seconds"] for row in rows if row["seed"] in old]
     if ratios:
         print(f"{len(ratios)} games compared; the median is {np.median(ratios):.2g} times faster")
