@@ -63,8 +63,9 @@ def order_past_jump(game: Game, offer: Offer, order: float) -> float:
     market = game.market
     dearer = offer.split(market).dearer(CLEAR * market.prices.widest_margin)
     fallback = best_orders(game, dearer).item()
-    at_kink = market.whole_units or np.isclose(market.reach.steps, fallback, 1e-4).any()
-    jumps = fallback < order * (1 - CLEAR if at_kink else 0.99)
+    steps = market.reach.steps  # A slide of a hair below the order's own kink is no jump.
+    at_kink = np.isclose(steps[steps < order * (1 - CLEAR)], fallback, 1e-4).any()
+    jumps = fallback < order * (1 - CLEAR if at_kink or market.whole_units else 0.99)
     return (order + fallback) / 2 if jumps else 0.0
 
 
