@@ -7,27 +7,20 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Contract, Option
-from nvgame.core import InputError, Profit, cached
+from nvgame.core import InputError, cached
 from nvgame.core.tolerances import MET, OFFER_TIE
-from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer, deal_profits
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Keys, best_index
+from nvgame.numerics import best_index
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response, falls_short
+from nvgame.solvers.evaluation import as_offer, played, ranking
 from nvgame.solvers.evolution import evolve
 from nvgame.solvers.over_levels import search_over_levels
 from nvgame.solvers.over_orders import a_little_cheaper, search_over_orders
 from nvgame.solvers.over_steps import search_over_steps
-from nvgame.solvers.over_terms import (
-    as_offer,
-    fee_span,
-    is_push,
-    played,
-    search_over_terms,
-    term_spans,
-)
+from nvgame.solvers.over_terms import fee_span, is_push, search_over_terms, term_spans
 from nvgame.solvers.settings import is_coarse, is_costly
 from nvgame.solvers.term_search import Ranking, Span, TermArrays
 
@@ -112,12 +105,6 @@ def method_for(
         if within and preference.surplus(nothing + -space.least_fee, firm.reservation) < 0:
             return search_over_levels
     return search_over_terms
-
-
-def ranking(firm: Firm, profit: Profit, by_mean: bool = False) -> Keys:
-    """Between equal scores the leader takes the least variance, and then the highest mean."""
-    mean, slack = profit.mean / firm.money, -firm.participation_violation(profit)
-    return [slack, *([mean] if by_mean else firm.utility(profit)), -profit.sd / firm.money, mean]
 
 
 def _search(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:

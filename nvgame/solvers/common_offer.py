@@ -19,12 +19,13 @@ from nvgame.game.moves import Offer
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE
 from nvgame.numerics import Array, Keys, best_index
-from nvgame.solvers.best_offer import ranking, require_limited_fee
+from nvgame.solvers.best_offer import require_limited_fee
 from nvgame.solvers.best_response import best_responses
+from nvgame.solvers.evaluation import as_offer, ranking
 from nvgame.solvers.evolution import evolve
 from nvgame.solvers.face_search import edge_points
 from nvgame.solvers.over_steps import search_over_steps
-from nvgame.solvers.over_terms import as_offer, term_spans
+from nvgame.solvers.over_terms import term_spans
 from nvgame.solvers.settings import OFFERS, at_grain, is_coarse
 from nvgame.solvers.term_search import (
     Axis,

@@ -19,8 +19,8 @@ from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array
 from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.evaluation import is_borne_out
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
-from nvgame.solvers.over_terms import is_borne_out
 from nvgame.solvers.participation import surplus_per_unit
 from nvgame.solvers.term_search import (
     Evaluation,

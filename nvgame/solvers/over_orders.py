@@ -22,7 +22,7 @@ from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Keys, best_index, clip, maximise
 from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.over_terms import is_borne_out, played
+from nvgame.solvers.evaluation import is_borne_out, played
 from nvgame.solvers.settings import OFFERS, few_orders
 from nvgame.solvers.term_search import (
     Axis,

@@ -9,31 +9,24 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
-from nvgame.core.tolerances import CLEAR, MET, OFFER_TIE, SEARCHED
+from nvgame.core.tolerances import OFFER_TIE
 from nvgame.game.game import Game
-from nvgame.game.moves import Offer
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.market import Market
-from nvgame.numerics import Array, Keys, Values, best_index
-from nvgame.numerics.ranking import finite
-from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.best_response import best_response
+from nvgame.numerics import Array, best_index
+from nvgame.solvers.evaluation import played
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
 from nvgame.solvers.participation import (
     discount_span,
-    participation_violation,
     reservation_fee,
     reservation_price,
 )
 from nvgame.solvers.settings import FEW_STATES, is_coarse, is_costly
 from nvgame.solvers.term_search import (
-    Evaluation,
     Ranking,
     Span,
     TermArrays,
-    flattened,
-    shaped,
 )
 
 
@@ -82,39 +75,6 @@ def _grids(game: Game, contract: Contract) -> Grids:
         else edge_points(market, 129)
     )
     return Grids(alone, nested, (1.0, 0.0) if market.kinks else (1.0,))
-
-
-def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
-    """The leader's ranking of terms, given the best response to them."""
-    (flat, shape), follower = flattened(terms), game.firm(game.follower)
-    split = space.split(flat)
-    orders = best_orders(game, split)
-    slack, *keys = rank(game.profit(game.leader, split, orders))
-    slack = slack - participation_violation(game, game.follower, split, orders)
-    # Where the leader gains nothing by it, it does not cost the follower a step in score.
-    steps: Values = 0.0
-    if not follower.preference.cash_additive:
-        steps = SEARCHED * follower.utility(game.profit(game.follower, split, orders))[0]
-    return shaped([slack - space.excess(flat), *keys, steps], shape), terms
-
-
-def is_borne_out(
-    game: Game, space: TermSpace, rank: Ranking, keys: Keys, terms: TermArrays
-) -> bool:
-    """Whether the retailer's best response brings what a search planned on, if it found a deal."""
-    if np.less(keys[0], -CLEAR).all():
-        return True
-    offer = as_offer(space.contract, terms)
-    reply = best_response(game, offer)
-    found = rank(game.manufacturer_profit(offer.split(game.market)[0], reply.order))
-    enough = np.greater_equal(finite(found[1]), finite(keys[1]) - MET)
-    return bool(np.greater_equal(found[0], -MET) & enough.all())
-
-
-def as_offer(contract: Contract, terms: TermArrays) -> Offer:
-    return Offer(
-        contract, {name: terms[name].item() + 0.0 for name in (*contract.term_names(), FEE)}
-    )
 
 
 def term_spans(game: Game, space: TermSpace) -> dict[str, Span]:
