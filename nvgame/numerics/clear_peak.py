@@ -10,7 +10,7 @@ import numpy as np
 
 from nvgame.numerics.arrays import Array
 from nvgame.numerics.peaks import quartic_top
-from nvgame.numerics.ranking import PROBE, Precision
+from nvgame.numerics.ranking import FAR, PROBE, Precision
 
 _STENCIL = np.arange(-2.0, 3)
 _TO_QUARTIC = np.linalg.inv(np.vander(_STENCIL, increasing=True))
@@ -26,7 +26,8 @@ def clear_peaks(
     """Each row's best point, or NaN. `keys` are those on the grid, which has a row for each."""
     slack, value = keys[:2]
     tolerance, found = precision.tolerance, np.full(len(value), np.nan)
-    height = np.where(slack < 0, slack - 1e3, value) if slack.any() else value
+    # Constraints do not matter to a peak that keeps them, unless they hide the value elsewhere.
+    height = np.where(value > -FAR, value, slack - 1e3) if slack.any() else value
     rises, top = height[:, 1:] - height[:, :-1], height.argmax(axis=1)
     before = np.arange(rises.shape[1]) < top[:, None]
     rows = np.flatnonzero((np.where(before, rises, -rises) >= -tolerance).all(axis=1))

@@ -25,7 +25,7 @@ _CROWDED = 1 - np.array([1, 0.7, 0.45, 0.25, 0.1, 0.03, 0.008, 0.002])
 _FAR_BEHIND = 0.01
 """A problem that trails its group by more than this is solved to this share of the distance."""
 _BLUNTED = 3
-"""Ties that first appear after this many rounds come from rounding."""
+"""Ties and peaks that first appear after this many rounds come from rounding."""
 
 
 def maximise(
@@ -182,7 +182,8 @@ class _Search:
         leads = won & (peaks.value >= record - tolerance)
         may_become_feasible = ~feasible & (keys[0][row, column] + peaks.room >= 0)
         follow = (leads & feasible) | (hope > record + tolerance) | may_become_feasible
-        follow &= _places(peaks.problem, np.where(leads, np.inf, hope)) < self.precision.beam
+        beam = self.precision.beam if depth <= _BLUNTED else 2
+        follow &= _places(peaks.problem, np.where(leads, np.inf, hope)) < beam
         settled = ~follow & won
         if parents is not None:
             # An edge has been seen before, and a peak there belongs to another bracket.
@@ -200,9 +201,9 @@ class _Search:
             beaten = (behind > _FAR_BEHIND) & (peaks.room < _FAR_BEHIND * behind)
             settled |= smooth | (follow & (closed | reached | beaten))
         elif self.whole:
-            settled |= follow & (
-                np.maximum(peaks.right - peaks.point, peaks.point - peaks.left) <= 1
-            )
+            listed = np.maximum(peaks.right - peaks.point, peaks.point - peaks.left) <= 1
+            settled |= follow & listed & won
+            follow &= ~listed
         self.finalists.append(peaks[settled])
         return peaks[follow & ~settled]
 
@@ -220,15 +221,19 @@ class _Search:
         )  # A higher step may hide by a flat.
         if constrained:
             found |= (slack < 0) & local_peaks(slack, 0, terraces=False)
+        if constrained and depth == 0:  # The value may rise steeply toward a constraint.
+            beyond = np.where(slack < 0, keys[1], -np.inf)
+            found[:, 1:] |= (beyond[:, :-1] > value[:, 1:]) & (slack[:, 1:] == 0)
+            found[:, :-1] |= (beyond[:, 1:] > value[:, :-1]) & (slack[:, :-1] == 0)
         found[np.arange(len(winner)), winner] = True
         row, column = np.nonzero(found)
         room = headroom(value, points, row, column)
-        if constrained:
-            room = np.where(slack[row, column] < 0, headroom(slack, points, row, column), room)
+        if constrained:  # There is no use in looking for a feasible pocket that could not win.
+            raw, rise = keys[1][row, column], headroom(keys[1], points, row, column)
+            lost = (raw > -FAR) & (raw + rise < value.max(axis=1)[row])
+            reach = np.where(lost, 0, headroom(slack, points, row, column))
+            room = np.where(slack[row, column] < 0, reach, room if depth else rise)
         left, right = np.maximum(column - 1, 0), np.minimum(column + 1, points.shape[1] - 1)
-        if constrained and depth == 0:  # The value may rise steeply toward a constraint.
-            at_edge = (slack[row, column] == 0) & ((slack[row, left] < 0) | (slack[row, right] < 0))
-            room = np.where(at_edge, np.inf, room)
         bracket = points[row, left], points[row, column], points[row, right]
         flat, root = np.zeros(len(row), bool), np.full(len(row), np.nan)
         if constrained:
@@ -252,12 +257,14 @@ class _Search:
         return peaks, row, column
 
     def _probe(self, peaks: _Peaks) -> _Peaks:
-        """Settle the grid points that beat a tiny step to either side, and return the rest."""
+        """Settle the grid points that beat small steps to either side, and return the rest.
+
+        Over the smaller step, a gentle slope would pass for a tie.
+        """
         if np.isfinite(peaks.boundary).all():
             return peaks
-        step = PROBE * (peaks.right - peaks.left)
-        points = np.stack([peaks.point - step, peaks.point, peaks.point + step], axis=1)
-        points = clip(points, peaks.left[:, None], peaks.right[:, None])
+        steps = np.outer(PROBE * (peaks.right - peaks.left), [-100, -1, 0, 1, 100])
+        points = clip(peaks.point[:, None] + steps, peaks.left[:, None], peaks.right[:, None])
         winner, _ = self._rank(self._keys(peaks.problem, points), peaks.problem, points)
         sharp = (points[np.arange(len(points)), winner] == peaks.point) & np.isnan(peaks.boundary)
         self.finalists.append(peaks[sharp])
@@ -268,8 +275,9 @@ class _Search:
         # A peak at the end of a plateau may have slid a tolerance or two over its edge.
         peaks, tolerance = _Peaks.joined(self.finalists), 4 * self.precision.tolerance
         if self.whole:
-            problem = np.tile(peaks.problem, 2)
-            point = np.concatenate([np.floor(peaks.point), np.ceil(peaks.point)])
+            between = peaks[peaks.point % 1 > 0]
+            problem = np.concatenate([peaks.problem, between.problem])
+            point = np.concatenate([np.floor(peaks.point), np.ceil(between.point)])
         else:
             best = np.full(len(self.record), -np.inf)
             np.maximum.at(best, peaks.problem, peaks.value)

@@ -81,7 +81,7 @@ def rank(
 
 def best_index(candidates: Sequence[Keys], tolerance: float) -> int:
     """The best of a few candidates, each given by its own keys."""
-    keys = [np.reshape(key, (1, -1)) for key in zip(*candidates, strict=True)]
+    keys = [np.hstack(key)[None] for key in zip(*candidates, strict=True)]
     return int(rank(tidy(keys, keys[0].shape, tolerance), tolerance)[0][0])
 
 

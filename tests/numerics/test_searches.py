@@ -111,3 +111,17 @@ def test_a_peak_just_inside_a_constraint_is_not_taken_for_its_boundary():
 
     found = maximise(goal, np.linspace(0, 20, 11), len(peaks), Precision(1e-12, 12, 1e-4, 3))
     assert found == pytest.approx(peaks, abs=1e-5)
+
+
+def test_a_late_rise_toward_a_constraint_is_followed():
+    def value(x):
+        return np.maximum(0.1 * x, 20 * (0.5 - x))
+
+    assert best(lambda x: np.minimum(x - 0.48, 0), value) == pytest.approx(0.48, abs=1e-10)
+
+
+def test_a_gentle_peak_beside_a_kink_is_not_taken_for_a_tie_with_it():
+    def value(x):
+        return -2e-5 * (x - 0.49) ** 2 - np.maximum(x - 0.5, 0)
+
+    assert best(unconstrained, value, tiebreak=lambda _, x: [x]) == pytest.approx(0.49, abs=5e-4)
