@@ -4,7 +4,7 @@ from nvgame.numerics.arrays import Array, Values, clip
 from nvgame.numerics.lattice import normal_rule
 from nvgame.numerics.maximise import Goal, maximise
 from nvgame.numerics.ranking import Keys, Precision, best_index
-from nvgame.numerics.roots import kinked_root, last_reached
+from nvgame.numerics.roots import last_reached
 
 __all__ = [
     "Array",
@@ -14,7 +14,6 @@ __all__ = [
     "Values",
     "best_index",
     "clip",
-    "kinked_root",
     "last_reached",
     "maximise",
     "normal_rule",

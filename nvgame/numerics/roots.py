@@ -14,8 +14,6 @@ from nvgame.numerics.ranking import finite
 _LAST_STEP = 1e-11
 """After a quadratic step this short, the error is down to rounding."""
 _MOST_STEPS = 120
-_BEYOND = 1000
-"""How many tolerances past a root to look, to tell it from a level stretch."""
 
 
 def last_reached(
@@ -57,34 +55,3 @@ def last_reached(
         searching = searching & ~converged & (width > 2 * resolution)
         step = clip(step, least, 1 - least)
     return found
-
-
-def kinked_root(
-    falling: Callable[[Array, Array], Array], at_ends: tuple[Array, Array], near: float
-) -> Array:
-    """The last x in [0, 1] at which costly functions of (problem numbers, x) are not below 0.
-
-    A root may lie on a kink, so each secant goes through two points on one side of it. A bracket
-    narrower than `near` ends a search. So does a value from 0 to twice `near`, unless the
-    function is level there.
-    """
-    values = np.column_stack([finite(end) - near for end in at_ends])
-    ends = np.tile([0.0, 1.0], (len(values), 1))
-    rows, level = np.arange(len(values)), np.zeros(len(values), bool)
-    trial = clip(values[:, 0] / (values[:, 0] - values[:, 1]), 0.02, 0.98)
-    for _ in range(_MOST_STEPS):
-        value = finite(falling(rows, trial)) - near
-        side = (value < -near).astype(int)
-        before, at_before = ends[rows, side], values[rows, side]
-        ends[rows, side], values[rows, side] = trial, value
-        low, high = ends[rows].T
-        with np.errstate(all="ignore"):
-            secant = trial - value * (trial - before) / (value - at_before)
-        useful = (low < secant) & (secant < high) & (np.abs(value) < 0.9 * np.abs(at_before))
-        going = ((np.abs(value) > near) | level[rows]) & (high - low > near)
-        if (done := np.flatnonzero(~going & (high - low > _BEYOND * near))).size:
-            going[done] = level[rows[done]] = falling(rows[done], low[done] + _BEYOND * near) >= 0
-        rows, trial = rows[going], np.where(useful & ~level[rows], secant, (low + high) / 2)[going]
-        if not rows.size:
-            break
-    return ends[:, 0]

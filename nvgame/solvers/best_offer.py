@@ -1,24 +1,22 @@
 """The leader's global best offer, and the choice of a search to find it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from nvgame.contracts import Contract, Option
 from nvgame.core import InputError, cached
-from nvgame.core.tolerances import MET, OFFER_TIE
+from nvgame.core.tolerances import MET
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer, deal_profits
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import best_index
-from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response, falls_short
-from nvgame.solvers.evaluation import as_offer, played, ranking
+from nvgame.solvers.evaluation import as_offer, best_played, played, ranking
 from nvgame.solvers.evolution import evolve
+from nvgame.solvers.flat_score import search_by_mean_too
 from nvgame.solvers.over_levels import search_over_levels
-from nvgame.solvers.over_orders import a_little_cheaper, search_over_orders
+from nvgame.solvers.over_orders import search_over_orders
 from nvgame.solvers.over_steps import search_over_steps
 from nvgame.solvers.over_terms import fee_span, is_push, search_over_terms, term_spans
 from nvgame.solvers.settings import is_coarse, is_costly
@@ -77,10 +75,8 @@ def require_limited_fee(game: Game, contract: Contract) -> None:
         )
 
 
-def method_for(
-    game: Game, space: TermSpace
-) -> Callable[[Game, TermSpace, Ranking], TermArrays | None]:
-    """The one place that picks a search. The general one also stands in where another gives up."""
+def method_for(game: Game, space: TermSpace) -> Callable[[Game, TermSpace, Ranking], TermArrays]:
+    """The one place that picks a search."""
     market, firm, contract = game.market, game.retailer, space.contract
     preference, nothing = firm.preference, deal_profits(market, None, 0.0)[0]
     if sum(map(space.is_free, space.names)) > 2:
@@ -96,31 +92,13 @@ def method_for(
     if preference.cash_additive:
         # Where orders jump, the kinks must be known, and the dearest price for each the best.
         known = not market.kinks or (contract.linear and (market.plain or market.whole_units))
-        if game.manufacturer.preference.cash_additive:
-            return search_over_orders if known else search_over_terms
-        return _search_both_ways if known and market.kinks else search_over_terms
-    if preference.level_range and contract.linear and not space.is_free(FEE):
+        return search_over_orders if known else search_over_terms
+    if preference.level_range and not space.is_free(FEE):
         # Its level must hang on the price, which it does not if ordering nothing is enough.
         within = preference.level_range[0] < firm.reservation < preference.level_range[1]
         if within and preference.surplus(nothing + -space.least_fee, firm.reservation) < 0:
             return search_over_levels
     return search_over_terms
-
-
-def _search(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
-    return method_for(game, space)(game, space, rank) or search_over_terms(game, space, rank)
-
-
-def _search_both_ways(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
-    """For orders that jump, and a manufacturer who may gain nothing by the dearest price.
-
-    Its score has a peak at each jump, and a search over prices can stop at one beside the highest.
-    """
-    found = [search_over_terms(game, space, rank)]
-    if induced := search_over_orders(game, space, rank):
-        # Where the score is flat, an indifferent retailer may take the smaller of two orders.
-        found.append(a_little_cheaper(game, space, rank, induced)[1])
-    return found[best_index([played(game, space, rank, each)[0] for each in found], OFFER_TIE)]
 
 
 def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
@@ -133,36 +111,21 @@ def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
     spans[FEE] = partial(fee_span, rough, space) if space.is_free(FEE) else partial(space.span, FEE)
     fee_end = float(game.leader == "manufacturer")
-    found = played(
-        game, space, rank, evolve(spans, free, partial(played, rough, space, rank), fee_end)[1]
-    )
+    found = evolve(spans, free, partial(played, rough, space, rank), fee_end)[1]
     jumpy = game.market.kinks > 0  # Evolution is then likelier to stop short of the peak.
     for moving in ((free[0], free[-1]), free[-2:]) if jumpy else (free[-1:],):
-        held = {name: found[1][name].item() for name in free if name not in moving}
-        terms = _search(game, game.space(space.contract.with_changes(**held)), rank)
-        tried = [played(game, space, rank, terms), found]
-        found = tried[best_index([keys[:2] for keys, _ in tried], OFFER_TIE)]
-    return found[1]
+        held = {name: found[name].item() for name in free if name not in moving}
+        fewer = game.space(space.contract.with_changes(**held))
+        found = best_played(game, space, rank, [method_for(game, fewer)(game, fewer, rank), found])
+    return found
 
 
 @cached
 def _searched(game: Game, space: TermSpace) -> TermArrays:
-    search = partial(_search, game, space)
-    firm = game.firm(game.leader)
-    terms = search(rank := partial(ranking, firm))
-    if not firm.preference.prefers_higher_mean:
-        return terms
-    split = space.split(terms)
-    earned = game.profit(game.leader, split, best_orders(game, split))
-    level, richer = (firm.preference.score(earned + n * 1e-4 * firm.money).item() for n in (1, 2))
-    if not richer == level >= firm.reservation:
-        return terms
-    # Many terms may reach this level of its target, which it has or all but has, and the mean may
-    # have several peaks among them.
-    found = [terms, search(partial(ranking, replace(firm, reservation=level), by_mean=True))]
-    # Round terms may be the only ones that just meet a round target.
-    found.append({name: np.round(value, 8) for name, value in found[-1].items()})
-    return found[best_index([played(game, space, rank, each)[0] for each in found], OFFER_TIE)]
+    firm, search = game.firm(game.leader), partial(method_for(game, space), game, space)
+    if firm.preference.cash_additive:
+        return search(partial(ranking, firm))
+    return search_by_mean_too(game, space, search)
 
 
 def _from_option(game: Game, space: TermSpace) -> TermArrays | None:

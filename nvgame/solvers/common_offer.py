@@ -66,7 +66,10 @@ def best_common_offer(
     market, free = games[0].market, list(filter(spaces[0].is_free, spans))
     coarse = any(is_coarse(g.market, (g.retailer, manufacturer), contract) for g in games)
     if len(free) < 2:
-        points, precision = 25 if coarse else edge_points(market, 129), at_grain(OFFERS, coarse)
+        points, precision = (
+            25 if coarse else edge_points(market, contract, 129),
+            at_grain(OFFERS, coarse),
+        )
     elif starts and not coarse:
         points, precision = 17, replace(OFFERS, rounds=7, beam=2)
     else:

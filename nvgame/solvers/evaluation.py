@@ -4,12 +4,12 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.core.tolerances import CLEAR, MET, SEARCHED
+from nvgame.core.tolerances import CLEAR, MET, OFFER_TIE, SEARCHED
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Keys, Values
+from nvgame.numerics import Keys, Values, best_index, clip
 from nvgame.numerics.ranking import finite
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response
@@ -17,10 +17,10 @@ from nvgame.solvers.participation import participation_violation
 from nvgame.solvers.term_search import Evaluation, Ranking, TermArrays, flattened, shaped
 
 
-def ranking(firm: Firm, profit: Profit, by_mean: bool = False) -> Keys:
+def ranking(firm: Firm, profit: Profit) -> Keys:
     """Between equal scores the leader takes the least variance, and then the highest mean."""
-    mean, slack = profit.mean / firm.money, -firm.participation_violation(profit)
-    return [slack, *([mean] if by_mean else firm.utility(profit)), -profit.sd / firm.money, mean]
+    slack, mean = -firm.participation_violation(profit), profit.mean / firm.money
+    return [slack, *firm.utility(profit), -profit.sd / firm.money, mean]
 
 
 def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
@@ -37,17 +37,37 @@ def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Ev
     return shaped([slack - space.excess(flat), *keys, steps], shape), terms
 
 
-def is_borne_out(
-    game: Game, space: TermSpace, rank: Ranking, keys: Keys, terms: TermArrays
-) -> bool:
-    """Whether the retailer's best response brings what a search planned on, if it found a deal."""
+def best_played(game: Game, space: TermSpace, rank: Ranking, found: list[TermArrays]) -> TermArrays:
+    """The best of a few sets of terms, and the first among equals."""
+    if len(found) == 1:
+        return found[0]
+    return found[best_index([played(game, space, rank, each)[0] for each in found], OFFER_TIE)]
+
+
+def borne_out(
+    game: Game, space: TermSpace, rank: Ranking, plan: Evaluation
+) -> tuple[TermArrays, bool]:
+    """The planned terms, and whether the best response brings what was planned, or no deal was.
+
+    The price may move by a hair, to settle a tie between orders or a rounding error in one.
+    """
+    (keys, terms), name = plan, str(space.contract.unit_price)
+
+    def is_enough(found: Keys, tolerance: float) -> bool:
+        near = np.all(found[0] >= -MET) & np.all(finite(found[1]) >= finite(keys[1]) - tolerance)
+        return bool(near) and best_index([found, keys[: len(found)]], 10 * CLEAR) == 0
+
     if np.less(keys[0], -CLEAR).all():
-        return True
+        return terms, True
     offer = as_offer(space.contract, terms)
-    reply = best_response(game, offer)
-    found = rank(game.manufacturer_profit(offer.split(game.market)[0], reply.order))
-    enough = np.greater_equal(finite(found[1]), finite(keys[1]) - MET)
-    return bool(np.greater_equal(found[0], -MET) & enough.all())
+    order = best_response(game, offer).order
+    if is_enough(rank(game.manufacturer_profit(offer.split(game.market)[0], order)), MET):
+        return terms, True
+    moves = game.market.price * np.outer([-1, 1], np.geomspace(1e-10, 1e-4, 25)).ravel()
+    prices = clip(terms[name] + moves, *space.span(name, terms))
+    nearby = np.array(np.broadcast_arrays(*played(game, space, rank, terms | {name: prices})[0])).T
+    best = best_index(list(nearby), OFFER_TIE)
+    return terms | {name: prices[[best]]}, is_enough(list(nearby[best, :-1]), CLEAR)
 
 
 def as_offer(contract: Contract, terms: TermArrays) -> Offer:

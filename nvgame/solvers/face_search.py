@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nvgame.contracts import Terms
+from nvgame.contracts import Contract, Terms
 from nvgame.core.tolerances import OFFER_TIE
 from nvgame.game.terms import FEE
 from nvgame.market import Market
@@ -33,9 +33,10 @@ class Grids(NamedTuple):
     """The end of the side payment's range that favours the leader."""
 
 
-def edge_points(market: Market, least: int) -> int:
-    """Enough for several between one jump in the order and the next."""
-    return min(max(16 * market.kinks, least), 1025)
+def edge_points(market: Market, contract: Contract, least: int) -> int:
+    """Enough for several between one jump in the order and the next, if scores come cheaply."""
+    cheap = contract.linear and not market.prices.shortage_matters
+    return min(max(16 * market.kinks, least), 1025 if cheap else 257)
 
 
 def search_faces(

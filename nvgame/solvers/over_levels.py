@@ -2,7 +2,8 @@
 
 Let s(q, l) be the cash that the retailer could give up at an order q and a unit price of 0, and
 still reach a level l. The price that leaves it just that level is the maximum over q of
-s(q, l) / q, and the maximiser is its order. So neither needs a root search.
+s(q, l) / q, and the maximiser is its order. So neither needs a root search, unless the price
+moves risk as well as cash.
 
 Below the price at which the target is sure, the level can rise no further. That stretch of prices
 continues the axis of levels.
@@ -13,15 +14,15 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Terms
-from nvgame.core.tolerances import TINY
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array
-from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.evaluation import is_borne_out
+from nvgame.solvers.best_order import best_orders, order_problems
+from nvgame.solvers.evaluation import best_played, borne_out
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
-from nvgame.solvers.participation import surplus_per_unit
+from nvgame.solvers.over_terms import search_over_terms
+from nvgame.solvers.participation import price_leaving
 from nvgame.solvers.term_search import (
     Evaluation,
     Ranking,
@@ -32,16 +33,21 @@ from nvgame.solvers.term_search import (
 )
 
 
-def search_over_levels(game: Game, space: TermSpace, rank: Ranking) -> TermArrays | None:
-    """None if the retailer's best response does not bear the result out."""
+def search_over_levels(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
+    """If the best response does not bear the result out, the general search has its say too."""
     market, names = game.market, space.names[:-1]
     spans: dict[str, Span] = {name: partial(space.span, name) for name in names}
     spans["level"] = _zero_to_two
     free = [*filter(space.is_free, names), "level"]
-    grids = Grids(edge_points(market, 33) | 1, (15, 9), (1.0, 0.0) if market.kinks else ())
+    grids = Grids(
+        edge_points(market, space.contract, 33) | 1, (15, 9), (1.0, 0.0) if market.kinks else ()
+    )
     keys, terms = search_faces(spans, free, partial(_leave, game, space, rank), grids)
     del terms["level"]
-    return terms if is_borne_out(game, space, rank, keys, terms) else None
+    terms, holds = borne_out(game, space, rank, (keys, terms))
+    if holds:
+        return terms
+    return best_played(game, space, rank, [search_over_terms(game, space, rank), terms])
 
 
 def _zero_to_two(given: Terms) -> tuple[Array, Array]:
@@ -55,18 +61,18 @@ def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Ev
     terms, shape = flattened(given)
     position = terms["level"]
     low, high = (end + 0 * position for end in space.span(name, terms))
-    terms[FEE] = space.least_fee + 0 * position
-    cheapest, dearer = (space.split(terms | {name: low + more}) for more in (0, market.price))
-    slope = np.maximum((dearer.per_unit - cheapest.per_unit) / market.price, TINY)
-    _, spare, orders = surplus_per_unit(game, cheapest, _levels(firm, np.minimum(position, 1)), 0.0)
-    price, sure = low + spare / slope, (position >= 1) & (spare >= 0)
+    levels = _levels(firm, np.minimum(position, 1))
+    price, orders = price_leaving(game, space, terms, levels, 0.0)
+    price = np.nan_to_num(price, nan=-market.price)
+    sure, terms[FEE] = (position >= 1) & (price >= low), space.least_fee + 0 * position
     if firm.premium:
-        reserved = surplus_per_unit(game, cheapest, np.array([firm.reservation]), firm.premium)
-        high = np.minimum(high, low + reserved[1] / slope)
+        high = np.fmin(high, price_leaving(game, space, terms, firm.reservation, firm.premium)[0])
     price = np.where(sure, low + (2 - position) * (np.minimum(price, high) - low), price)
     unmet = (np.maximum(low - price, 0) + np.maximum(price - high, 0)) / market.price
     terms[name] = np.maximum(np.minimum(price, high), low)
     split = space.split(terms)
+    if not space.contract.linear:  # Returns can leave many orders tied at a level.
+        orders = order_problems(game, split).most_surplus(levels)
     if sure.any():
         orders = orders.copy()
         orders[sure] = best_orders(game, split[sure])

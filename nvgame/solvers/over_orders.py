@@ -22,7 +22,8 @@ from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Keys, best_index, clip, maximise
 from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.evaluation import is_borne_out, played
+from nvgame.solvers.evaluation import best_played, borne_out
+from nvgame.solvers.over_terms import search_over_terms
 from nvgame.solvers.settings import OFFERS, few_orders
 from nvgame.solvers.term_search import (
     Axis,
@@ -36,40 +37,32 @@ from nvgame.solvers.term_search import (
 _MOST_REPEATS = 12
 
 
-def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArrays | None:
-    """None if the retailer keeps finding other orders."""
-    rivals = np.zeros(1)
+def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
+    """If the retailer keeps finding other orders, the general search has its say too."""
+    rivals, earlier = np.zeros(1), list[TermArrays]()
     for _ in range(_MOST_REPEATS):
-        keys, terms = _best_order(game, space, partial(_induce, game, space, rank, rivals))
-        if is_borne_out(game, space, rank, keys, terms):
-            return terms
-        found = best_orders(game, space.split(terms))
+        plan = _best_order(game, space, partial(_induce, game, space, rank, rivals))
+        terms, holds = borne_out(game, space, rank, plan)
+        if holds:
+            return best_played(game, space, rank, [terms, *earlier])
+        earlier.append(terms)
+        found = best_orders(game, space.split(plan[1]))
         if not game.market.kinks:  # A smooth rival moves with the terms, and is never quite caught.
-            cheaper = a_little_cheaper(game, space, rank, terms)
-            if cheaper[0][0] >= -OFFER_TIE and cheaper[0][1] >= keys[1] - CLEAR:
-                return cheaper[1]
             found = found + np.abs(rivals - found).min() * np.array([-1 / 8, 0, 1 / 8])
         if np.isin(found, rivals).all():
             break
         rivals = np.unique(np.r_[rivals, found, few_orders(game.market, 1)[::3]])
-    return None
-
-
-def a_little_cheaper(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
-    """The best of these terms at a price that is cut by a hair, as the retailer really responds."""
-    name = str(space.contract.unit_price)
-    cuts = game.market.price * np.geomspace(1e-10, 1e-4, 25)
-    prices = np.maximum(terms[name] - cuts, space.span(name, terms)[0])
-    keys = np.broadcast_arrays(*played(game, space, rank, terms | {name: prices})[0])
-    best = best_index(list(zip(*keys, strict=True)), OFFER_TIE)
-    return [key[best] for key in keys], terms | {name: prices[[best]]}
+    return best_played(game, space, rank, [search_over_terms(game, space, rank), *earlier])
 
 
 def _best_order(
     game: Game, space: TermSpace, induce: Callable[[TermArrays], Evaluation]
 ) -> Evaluation:
     market = game.market
-    axes = [Axis(name, partial(space.span, name), positions(15)) for name in space.names[:-1]]
+    axes = [
+        Axis(name, partial(space.span, name), positions(15) if space.is_free(name) else np.ones(1))
+        for name in space.names[:-1]
+    ]
 
     def goal(_: Array, orders: Array) -> Keys:
         return nested_search(axes, induce, {"order": orders})[0]
@@ -79,7 +72,8 @@ def _best_order(
 
     if game.fixed_order is not None:
         return nested_search(axes, induce, {"order": np.array([game.fixed_order])})
-    order, kinks = best_from(few_orders(market, len(market.orders))), market.reach.steps
+    grid = market.orders if market.whole_units else few_orders(market, len(market.orders))
+    order, kinks = best_from(grid), market.reach.steps
     if len(kinks) > len(market.orders):  # Those between the grid's may be a little better.
         reach = 200 if any(space.is_free(axis.name) for axis in axes) else 5000
         near = kinks[
@@ -133,7 +127,7 @@ def _induce(
         step = np.where(rising, slack / np.where(rising, slopes, 1), np.inf).min(axis=-1)
         step = clip(price + step, low, np.where(step < market.price / NOISE, high, limit)) - price
         price, before = np.minimum(price + step, high), surplus
-        if cash or np.abs(step).max() < OFFER_TIE * market.price:
+        if cash or np.abs(step).max() < CLEAR * market.price:
             surplus = surplus - step[..., None] * slopes
             break
         surplus, far = surplus_at(price), np.abs(step[..., None]) > 1e-4 * market.price

@@ -9,33 +9,21 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
-from nvgame.core.tolerances import OFFER_TIE
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.market import Market
-from nvgame.numerics import Array, best_index
-from nvgame.solvers.evaluation import played
+from nvgame.numerics import Array
+from nvgame.solvers.evaluation import best_played, played
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
-from nvgame.solvers.participation import (
-    discount_span,
-    reservation_fee,
-    reservation_price,
-)
-from nvgame.solvers.settings import FEW_STATES, is_coarse, is_costly
-from nvgame.solvers.term_search import (
-    Ranking,
-    Span,
-    TermArrays,
-)
+from nvgame.solvers.participation import discount_span, reservation_fee, reservation_price
+from nvgame.solvers.settings import is_coarse, is_costly
+from nvgame.solvers.term_search import Ranking, Span, TermArrays
 
 
 def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
     market, contract, firms = game.market, space.contract, (game.retailer, game.manufacturer)
     free = [name for name in space.names if space.is_free(name)]
-    tails = not all(firm.preference.reads_only_moments for firm in firms)
-    costly = is_costly(market, firms, contract) or (tails and _has_pieces(market, contract))
-    if len(free) > 1 and costly and not market.is_reduced:
+    if len(free) > 1 and is_costly(market, firms, contract) and not market.is_reduced:
         return _in_two_passes(game, space, rank, free)
     if space.is_free(FEE) and not game.firm(contract.quantity_chosen_by).preference.cash_additive:
         free.append(FEE)  # It moves the order, and so may be worth lowering.
@@ -52,14 +40,7 @@ def _in_two_passes(game: Game, space: TermSpace, rank: Ranking, free: list[str])
         ends = {end.item() for end in space.span(free[0], first)} - {first[free[0]].item()}
         choices += [{free[0]: end} for end in sorted(ends)]
     spaces = [game.space(space.contract.with_changes(**held)) for held in choices]
-    found = [played(game, space, rank, search_over_terms(game, each, rank)) for each in spaces]
-    return found[best_index([keys for keys, _ in found], OFFER_TIE)][1]
-
-
-def _has_pieces(market: Market, contract: Contract) -> bool:
-    """Whether profit has several pieces, over so many demands that its tails are slow to find."""
-    pieces = market.tabulated and not (market.plain and (contract.linear or contract.jumps_at_term))
-    return pieces and not 0 < len(market.reach.steps) <= FEW_STATES
+    return best_played(game, space, rank, [search_over_terms(game, each, rank) for each in spaces])
 
 
 def _grids(game: Game, contract: Contract) -> Grids:
@@ -69,12 +50,7 @@ def _grids(game: Game, contract: Contract) -> Grids:
     # Where profit has several pieces each score costs more, and the grids are thinner.
     inner = min(max(3 * market.kinks, 25), 129)
     nested = (21, inner) if market.plain and contract.linear else (9, 9)
-    alone = (
-        65 + 2 * min(market.kinks, 96)
-        if _has_pieces(market, contract)
-        else edge_points(market, 129)
-    )
-    return Grids(alone, nested, (1.0, 0.0) if market.kinks else (1.0,))
+    return Grids(edge_points(market, contract, 129), nested, (1.0, 0.0) if market.kinks else (1.0,))
 
 
 def term_spans(game: Game, space: TermSpace) -> dict[str, Span]:

@@ -9,13 +9,16 @@ import numpy as np
 
 from nvgame.contracts import Terms
 from nvgame.core import Claim, Profit, Role
-from nvgame.core.tolerances import NOISE, OFFER_TIE, SEARCHED, TIE, TINY
+from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, SEARCHED, TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Array, Keys, Values, kinked_root, maximise
+from nvgame.numerics import Array, Keys, Values, clip, maximise
 from nvgame.solvers.best_order import best_orders, order_problems, search_for, with_jumps
 from nvgame.solvers.settings import is_coarse
+from nvgame.solvers.term_search import TermArrays
+
+_MOST_STEPS = 14
 
 
 def reservation_fee(game: Game, split: Split, role: Role = "retailer") -> Array:
@@ -92,57 +95,81 @@ def discount_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Ar
     return low, high, np.nan_to_num(np.clip(low + spare, low, high))
 
 
-def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
-    """The unit price's range, cut off where the retailer would order nothing."""
-    name, market = space.contract.unit_price, game.market
-    assert name is not None
-    (low, high), limit = space.span(name, terms), space.finite_span(name, terms)[1]
+def price_leaving(
+    game: Game, space: TermSpace, terms: TermArrays, levels: Values, kept: Values
+) -> tuple[Array, Array]:
+    """The unit price at which the retailer just reaches a level and keeps a sum, and its order.
 
-    def at(rows: Array, price: Array) -> Split:
-        chosen = {key: np.asarray(values)[rows] for key, values in terms.items()}
+    That is the root of its surplus per unit, which may lie outside the price's range. A price that
+    moves only cash takes one step. One that moves risk too takes the secant method, and is NaN
+    where that fails.
+    """
+    market, name = game.market, str(space.contract.unit_price)
+    low, limit = space.finite_span(name, terms)
+    rows, levels, kept = np.arange(len(low)), np.atleast_1d(levels), kept + 0 * low
+
+    def split_at(price: Array) -> Split:
+        chosen = {key: values[rows] for key, values in terms.items()}
         return space.split(chosen | {name: price, FEE: space.least_fee})
 
-    rows = np.arange(len(low))
-    if market.sure_delivery and space.contract.linear:  # The price moves cash, and no risk.
-        cheapest = at(rows, low)
-        slope = (at(rows, low + market.price).per_unit - cheapest.per_unit) / market.price
-        top = np.minimum(
-            high, low + np.maximum(_spare(game, space, cheapest)[1], 0) / np.maximum(slope, TINY)
-        )
-        return low, np.where(np.isfinite(top), top, limit)
+    def spare_at(price: Array) -> tuple[Array, Array, Array]:
+        own = levels[rows] if len(levels) > 1 else levels
+        return surplus_per_unit(game, split_at(price), own, kept[rows])
 
-    def spare(rows: Array, position: Array) -> Array:
-        slack, cash = _spare(game, space, at(rows, low[rows] + position * (limit - low)[rows]))
-        return np.where(
-            slack < -TIE, slack, cash * market.typical_sales / market.typical_profit + NOISE
-        )
-
-    # A dearer offer can be the safer one, so a ladder of prices comes before the root search.
-    ladder, near = np.linspace(0, 1, 6), OFFER_TIE / 10
-    spares = spare(np.repeat(rows, len(ladder)), np.tile(ladder, len(rows))).reshape(len(rows), -1)
-    rung, dealing = np.argmax(ladder * (spares >= 0), axis=1), (spares >= 0).any(axis=1)
-    found = np.where(dealing | (spares[:, 1:] <= spares[:, :-1]).all(axis=1), ladder[rung], 1.0)
-    if (rows := np.flatnonzero(dealing & (found < 1))).size:
-        if is_coarse(market, [game.retailer], space.contract):
-            near = SEARCHED
-        found[rows] += ladder[1] * kinked_root(
-            lambda which, share: spare(rows[which], ladder[rung[rows[which]]] + share * ladder[1]),
-            (spares[rows, rung[rows]], spares[rows, rung[rows] + 1]),
-            near,
-        ) - 10 * near * (near > OFFER_TIE)
-    return low, low + np.maximum(found, 0) * (limit - low)
+    slope = (split_at(low + market.price).per_unit - split_at(low).per_unit) / market.price
+    tried, (slack, spare, orders) = low, spare_at(low)
+    if _moves_only_cash(game, space):
+        return low + spare / np.maximum(slope, TINY), orders
+    coarse = is_coarse(market, [game.retailer], space.contract)
+    near, orders = market.price * (SEARCHED if coarse else 10 * OFFER_TIE), orders.copy()
+    prices, slope = np.full(len(low), np.nan), np.where(slope > 0, slope, 1.0)
+    for _ in range(_MOST_STEPS):
+        root = np.where(slack < -TIE, np.nan, tried + spare / np.maximum(slope, NOISE))
+        step = clip(root, low[rows], limit[rows]) - tried
+        going = np.abs(step) > near
+        prices[rows[~going]] = root[~going]
+        if not going.any():
+            break
+        rows, step, before, tried = rows[going], step[going], spare[going], (tried + step)[going]
+        slack, spare, orders[rows] = spare_at(tried)
+        slope = (before - spare) / step
+    return prices, orders
 
 
-def _spare(game: Game, space: TermSpace, split: Split) -> tuple[Values, Array]:
-    """The surplus per unit over what the retailer would have anyway; infinite if none is known."""
+def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
+    """The unit price's range, cut off where the retailer is known to order nothing."""
+    name, market = str(space.contract.unit_price), game.market
+    (low, high), limit = space.span(name, terms), space.finite_span(name, terms)[1]
+    terms = {key: values + 0 * low for key, values in terms.items()}
+    held = _held_to(game, space, space.split(terms | {name: low, FEE: space.least_fee}))
+    if held is None:
+        return low, limit
+    top = price_leaving(game, space, terms, *held)[0]
+    if not _moves_only_cash(game, space):
+        # A dearer offer can be the safer one, or no worse, so the surplus must be seen to fall.
+        beyond = np.fmin(np.maximum(top, low) + 100 * CLEAR * market.price, limit)
+        split = space.split(terms | {name: beyond, FEE: space.least_fee})
+        spare = surplus_per_unit(game, split, np.array([held[0]]), held[1])[1]
+        top = np.where((spare < -TIE * market.price) & (top >= low), top, limit)
+    top = clip(top, low, high)
+    return low, np.where(np.isfinite(top), top, limit)
+
+
+def _moves_only_cash(game: Game, space: TermSpace) -> bool:
+    """Whether the unit price is a sure payment for each unit ordered."""
+    return game.market.sure_delivery and space.contract.linear
+
+
+def _held_to(game: Game, space: TermSpace, split: Split) -> tuple[float, Array] | None:
+    """The level that the retailer must reach and the sum that it must keep, if any is known."""
     market, firm = game.market, game.retailer
-    preference, level, endless = firm.preference, firm.reservation, np.full(len(split), np.inf)
+    preference, level = firm.preference, firm.reservation
     fee_adjusts = space.contract.bounds(FEE)[0] == -np.inf
-    kept = -endless if fee_adjusts else np.full(len(split), firm.premium)
+    kept = np.full(len(split), -np.inf if fee_adjusts else firm.premium)
     if not firm.limits_losses(market, level):
         if not preference.cash_additive:
-            return 0.0, endless
-        level, kept = 0.0, -endless
+            return None
+        level, kept = 0.0, np.full(len(split), -np.inf)
     if game.fixed_order is None:  # It could take the terms and order nothing.
         nothing = split.retailer_profit(market, np.zeros(len(split)))
         idle = np.where(
@@ -151,7 +178,5 @@ def _spare(game: Game, space: TermSpace, split: Split) -> tuple[Values, Array]:
         if preference.cash_additive or fee_adjusts:
             kept = np.maximum(kept, idle)
         elif (idle > kept + TIE * market.typical_profit).all():
-            return 0.0, endless  # Any price leaves a surplus on a small enough order.
-    if not np.isfinite(kept).all():
-        return 0.0, endless
-    return surplus_per_unit(game, split, np.array([level]), kept)[:2]
+            return None  # Any price leaves a surplus on a small enough order.
+    return (level, kept) if np.isfinite(kept).all() else None

@@ -15,7 +15,7 @@ from nvgame.numerics import Array, Precision
 ORDERS = Precision(TIE, rounds=12, smoothness=1e-4, beam=3)
 OFFERS = Precision(OFFER_TIE, rounds=11, smoothness=1e-3, beam=8)
 
-FEW_STATES = 24
+_FEW_STATES = 24
 _MANY_STATES = 1024
 
 
@@ -25,7 +25,7 @@ def is_costly(market: Market, firms: Iterable[Firm], contract: Contract | None =
         return False
     table, linear = market.state_table, contract is None or contract.linear
     by_moments = linear and all(firm.preference.reads_only_moments for firm in firms)
-    return len(table.sample) > FEW_STATES and not (by_moments and table.has_curves)
+    return len(table.sample) > _FEW_STATES and not (by_moments and table.has_curves)
 
 
 def is_coarse(market: Market, firms: Iterable[Firm], contract: Contract | None = None) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from nvgame.contracts import Terms
 from nvgame.core import Profit
-from nvgame.core.tolerances import OFFER_TIE
+from nvgame.core.tolerances import MET, OFFER_TIE
 from nvgame.game.terms import multiple, multiples_within
 from nvgame.numerics import Array, Goal, Keys, Precision, maximise
 from nvgame.numerics.whole_search import maximise_whole
@@ -55,7 +55,10 @@ def nested_search(
     else:
         groups = np.arange(np.prod(shape)) // shape[-1] if len(shape) > 1 else None
         best = _best_value(axis, keys, groups, *axis.span(flat))
-    return nested_search(inner, evaluate, given | {axis.name: best.reshape(shape)})
+    (slack, *rest), terms = nested_search(inner, evaluate, given | {axis.name: best.reshape(shape)})
+    # A constraint's boundary is placed with some error, which an outer search must not chase.
+    forgiven = MET / 3 if len(axis.grid) > 1 else 0.0
+    return [np.where(slack < -forgiven, slack, 0.0), *rest], terms
 
 
 def _best_value(

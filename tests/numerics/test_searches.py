@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from nvgame.numerics import Precision, kinked_root, last_reached, maximise
+from nvgame.numerics import Precision, last_reached, maximise
 
 PRECISION = Precision(tolerance=1e-12, rounds=12, smoothness=1e-4, beam=3)
 
@@ -84,23 +84,6 @@ def test_a_binding_constraint_takes_few_rounds():
     calls = []
     found = best(lambda x: calls.append(x) or -np.maximum(np.exp(x) - 1.5, 0), lambda x: x)
     assert (found, len(calls) <= 5) == (pytest.approx(np.log(1.5), abs=2e-12), True)
-
-
-@pytest.mark.parametrize(
-    "falling",
-    [
-        lambda x: 0.49 - x * x,
-        lambda x: np.minimum(0.7 - x, 0),
-        lambda x: np.maximum(0.2 - x, 0) + np.minimum(0.7 - x, 0),
-        lambda x: np.where(x <= 0.7, 1.0, -1.0),
-    ],
-    ids=["smooth", "level from the start", "level on the way", "jump"],
-)
-def test_a_costly_root_is_the_last_point_not_below_zero(falling):
-    ends = falling(np.zeros(1)), falling(np.ones(1))
-    root = kinked_root(lambda _, x: falling(x), ends, 1e-11)
-    assert falling(root) >= 0
-    assert root == pytest.approx(0.7, abs=1e-10)
 
 
 def test_a_peak_just_inside_a_constraint_is_not_taken_for_its_boundary():

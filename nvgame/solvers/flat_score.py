@@ -1,0 +1,53 @@
+"""The best offer of a leader whose score may not rise with cash, as when its target is sure.
+
+Many terms then share the best score, and the mean may have several peaks among them. So the mean
+is maximised by a search of its own, subject to reaching that score.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from nvgame.core import Profit
+from nvgame.core.tolerances import MET, NOISE, OFFER_TIE
+from nvgame.game.firm import Firm
+from nvgame.game.game import Game
+from nvgame.game.terms import TermSpace
+from nvgame.numerics import Keys, clip
+from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.evaluation import best_played, played, ranking
+from nvgame.solvers.term_search import Ranking, TermArrays
+
+
+def search_by_mean_too(
+    game: Game, space: TermSpace, search: Callable[[Ranking], TermArrays]
+) -> TermArrays:
+    firm = game.firm(game.leader)
+    rank, score = partial(ranking, firm), firm.preference.score
+    top, by_mean = np.inf, []
+    if firm.preference.prefers_higher_mean:  # A target is often sure, which needs no root search.
+        top = score(game.market.chain_profit(0.0) + firm.money / NOISE).item() - OFFER_TIE / 2
+        by_mean.append(terms := search(partial(_ranking_at, firm, top)))
+        slack, reached, *_ = played(game, space, rank, terms)[0]
+        if slack >= -MET and reached >= firm.preference.comparable(np.array(top), firm.money):
+            return terms
+    split = space.split(terms := search(rank))
+    profit = game.profit(game.leader, split, best_orders(game, split))
+    level, richer = (score(profit + more * firm.money).item() for more in (1e-4, 2e-4))
+    # A moment is the same at other orders only if it is 0.
+    shared = firm.preference.prefers_higher_mean or profit.sd.item() < MET * firm.money
+    if shared and top > level == richer >= firm.reservation:
+        by_mean.append(search(partial(_ranking_at, firm, level)))
+    rounded = [  # Round terms may be the only ones that just meet a round target.
+        {name: clip(np.round(v, 8), *space.contract.bounds(name)) for name, v in each.items()}
+        for each in by_mean
+    ]
+    return best_played(game, space, rank, [terms, *by_mean, *rounded])
+
+
+def _ranking_at(firm: Firm, level: float, profit: Profit) -> Keys:
+    """Among the profits that reach a level. A miss by more than rounding is made a clear one."""
+    short = firm.violation(profit, level)
+    slack = np.where(short > NOISE / 5, -short - 2 * MET, 0.0)
+    return [slack, profit.mean / firm.money, -profit.sd / firm.money]
