@@ -8,12 +8,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from nvgame.core import Profit
-from nvgame.core.tolerances import NOISE, TIE
+from nvgame.core.tolerances import NOISE, TIE, TINY
 from nvgame.market.sales.order_sales import signed_third
 from nvgame.numerics import Array, Values, clip
 from nvgame.numerics.arrays import quick_argsort
 
-_AT_ONCE = 12_000
+_AT_ONCE = 48_000
 """So many values are worked on at a time, which keeps them in the processor's cache."""
 _MOST_KEPT = 1 << 19
 
@@ -69,9 +69,12 @@ class Payoffs:
     def values(self, rows: Array) -> Array:
         return self._kept(self._worked_out, rows)
 
-    def ranked(self, rows: Array) -> Sequence[Array]:
-        """Rising values, their chances, and the chance of those before each."""
-        return self._kept(self._ranked, rows)
+    def quantiles(self, rows: Array, chances: Array) -> tuple[Array, Array]:
+        """All values, and the least, the one at which each chance is reached, and the greatest."""
+        values, order, reached = self._kept(self._ranked, rows)
+        places, each = np.zeros((3, len(rows)), int), np.arange(len(rows))
+        places[1], places[2] = (reached < chances[:, None]).argmin(axis=1), -1
+        return values, values[each, places if order is None else order[each, places]]
 
     def _kept(self, work: Callable[[Array], Any], rows: Array) -> Any:
         """A root search asks about the same batches again and again, so a few are remembered."""
@@ -92,13 +95,17 @@ class Payoffs:
     def _worked_out(self, rows: Array) -> Array:
         return self._formula(*(column[rows, None] for column in self._columns))
 
-    def _ranked(self, rows: Array) -> Sequence[Array]:
+    def _ranked(self, rows: Array) -> tuple[Array, Array | None, Array]:
+        """Values, their rising order, and the cumulative chances in it. Equal ones need none."""
         values = self._worked_out(rows)
-        if not np.ptp(self.chances):  # Equal chances need not follow their values.
-            return np.sort(values), self.chances, (np.cumsum(self.chances) - self.chances)[None]
-        order = quick_argsort(values)
-        chances, starts = self.chances[order], np.arange(0, values.size, len(self.chances))
-        return values.take(order + starts[:, None]), chances, np.cumsum(chances, 1) - chances
+        order = None if self._all_equal else quick_argsort(values)
+        reached = np.cumsum(self.chances[None] if order is None else self.chances.take(order), 1)
+        reached[:, -1] = np.inf
+        return np.sort(values) if order is None else values, order, reached
+
+    @cached_property
+    def _all_equal(self) -> bool:
+        return not np.ptp(self.chances)
 
 
 @dataclass(frozen=True)
@@ -119,14 +126,18 @@ class StateProfit(Profit):
         return np.broadcast_to(moment, np.broadcast(moment, self.sure).shape)
 
     def tail_mean(self, level: Values) -> Array:
+        """By Rockafellar and Uryasev's formula, at the quantile where the tail ends."""
+
         def statistic(rows: Array, level: Array) -> Array:
-            values, chances, before = self.payoffs.ranked(rows)
-            if (level < 0).any():
-                before = np.where(level[:, None] < 0, 1 - before - chances, before)
-            inside = clip(1 - np.abs(level[:, None]) - before, 0, chances)
-            mass, end = inside.sum(axis=1), np.where(level > 0, values[:, 0], values[:, -1])
-            mean = np.vecdot(inside, values) / np.maximum(mass, 1e-300)
-            return np.where((np.abs(level) == 1) | (mass == 0), end, mean)
+            worst, mass = level > 0, 1 - np.abs(level)
+            chance = np.where(worst, mass, -level)
+            values, (least, edge, most) = self.payoffs.quantiles(rows, chance)
+            over = values - edge[:, None]
+            beyond = np.minimum(over, 0)
+            if not worst.all():
+                beyond = np.where(worst[:, None], beyond, over - beyond)
+            mean = edge + beyond @ self.payoffs.chances / np.maximum(mass, TINY)
+            return np.where(level == -1, most, clip(mean, least, most))
 
         self._check_level(level)
         return np.asarray(self.payoffs.each(statistic, level) + self.sure)
@@ -154,9 +165,8 @@ class StateProfit(Profit):
 
     def assured(self, probability: Values) -> Array:
         def statistic(rows: Array, probability: Array) -> Array:
-            values, _, before = self.payoffs.ranked(rows)
             allowed = np.where(probability < 1, 1 - probability + TIE, 0)
-            return values[np.arange(len(rows)), (before[:, 1:] < allowed[:, None]).sum(axis=1)]
+            return self.payoffs.quantiles(rows, allowed)[1][1]
 
         return np.asarray(self.payoffs.each(statistic, probability) + self.sure)
 
