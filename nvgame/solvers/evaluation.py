@@ -14,7 +14,7 @@ from nvgame.numerics.ranking import finite
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.participation import participation_violation
-from nvgame.solvers.term_search import Evaluation, Ranking, TermArrays, flattened, shaped
+from nvgame.solvers.term_search import Evaluation, Ranking, TermArrays, flattened, forgiven, shaped
 
 
 def ranking(firm: Firm, profit: Profit) -> Keys:
@@ -41,7 +41,8 @@ def best_played(game: Game, space: TermSpace, rank: Ranking, found: list[TermArr
     """The best of a few sets of terms, and the first among equals."""
     if len(found) == 1:
         return found[0]
-    return found[best_index([played(game, space, rank, each)[0] for each in found], OFFER_TIE)]
+    keys = [forgiven(played(game, space, rank, each)[0]) for each in found]
+    return found[best_index(keys, OFFER_TIE)]
 
 
 def borne_out(

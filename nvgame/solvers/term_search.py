@@ -55,10 +55,13 @@ def nested_search(
     else:
         groups = np.arange(np.prod(shape)) // shape[-1] if len(shape) > 1 else None
         best = _best_value(axis, keys, groups, *axis.span(flat))
-    (slack, *rest), terms = nested_search(inner, evaluate, given | {axis.name: best.reshape(shape)})
-    # A constraint's boundary is placed with some error, which an outer search must not chase.
-    forgiven = MET / 3 if len(axis.grid) > 1 else 0.0
-    return [np.where(slack < -forgiven, slack, 0.0), *rest], terms
+    found, terms = nested_search(inner, evaluate, given | {axis.name: best.reshape(shape)})
+    return forgiven(found) if len(axis.grid) > 1 else found, terms
+
+
+def forgiven(keys: Keys) -> Keys:
+    """A search places a constraint's boundary with some error, which must not count against it."""
+    return [np.where(keys[0] < -MET / 3, keys[0], 0.0), *keys[1:]]
 
 
 def _best_value(
