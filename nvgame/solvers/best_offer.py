@@ -85,15 +85,13 @@ def method_for(game: Game, space: TermSpace) -> Callable[[Game, TermSpace, Ranki
         return search_over_terms
     if not is_push(game, contract) or contract.jumps_at_term:
         return search_over_terms
-    if not market.sure_delivery or is_coarse(market, [firm], contract):
+    if is_coarse(market, [firm], contract):
         return search_over_terms
     if preference.excesses(nothing, 0.0):  # A bound ties the order down, whatever the price.
         return search_over_terms
     if preference.cash_additive:
-        # Where orders jump, the kinks must be known, and the dearest price for each the best.
-        known = not market.kinks or (contract.linear and (market.plain or market.whole_units))
-        return search_over_orders if known else search_over_terms
-    if preference.level_range and not space.is_free(FEE):
+        return search_over_orders
+    if preference.level_range and market.sure_delivery and not space.is_free(FEE):
         # Its level must hang on the price, which it does not if ordering nothing is enough.
         within = preference.level_range[0] < firm.reservation < preference.level_range[1]
         if within and preference.surplus(nothing + -space.least_fee, firm.reservation) < 0:

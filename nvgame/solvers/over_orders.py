@@ -24,6 +24,7 @@ from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.evaluation import best_played, borne_out
 from nvgame.solvers.over_terms import search_over_terms
+from nvgame.solvers.participation import moves_only_cash
 from nvgame.solvers.settings import OFFERS, few_orders
 from nvgame.solvers.term_search import (
     Axis,
@@ -38,21 +39,24 @@ _MOST_REPEATS = 12
 
 
 def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
-    """If the retailer keeps finding other orders, the general search has its say too."""
-    rivals, earlier = np.zeros(1), list[TermArrays]()
-    for _ in range(_MOST_REPEATS):
+    """Unless the result is borne out and no offer was left out, the general search has its say."""
+    market, rivals, found = game.market, np.zeros(1), list[TermArrays]()
+    # Where orders jump, the kinks must be known, and the dearest price for each order the best.
+    known = not market.kinks or (space.contract.linear and (market.plain or market.whole_units))
+    complete = known and market.sure_delivery
+    for _ in range(_MOST_REPEATS if complete else 1):
         plan = _best_order(game, space, partial(_induce, game, space, rank, rivals))
         terms, holds = borne_out(game, space, rank, plan)
-        if holds:
-            return best_played(game, space, rank, [terms, *earlier])
-        earlier.append(terms)
-        found = best_orders(game, space.split(plan[1]))
-        if not game.market.kinks:  # A smooth rival moves with the terms, and is never quite caught.
-            found = found + np.abs(rivals - found).min() * np.array([-1 / 8, 0, 1 / 8])
-        if np.isin(found, rivals).all():
+        if holds and complete:
+            return best_played(game, space, rank, [terms, *found])
+        found.append(terms)
+        orders = best_orders(game, space.split(plan[1]))
+        if not market.kinks:  # A smooth rival moves with the terms, and is never quite caught.
+            orders = orders + np.abs(rivals - orders).min() * np.array([-1 / 8, 0, 1 / 8])
+        if np.isin(orders, rivals).all():
             break
-        rivals = np.unique(np.r_[rivals, found, few_orders(game.market, 1)[::3]])
-    return best_played(game, space, rank, [search_over_terms(game, space, rank), *earlier])
+        rivals = np.unique(np.r_[rivals, orders, few_orders(market, 1)[::3]])
+    return best_played(game, space, rank, [search_over_terms(game, space, rank), *found])
 
 
 def _best_order(
@@ -112,7 +116,7 @@ def _induce(
         return np.maximum(firm.preference.surplus(profit, level or 0.0), -FAR) @ weights
 
     price, surplus = low, surplus_at(low)
-    if cash := space.contract.linear:
+    if cash := moves_only_cash(game, space):
         dearer = space.split(wide | {name: np.stack([low, low + market.price], axis=-1)})
         slopes = np.diff(dearer.per_unit) / market.price * (points @ weights)
     else:  # The price moves risk too, so the constraints are solved by the secant method.

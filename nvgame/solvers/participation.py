@@ -118,7 +118,7 @@ def price_leaving(
 
     slope = (split_at(low + market.price).per_unit - split_at(low).per_unit) / market.price
     tried, (slack, spare, orders) = low, spare_at(low)
-    if _moves_only_cash(game, space):
+    if moves_only_cash(game, space):
         return low + spare / np.maximum(slope, TINY), orders
     coarse = is_coarse(market, [game.retailer], space.contract)
     near, orders = market.price * (SEARCHED if coarse else 10 * OFFER_TIE), orders.copy()
@@ -145,7 +145,7 @@ def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array
     if held is None:
         return low, limit
     top = price_leaving(game, space, terms, *held)[0]
-    if not _moves_only_cash(game, space):
+    if not moves_only_cash(game, space):
         # A dearer offer can be the safer one, or no worse, so the surplus must be seen to fall.
         beyond = np.fmin(np.maximum(top, low) + 100 * CLEAR * market.price, limit)
         split = space.split(terms | {name: beyond, FEE: space.least_fee})
@@ -155,7 +155,7 @@ def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array
     return low, np.where(np.isfinite(top), top, limit)
 
 
-def _moves_only_cash(game: Game, space: TermSpace) -> bool:
+def moves_only_cash(game: Game, space: TermSpace) -> bool:
     """Whether the unit price is a sure payment for each unit ordered."""
     return game.market.sure_delivery and space.contract.linear
 
