@@ -18,10 +18,7 @@ _BESIDE = np.array([-1, 0, 1])
 
 
 def clear_peaks(
-    keys_at: Callable[[Array, Array], list[Array]],
-    grid: Array,
-    keys: list[Array],
-    precision: Precision,
+    keys_at: Callable[[Array, Array], Array], grid: Array, keys: Array, precision: Precision
 ) -> Array:
     """Each row's best point, or NaN. `keys` are those on the grid, which has a row for each."""
     slack, value = keys[:2]
@@ -60,7 +57,8 @@ def clear_peaks(
 
     if inside:
         terms = _TO_QUARTIC @ value[2:]
-        offset, smooth = quartic_top(terms, precision)
+        with np.errstate(all="ignore"):
+            offset, smooth = quartic_top(terms, precision)
         # A bend like the grid's shows that no other peak hides in the bracket.
         smooth &= (np.abs(offset) < min(0.1 / closeness, 4)) & (
             np.abs(terms[2] - bend * step**2) < -0.25 * terms[2]

@@ -13,7 +13,7 @@ import numpy as np
 
 from nvgame.numerics.arrays import Array, clip
 from nvgame.numerics.clear_peak import clear_peaks
-from nvgame.numerics.peaks import boundary, headroom, kink, local_peaks, rises_to, smooth_summit
+from nvgame.numerics.peaks import boundary, headroom, kink, local_peaks, smooth_summit, window
 from nvgame.numerics.ranking import FAR, PROBE, Keys, Precision, rank, tidy
 
 Goal: TypeAlias = Callable[[Array, Array], Keys]
@@ -50,7 +50,7 @@ def maximise(
         return np.broadcast_to(grid[:, 0], problems)
     every = np.arange(problems)
 
-    def keys_at(rows: Array, points: Array) -> list[Array]:
+    def keys_at(rows: Array, points: Array) -> Array:
         return tidy(goal(rows[:, None], points), (len(rows), points.shape[1]), precision.tolerance)
 
     keys = keys_at(every, grid)
@@ -64,13 +64,11 @@ def maximise(
             whole,
             _rival_values(keys, groups)[left],
         )
-        found[left] = search.run(
-            grid[left], keys if len(left) == problems else [key[left] for key in keys]
-        )
+        found[left] = search.run(grid[left], keys[:, left])
     return found
 
 
-def _rival_values(keys: list[Array], groups: Array | None) -> Array:
+def _rival_values(keys: Array, groups: Array | None) -> Array:
     """For each problem, the best feasible value that its group has on the grid."""
     best = np.full(len(keys[0]), -np.inf)
     if groups is None:
@@ -131,7 +129,7 @@ class _Peaks:
 class _Search:
     def __init__(
         self,
-        keys_at: Callable[[Array, Array], list[Array]],
+        keys_at: Callable[[Array, Array], Array],
         tiebreak: Goal | None,
         precision: Precision,
         whole: bool,
@@ -141,7 +139,7 @@ class _Search:
         self.rival_values, self.record = rival_values, np.full(len(rival_values), -np.inf)
         self.finalists: list[_Peaks] = []
 
-    def run(self, grid: Array, keys: list[Array]) -> Array:
+    def run(self, grid: Array, keys: Array) -> Array:
         peaks = self._probe(self._survey(np.arange(len(self.record)), grid, keys, None, 0))
         for depth in range(1, self.precision.rounds + 1):
             if not peaks.problem.size:
@@ -152,14 +150,15 @@ class _Search:
         return self._final()
 
     def _rank(
-        self, keys: list[Array], problem: Array, points: Array, **marks: Array | None
-    ) -> tuple[Array, list[Array]]:
+        self, keys: Array, problem: Array, points: Array, **marks: Array | None
+    ) -> tuple[Array, Array]:
         tiebreak = self.tiebreak
         further = tiebreak and (lambda row, column: tiebreak(problem[row], points[row, column]))
         return rank(keys, self.precision.tolerance, further, **marks)
 
+    @np.errstate(all="ignore")
     def _survey(
-        self, problem: Array, points: Array, keys: list[Array], parents: _Peaks | None, depth: int
+        self, problem: Array, points: Array, keys: Array, parents: _Peaks | None, depth: int
     ) -> _Peaks:
         """The peaks among the points that need a closer look."""
         tolerance = self.precision.tolerance
@@ -177,8 +176,7 @@ class _Search:
 
         record, won = self.record[peaks.problem], column == winner[row]
         feasible = np.isfinite(peaks.value)
-        with np.errstate(invalid="ignore"):
-            hope = np.where(feasible, peaks.value + peaks.room, -np.inf)
+        hope = np.where(feasible, peaks.value + peaks.room, -np.inf)
         leads = won & (peaks.value >= record - tolerance)
         may_become_feasible = ~feasible & (keys[0][row, column] + peaks.room >= 0)
         follow = (leads & feasible) | (hope > record + tolerance) | may_become_feasible
@@ -208,7 +206,7 @@ class _Search:
         return peaks[follow & ~settled]
 
     def _peaks(
-        self, keys: list[Array], problem: Array, points: Array, winner: Array, depth: int
+        self, keys: Array, problem: Array, points: Array, winner: Array, depth: int
     ) -> tuple[_Peaks, Array, Array]:
         """The peaks of the value and the dips of the violation, with their rows and columns."""
         tolerance = self.precision.tolerance
@@ -216,9 +214,8 @@ class _Search:
         constrained = slack.any()
         if constrained:
             value = np.where(slack < 0, -np.inf, value)
-        found = local_peaks(
-            value, tolerance, terraces=depth < 2
-        )  # A higher step may hide by a flat.
+        # A higher step may hide by a flat.
+        found = local_peaks(value, tolerance, terraces=depth < 2)
         if constrained:
             found |= (slack < 0) & local_peaks(slack, 0, terraces=False)
         if constrained and depth == 0:  # The value may rise steeply toward a constraint.
@@ -227,33 +224,24 @@ class _Search:
             found[:, :-1] |= (beyond[:, 1:] > value[:, :-1]) & (slack[:, :-1] == 0)
         found[np.arange(len(winner)), winner] = True
         row, column = np.nonzero(found)
-        room = headroom(value, points, row, column)
+        x, near = (
+            window(points, row, column),
+            window(np.array([slack, keys[1], value]), row, column),
+        )
+        (reach, rise, room), (slack, raw, y) = headroom(x, near), near
+        point, root = x[3], np.full(len(row), np.nan)
         if constrained:  # There is no use in looking for a feasible pocket that could not win.
-            raw, rise = keys[1][row, column], headroom(keys[1], points, row, column)
-            lost = (raw > -FAR) & (raw + rise < value.max(axis=1)[row])
-            reach = np.where(lost, 0, headroom(slack, points, row, column))
-            room = np.where(slack[row, column] < 0, reach, room if depth else rise)
-        left, right = np.maximum(column - 1, 0), np.minimum(column + 1, points.shape[1] - 1)
-        bracket = points[row, left], points[row, column], points[row, right]
-        flat, root = np.zeros(len(row), bool), np.full(len(row), np.nan)
-        if constrained:
-            root, violation = boundary(slack, points, row, column)
-            if depth:  # So short a way to the boundary is known to within the tolerance.
-                inner, outer = np.where(slack[row, left] < 0, (right, left), (left, right))
-                off = violation * np.abs(root - bracket[1])
-                foreseen = off < tolerance * np.abs(root - points[row, outer])
-                known = (foreseen | (violation < 1e4 * tolerance)) & np.isfinite(root)
-                known &= slack[row, column] == 0
-                rising = rises_to(bracket[1], keys[1], points, row, inner, tolerance)
-                on_it = np.abs(root - bracket[1]) < 1e-3 * np.abs(points[row, inner] - bracket[1])
-                ahead = rises_to(root, keys[1], points, row, column, tolerance)
-                known &= np.where(on_it, rising, ahead)
-                root = np.where(on_it & ~rising, np.nan, root)
-                bracket = bracket[0], np.where(known, root, bracket[1]), bracket[2]
-        turn, tip = kink(value, points, row, column, tolerance)
+            lost = (raw[3] > -FAR) & (raw[3] + rise < value.max(axis=1)[row])
+            room = np.where(slack[3] < 0, np.where(lost, 0, reach), room if depth else rise)
+            root, known, passed = boundary(x, slack, raw, tolerance)
+            if depth:
+                point, root = np.where(known, root, point), np.where(passed, np.nan, root)
+        turn, tip = kink(x, y, tolerance)
         if depth and not self.whole:
-            bracket = bracket[0], np.where(tip, turn, bracket[1]), bracket[2]
-        peaks = _Peaks(problem[row], *bracket, value[row, column], room, flat, root, turn)
+            point = np.where(tip, turn, point)
+        peaks = _Peaks(
+            problem[row], x[2], point, x[4], y[3], room, np.zeros(len(row), bool), root, turn
+        )
         return peaks, row, column
 
     def _probe(self, peaks: _Peaks) -> _Peaks:
@@ -291,10 +279,9 @@ class _Search:
             return points[:, 0]
         entered = np.zeros(points.shape, bool)
         entered[problem, place] = True
-        keys = []
-        for key in self._keys(problem, point[:, None]):
-            keys.append(np.zeros(points.shape))
-            keys[-1][problem, place] = key[:, 0]
+        found = self._keys(problem, point[:, None])[..., 0]
+        keys = np.zeros((len(found), *points.shape))
+        keys[:, problem, place] = found
         every = np.arange(len(points))
         keys[1] /= 4
         return points[every, self._rank(keys, every, points, entered=entered)[0]]

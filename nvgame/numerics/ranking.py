@@ -37,14 +37,13 @@ class Precision:
     """Whether only the highest value matters, so that any point of a plateau will do."""
 
 
-def tidy(keys: Keys, shape: tuple[int, ...], tolerance: float) -> list[Array]:
-    """Keys as finite arrays of one shape, with negligible violations at zero."""
-    violation, *rest = keys
-    forgiven = np.where(np.asarray(violation) >= -tolerance, 0.0, violation)
-    keys = [finite(key) for key in (forgiven, *rest)]
-    return [
-        key if key.shape == shape else np.broadcast_to(key, shape) for key in map(np.asarray, keys)
-    ]
+def tidy(keys: Keys, shape: tuple[int, ...], tolerance: float) -> Array:
+    """Keys as one finite array, key by key, with negligible violations at zero."""
+    table = np.empty((len(keys), *shape))
+    for place, key in enumerate(keys):
+        table[place] = key
+    table[0][table[0] >= -tolerance] = 0
+    return np.minimum(np.fmax(table, -FAR, out=table), FAR, out=table)
 
 
 def finite(key: Values) -> Array:
@@ -53,12 +52,12 @@ def finite(key: Values) -> Array:
 
 
 def rank(
-    keys: list[Array],
+    keys: Array,
     tolerance: float,
     tiebreak: Callable[[Array, Array], Keys] | None = None,
     entered: Array | None = None,
     blurred: Array | None = None,
-) -> tuple[Array, list[Array]]:
+) -> tuple[Array, Array]:
     """Each row's best column, the first among equals, and all the keys that were consulted.
 
     `tiebreak(rows, columns)` gives further keys, and is asked only about points still tied.
@@ -66,16 +65,15 @@ def rank(
     the further keys are monotone across them, and only the outer two are asked about.
     """
     leading = _narrow(np.ones(keys[0].shape, bool) if entered is None else entered, keys, tolerance)
-    if tiebreak is not None:
+    if tiebreak is not None and np.count_nonzero(leading) > len(leading):
         if blurred is not None:
             leading[:, 1:-1] &= ~(blurred[:, None] & leading[:, :-2] & leading[:, 2:])
         rows, columns = np.nonzero(leading & (leading.sum(axis=1, keepdims=True) > 1))
-        if rows.size:
-            further = []
-            for key in tiebreak(rows, columns):
-                further.append(np.full(leading.shape, -FAR))
-                further[-1][rows, columns] = finite(key)
-            leading, keys = _narrow(leading, further, tolerance), keys + further
+        asked = tiebreak(rows, columns)
+        further = np.full((len(asked), *leading.shape), -FAR)
+        for table, key in zip(further, asked, strict=True):
+            table[rows, columns] = finite(key)
+        leading, keys = _narrow(leading, further, tolerance), np.concatenate([keys, further])
     return leading.argmax(axis=1), keys
 
 
@@ -85,10 +83,8 @@ def best_index(candidates: Sequence[Keys], tolerance: float) -> int:
     return int(rank(tidy(keys, keys[0].shape, tolerance), tolerance)[0][0])
 
 
-def _narrow(leading: Array, keys: list[Array], tolerance: float) -> Array:
+def _narrow(leading: Array, keys: Array, tolerance: float) -> Array:
     for key in keys:
-        if key.strides == (0, 0):
-            continue
         running = np.where(leading, key, -np.inf)
         leading = running >= running.max(axis=1, keepdims=True) - tolerance
         if np.count_nonzero(leading) == len(leading):

@@ -21,7 +21,7 @@ def maximise_whole(goal: Goal, last: Array, tried: Array, precision: Precision) 
         fresh = np.diff(tried, prepend=-1) > 0
         row, column = np.nonzero(fresh)
         found = tidy(goal(row, tried[row, column]), row.shape, tolerance)
-        keys = [key[np.cumsum(fresh).reshape(fresh.shape) - 1] for key in found]
+        keys = found[:, np.cumsum(fresh).reshape(fresh.shape) - 1]
         leaders, running = [], fresh.copy()
         for _ in range(min(precision.beam, tried.shape[1])):
             leaders.append(rank(keys, tolerance, entered=running)[0])
