@@ -19,6 +19,7 @@ class OrderSales:
         self._demand = demand
         self._most = np.asarray(np.minimum(orders, demand.highest))
         self._mean: Array | None = None
+        self._curves: Array | None = None
         self._moments: dict[int, Array] = {}
 
     @property
@@ -28,14 +29,15 @@ class OrderSales:
         return self._mean
 
     def central_moment(self, power: int) -> Array:
-        if not self._moments:
-            table = self._demand.central_moments(self._most)
-            second, third = np.maximum(table[..., 0], 0), table[..., 1]
-            self._moments = {
-                2: second,
-                3: signed_third(second, third),
-                4: np.maximum(table[..., 2], 0),
-            }
+        if power not in self._moments:
+            if self._curves is None:
+                self._curves = self._demand.central_moments(self._most)
+            moment = self._curves[..., power - 2]
+            self._moments[power] = (
+                signed_third(self.central_moment(2), moment)
+                if power == 3
+                else np.maximum(moment, 0)
+            )
         return self._moments[power]
 
     def tail_mean(self, level: Values) -> Array:

@@ -154,22 +154,28 @@ class PiecewiseProfit(Profit):
 
     def _below(self, amount: Array) -> tuple[Array, Array]:
         """P(f < amount) and E[(amount - f)+], without the sure sum."""
-        demand, slopes, lows, highs = (
-            self.demand,
-            self.slopes,
-            self.knots[..., :-1],
-            self.knots[..., 1:],
-        )
-        run = (amount[..., None] - self._values[..., :-1]) / np.where(slopes, slopes, TINY)
-        crossing = np.minimum(np.maximum(lows + run, lows), highs)
-        (at_knots, of_knots), falls = self._at_knots, slopes < 0
-        at, of = demand.cdf(crossing), demand.expected_sales(crossing)
-        of = of - np.minimum(crossing, demand.middle)
-        chance = np.where(falls, at_knots[..., 1:] - at, at - at_knots[..., :-1]).sum(axis=-1)
-        chance += at_knots[..., 0] * (amount > 0)
+        demand, lows, highs, values = self.demand, *self._pieces
+        (at_knots, _), (sides, at_worst, of_worst) = self._at_knots, self._worst_ends
+        run = (amount[..., None] - values) / np.where(self.slopes, self.slopes, TINY)
+        crossing = clip(lows + run, lows, highs)
+        chance = np.vecdot(sides, demand.cdf(crossing) - at_worst) + at_knots[..., 0] * (amount > 0)
         chance += (1 - at_knots[..., -1]) * (amount > self._values[..., -1])
-        inside = np.vecdot(slopes, np.where(falls, of_knots[..., 1:] - of, of - of_knots[..., :-1]))
+        sold = demand.expected_sales(crossing) - np.minimum(crossing, demand.middle)
+        inside = np.vecdot(np.abs(self.slopes), sold - of_worst)
         return chance, np.maximum(np.maximum(amount - self._at_middle, 0) - inside, 0)
+
+    @cached_property
+    def _pieces(self) -> list[Array]:
+        """Where each starts and ends, and its first value. Copies are quicker to read."""
+        parts = self.knots[..., :-1], self.knots[..., 1:], self._values[..., :-1]
+        return [part.copy() for part in parts]
+
+    @cached_property
+    def _worst_ends(self) -> list[Array]:
+        """For each piece, -1 if it falls and else 1; and `_at_knots` at its lower value."""
+        falls = self.slopes < 0
+        ends = (np.where(falls, each[..., 1:], each[..., :-1]) for each in self._at_knots)
+        return [np.where(falls, -1.0, 1.0), *ends]
 
     @cached_property
     def _at_knots(self) -> tuple[Array, Array]:
