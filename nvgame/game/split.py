@@ -13,6 +13,9 @@ from nvgame.market import Market, State
 from nvgame.market.sales import PiecewiseProfit
 from nvgame.numerics import Array, Values
 
+_IDLE_UNSOLD_SOLD = np.array([[0.0, 1, 1], [0, 0, 1]])
+"""The units delivered and sold in the three seasons that tell a linear contract's numbers."""
+
 
 @dataclass(frozen=True)
 class Split:
@@ -39,12 +42,11 @@ class Split:
         """For a linear contract, the three numbers are read off its own formula."""
         curve, named = None, {}
         if contract.linear:
-            idle, unsold, sold = (
-                contract.retailer_profit(prices, terms, Season(delivered, sold))
-                for delivered, sold in ((0.0, 0.0), (1.0, 0.0), (1.0, 1.0))
-            )
-            fee = np.atleast_1d(terms["side_payment"] - idle)
-            per_sale, per_unit, fee = np.broadcast_arrays(sold - unsold, idle - unsold, fee)
+            shape = np.broadcast(0, *terms.values()).shape or (1,)
+            season = Season(*_IDLE_UNSOLD_SOLD.reshape(2, 3, *[1] * len(shape)))
+            earned = contract.retailer_profit(prices, terms, season) + np.zeros((3, *shape))
+            idle, unsold, sold = earned[0], earned[1], earned[2]
+            per_sale, per_unit, fee = sold - unsold, idle - unsold, terms["side_payment"] - idle
         else:
             columns = map(np.atleast_1d, np.broadcast_arrays(*terms.values()))
             curve, named = contract, dict(zip(terms, columns, strict=True))
