@@ -62,8 +62,7 @@ class TermSpace:
         low, high = self._bounds[name]
         least, most = (low, high) if name == FEE else self._limits(name, earlier)
         none = np.zeros(np.broadcast(0, *earlier.values()).shape or 1)
-        least, most = (np.minimum(np.maximum(end + none, low), high) for end in (least, most))
-        return least, most
+        return clip(least + none, low, high), clip(most + none, low, high)
 
     def finite_span(self, name: str, earlier: Terms) -> tuple[Array, Array]:
         """The same, with a search limit for a price that has no highest value."""
@@ -82,10 +81,16 @@ class TermSpace:
     @property
     def least_fee(self) -> float:
         """The lowest side payment, or 0 where there is no lowest."""
-        return float(np.nan_to_num(self._bounds[FEE][0], neginf=0))
+        return low if (low := self._bounds[FEE][0]) > -np.inf else 0.0
 
     def split(self, terms: Terms) -> Split:
         return Split.of(self.contract, self.prices, terms)
+
+    def paid_per_price(self, terms: Terms, price: Array) -> Array:
+        """How much more each unit costs the retailer for each unit of money on the unit price."""
+        name, step = str(self.contract.unit_price), self.prices.price
+        paid = self.split({**terms, name: np.array([price, price + step]), FEE: 0.0}).per_unit
+        return (paid[1] - paid[0]) / step
 
     @cached_property
     def within_option(self) -> bool:

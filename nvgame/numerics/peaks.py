@@ -9,7 +9,7 @@ import numpy as np
 from nvgame.numerics.arrays import Array, clip
 from nvgame.numerics.ranking import Precision
 
-_SEVEN = np.arange(-3, 4)[:, None]
+_SEVEN: Array = np.arange(-3, 4)[:, None]
 
 
 def window(table: Array, rows: Array, columns: Array) -> Array:
@@ -78,23 +78,22 @@ def _polynomial_through(x: Array, y: Array) -> Array:
 
 
 def boundary(x: Array, slack: Array, value: Array, tolerance: float) -> tuple[Array, Array, Array]:
-    """Where a constraint binds beside each peak, or NaN; whether that is surely the top; and
-    whether the peak lies on it but the top does not.
+    """Where a constraint binds beside each peak, or NaN; if the top surely is there; if it is not.
 
     The violation is carried on to 0 from up to three infeasible points, by inverse interpolation.
     The value must keep half its slope on the way there, so that no peak lies between.
     """
-    sides = np.array([x, slack, value])[:, 3 + _SEVEN * [-1, 1]]  # Leftward, and rightward.
+    sides = np.array([x, slack, value])[
+        :, np.hstack([3 - _SEVEN, 3 + _SEVEN])
+    ]  # Leftward, and rightward.
     (x0, x1, x2), (y0, y1, y2) = np.where(slack[3] == 0, sides[:2, 4:], sides[:2, 3:6])
     run = (x1 - x0) / (y1 - y0)
     bend = ((x2 - x1) / (y2 - y1) - run) / (y2 - y0)
     root = x0 - y0 * run + np.where(y2 < y1, bend * y0 * y1, 0)
     root = np.where((y0 < 0) & (y1 < y0) & (x[2] < root) & (root < x[4]), root, np.nan)
     leftward = np.isnan(root[1])
-    root, (x, slack, value) = (
-        np.where(leftward, *root),
-        np.where(leftward, sides[:, :, 0], sides[:, :, 1]),
-    )
+    root = np.where(leftward, root[0], root[1])
+    x, slack, value = np.where(leftward, sides[:, :, 0], sides[:, :, 1])
     widths, rises = np.abs(x[2:5] - x[1:4]), value[2:5] - value[1:4]
     steady = (rises[1:] + tolerance) * widths[:2] >= np.maximum(rises[:2], 0) * widths[1:] / 2
     on_it = (way := np.abs(root - x[3])) < 1e-3 * widths[1]

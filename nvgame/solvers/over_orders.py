@@ -19,6 +19,7 @@ from nvgame.core import cached
 from nvgame.core.tolerances import CLEAR, MET, NOISE, OFFER_TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
+from nvgame.market import Market
 from nvgame.numerics import Array, Keys, best_index, clip, maximise
 from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
@@ -104,47 +105,55 @@ def _induce(
     """The dearest terms that induce each order, and by how much they fail to."""
     market, firm, name = game.market, game.retailer, str(space.contract.unit_price)
     order, terms = given["order"], {key: given[key] for key in space.names[:-1]}
-    points, weights, distances = _rival_orders(game, order, rivals)
+    points, distances = _rival_orders(game, order, rivals)
     least_fee, most_fee = space.contract.bounds(FEE)
     level = _binding_level(game)
     (low, high), limit = space.span(name, terms), space.finite_span(name, terms)[1]
-    wide = {key: values[..., None] for key, values in terms.items()} | {FEE: 0.0}
+    smooth = len(points) > len(distances)
+
+    def leads(values: Array) -> Array:
+        """The value at the order, and then its lead over each rival."""
+        lead = values[0] - values
+        lead[0] = values[0]
+        if smooth:  # Three points on each side give the slope there, also at a kink.
+            lead[1:3] = 2 * lead[1:3] - lead[-2:] / 2
+        return lead[: len(distances)]
 
     def surplus_at(price: Array) -> Array:
-        """At the order, and then its lead over each rival."""
-        profit = space.split(wide | {name: price[..., None]}).retailer_profit(market, points)
-        return np.maximum(firm.preference.surplus(profit, level or 0.0), -FAR) @ weights
+        profit = space.split(terms | {name: price, FEE: 0.0}).retailer_profit(market, points)
+        return leads(np.maximum(firm.preference.surplus(profit, level or 0.0), -FAR))
 
     price, surplus = low, surplus_at(low)
     if cash := moves_only_cash(game, space):
-        dearer = space.split(wide | {name: np.stack([low, low + market.price], axis=-1)})
-        slopes = np.diff(dearer.per_unit) / market.price * (points @ weights)
+        slopes = space.paid_per_price(terms, low) * leads(points)
     else:  # The price moves risk too, so the constraints are solved by the secant method.
         dear = low + np.maximum(limit - low, market.price / 10)
-        slopes = (surplus - surplus_at(dear)) / (dear - low)[..., None]
-    owed = np.zeros(weights.shape[1])
-    owed[0] = -FAR if level is None else max(firm.premium + least_fee, -FAR)
-    noise = NOISE / 50 * (np.abs(surplus[..., :1]) + market.price * order[..., None])
+        slopes = (surplus - surplus_at(dear)) / (dear - low)
+    owed = -FAR if level is None else max(firm.premium + least_fee, -FAR)
+    noise = NOISE / 50 * (np.abs(surplus[0]) + market.price * order)
     for _ in range(8):
-        slack = surplus - owed + noise * (np.abs(weights).sum(axis=0) > 2)
+        slack = surplus.copy()
+        slack[0] -= owed
+        slack[1 : 3 * smooth] += noise
         rising = slopes > CLEAR * distances
-        step = np.where(rising, slack / np.where(rising, slopes, 1), np.inf).min(axis=-1)
+        step = np.where(rising, slack / np.where(rising, slopes, 1), np.inf).min(axis=0)
         step = clip(price + step, low, np.where(step < market.price / NOISE, high, limit)) - price
         price, before = np.minimum(price + step, high), surplus
         if cash or np.abs(step).max() < CLEAR * market.price:
-            surplus = surplus - step[..., None] * slopes
+            surplus = surplus - step * slopes
             break
-        surplus, far = surplus_at(price), np.abs(step[..., None]) > 1e-4 * market.price
-        slopes = np.where(far, (before - surplus) / np.where(far, step[..., None], 1), slopes)
-    spare = surplus[..., 0] - firm.premium
+        surplus, far = surplus_at(price), np.abs(step) > 1e-4 * market.price
+        slopes = np.where(far, (before - surplus) / np.where(far, step, 1), slopes)
+    spare = surplus[0] - firm.premium
     fee = clip(spare + FAR * (level is None), least_fee, most_fee)
-    unmet = np.maximum((owed - surplus - 2 * noise) / distances, 0).max(axis=-1)
+    surplus[0] -= owed
+    unmet = np.maximum(-((surplus + 2 * noise) / distances).min(axis=0), 0)
     terms |= {name: price, FEE: fee}
-    slack, *keys = rank(game.manufacturer_profit(space.split(terms), order))
-    slack = slack - unmet * market.typical_sales / firm.money - space.excess(terms)
+    own, *keys = rank(game.manufacturer_profit(space.split(terms), order))
+    slack = own - unmet * market.typical_sales / firm.money - space.excess(terms)
     # Among equals, terms at the end of their range win, and then a clearly lower price.
     at_end = (spare - fee < OFFER_TIE * firm.money) | (price == high)
-    return np.broadcast_arrays(slack, *keys, 1.0 * at_end, -CLEAR * price / market.price), terms
+    return [slack, *keys, 1.0 * at_end, -CLEAR / market.price * price], terms
 
 
 @cached
@@ -154,37 +163,31 @@ def _binding_level(game: Game) -> float | None:
     return firm.reservation if firm.limits_losses(game.market, firm.reservation) else None
 
 
-def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array, Array]:
-    """Orders to score, along a last axis; the constraints as sums of their scores; and the units
-    of order that each constraint spans. The first order is the one to induce."""
-    market, order = game.market, order[..., None]
-    top, kinks = market.orders[-1], market.reach.steps
+def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array]:
+    """Orders to score, along a first axis, and the units of order that each constraint spans.
+
+    The first is the one to induce. Any two beyond the constraints serve only to find slopes.
+    """
+    market, further = game.market, list[Array]()
     if game.fixed_order is not None:
-        return order, np.ones((1, 1)), np.full(1, market.typical_sales)
-    if market.whole_units:
-        beside, near = [], [order - 1, order + 1]
+        near, rivals = [], rivals[:0]
+    elif market.whole_units:
+        near = [order - 1, order + 1]
     else:
-        ends = np.unique(np.r_[0, market.reach.lowest, kinks, top])  # No slope is taken across.
-        near = [
-            ends[np.maximum(np.searchsorted(ends, order) - 1, 0)],
-            ends[np.minimum(np.searchsorted(ends, order, "right"), len(ends) - 1)],
-        ]
-        step = 2e-5 * market.spread
-        left, right = (
-            np.minimum(step, (order - near[0]) / 3),
-            np.minimum(step, (near[1] - order) / 3),
-        )
-        beside, near = (
-            [order - left, order - 2 * left, order + right, order + 2 * right],
-            near if len(kinks) else [],
-        )
-    points = clip(np.concatenate([order, *beside, *near, rivals + 0 * order], axis=-1), 0, top)
-    weights = -np.eye(points.shape[-1])
-    weights[0] = 1
-    distances = np.maximum(np.abs(points - order), TINY)
-    distances[..., 0] = market.typical_sales
-    if beside:  # Three points on each side give the slope there, also at a kink.
-        weights[:5, 1], weights[:5, 3] = [1.5, -2, 0.5, 0, 0], [1.5, 0, 0, -2, 0.5]
-        kept = np.delete(np.arange(len(weights)), [2, 4])
-        weights, distances = weights[:, kept], distances[..., kept]
-    return points, weights, distances
+        ends, step = _bends(market), 2e-5 * market.spread
+        below = ends[np.maximum(ends.searchsorted(order) - 1, 0)]
+        above = ends[np.minimum(ends.searchsorted(order, "right"), len(ends) - 1)]
+        left, right = np.minimum(step, (order - below) / 3), np.minimum(step, (above - order) / 3)
+        near = [order - left, order + right, *([below, above] if len(market.reach.steps) else [])]
+        further = [order - 2 * left, order + 2 * right]
+    points = np.array([order, *near, *np.add.outer(rivals, 0 * order), *further])
+    points = clip(points, 0, max(market.orders[-1], game.fixed_order or 0))
+    distances = np.maximum(np.abs(points[: len(points) - len(further)] - order), TINY)
+    distances[0] = market.typical_sales
+    return points, distances
+
+
+@cached
+def _bends(market: Market) -> Array:
+    """The orders across which no slope is taken."""
+    return np.unique(np.r_[0, market.reach.lowest, market.reach.steps, market.orders[-1]])

@@ -116,7 +116,7 @@ def price_leaving(
         own = levels[rows] if len(levels) > 1 else levels
         return surplus_per_unit(game, split_at(price), own, kept[rows])
 
-    slope = (split_at(low + market.price).per_unit - split_at(low).per_unit) / market.price
+    slope = space.paid_per_price(terms, low)
     tried, (slack, spare, orders) = low, spare_at(low)
     if moves_only_cash(game, space):
         return low + spare / np.maximum(slope, TINY), orders
