@@ -186,14 +186,23 @@ class PiecewiseProfit(Profit):
         """The maximum over z of z - E[(z - f)+] / mass, by Rockafellar and Uryasev's formula.
 
         It is concave, so the tangents at a bracket's ends bound it. Trying where they cross finds
-        a kink in a few steps, and a secant through their slopes finds a smooth peak.
+        a kink in a few steps, and a secant through their slopes finds a smooth peak. The first
+        trials are f at demand's own tails, which bracket z if f rises and then falls.
         """
-        least, most, mass = np.broadcast_arrays(*self._range, np.maximum(mass, TINY))
+        shares = np.multiply.outer([0.5, 1], mass := np.maximum(mass, TINY))
+        least, most, mass = np.broadcast_arrays(*self._range, mass)
+        shares = shares.reshape(2, *[1] * (mass.ndim + 1 - shares.ndim), *shares.shape[1:], 1)
+        edges = self.demand.quantile(np.array([shares, 1 - shares]))
+        trials = clip(self._sum(np.minimum(self.knots, edges)).min(axis=0), least, most)
         low = np.array([least, 0 * least, 0 * least])  # Each end has z, P(f < z) and E[(z - f)+].
         high = np.array([most, 1 + 0 * most, most - self.mean])
         best = np.maximum(least, most - high[2] / mass)
         enough = np.where(mass > TINY, NOISE * (most - least), np.inf)
         for _ in range(_MOST_STEPS):
+            for trial in np.array([trials, *self._below(trials)]).swapaxes(0, 1):
+                best = np.maximum(best, trial[0] - trial[2] / mass)
+                low = np.where((trial[1] <= mass) & (trial[0] > low[0]), trial, low)
+                high = np.where((trial[1] >= mass) & (trial[0] < high[0]), trial, high)
             width, rise, gain = high - low
             rise = np.maximum(rise, TINY)
             cross = clip((high[1] * width - gain) / rise, 0, width)
@@ -203,8 +212,4 @@ class PiecewiseProfit(Profit):
             share = clip((mass - low[1]) / rise, 0, 1)
             bend = clip(6 * cross / np.maximum(width, TINY) - 3, -1, 1)
             trials = low[0] + np.array([cross, width * share * (1 + bend * (1 - share))])
-            for trial in np.array([trials, *self._below(trials)]).swapaxes(0, 1):
-                best = np.maximum(best, trial[0] - trial[2] / mass)
-                low = np.where((trial[1] <= mass) & (trial[0] > low[0]), trial, low)
-                high = np.where((trial[1] >= mass) & (trial[0] < high[0]), trial, high)
         return best
