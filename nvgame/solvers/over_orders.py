@@ -147,7 +147,10 @@ def _induce(
     spare = surplus[0] - firm.premium
     fee = clip(spare + FAR * (level is None), least_fee, most_fee)
     surplus[0] -= owed
-    unmet = np.maximum(-((surplus + 2 * noise) / distances).min(axis=0), 0)
+    rates = surplus / distances
+    if smooth:  # Rounding in a score with large terms can set the two slopes a little apart.
+        rates[2] += clip(-rates[1] - rates[2], 0, CLEAR * market.price)
+    unmet = np.maximum(-(rates + 2 * noise / distances).min(axis=0), 0)
     terms |= {name: price, FEE: fee}
     own, *keys = rank(game.manufacturer_profit(space.split(terms), order))
     slack = own - unmet * market.typical_sales / firm.money - space.excess(terms)

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from numpy.polynomial.laguerre import laggauss
+from numpy.polynomial.legendre import leggauss
 from scipy import integrate, optimize, stats
 from support import brute_force
 from support.builders import market, outcome
@@ -102,3 +104,30 @@ def test_a_surplus_that_is_level_in_the_price_does_not_end_its_range():
     found = outcome(market=prices, retailer={"preference": {"kind": "cvar", "level": 0.8}})
     assert (found.terms["wholesale_price"], found.order) == pytest.approx((10, 100), rel=1e-6)
     assert found.manufacturer.mean == pytest.approx(0.7 * 6 * 100, rel=1e-6)
+
+
+@pytest.mark.parametrize("mean", np.linspace(274, 281, 15).tolist())
+def test_rounding_in_a_large_score_does_not_rule_out_the_best_order(mean):
+    """A taste for skewness makes the retailer order nine means, with a score of 80 profits."""
+    prices = market({"kind": "exponential", "mean": mean}, 187, 56, 1, emergency_cost=213)
+    retailer = {"kind": "mvsk", "variance_aversion": 7.7e-5, "skewness_seeking": 1.2e-8}
+    (below, inside), (above, beyond) = leggauss(60), laggauss(10)
+
+    def score(price, order):
+        demand = np.r_[order * (below + 1) / 2, order + mean * above]
+        chances = np.r_[inside * order / 2 / mean, beyond] * np.exp(-demand.clip(max=order) / mean)
+        terms, short = {"wholesale_price": price}, np.maximum(demand - order, 0)
+        profit = brute_force.retailer_profit("wholesale", terms, prices, order, demand)
+        return brute_force.score(retailer, profit + (187 - 213) * short, chances)
+
+    def response(price):
+        return peak(lambda order: score(price, order), 5 * mean, 15 * mean)
+
+    found = outcome(
+        {"kind": "wholesale", "side_payment": [0, 3600]},
+        prices,
+        retailer={"preference": retailer, "reservation": (least := float(response(187)[1]))},
+    )
+    price = optimize.brentq(lambda price: response(price)[1] - 3600 - least, 150, 187)
+    best = (price - 56) * response(price)[0] + 3600
+    assert found.manufacturer.mean == pytest.approx(best, rel=1e-6)
