@@ -40,14 +40,14 @@ class Firm:
     def participation_violation(self, profit: Profit) -> Values:
         """How far a profit is from being acceptable, as a pure number."""
         violation = self.violation(profit, self.reservation)
-        if self.preference.cash_additive or not np.any((violation > 0) & (violation < CLEAR)):
+        if self.preference.cash_additive or not np.any((violation > 0) & (violation < 2 * MET)):
             return violation
         # Such a score may jump, so a violation that is tiny in money need not be tiny in score.
         score, least = (
             self.preference.comparable(np.asarray(value), self.money)
             for value in (self.preference.score(profit), self.reservation)
         )
-        return np.maximum(violation, CLEAR * (score < least - CLEAR))
+        return np.maximum(violation, 2 * MET * (score < least - CLEAR))
 
     def accepts(self, profit: Profit) -> bool:
         return bool(self.participation_violation(profit) <= MET)
