@@ -81,10 +81,11 @@ def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Ev
 
 
 def _levels(firm: Firm, position: Array) -> Array:
-    """From the reservation to the top level. An endless range is squeezed, by x / (1 - x)."""
+    """From the reservation to the top, by decades: near it, a tiny step can move the price far."""
     assert firm.preference.level_range is not None
     least, top = firm.reservation, firm.preference.level_range[1]
-    if np.isfinite(top):
-        return least + position * (top - least)
-    with np.errstate(divide="ignore"):
-        return least + position / (1 - position) / firm.money
+    stretched = position / np.maximum(1 - position, 1 / 40)
+    rise = (
+        (least - top) * np.expm1(-stretched) if top < np.inf else np.expm1(stretched) / firm.money
+    )
+    return np.where(position < 1, least + rise, top)
