@@ -48,27 +48,32 @@ def best_played(game: Game, space: TermSpace, rank: Ranking, found: list[TermArr
 def borne_out(
     game: Game, space: TermSpace, rank: Ranking, plan: Evaluation
 ) -> tuple[TermArrays, bool]:
-    """The planned terms, and whether the best response brings what was planned, or no deal was.
-
-    The price may move by a hair, to settle a tie between orders or a rounding error in one.
-    """
-    (keys, terms), name = plan, str(space.contract.unit_price)
+    """The planned terms, `nudged` if need be, and whether they bring what was planned."""
+    keys, terms = plan
 
     def is_enough(found: Keys, tolerance: float) -> bool:
         near = np.all(found[0] >= -MET) & np.all(finite(found[1]) >= finite(keys[1]) - tolerance)
         return bool(near) and best_index([found, keys[: len(found)]], 10 * CLEAR) == 0
 
-    if np.less(keys[0], -CLEAR).all():
+    if np.less(keys[0], -CLEAR).all():  # No deal was planned.
         return terms, True
     offer = as_offer(space.contract, terms)
     order = best_response(game, offer).order
     if is_enough(rank(game.manufacturer_profit(offer.split(game.market)[0], order)), MET):
         return terms, True
-    moves = game.market.price * np.outer([-1, 1], np.geomspace(1e-10, 1e-4, 25)).ravel()
-    prices = clip(terms[name] + moves, *space.span(name, terms))
-    nearby = np.array(np.broadcast_arrays(*played(game, space, rank, terms | {name: prices})[0])).T
+    found, terms = nudged(game, space, rank, terms, str(space.contract.unit_price))
+    return terms, is_enough(found[:-1], CLEAR)
+
+
+def nudged(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays, name: str) -> Evaluation:
+    """The best terms within a hair of these, for a search that ends just past a jump or a bound."""
+    size = 1.0 if space.contract.term_unit(name) == "share" else game.market.price
+    moves = size * np.outer([-1, 1], np.geomspace(1e-10, 1e-4, 25)).ravel()
+    low, limit = space.finite_span(name, terms)
+    values = clip(terms[name] + moves, low, np.maximum(limit, terms[name]))
+    nearby = np.array(np.broadcast_arrays(*played(game, space, rank, terms | {name: values})[0])).T
     best = best_index(list(nearby), OFFER_TIE)
-    return terms | {name: prices[[best]]}, is_enough(list(nearby[best, :-1]), CLEAR)
+    return list(nearby[best]), terms | {name: values[[best]]}
 
 
 def as_offer(contract: Contract, terms: TermArrays) -> Offer:

@@ -9,11 +9,12 @@ from functools import partial
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
+from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.numerics import Array
-from nvgame.solvers.evaluation import best_played, played
+from nvgame.numerics import Array, best_index
+from nvgame.solvers.evaluation import best_played, nudged, played
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
 from nvgame.solvers.participation import discount_span, reservation_fee, reservation_price
 from nvgame.solvers.settings import is_coarse, is_costly
@@ -29,7 +30,12 @@ def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays
         free.append(FEE)  # It moves the order, and so may be worth lowering.
     evaluate, seeds = partial(played, game, space, rank), _indifferent(game, space)
     grids = _grids(game, contract)._replace(fee_end=float(game.leader == "manufacturer"))
-    return search_faces(term_spans(game, space), free, evaluate, grids, seeds)[1]
+    keys, terms = search_faces(term_spans(game, space), free, evaluate, grids, seeds)
+    if grids.coarse or not (moving := [name for name in free if name != FEE]):
+        return terms
+    near, moved = nudged(game, space, rank, terms, moving[-1])
+    clearly = [[each[0] / MET, each[1] / CLEAR] for each in (keys, near)]
+    return (terms, moved)[best_index(clearly, 1.0)]
 
 
 def _in_two_passes(game: Game, space: TermSpace, rank: Ranking, free: list[str]) -> TermArrays:
