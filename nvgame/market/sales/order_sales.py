@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from nvgame.core import Profit, cached
+from nvgame.core import cached
+from nvgame.core.series import cumulant_series
 from nvgame.core.tolerances import GENTLE, TIE
 from nvgame.market.sales.expectation import expectation
 from nvgame.market.sales.table import DemandTable
@@ -99,12 +100,6 @@ class OrderSales:
 @cached
 def _one_quantile(demand: DemandTable, probability: float) -> Array:
     return demand.quantile(probability)
-
-
-def cumulant_series(amount: OrderSales | Profit, rate: Array) -> Array:
-    """The certainty equivalent at a small aversion."""
-    m2, m3, m4 = (amount.central_moment(power) for power in (2, 3, 4))
-    return amount.mean - rate * (m2 / 2 - rate * (m3 / 6 - rate * (m4 - 3 * m2**2) / 24))
 
 
 def signed_third(second: Array, third: Array) -> Array:

@@ -15,9 +15,10 @@ from typing import Self
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.core.series import cumulant_series
 from nvgame.core.tolerances import GENTLE, NOISE, TIE, TINY
 from nvgame.market.sales.expectation import expectation
-from nvgame.market.sales.order_sales import OrderSales, cumulant_series, signed_third
+from nvgame.market.sales.order_sales import OrderSales, signed_third
 from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values, clip, last_reached
 
