@@ -8,7 +8,8 @@ from math import comb
 import numpy as np
 
 from nvgame.core.profit import Profit
-from nvgame.core.tolerances import GENTLE, TIE, TINY
+from nvgame.core.series import refined
+from nvgame.core.tolerances import TIE, TINY
 from nvgame.numerics import Array, Values, clip, last_reached
 
 
@@ -50,8 +51,7 @@ class MixedProfit(Profit):
             for part, chance in zip(self.parts, self.chances, strict=True)
         )
         premium = reduce(np.logaddexp, logs) / np.where(rate, rate, 1)
-        series = rate * (self.variance / 2 - rate * self.third_moment / 6)
-        return self.mean - np.where(np.abs(rate) * self.sd < GENTLE, series, premium)
+        return refined(self, rate, self.mean - premium)
 
     def chance_of(self, amount: Values) -> Array:
         return np.minimum(self._expected(lambda part: part.chance_of(amount)), 1)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from nvgame.core import Profit, cached
-from nvgame.core.tolerances import GENTLE
+from nvgame.core.series import refined
 from nvgame.game.retailer_group import GroupProfit, RetailerGroup, moments_of
 from nvgame.game.split import Split
 from nvgame.market.states import Payoffs, StateProfit
@@ -100,10 +100,7 @@ class _Total(StateProfit):
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
         rate = np.asarray(risk_aversion, float)
         premium = self.moments.log_laplace(rate) / np.where(rate, rate, 1)
-        if (gentle := np.abs(rate) * self.sd < GENTLE).any():
-            series = rate * (self.variance / 2 - rate * self.third_moment / 6)
-            premium = np.where(gentle, series, premium)
-        return self.mean - premium
+        return refined(self, rate, self.mean - premium)
 
     def tail_mean(self, level: Values) -> Array:
         """No draw finds the very worst or best, which all edges can have at once."""

@@ -8,6 +8,7 @@ from support.builders import market, outcome
 from support.catalogue import LAWS
 
 import nvgame
+from nvgame.core.mixture import MixedProfit
 from nvgame.market.sales import PiecewiseProfit
 
 
@@ -45,6 +46,22 @@ def test_every_measure_matches_a_plain_sum(seed):
     assert chances[values > amount + 1e-6].sum() < 0.63 + 1e-4
     amount += 0.1
     assert profit.chance_of(amount) == pytest.approx(chances[values >= amount].sum(), abs=1e-4)
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+def test_a_rare_large_loss_counts_although_the_spread_is_small(mixed):
+    """Sales of 40 are all but sure, and the profit is 200 for each of them."""
+    law = nvgame.Poisson(100)
+    knots = np.array([0, 40, law.demand_table.highest])
+    profit = PiecewiseProfit(law.demand_table, knots, np.array([200.0, 0]), 0.0)
+    profit = MixedProfit([profit, profit], [0.5, 0.5]) if mixed else profit
+    demands = np.arange(400)
+    for rate in (0.01, 0.02):
+        values, chances = 200.0 * np.minimum(demands, 40), law.frozen.pmf(demands)
+        expected = brute_force.certainty_equivalent(values, chances, rate)
+        assert rate * profit.sd < 1e-3
+        assert profit.certainty_equivalent(rate) == pytest.approx(expected, rel=1e-9)
+        assert expected < profit.mean - 0.1
 
 
 def test_moments_keep_their_digits_when_the_mean_is_large():

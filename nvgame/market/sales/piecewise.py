@@ -15,8 +15,8 @@ from typing import Self
 import numpy as np
 
 from nvgame.core import Profit
-from nvgame.core.series import cumulant_series
-from nvgame.core.tolerances import GENTLE, NOISE, TIE, TINY
+from nvgame.core.series import refined
+from nvgame.core.tolerances import NOISE, TIE, TINY
 from nvgame.market.sales.expectation import expectation
 from nvgame.market.sales.order_sales import OrderSales, signed_third
 from nvgame.market.sales.table import DemandTable
@@ -86,7 +86,7 @@ class PiecewiseProfit(Profit):
             ends = np.logaddexp(np.log(demand.cdf(0.0)), beyond)
         logs = np.logaddexp(np.logaddexp.reduce(pieces - rate[..., None] * at_lowest, -1), ends)
         value = clip(-logs / np.where(rate, rate, 1), *self._range) + self.sure
-        return np.where(np.abs(rate) * self.sd < GENTLE, cumulant_series(self, rate), value)
+        return refined(self, rate, value)
 
     def chance_of(self, amount: Values) -> Array:
         slack = NOISE * (np.abs(amount) + np.abs(self.sure))
