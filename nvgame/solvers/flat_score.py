@@ -13,7 +13,7 @@ from nvgame.core import Profit
 from nvgame.core.tolerances import MET, NOISE, OFFER_TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
-from nvgame.game.terms import TermSpace
+from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, clip
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.evaluation import best_played, played, ranking
@@ -39,11 +39,16 @@ def search_by_mean_too(
     shared = firm.preference.prefers_higher_mean or profit.sd.item() < MET * firm.money
     if shared and top > level == richer >= firm.reservation:
         by_mean.append(search(partial(_ranking_at, firm, level)))
-    rounded = [  # Round terms may be the only ones that just meet a round target.
-        {name: clip(np.round(v, 8), *space.contract.bounds(name)) for name, v in each.items()}
-        for each in by_mean
-    ]
+    rounded = [_rounded(space, each) for each in by_mean]
     return best_played(game, space, rank, [terms, *by_mean, *rounded])
+
+
+def _rounded(space: TermSpace, terms: TermArrays) -> TermArrays:
+    """Round terms may be the only ones that just meet a round target."""
+    found: TermArrays = {}
+    for name in (*space.names, FEE):
+        found[name] = clip(np.round(terms[name], 8), *space.span(name, found))
+    return found
 
 
 def _ranking_at(firm: Firm, level: float, profit: Profit) -> Keys:

@@ -46,3 +46,9 @@ def test_a_share_at_a_jump_in_the_order_lies_on_its_better_side():
         terms = {"retailer_share": found.terms["retailer_share"] + move}
         beside = random_games.with_terms(scenario, terms)
         assert beside.manufacturer.utility <= found.manufacturer.utility + 1e-6
+
+
+def test_rounding_takes_no_term_out_of_its_range():
+    scenario = nvgame.load_scenario(random_games.game(2738))
+    (found,) = nvgame.solve(scenario).outcomes
+    assert found.terms["wholesale_price"] == scenario.pair.market.price
