@@ -73,7 +73,7 @@ class Payoffs:
         """All values, and the least, the one at which each chance is reached, and the greatest."""
         values, order, reached = self._kept(self._ranked, rows)
         places, each = np.zeros((3, len(rows)), int), np.arange(len(rows))
-        places[1], places[2] = (reached < chances[:, None]).argmin(axis=1), -1
+        places[1], places[2] = (reached < _in_units(chances)[:, None]).argmin(axis=1), -1
         return values, values[each, places if order is None else order[each, places]]
 
     def _kept(self, work: Callable[[Array], Any], rows: Array) -> Any:
@@ -97,15 +97,20 @@ class Payoffs:
 
     def _ranked(self, rows: Array) -> tuple[Array, Array | None, Array]:
         """Values, their rising order, and the cumulative chances in it. Equal ones need none."""
-        values = self._worked_out(rows)
-        order = None if self._all_equal else quick_argsort(values)
-        reached = np.cumsum(self.chances[None] if order is None else self.chances.take(order), 1)
-        reached[:, -1] = np.inf
+        values, units = self._worked_out(rows), self._units
+        order = quick_argsort(values) if np.ptp(units) else None
+        reached = np.cumsum(units[None] if order is None else units.take(order), 1)
+        reached[:, -1] = np.iinfo(np.int64).max
         return np.sort(values) if order is None else values, order, reached
 
     @cached_property
-    def _all_equal(self) -> bool:
-        return not np.ptp(self.chances)
+    def _units(self) -> Array:
+        return _in_units(self.chances)
+
+
+def _in_units(chances: Array) -> Array:
+    """In whole units of 2 ** -62, whose running sums NumPy finds seven times as fast."""
+    return np.ceil(np.fmin(chances, 1.5) * 2.0**62).astype(np.int64)
 
 
 @dataclass(frozen=True)
