@@ -1,5 +1,6 @@
 """Working through parts in batches: here, in local processes, or on a Dask cluster."""
 
+import gc
 import logging
 import os
 import pickle
@@ -19,6 +20,7 @@ from concurrent.futures import (
 )
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from typing import Any, TypeAlias
 
 import cloudpickle
@@ -185,6 +187,8 @@ def _serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # Elsewhere a parent's number outlives it, and only idle workers leave.
         threading.Thread(target=follow, daemon=True).start()
+    import_module("nvgame.simulation")
+    gc.freeze()  # Loky may collect garbage every second, and the libraries' objects take 0.1 s.
 
 
 def _remote(job: Job, serialised: bytes, parts: Sequence[Part]) -> tuple[float, list[Record]]:
