@@ -56,11 +56,6 @@ def environment_steps(steps: int) -> None:
         env.step(action)
 
 
-def replications(workers: int, folders):
-    scenario = PLAIN | {"play": {"rounds": 100, "replications": 8000}}
-    return lambda: in_a_process(scenario, workers, next(folders))
-
-
 def in_a_process(scenario, workers: int, out: Path) -> float:
     """A run in a process of its own, and that process's peak memory in MB, as Linux tells it."""
     code = RUN.format(scenario=scenario, out=str(out), workers=workers)
@@ -116,9 +111,6 @@ def comparisons():
         yield Comparison("A stored run of 200,000 rounds", "20,000", many, few, 12)
         (many, _), (few, _) = fastest(*(history(rows, Path(scratch)) for rows in (200_000, 20_000)))
         yield Comparison("A game on a history of 200,000 rows", "20,000", many, few, 12)
-
-        (one, _), (two, _) = fastest(*(replications(n, folders) for n in (1, 2)))
-        yield Comparison("8,000 replications on 2 workers", "1 worker", two, one, 1 / 1.7)
 
         outs = [next(folders) for _ in range(3)]
         sizes = zip((10_000, 10_000, 1000), (1, 2, 1), outs, strict=True)

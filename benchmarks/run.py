@@ -5,5 +5,5 @@ from importlib import import_module
 
 from timing import show
 
-for group in sys.argv[1:] or ("games", "supply", "experiments", "networks"):
+for group in sys.argv[1:] or ("games", "supply", "experiments", "replications", "networks"):
     show(import_module(group).comparisons())
