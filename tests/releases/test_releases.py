@@ -2,8 +2,10 @@
 
 import inspect
 import json
+import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import typer
 
@@ -20,7 +22,7 @@ def pinned(release, name):
 
 def each_file(pattern):
     paths = [path for release in RELEASES for path in sorted(release.glob(pattern))]
-    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parts[-3]}-{p.name}")
 
 
 @each_release
@@ -34,6 +36,24 @@ def test_public_names_keep_their_arguments(release):
             parameters = list(inspect.signature(found).parameters.values())
             assert [each.name for each in parameters[: len(arguments)]] == arguments
             assert all(each.default is not each.empty for each in parameters[len(arguments) :])
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
+def test_classes_keep_their_members(release):
+    for name, members in pinned(release, "members").items():
+        assert [each for each in members if not hasattr(getattr(nvgame, name), each)] == [], name
+
+
+@each_file("stored/*")
+def test_stored_results_open_whole(path, folder):
+    copy = shutil.copytree(path, folder / "copy")
+    results = nvgame.load_results(copy)
+    for name, expected in pinned(path.parents[1], "stored")[path.name].items():
+        table = getattr(results, name)
+        numbers = table.select_dtypes("number").replace([np.inf, -np.inf], 0)
+        assert (len(table), list(table.columns)) == (expected["rows"], expected["columns"])
+        assert numbers.sum().sum() == pytest.approx(expected["sum"], rel=1e-10)
+    assert "How to rerun" in nvgame.write_report(copy).read_text("utf-8")
 
 
 @each_release
