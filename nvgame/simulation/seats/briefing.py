@@ -58,7 +58,7 @@ def question(request: Request) -> str:
     if request.move == "acceptance" or not request.sets_quantity:
         return f"{said} Do you accept? Reply yes or no."
     if game.fixed_order is not None:
-        return f"{said} The order is fixed. Reply {game.fixed_order:g}, or no to decline."
+        return f"{said} The order is fixed. Reply yes, or no to decline."
     whole, verb = (
         " whole" * game.market.whole_units,
         "order" if request.role == "retailer" else "stock",

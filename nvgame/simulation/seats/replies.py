@@ -1,38 +1,39 @@
-"""A move from a reply in free text. One that could mean two things is refused, not guessed."""
+"""A move from a reply in words. One that could mean two things is refused, not guessed."""
 
 import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
-from nvgame.contracts import Contract
 from nvgame.core import InputError
 from nvgame.game.moves import Answer, NoOffer, Offer
 from nvgame.protocols.negotiation import Request
-
-_LONGEST = 4000
-"""Only the end of a long reply is read, which is where its conclusion stands."""
-_NUMBER = r"(?<![\w.])-?(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+|(?=\.\d))(?:\.\d+)?(?:e[-+]?\d+)?"
-_NO = re.compile(
-    r"^\W*(?:no?|none|nope)\b|[:=]\W*no\W*$|\b(?:declin|refus|reject)"
-    r"|(?:\bnot|n't) (?:accept|agree|order)"
+from nvgame.simulation.seats.plain_form import (
+    full_name,
+    named_numbers,
+    normalised,
+    without_opening,
+    yes_or_no,
 )
-_YES = re.compile(r"^\W*(?:y|yes|ok|okay|deal)\b|[:=]\W*yes\W*$|\b(?:accept|agree)")
-_OWN_NO = re.compile(r"^\W*(?:no|declin|refus|reject)|\b(?:i|we)\b|[:=]\W*no\W*$")
-_BRIEF = 8
-"""Words."""
-_QUANTITY = r"\b(?:order|stock|quantity|answer|reply)"
+from nvgame.simulation.seats.statements import statements_of
 
 
-def move_of(request: Request, reply: object) -> object:
-    """Raises an InputError that says what a reply should be. The move is not yet checked."""
-    if not isinstance(reply, str):
-        raise InputError(f"the reply is no text, but a {type(reply).__name__}.")
-    text = reply.rpartition("</think>")[2][-_LONGEST:].lower().replace("\u2212", "-").strip()
-    lines = [line for line in text.splitlines() if line.strip(" `")]
-    try:
-        return _move(request, text)
-    except InputError:
-        if len(lines) < 2:
-            raise
-    return _move(request, lines[-1])
+def move_of(request: Request, reply: str | None) -> object:
+    """The move that a reply states in its last line. It is not yet checked against the rules.
+
+    Raises:
+        InputError: Saying what a reply should be, if this one is not plainly one move.
+    """
+    if reply is None:
+        raise InputError("the reply is no text.")
+    last, earlier = statements_of(reply)
+    move = _move(request, last)
+    for statement in earlier:
+        other = move
+        with suppress(InputError):  # Such a line is only reasoning.
+            other = _move(request, statement)
+        if other != move:
+            raise InputError("it states two different moves. Give one.")
+    return move
 
 
 def forfeit(request: Request) -> object:
@@ -45,68 +46,82 @@ def forfeit(request: Request) -> object:
     return False if request.move == "acceptance" else Answer(refusal=reason)
 
 
-def _move(request: Request, text: str) -> object:
+def _move(request: Request, statement: str) -> object:
     if request.move == "choice":
-        return _one_of(list(request.offers or ()), text)
-    # In a long reply, a stray number or "decline" may only be an echo of the prompt.
-    brief, role = len(text.split()) <= _BRIEF, request.role
-    declines = bool(_NO.search(text)) and (brief or bool(_OWN_NO.search(text)))
+        return _choice(list(request.offers or ()), statement)
+    agrees = yes_or_no(statement)
     if request.offer is None:
-        if declines and not _numbers(text):
-            return NoOffer(f"the {role} makes no offer")
-        return _offer(request, text)
+        if agrees is False:
+            return NoOffer(f"the {request.role} makes no offer")
+        return _offer(request, statement)
     if request.move == "acceptance" or not request.sets_quantity:
-        if declines == bool(_YES.search(re.sub(r"(?:not|n't) \w+", "", text))):
-            raise InputError("reply yes or no.")
-        refusal = Answer(refusal=f"the {role} declines" if declines else None)
-        return not declines if request.move == "acceptance" else refusal
-    labelled = _labelled(_QUANTITY, text)
-    if declines and not labelled and not re.fullmatch(rf"no?\W+{_NUMBER}\W*", text):
-        return Answer(refusal=f"the {role} declines")
-    counted = _numbers(" ".join(re.findall(rf"({_NUMBER})\W* units", text)))
-    found = set(labelled[-1:] or (_numbers(text) if brief else counted))
-    if declines or len(found) != 1:
-        raise InputError("reply with one number, or with no.")
-    return Answer(found.pop())
+        if agrees is None:
+            raise InputError("reply with only yes or no.")
+        if request.move == "acceptance":
+            return agrees
+        return Answer() if agrees else Answer(refusal=f"the {request.role} declines")
+    if agrees is False:
+        return Answer(refusal=f"the {request.role} declines")
+    fixed_order = request.negotiation.game.fixed_order
+    if agrees and fixed_order is not None:
+        return Answer(fixed_order)
+    values = _values(statement, ["order"], ["order"])
+    if values is None:
+        raise InputError("reply with only a number in digits, such as 25, or with only no.")
+    return Answer(values["order"])
 
 
-def _offer(request: Request, text: str) -> Offer:
-    negotiation = request.negotiation
-    labels: dict[str, Contract] = {each.label: each for each in negotiation.contracts}
-    contract = labels[_one_of(list(labels), text) if len(labels) > 1 else next(iter(labels))]
-    given = negotiation.game.space(contract).fixed()
-    free = [name for name, value in given.items() if value is None]
-    found = {name: _labelled(re.escape(name).replace("_", "[ _]"), text)[-1:] for name in free}
-    if not any(found.values()) and len(numbers := _numbers(text)) == len(free):
-        found = {name: [number] for name, number in zip(free, numbers, strict=True)}
-    if not all(found.values()) or not (free or len(labels) > 1 or _YES.search(text)):
-        wanted = ", ".join(f"{name.replace('_', ' ')} = a number" for name in free) or "yes"
-        raise InputError(f"reply with {wanted}, or with no.")
-    return Offer(contract, {k: found[k][0] if v is None else v for k, v in given.items()})
+def _choice(names: Sequence[str], statement: str) -> str:
+    """The manufacturer whose name is the whole statement."""
+    spellings = (statement, without_opening(statement))
+    named = [name for name in names if normalised(name) in spellings]
+    if len(named) != 1:
+        raise InputError(f"reply with only one of these names: {', '.join(names)}.")
+    return named[0]
 
 
-def _one_of(names: list[str], text: str) -> str:
-    """The name that the text mentions. One that is only part of a longer one does not count."""
-    found, text = [], text.replace("_", " ")
-    for name in sorted(names, key=len, reverse=True):
-        text, count = re.subn(
-            rf"(?<!\w){re.escape(name.lower().replace('_', ' '))}(?!\w)(?! price)", "", text
-        )
-        found += [name] * bool(count)
-    if len(found) != 1:
-        raise InputError(f"name one of: {', '.join(names)}.")
-    return found[0]
+def _offer(request: Request, statement: str) -> Offer:
+    """The offer with the stated terms, after the contract's label where there is a choice."""
+    contracts = request.negotiation.contracts
+    offers = []
+    for contract in contracts:
+        rest = _after_label(contract.label, statement)
+        if rest is None and len(contracts) > 1:
+            continue
+        terms = request.negotiation.game.space(contract).fixed()
+        free = [name for name, value in terms.items() if value is None]
+        if not free and (rest == "" or yes_or_no(statement)):
+            stated: dict[str, float] | None = {}
+        else:
+            stated = _values(rest or "", terms, free) or _values(statement, terms, free)
+        if stated is not None:
+            fixed = {name: value for name, value in terms.items() if value is not None}
+            offers.append(Offer(contract, {name: (fixed | stated)[name] for name in terms}))
+    if len(offers) != 1:
+        raise InputError("reply with only the terms, each with its name as asked, or with only no.")
+    return offers[0]
 
 
-def _labelled(label: str, text: str) -> list[float]:
-    """The numbers that follow a label, unless another is given as an alternative."""
-    link, alone = (
-        r"[\"'*\s]*(?:[:=]|is|of|about)?[\"'*\s$£€]*",
-        r"(?!\d|[.,]\d|\s*(?:-|to|or)\s*\d)",
-    )
-    pattern = f"{label}{link}({_NUMBER}){alone}"
-    return [float(found.replace(",", "")) for found in re.findall(pattern, text)]
+def _after_label(label: str, statement: str) -> str | None:
+    """What follows a contract's label at the start of a statement, or None if it is not there."""
+    match = re.match(rf"{re.escape(normalised(label))}(?:$|[,:;] ?)", without_opening(statement))
+    return match.string[match.end() :] if match else None
 
 
-def _numbers(text: str) -> list[float]:
-    return [float(found.replace(",", "")) for found in re.findall(_NUMBER, text)]
+def _values(statement: str, names: Iterable[str], needed: Sequence[str]) -> dict[str, float] | None:
+    """The stated numbers by their full names, or None unless each needed one is stated once.
+
+    A number may go without its name only if it is the one number that is needed.
+    """
+    pairs = named_numbers(statement)
+    if pairs is None:
+        return None
+    if len(pairs) == len(needed) == 1 and not pairs[0][0]:
+        return {needed[0]: pairs[0][1]}
+    values = {}
+    for given, number in pairs:
+        name = full_name(given, list(names))
+        if name is None or name in values:
+            return None
+        values[name] = number
+    return values if values.keys() >= set(needed) else None

@@ -12,15 +12,18 @@ from nvgame.simulation.seats import briefing
 from nvgame.simulation.seats.replies import forfeit, move_of
 
 _REMEMBERED = 10
+_FORM = 'If you reason first, end with a line that holds only "Answer:" and that reply.'
 
 
 class TextSeat:
     """Asks again after an illegal reply. Without a limit on `attempts` it never forfeits."""
 
     def __init__(
-        self, reply: Callable[[str], str], attempts: int | None, recorder: Recorder
+        self, reply: Callable[[str], object], attempts: int | None, recorder: Recorder
     ) -> None:
-        self._reply, self._attempts, self._recorder = reply, attempts, recorder
+        self.reply = reply
+        self._attempts = attempts
+        self._recorder = recorder
         self._history = deque[tuple[Negotiation, Mapping[str, Any], Any]](maxlen=_REMEMBERED)
 
     def move(self, request: Request, number: int) -> object:
@@ -28,7 +31,8 @@ class TextSeat:
         fault, attempt = None, 0
         while attempt != self._attempts:
             prompt, attempt = self.prompt(request, number, fault), attempt + 1
-            reply = self._reply(prompt)
+            reply = self.reply(prompt)
+            reply = reply if isinstance(reply, str) else None
             try:
                 move, fault = checked(request, move_of(request, reply)), None
             except InputError as error:
@@ -54,7 +58,7 @@ class TextSeat:
             "\n".join(past),
             " ".join([f"This is round {number}.", *refused]),
             fault and f"Your last reply could not be played: {fault}",
-            briefing.question(request),
+            f"{briefing.question(request)} {_FORM}",
         ]
         return "\n\n".join(filter(None, parts))
 

@@ -1,0 +1,90 @@
+"""The parts of a reply in free text that may state a move, each in the plain form."""
+
+import json
+import re
+from typing import Any
+
+from nvgame.core import InputError
+from nvgame.simulation.seats.plain_form import named_numbers, normalised, yes_or_no
+
+_LABEL = re.compile(r"(?:#+ )?(?:my )?(?:final )?(?:answer|reply|move)(?: ?[:=]| is:?) ?")
+_FENCE = re.compile(r"\s*```\w*\s*")
+_LONGEST_LINE = 500
+"""A longer line is no plain move."""
+_COMMENTS = {"reason", "reasoning", "why", "explanation", "rationale", "comment", "thought"}
+_VERDICTS = {"accept", "accepted"}
+_WHOLE_MOVES = {"answer", "move", "contract", "manufacturer", "choice"}
+
+
+def statements_of(reply: str) -> tuple[str, list[str]]:
+    """A reply's last statement, which is to be the move, and the statements before it.
+
+    A statement is a line, or a JSON object that ends the reply. A model's thinking is left out.
+
+    Raises:
+        InputError: If the reply does not end in something that is clearly meant as its move.
+    """
+    text = reply.rpartition("</think>")[2]
+    lines = [line for line in text.splitlines() if line.strip() and not _FENCE.fullmatch(line)]
+    if not lines or "<think>" in text:
+        raise InputError("it holds no move.")
+    if found := _closing_json(lines):
+        start, last = found
+        return last, [_unlabelled(line) for line in lines[:start]]
+    *earlier, last_line = lines
+    last = _unlabelled(last_line)
+    labelled = last != normalised(last_line) or (earlier and not _unlabelled(earlier[-1]))
+    if earlier and not labelled and _says_too_little(last):
+        raise InputError('after other text, the move needs a last line that starts "Answer:".')
+    return last, [_unlabelled(line) for line in earlier]
+
+
+def _unlabelled(line: str) -> str:
+    """The line in the plain form, without any "Answer:" in front."""
+    if len(line) > _LONGEST_LINE:
+        return "..."
+    statement = normalised(line)
+    label = _LABEL.match(statement)
+    return statement[label.end() :] if label else statement
+
+
+def _says_too_little(statement: str) -> bool:
+    """Whether it is a bare number, yes or no, which may belong to the line before it."""
+    pairs = named_numbers(statement)
+    bare_number = pairs is not None and not statement[:1].isalpha()
+    return bare_number or (yes_or_no(statement) is not None and statement[:2] not in ("i ", "we"))
+
+
+def _closing_json(lines: list[str]) -> tuple[int, str] | None:
+    """The line at which a closing JSON object starts, and that object in the plain form."""
+    starts = [place for place, line in enumerate(lines) if line.startswith(("{", " {"))]
+    if not starts:
+        return None
+    if len(starts) > 1:
+        raise InputError("it holds several JSON objects. Give one move.")
+    try:
+        members = json.loads("\n".join(lines[starts[0] :]), object_pairs_hook=tuple)
+    except (ValueError, RecursionError):
+        return None
+    return starts[0], _in_plain_form(members)
+
+
+def _in_plain_form(members: tuple[tuple[str, Any], ...]) -> str:
+    """A JSON object's members as one statement. A refusal with an order reads as neither."""
+    verdicts = set()
+    items: list[str] = []
+    for key, value in members:
+        name = normalised(key)
+        if name in _VERDICTS and isinstance(value, bool):
+            verdicts.add("yes" if value else "no")
+        elif name in _WHOLE_MOVES:
+            items.insert(0, normalised(str(value)))
+        elif name == "terms" and isinstance(value, tuple):
+            items += [f"{normalised(term)} = {number}" for term, number in value]
+        elif name not in _COMMENTS and value is not None:
+            items.append(f"{name} = {value}")
+    if verdicts == {"yes"} and items:
+        verdicts = set()
+    if verdicts == {"no"} and items == ["order = 0"]:
+        items = []
+    return _unlabelled(", ".join([*sorted(verdicts), *items]))
