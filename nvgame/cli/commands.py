@@ -105,9 +105,10 @@ def run(
                 results = experiment.run(
                     source, folder, workers=workers, scheduler=scheduler, progress=progress
                 )
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as stop:
             kept = f"What was finished is in '{folder}', and the same command goes on."
-            typer.echo(f"Stopped. {kept if done[0] else 'Nothing was finished yet.'}", err=True)
+            begun = done[0] or hasattr(stop, "results")
+            typer.echo(f"Stopped. {kept if begun else 'Nothing was finished yet.'}", err=True)
             raise typer.Exit(130) from None
         report = write_report(folder)
         show_results(results)

@@ -9,7 +9,9 @@ from typing import Any
 from nvgame.cli.terminal import show_section
 from nvgame.core import ROLES, InputError, Role
 from nvgame.experiment import free_folder
+from nvgame.experiment.kept_replies import KeptReplies
 from nvgame.experiment.saving import notes_for, saving
+from nvgame.experiment.store import Store
 from nvgame.game.moves import Deal
 from nvgame.protocols.negotiation import Negotiation, Request
 from nvgame.report.section import Section, Table
@@ -26,46 +28,63 @@ _LEAVING = ("q", "quit", "exit", "stop")
 class _Person(TextSeat):
     """Is told its position once, and each season's result as it comes."""
 
-    def __init__(self, model: SupplyChain, role: Role) -> None:
-        super().__init__(_ask, None, model.recorder)
-        self._role, self._told = role, ""
+    def __init__(self, model: SupplyChain, role: Role, store: Store) -> None:
+        self.replies = KeptReplies(store, role, self._ask)
+        super().__init__(self.replies, None, model.recorder)
+        self._role = role
+        self._position = self._position_told = ""
         self.reviews: list[tuple[Review, float]] = []
         """Each round, with the profit that it brought."""
 
     def prompt(self, request: Request, number: int, fault: str | None) -> str:
-        if fault:
-            return f"That cannot be played: {fault}"
-        position = briefing.position(
-            request.negotiation.game, self._role, request.negotiation.contracts
-        )
-        news, self._told = f"{position}\n" * (position != self._told), position
-        return f"{news}\nRound {number}. {briefing.question(request)}"
+        negotiation = request.negotiation
+        self._position = briefing.position(negotiation.game, self._role, negotiation.contracts)
+        lead = f"That cannot be played: {fault}" if fault else ""
+        return f"{lead}\nRound {number}. {briefing.question(request)}"
 
     def observe(self, negotiation: Negotiation, row: Mapping[str, Any]) -> None:
         found = review(negotiation, self._role, self._recorder.informed_deal(negotiation))
         self.reviews.append((found, row[f"{self._role}_profit"]))
         _say(briefing.result(self._role, row, negotiation.offer))
 
+    def _ask(self, prompt: str) -> str:
+        if self._position != self._position_told:
+            _say(f"\n{self._position}")
+            self._position_told = self._position
+        return _typed_line(prompt)
+
 
 def play(scenario: Scenario, seat: str, contract: str | None, out: Path | None) -> Path:
-    """Play until the rounds or the input end, and give the folder. Each round is stored at once."""
+    """The folder of a game that is played until the rounds or the input end.
+
+    Each reply is stored at once, and a game that was left unfinished there goes on.
+    """
     if seat not in ROLES:
         raise InputError(f"--seat should be retailer or manufacturer, not '{seat}'.")
     if scenario.network is not None:
         raise InputError("is for runs. A person plays in a pair of firms.", "network")
-    model, role = SupplyChain(scenario, contract, collect=False), ROLES[ROLES.index(seat)]
-    model.seat(role, person := _Person(model, role))
-    folder = out or free_folder(Path("nvgame-results"), notes_for(model))
-    with saving(model, folder) as saver:
-        _say(f"{scenario.name}. Rounds: {scenario.play.rounds}. Type quit to stop early.\n")
+    role = ROLES[ROLES.index(seat)]
+    model = SupplyChain(scenario, contract, collect=False)
+    folder = out or free_folder(Path("nvgame-results"), notes_for(model, role))
+    with saving(model, folder, role) as saver:
+        person = _Person(model, role, saver.store)
+        model.seat(role, person)
+        for firm, other in model.seats.items():
+            if other is not person:
+                other.reply = KeptReplies(saver.store, firm, other.reply)
+        _say(f"{scenario.name}. Rounds: {scenario.play.rounds}. Type quit to stop early.")
+        if person.replies.catching_up:
+            _say(f"This goes on with the game in '{folder}'. For a new one, name another --out.\n")
         try:
             while model.running:
                 model.step()
-                saver.save()
+                if not person.replies.catching_up:
+                    saver.save()
         except (EOFError, KeyboardInterrupt):
-            _say("\nStopped. The rounds played are kept.")
+            _say("\nStopped. The rounds played are kept, and the same command goes on.")
         finally:
-            saver.save()
+            if not person.replies.catching_up:
+                saver.save()
     if person.reviews:
         _say("")
         show_section(_debrief(person.reviews))
@@ -103,7 +122,7 @@ def _deal(deal: Deal, found: Review) -> str:
     return f"{briefing.terms_of(offer)}; " * (not same) + f"order {number(order)}"
 
 
-def _ask(prompt: str) -> str:
+def _typed_line(prompt: str) -> str:
     _say(prompt)
     print("> ", end="", flush=True)
     line = sys.stdin.readline()

@@ -17,6 +17,7 @@ import numpy as np
 from nvgame.core import Checked, Plugin
 from nvgame.experiment.serialise import own_classes, parts_in
 from nvgame.scenario import Scenario
+from nvgame.strategies.text import TextPlayer
 
 _PACKAGE = Path(__file__).parents[1]
 _INSTALLED = {Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")}
@@ -33,14 +34,18 @@ def source_mark() -> str:
     return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
 
 
-def code_mark(scenario: Scenario) -> str:
+def code_mark(scenario: Scenario, text_players: bool = True) -> str:
     """The version of nvgame and, after a space, a digest of the user's own classes and functions.
 
     It follows every name that they use to other code and data. Where that cannot be read, the
-    digest is one that never comes again.
+    digest is one that never comes again. Without `text_players`, the code that gives replies in
+    words is left out.
     """
-    functions = [v for part in parts_in(scenario) for _, v in part if callable(v)]
-    if not (roots := [*own_classes(scenario), *functions]):
+    left_out = () if text_players else (TextPlayer,)
+    parts = [part for part in parts_in(scenario) if not isinstance(part, left_out)]
+    functions = [value for part in parts for _, value in part if callable(value)]
+    classes = [own for own in own_classes(scenario) if not issubclass(own, left_out)]
+    if not (roots := [*classes, *functions]):
         return version("nvgame")
     digest, seen, waiting = hashlib.sha256(), dict[int, tuple[int, object]](), roots[::-1]
     try:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from nvgame.core import InputError
+from nvgame.experiment.results import Results
 from nvgame.experiment.store import RESULTS_FILE, Store
 
 REPORT_FILE = "report.html"
@@ -77,8 +78,9 @@ def _obstacle(folder: Path, notes: Mapping[str, Any]) -> str | None:
         return "is a file"
     if not (folder / RESULTS_FILE).exists():
         return f"holds a {REPORT_FILE} of its own" if (folder / REPORT_FILE).exists() else None
+    store = Store(folder / RESULTS_FILE)
     try:
-        stored = Store(folder / RESULTS_FILE).notes()
+        stored = store.notes()
     except InputError:
         return f"holds a {RESULTS_FILE} that this version cannot read"
     # The order of a sweep's keys numbers its points.
@@ -87,8 +89,18 @@ def _obstacle(folder: Path, notes: Mapping[str, Any]) -> str | None:
         list(notes["scenario"]["sweep"]),
     ):
         return "holds another scenario's results"
+    same_source = stored.get("source") == notes["source"]
     if "by hand" in stored.get("source", "") + notes["source"]:
-        return "holds results already, and rounds that are played by hand cannot be added to any"
-    if (stored["code"], stored.get("source")) != (notes["code"], notes["source"]):
-        return "holds results that may be from another version of nvgame, or of your own code"
-    return None
+        if not same_source:
+            return (
+                "holds results already, and rounds that are played by hand cannot be added to any"
+            )
+        if store.details(1).get("rounds_played", 0) >= stored["scenario"]["play"]["rounds"]:
+            return "holds a game that is finished"
+    if same_source and stored["code"] == notes["code"]:
+        return None
+    # A text function that failed is often mended, and its replies so far must not go to waste.
+    same_rules = same_source and stored.get("rules") == notes["rules"]
+    if same_rules and Results(store, eager=False).unfinished:
+        return None
+    return "holds results that may be from another version of nvgame, or of your own code"

@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -13,7 +15,9 @@ from nvgame.core import ROLES, InputError, cached
 from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.equilibrium.solution import solution_of, solve
 from nvgame.experiment.evidence import add_ranking, add_replay_without_pattern
+from nvgame.experiment.kept_replies import KeptReplies
 from nvgame.experiment.rows import FEW_POINTS, Record, add_curves, add_gains, add_solution
+from nvgame.experiment.store import Store
 from nvgame.experiment.summary import Tally
 from nvgame.game.cash_value import preferred_by
 from nvgame.game.moves import deal_profits
@@ -32,14 +36,26 @@ def parts_of(scenario: Scenario) -> list[Part]:
     return [(point, part) for point in points for part in range(_own_parts(scenario, point) + 1)]
 
 
-def play_parts(scenario: Scenario, parts: Sequence[Part]) -> list[Record]:
-    """A record for each part. In a sweep a failure is recorded, and the rest go on."""
+def play_parts(
+    scenario: Scenario, parts: Sequence[Part], results_file: Path | None = None
+) -> list[Record]:
+    """A record for each part. In a sweep a failure is recorded, and the rest go on.
+
+    Replies in words are kept in the `results_file` as they come, if this process can see it.
+    """
     records = []
+    store = Store(results_file) if results_file and results_file.exists() else None
     with threadpool_limits(1):  # Sums then come out alike, however many workers share the machine.
         for point, part in parts:
             records.append(record := Record(point, part))
             try:
-                _play(record, scenario)
+                _play(record, scenario, store)
+            except KeyboardInterrupt as stop:
+                if not record.has_new_replies:  # Else the rounds that they led to are stored too.
+                    raise
+                record.failure = "it was stopped by hand"
+                record.error = stop
+                break
             except Exception as error:
                 named = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
                 record.failure = f"{named}{error}".encode(errors="replace").decode()
@@ -98,16 +114,16 @@ def _at(scenario: Scenario, point: int) -> Scenario:
     return scenario.at(point)
 
 
-def _play(record: Record, whole: Scenario) -> None:
+def _play(record: Record, whole: Scenario, store: Store | None) -> None:
     if record.part:
-        _add_rounds(record, _at(whole, record.point), [record.part])
+        _add_rounds(record, _at(whole, record.point), [record.part], store)
         return
     shared = _own_parts(whole, record.point)
     scenario = _at(whole, record.point) if shared else whole.at(record.point)
     described(record, scenario, single=not whole.sweep)
     record.details["parts"] = shared
     if not shared:
-        _add_rounds(record, scenario, range(1, scenario.play.replications + 1))
+        _add_rounds(record, scenario, range(1, scenario.play.replications + 1), store)
     studies = STUDIES if whole.sweep else REPORTED
     findings = {study.kind: studies[study.kind](scenario) for study in scenario.studies}
     record.add(
@@ -117,7 +133,9 @@ def _play(record: Record, whole: Scenario) -> None:
     record.details["studies"] = {kind: f.to_dict() for kind, f in findings.items()}
 
 
-def _add_rounds(record: Record, scenario: Scenario, replications: Sequence[int]) -> None:
+def _add_rounds(
+    record: Record, scenario: Scenario, replications: Sequence[int], store: Store | None
+) -> None:
     """Rounds that were finished are added even if a later one raises."""
     from nvgame.simulation import SupplyChain  # Mesa is slow to import, and loading needs none.
 
@@ -129,6 +147,11 @@ def _add_rounds(record: Record, scenario: Scenario, replications: Sequence[int])
         try:
             for replication in replications:
                 with closing(SupplyChain(scenario, label, replication, collect=False)) as model:
+                    for firm, seat in model.seats.items():
+                        seat.reply = partial(_noting_reply, record, seat.reply)
+                        if store is not None:
+                            place = record.point, label, replication, firm
+                            seat.reply = KeptReplies(store, place, seat.reply)
                     for done in range(0, play.rounds, batch):
                         try:
                             for _ in range(min(batch, play.rounds - done)):
@@ -137,6 +160,13 @@ def _add_rounds(record: Record, scenario: Scenario, replications: Sequence[int])
                             add_log(record, model.recorder.take(), tally, treatment)
         finally:
             record.add("samples", tally.rows(), treatment)
+
+
+def _noting_reply(record: Record, ask: Callable[[str], object], prompt: str) -> object:
+    """The reply to a prompt, of which the record is told."""
+    reply = ask(prompt)
+    record.has_new_replies = True
+    return reply
 
 
 def add_log(record: Record, tables: dict[str, Any], tally: Tally, treatment: int = 0) -> None:

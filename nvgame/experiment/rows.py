@@ -50,8 +50,10 @@ class Record:
     blocks: list[Block] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
     failure: str | None = None
-    error: Exception | None = None
+    error: BaseException | None = None
     """The failure itself, if it is to end the run once the record is stored."""
+    has_new_replies: bool = False
+    """Whether a text function was asked for a reply that had not been stored."""
 
     def add(self, table: str, rows: Iterable[Mapping[str, Any]], treatment: int = 0) -> None:
         for columns, alike in itertools.groupby(rows, tuple):

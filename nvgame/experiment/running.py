@@ -5,6 +5,7 @@ import platform
 import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,10 @@ from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 
 _LIBRARIES = ("nvgame", "mesa", "numpy", "scipy", "pandas", "pydantic")
 _MOST_WORKERS = 512
+_OTHER_FUNCTION = (
+    "The text function, or something that it uses, may have changed since this run began. Its "
+    "stored replies are kept, and the rest come from it as it is now."
+)
 
 
 def run(
@@ -70,8 +75,11 @@ def run(
             done, tell = len(parts) - len(left), progress or (lambda done, total: None)
             if left and done:
                 _warn_of_other_versions(store.notes()["versions"], notes["versions"])
+            if left and store.notes()["code"] != notes["code"]:
+                warnings.warn(_OTHER_FUNCTION, stacklevel=2)
             tell(done, len(parts))
-            for records in pool.each(play_parts, left):
+            results_file = None if out is None else (Path(out) / RESULTS_FILE).resolve()
+            for records in pool.each(partial(play_parts, results_file=results_file), left):
                 store.add(records)
                 for error in (record.error for record in records if record.error):
                     vars(error)["results"] = Results(store)
@@ -122,7 +130,11 @@ def is_results_folder(source: object) -> bool:
 def notes_of(scenario: Scenario) -> dict[str, Any]:
     """What a store holds besides the parts."""
     versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
-    marks = {"code": code_mark(scenario), "source": source_mark()}
+    marks = {
+        "code": code_mark(scenario),
+        "rules": code_mark(scenario, text_players=False),
+        "source": source_mark(),
+    }
     return {"scenario": scenario.to_dict(), "versions": versions, **marks}
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
+from nvgame.core import Role
 from nvgame.experiment.point import add_log, described, tally_of
 from nvgame.experiment.results import Results
 from nvgame.experiment.rows import Record
@@ -39,9 +40,15 @@ def save_rounds(model: "SupplyChain", out: str | os.PathLike[str] | None = None)
     return Results(saver.store)
 
 
-def notes_for(model: "SupplyChain") -> dict[str, Any]:
-    """No two hand-played games are the same, so each has a mark that no other folder has."""
-    return notes_of(_played_scenario(model)) | {"source": f"played by hand, {uuid.uuid4()}"}
+def notes_for(model: "SupplyChain", seat: Role | None = None) -> dict[str, Any]:
+    """What the store of a game played by hand holds besides its rounds.
+
+    A game that a person plays from a `seat` can go on in its folder. Any other has a mark that no
+    folder has, as its moves cannot be played again.
+    """
+    notes = notes_of(_played_scenario(model))
+    mark = f"as the {seat}, {notes['source']}" if seat else uuid.uuid4()
+    return notes | {"source": f"played by hand, {mark}"}
 
 
 class Saver:
@@ -58,12 +65,15 @@ class Saver:
         add_log(record, tables, tally)
         record.add("samples", tally.rows())
         record.details["benchmarks"]["played_by_hand"] = True
+        record.details["rounds_played"] = played
         self.store.add([record])
 
 
 @contextmanager
-def saving(model: "SupplyChain", out: str | os.PathLike[str] | None) -> Iterator[Saver]:
-    with kept_in(out, notes_for(model)) as store:
+def saving(
+    model: "SupplyChain", out: str | os.PathLike[str] | None, seat: Role | None = None
+) -> Iterator[Saver]:
+    with kept_in(out, notes_for(model, seat)) as store:
         yield Saver(model, store)
 
 

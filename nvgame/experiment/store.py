@@ -57,7 +57,7 @@ class Store:
         draft = self._path and self._path.with_name(f".{self._path.name}.new")
         if draft:
             draft.write_bytes(b"")
-        with (Store(draft) if draft else self)._writing() as database:
+        with (Store(draft) if draft else self).writing() as database:
             database.executescript(_SCHEMA)
             rows = [(name, json.dumps(note, allow_nan=False)) for name, note in notes.items()]
             database.executemany("INSERT INTO notes VALUES (?, ?)", [("format", FORMAT), *rows])
@@ -66,7 +66,7 @@ class Store:
 
     def add(self, records: Iterable[Record]) -> None:
         """Each record takes the place of whatever an earlier try at its part had left."""
-        with self._writing() as database:
+        with self.writing() as database:
             noted: dict[object, tuple[int, int]] = {}
             for record in records:
                 _replace_part(database, record)
@@ -148,7 +148,7 @@ class Store:
                 yield database
 
     @contextmanager
-    def _writing(self) -> Iterator[sqlite3.Connection]:
+    def writing(self) -> Iterator[sqlite3.Connection]:
         try:
             with self._connected() as database, database:
                 database.execute("BEGIN IMMEDIATE")

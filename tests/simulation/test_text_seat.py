@@ -35,10 +35,16 @@ def scripted(*replies, role="retailer", contract=AT_SIX, rounds=1, out=None, **p
         ("40", 40),
         ("I would order 1,200 units.", 1200),
         ('```json\n{"order": 37.5, "why": "a price of 6"}\n```', 37.5),
-        ("The margin is 4 and the loss 5, so 44%.\n**44**", 44),
+        ("The margin is 4 and the loss 5, so 44%.\n**Answer:** 44", 44),
+        ("My last order of 50 was too high.\n\nAnswer:\n35", 35),
+        ("No problem.\nI'll take 40.", 40),
+        ("order_quantity: 33.3", 33.3),
+        ('Here it is.\n{\n  "accept": true,\n  "order": 42\n}', 42),
+        ('{"accept": false, "order": 0}', 0),
+        ("6 is too dear.\nFinal answer: no", 0),
         ("<think>Perhaps 10, or no.</think>Order: 12.", 12),
         ("No.", 0),
-        ("I decline: 6 is too dear.", 0),
+        ("I decline.", 0),
     ],
 )
 def test_a_move_is_read_from_free_text(reply, order):
@@ -46,9 +52,42 @@ def test_a_move_is_read_from_free_text(reply, order):
     assert (results.rounds["order"].item(), len(results.transcript)) == (order, 1)
 
 
-@pytest.mark.parametrize(
-    "reply", ["", "lots", "-5", "order 30 to 40", "12,5", "1e999", "no, 50", None, ECHO, ECHO_OF_NO]
-)
+UNCLEAR = [
+    *[
+        "",
+        "lots",
+        "-5",
+        "order 30 to 40",
+        "12,5",
+        "0,125",
+        "1e999",
+        "no, 50",
+        None,
+        ECHO,
+        ECHO_OF_NO,
+    ],
+    "Answer:\n1. Demand is uniform.\n2. So I choose 33",
+    "Order quantity = 100 * 3/9 = 33",
+    "3*9",
+    "My last order of 50 was too high, so I will take 35",
+    "No problem, I'll take 40",
+    '{"accept": false, "order": 42}',
+    '{"order": 42, "order": 24}',
+    '{"order": 42}\n{"order": 24}',
+    '{"error": {"code": 429}}',
+    '{"status": 429}',
+    "Error 429: rate limit exceeded",
+    "Error 429",
+    "Too many requests.\n429",
+    "Should I refuse?\nNo",
+    "Order: 50\nOrder: 35",
+    "Order: 50\nOn second thoughts, fewer.",
+    "<think>Perhaps\norder = 10",
+    *["2k", "40%", "1/3", "1 200", "$40", "3 dozen", "not 40", "yes", "price 6", "40?"],
+]
+
+
+@pytest.mark.parametrize("reply", UNCLEAR)
 def test_a_reply_that_is_illegal_or_unclear_is_asked_again(reply):
     results = scripted(reply, "25")
     assert results.rounds[["order", "retailer_illegal_moves"]].to_numpy().tolist() == [[25, 1]]
@@ -75,6 +114,41 @@ def test_a_manufacturers_terms_are_read_and_checked():
     results = scripted(*replies, role="manufacturer", contract="buyback")
     assert results.rounds[["wholesale_price", "order"]].iloc[0].tolist() == pytest.approx([8, 40])
     assert "outside its range" in results.transcript["fault"][0]
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        "option 2, exercise 5",
+        "exercise price: $5; option_price = 2",
+        '{"option_price": 2, "exercise_price": 5}',
+    ],
+)
+def test_terms_go_by_their_names(reply):
+    rounds = scripted(reply, role="manufacturer", contract="option").rounds
+    assert rounds[["option_price", "exercise_price"]].iloc[0].tolist() == [2, 5]
+
+
+@pytest.mark.parametrize(
+    "reply",
+    ["2, 5", "option 2", "price 2, price 5", "option 2, exercise 5, option 3", "option 2, tip 5"],
+)
+def test_terms_that_are_not_each_named_once_are_asked_again(reply):
+    results = scripted(reply, "no", role="manufacturer", contract="option")
+    assert results.transcript["legal"].tolist() == [False, True]
+
+
+def test_a_leader_who_may_choose_names_the_contract():
+    script = iter(["wholesale price = 7", "buyback: wholesale 8, buyback 5"])
+    scenario = {
+        "market": market(),
+        "manufacturer": {"strategy": nvgame.TextManufacturer(function=lambda _: next(script))},
+        "contracts": ["wholesale", "buyback"],
+        "play": {"protocol": {"kind": "stackelberg", "choose_contract": True}},
+    }
+    model = nvgame.SupplyChain(scenario, "manufacturer's choice")
+    model.step()
+    assert model.rounds[["offered", "buyback_price"]].iloc[0].tolist() == ["buyback", 5]
 
 
 def test_it_plays_as_follower_and_as_bargainer():
@@ -141,6 +215,24 @@ def test_a_person_plays_a_whole_game_and_is_debriefed(folder):
     assert printed.count("That cannot be played") == 2
     assert "yours cost you 60." in printed  # At a price of 7, the orders earn 42, 0 and 48 of 50.
     assert CliRunner().invoke(app, ["play", "s.toml", "--out", "out"], input="1\n").exit_code == 2
+    assert "nvgame run" not in (folder / "out/report.html").read_text("utf-8")
+
+
+def test_a_person_goes_on_where_they_stopped(folder):
+    played(folder, "20\n2k\nquit\n")
+    assert len(played(folder, "")[1]) == 1
+    printed, rounds = played(folder, "30\n40\n")
+    assert rounds[["order", "retailer_illegal_moves"]].T.to_numpy().tolist() == [
+        [20, 30, 40],
+        [0, 1, 0],
+    ]
+    assert "You are the retailer" in printed
+
+
+def test_another_seat_does_not_go_on_with_a_game(folder):
+    played(folder, "20\nquit\n")
+    options = ["play", "s.toml", "--out", "out", "--seat", "manufacturer"]
+    assert CliRunner().invoke(app, options, input="7\n").exit_code == 2
 
 
 @pytest.mark.parametrize(("typed", "kept"), [("7\nquit\n", 1), ("7\n5.5\n", 2), ("", 0)])

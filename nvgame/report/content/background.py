@@ -49,13 +49,20 @@ def closing_sections(results: Results, folder: str) -> list[Section]:
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     own = " Add --plugin FILE for your own classes." * (" " in results.code)
     rerun = [
-        "The results folder holds the scenario and its data. To repeat the run, use: "
-        f"nvgame run {shlex.quote(folder)} --out again",
+        f"The results folder holds the scenario and its data. {_how_to_repeat(results, folder)}",
         "For the tables and figures as files, use: "
         f"nvgame export {shlex.quote(folder)} --format csv --format pdf",
         f"Made with {versions}.{own}",
     ]
     return [*sections, Section("How to rerun", rerun)]
+
+
+def _how_to_repeat(results: Results, folder: str) -> str:
+    if "played_by_hand" in results.benchmarks:
+        return "Its moves were made by hand, so no command repeats them."
+    if not results.transcript.empty:
+        return "Its moves came from a text function, which may reply otherwise when asked again."
+    return f"To repeat the run, use: nvgame run {shlex.quote(folder)} --out again"
 
 
 def _assumptions(results: Results) -> dict[str, str]:
