@@ -13,7 +13,7 @@ from rich.text import Text
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content import finding, sentences, sweep
+from nvgame.report.content import as_played, finding, sentences, sweep
 from nvgame.report.content.comparison import buyer_table
 from nvgame.report.content.hedge import hedge_tables
 from nvgame.report.content.names import in_words, study_in_words
@@ -66,7 +66,11 @@ def show_results(results: Results) -> None:
     elif not results.swept and not results.outcomes.empty:
         tables = network_tables(results) if "network" in results.scenario else _deal_tables(results)
         tables += hedge_tables(results)
-        tables += [] if results.summary.empty else [summary_table(results)]
+        if as_played.departs_from_equilibrium(results):
+            title = tables[0].title or "In theory, with rational firms"
+            tables = [summary_table(results), replace(tables[0], title=title), *tables[1:]]
+        elif not results.summary.empty:
+            tables.append(summary_table(results))
         notes = finding.lead(results)
         notes.append(f"{sentences.small_print(results)} {sentences.how_to_sign(results)}".strip())
         notes += [*sentences.numerical_errors(results), *sentences.equal_rows(results)]

@@ -1,7 +1,9 @@
 """What a report says, as sections that any output can show."""
 
+from dataclasses import replace
+
 from nvgame.experiment import Results
-from nvgame.report.content import background, comparison, finding
+from nvgame.report.content import as_played, background, comparison, finding
 from nvgame.report.content.frontier import frontier_section
 from nvgame.report.content.hedge import hedge_sections
 from nvgame.report.content.names import in_words
@@ -38,9 +40,20 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         comparison.distribution_section(results),
     ]
     sections += hedge_sections(results)
+    played = []
     if not results.summary.empty:
-        sections.append((replay_section if is_replay(results) else rounds_section)(results))
-    sections += transcript_sections(results)
+        played.append((replay_section if is_replay(results) else rounds_section)(results))
+    played += transcript_sections(results)
+    if as_played.departs_from_equilibrium(results):
+        sections = played + [
+            replace(each, title=f"In theory: {_lower(each.title)}") for each in sections
+        ]
+    else:
+        sections += played
     sections += [study_section(kind, study) for kind, study in results.studies.items()]
     sections += background.history_sections(results)
     return Report(title, finding.lead(results), [*sections, *ending], contracts)
+
+
+def _lower(title: str) -> str:
+    return title[0].lower() + title[1:]

@@ -4,7 +4,7 @@ import numpy as np
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content import sentences
+from nvgame.report.content import as_played, sentences
 from nvgame.report.section import Plot, Section, Selection, Table
 from nvgame.report.wording import amount, cleaned, number, percent
 
@@ -106,8 +106,9 @@ def service_tables(results: Results) -> list[Table]:
 
 def order_sections(results: Results) -> list[Section]:
     plots: dict[tuple[str, ...], Plot] = {}
-    placed = results.outcomes.set_index("contract")["order"]
+    outcomes = {row["contract"]: row for row in results.outcomes.to_dict("records")}
     for label, curve in results.order_curves.groupby("contract", sort=False):
+        marked = _marked_orders(results, outcomes[label])
         for role in ROLES:
             means, scores = (
                 curve[["order", f"{role}_{k}"]].to_numpy() for k in ("mean", "utility")
@@ -119,7 +120,11 @@ def order_sections(results: Results) -> list[Section]:
             if unit == "money" and not np.allclose(scores, means):
                 shown = scores[:, 1] >= means[:, 1].min() - np.ptp(means[:, 1]) / 2
                 lines["score"] = scores[shown].tolist()  # It may plunge, and flatten all the rest.
-            marks = {"the order placed": means[means[:, 0] == placed[str(label)]].tolist()}
+            marks = {
+                name: [(order, np.interp(order, *means.T))]
+                for name, order in marked.items()
+                if order <= means[-1, 0]
+            }
             plots[str(label), role] = Plot("Order", "Money in a season", "", lines, marks)
             if unit != "money":
                 own = {"score": scores.tolist()}
@@ -129,6 +134,15 @@ def order_sections(results: Results) -> list[Section]:
     )
     figure = Selection(["Contract", "For the"], plots)
     return [Section("If the order were different", [finding], [figure])] if plots else []
+
+
+def _marked_orders(results: Results, outcome: sentences.Row) -> dict[str, float]:
+    """The orders to mark on a contract's curve, by name."""
+    if not as_played.departs_from_equilibrium(results):
+        return {"the order placed": outcome["order"]}
+    marked = {"the rational order": outcome["order"]}
+    mean = as_played.mean_order(results, outcome)
+    return marked if mean is None else marked | {"the mean order as played": mean}
 
 
 def distribution_section(results: Results) -> Section:

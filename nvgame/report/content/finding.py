@@ -1,33 +1,61 @@
 """The opening of a report: which contract serves each firm best."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
+from nvgame.report.content import as_played
 from nvgame.report.content.replay import replay_finding
 from nvgame.report.content.sentences import (
     Row,
-    has_strategies,
     headline,
     leader,
     money,
     outcome_terms,
     status,
 )
-from nvgame.report.wording import acronyms, listed, percent
+from nvgame.report.wording import listed
 
 _LEVEL = 1e-5
 """Gains that differ by less than this share of the chain's profit are level."""
 
 
 def lead(results: Results) -> list[str]:
+    """The opening paragraphs. Where the rounds depart from the equilibria, they come first."""
     deals = results.outcomes[results.outcomes["accepted"]].to_dict("records")
-    found = []
-    if deals and "gains" in results.benchmarks:
-        found = [_best_for(results, role, deals) for role in ROLES]
-    found += [*_how_sure(results), *replay_finding(results), headline(results)]
-    return [*_unfinished(results), *found, *_squeezed(results, deals), *_in_play(results)]
+    if as_played.departs_from_equilibrium(results):
+        found = _play_beside_theory(results, deals)
+    else:
+        found = [_best_for(results, role, deals) for role in ROLES if _comparable(results, deals)]
+        found += [*_how_sure(results), *replay_finding(results), headline(results)]
+    return [*_unfinished(results), *found, *_squeezed(results, deals)]
+
+
+def _comparable(results: Results, deals: Sequence[Row]) -> bool:
+    """Whether there are deals, each with its cash value to the two firms."""
+    return bool(deals) and "gains" in results.benchmarks
+
+
+def _play_beside_theory(results: Results, deals: Sequence[Row]) -> list[str]:
+    paragraphs = []
+    for role in ROLES:
+        paragraph = as_played.earnings(results, role)
+        if _comparable(results, deals):
+            best = _best_deals(results, role, deals)
+            names = listed([row["contract"] for row, _ in best])
+            expected = money(results, _nearest_to_pareto(results, best)[0][f"{role}_mean"])
+            choice = f"do best under {names}, and " * (len(results.outcomes) > 1)
+            paragraph += f" In theory, with rational firms, it would {choice}expect {expected}."
+        paragraphs.append(paragraph)
+    theory = headline(results).replace("Of the contracts tried, ", "", 1)
+    paragraphs.append(f"{as_played.coordination(results)} In theory, with rational firms: {theory}")
+    return [
+        *paragraphs,
+        *as_played.learning(results),
+        *replay_finding(results),
+        *_how_sure(results),
+    ]
 
 
 def _unfinished(results: Results) -> list[str]:
@@ -53,8 +81,9 @@ def _how_sure(results: Results) -> list[str]:
     ]
 
 
-def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
-    scale, baseline = results.benchmarks["typical_profit"], results.benchmarks["baseline"]
+def _best_deals(results: Results, role: str, deals: Sequence[Row]) -> list[tuple[Row, float]]:
+    """The deals that serve a firm best, each with its gain over the baseline."""
+    scale = results.benchmarks["typical_profit"]
     gains = [float(results.benchmarks["gains"][row["contract"]][role]) for row in deals]
     best = [
         (row, g) for row, g in zip(deals, gains, strict=True) if g >= max(gains) - _LEVEL * scale
@@ -64,7 +93,19 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
         best = [
             pair for pair in best if math.isclose(pair[0][f"{role}_utility"], top, rel_tol=_LEVEL)
         ]
-    row, gain = min(best, key=lambda pair: pair[0]["pareto_gap"] // (_LEVEL * scale))
+    return best
+
+
+def _nearest_to_pareto(results: Results, best: list[tuple[Row, float]]) -> tuple[Row, float]:
+    step = _LEVEL * results.benchmarks["typical_profit"]
+    return min(best, key=lambda pair: pair[0]["pareto_gap"] // step)
+
+
+def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
+    scale = results.benchmarks["typical_profit"]
+    baseline = results.benchmarks["baseline"]
+    best = _best_deals(results, role, deals)
+    row, gain = _nearest_to_pareto(results, best)
     names = listed([each["contract"] for each, _ in best])
     deal = f"{listed(outcome_terms(results, row)) or 'its terms'} ({status(row)})"
     if len(deals) == 1:
@@ -100,42 +141,3 @@ def _squeezed(results: Results, deals: Sequence[Row]) -> list[str]:
         "with nothing. To judge the offers that you have, fix their terms, or give the retailer a "
         "reservation."
     ]
-
-
-def _in_play(results: Results) -> list[str]:
-    """Where the firms are not rational, the rounds tell another story than the equilibria."""
-    rational = not has_strategies(results)
-    if (rational and "played_by_hand" not in results.benchmarks) or results.summary.empty:
-        return []
-    if not results.beliefs.empty:
-        return list(_learnt(results))
-    rates = results.summary["coordination_rate"].items()
-    shares = listed([f"{percent(rate)} under {label}" for label, rate in rates])
-    return [
-        "That is for rational firms. As these firms played, the share of rounds that are "
-        f"coordinated is {shares}."
-    ]
-
-
-def _learnt(results: Results) -> Iterator[str]:
-    """What a learning manufacturer came to believe of its first retailer, in one replication."""
-    beliefs, ends = results.beliefs, dict[str, list[str]]()
-    beliefs = beliefs[
-        (beliefs["replication"] == 1) & (beliefs["retailer"] == beliefs["retailer"][0])
-    ]
-    for label, own in beliefs.groupby("contract", sort=False):
-        rows = own.loc[own.groupby("round")["probability"].idxmax()].to_dict("records")
-        last = rows[-1]
-        doubts = (
-            r["round"]
-            for r in rows
-            if r["candidate"] != last["candidate"] or r["probability"] < 0.95
-        )
-        since = max(doubts, default=0) + 1
-        when = f"from round {since}" if since <= last["round"] else "in no round"
-        ends.setdefault(last["candidate"], []).append(f"{when} under {label}")
-    yield "That is for informed firms. In the rounds, the manufacturer has to learn." + "".join(
-        f" It comes to take the retailer for {acronyms(candidate)}, "
-        f"and is 95% sure {listed(times)}."
-        for candidate, times in ends.items()
-    )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
+from nvgame.report.content.as_played import departs_from_equilibrium, played_rounds
 from nvgame.report.content.sentences import outcome_terms
 from nvgame.report.section import Plot, Points, Section, Selection, Table
 from nvgame.report.wording import acronyms, amount, cleaned, listed, number, percent, words
@@ -18,8 +19,7 @@ _MEASURES = {"order": "Order", "pareto_gap": "Pareto gap", "regret": "Manufactur
 
 
 def rounds_section(results: Results) -> Section:
-    rounds = results.rounds
-    rounds = rounds[~rounds["outbid"]] if "outbid" in rounds else rounds
+    rounds = played_rounds(results)
     block = -(-int(rounds["round"].max()) // _MOST_POINTS)
     columns = {name: words(name).capitalize() for name in results.term_names} | _MEASURES
     by_edge = rounds.groupby(["contract", "retailer"], sort=False, observed=True)[list(columns)]
@@ -45,19 +45,22 @@ def rounds_section(results: Results) -> Section:
 def summary_table(results: Results) -> Table:
     scale, summary = results.benchmarks["typical_profit"], results.summary
     regrets = bool((summary["regret"].abs() > 1e-8 * scale).any())
+    departs = departs_from_equilibrium(results)
+    orders = played_rounds(results).groupby("contract")["order"].mean().to_dict() if departs else {}
     rows = [
         [
             str(label),
             number(row["rounds"]),
             percent(row["deal_rate"]),
             percent(row["coordination_rate"]) + _interval(row),
+            *([number(orders[label])] if departs else []),
             *(amount(row[f"{role}_profit"], scale) for role in ROLES),
             *([amount(row["regret"], scale, 3)] if regrets else []),
         ]
         for label, row in summary.iterrows()
     ]
     count = "Rounds, over all retailers" if "network" in results.scenario else "Rounds"
-    headings = ["Contract", count, "Deal rate", "Coordination rate"]
+    headings = ["Contract", count, "Deal rate", "Coordination rate", *["Mean order"] * departs]
     headings += [f"{role.capitalize()} mean profit" for role in ROLES] + ["Mean regret"] * regrets
     over = "replications" if results.scenario["play"]["replications"] > 1 else "batches of rounds"
     varies = any("(" in row[3] for row in rows)

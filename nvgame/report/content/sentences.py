@@ -16,8 +16,18 @@ _ONE_FAMILY = {"revenue_sharing", "buyback", "option"}
 
 def has_strategies(results: Results) -> bool:
     """Whether, at some point, a firm may play otherwise than rationally."""
-    kinds = {results.scenario[role]["strategy"]["kind"] for role in ROLES}
-    return kinds != {"rational"} or "strategy" in " ".join(results.swept)
+    return _names_a_strategy(results.scenario) or "strategy" in " ".join(results.swept)
+
+
+def _names_a_strategy(table: object) -> bool:
+    """Whether a strategy other than the rational one stands anywhere in a scenario's table."""
+    if isinstance(table, list):
+        return any(map(_names_a_strategy, table))
+    if not isinstance(table, Mapping):
+        return False
+    if table.get("strategy", "rational") not in ("rational", {"kind": "rational"}):
+        return True
+    return any(map(_names_a_strategy, table.values()))
 
 
 def outcome_terms(results: Results, row: Row) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content import sentences
+from nvgame.report.content import as_played, sentences
 from nvgame.report.content.players import league_lead
 from nvgame.report.section import Figure, Heatmap, Plot, Section, Selection, Table
 from nvgame.report.wording import listed, number, percent, words
@@ -40,15 +40,37 @@ _MOST_ROWS = 24
 
 
 def sweep_lead(results: Results) -> list[str]:
-    outcomes, finished = results.outcomes, results.points - results.unfinished
+    """The opening paragraphs. Where the rounds depart from the equilibria, they come first."""
+    finished = results.points - results.unfinished
+    lead = [f"The sweep varies {listed(results.swept)}, over {finished:,} points."]
+    theory = _of_the_equilibria(results)
+    if as_played.departs_from_equilibrium(results):
+        lead += league_lead(results) or [as_played.coordination(results)]
+        lead += as_played.sweep_earnings(results)
+        lead += [f"In theory, with rational firms, {text[0].lower()}{text[1:]}" for text in theory]
+    else:
+        lead = [" ".join(lead + theory[:1]), *theory[1:]]
+    for _, rows in results.measures.groupby("study", sort=False) if len(results.measures) else ():
+        title = rows["measure"].iloc[0]
+        values = rows["value"][rows["measure"] == title]
+        lead.append(f"The {title}: from {number(values.min(), 3)} to {number(values.max(), 3)}.")
+    if results.unfinished:
+        failed = len(results.failures)
+        waiting = results.unfinished - failed
+        lead.append(f"Points left out: {failed:,} that failed, and {waiting:,} not yet run.")
+    return lead
+
+
+def _of_the_equilibria(results: Results) -> list[str]:
+    """Sentences on which contracts coordinate, and serve each firm best, over the points."""
+    outcomes = results.outcomes
+    finished = results.points - results.unfinished
     shares = outcomes.groupby("contract", sort=False)["coordinated"].mean()
     rates = listed([f"{percent(share)} under {label}" for label, share in shares.items()])
-    lead = [f"The sweep varies {listed(results.swept)}, over {finished:,} points."]
     verdict = (
         f"The share of coordinated points is {rates}." if shares.any() else "None is coordinated."
     )
-    lead[0] += f" {verdict}" * results.league.empty
-    lead += league_lead(results)
+    lead = [verdict] if results.league.empty else []
     # The equilibria set strategies aside, so they say nothing of a sweep over strategies alone.
     deals = outcomes[outcomes["accepted"] & any(".strategy" not in key for key in results.swept)]
     for role in ROLES if len(shares) > 1 and len(deals) else ():
@@ -73,13 +95,6 @@ def sweep_lead(results: Results) -> list[str]:
             for r in (tops[0], tops[-1])
         ]
         lead.append(f"The manufacturer's best score ranges from {ends[0]} to {ends[1]}.")
-    for _, rows in results.measures.groupby("study", sort=False) if len(results.measures) else ():
-        title = rows["measure"].iloc[0]
-        values = rows["value"][rows["measure"] == title]
-        lead.append(f"The {title}: from {number(values.min(), 3)} to {number(values.max(), 3)}.")
-    if results.unfinished:
-        failed, waiting = len(results.failures), results.unfinished - len(results.failures)
-        lead.append(f"Points left out: {failed:,} that failed, and {waiting:,} not yet run.")
     return lead
 
 
@@ -165,6 +180,10 @@ def _measures(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
         values = table[column].astype(float)
         return table[[*results.swept, "contract"]].assign(value=values)[np.isfinite(values)]
 
+    departs = as_played.departs_from_equilibrium(results)
+    played = ((title, of(results.summary, column)) for column, title in _PLAYED.items())
+    if departs:
+        yield from played
     if not results.measures.empty:
         named = results.measures.assign(
             contract=results.measures["contract"].replace("", _WHOLE_CHAIN)
@@ -176,9 +195,8 @@ def _measures(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     ).items():
         if column != "side_payment" or results.outcomes[column].any():
             yield title, of(results.outcomes, column)
-    if sentences.has_strategies(results) or "network" in results.scenario:
-        for column, title in _PLAYED.items():
-            yield title, of(results.summary, column)
+    if "network" in results.scenario and not departs:
+        yield from played
 
 
 def _lines(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
