@@ -10,6 +10,7 @@ import numpy as np
 from nvgame.analysis.frontier import frontier
 from nvgame.contracts import Wholesale
 from nvgame.core import ROLES, Profit
+from nvgame.core.cells import Cell, as_cell
 from nvgame.data.history import History
 from nvgame.equilibrium.order_curve import curve_of, usual_orders
 from nvgame.equilibrium.rational_play import equilibrium, equilibrium_outcome
@@ -56,8 +57,24 @@ class Record:
     def add(self, table: str, rows: Iterable[Mapping[str, Any]], treatment: int = 0) -> None:
         for columns, alike in itertools.groupby(rows, tuple):
             size = len(listed := [row.values() for row in alike])
-            values = [v[:1] if v.count(v[0]) == size else v for v in zip(*listed, strict=True)]
+            values = [_cells(column) for column in zip(*listed, strict=True)]
             self.blocks.append(Block(table, columns, values, size, treatment))
+
+
+def _cells(column: tuple[Any, ...]) -> tuple[Cell, ...]:
+    """A column's values as the store takes them, or just one if all are the same."""
+    types = set(map(type, column))
+    if not _are_cells(column, types):
+        column = tuple(map(as_cell, column))
+        types = set(map(type, column))
+    return column[:1] if len(types) == 1 and column.count(column[0]) == len(column) else column
+
+
+def _are_cells(column: tuple[Any, ...], types: set[type]) -> bool:
+    """Whether a column plainly needs no conversion, which would slow a long run."""
+    if types == {int}:
+        return all(as_cell(end) == end for end in (min(column), max(column)))
+    return types <= {float, bool, str, type(None)}
 
 
 def add_solution(record: Record, game: Game, solution: Solution) -> None:

@@ -1,4 +1,7 @@
-"""The results file: one SQLite database, to which each part is added whole or not at all."""
+"""The results file: one SQLite database, to which each part is added whole or not at all.
+
+Its SQL keeps to SQLite 3.7.15, the oldest that Python 3.11 allows: no upsert and no JSON functions.
+"""
 
 import itertools
 import json
@@ -10,10 +13,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from nvgame.core import InputError
+from nvgame.experiment.column_types import type_of, typed_frame
 from nvgame.experiment.rows import Block, Record
 
 FORMAT = 3
@@ -29,16 +32,16 @@ CREATE TABLE columns (
     in_table TEXT, name TEXT, type TEXT, point INTEGER, place INTEGER, PRIMARY KEY (in_table, name)
 );
 """
-_NOTE_COLUMN = """
-INSERT INTO columns VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
-    type = max(type, excluded.type),
-    place = iif((excluded.point, excluded.place) < (point, place), excluded.place, place),
-    point = min(point, excluded.point)
-"""
-_TYPES = {type(None): "", bool: "1 bool", int: "2 int", str: "4 text"}
-"""Numbered so that a column of mixed types takes the widest. Anything else is a float."""
-_FLOAT = "3 float"
-_TEXTS = ("reason", "contract", "offered")
+_NOTE_COLUMN = (
+    "INSERT OR IGNORE INTO columns VALUES (:table, :name, :type, :point, :place)",
+    """UPDATE columns SET
+        type = max(type, :type),
+        place = CASE WHEN :point < point OR :point = point AND :place < place
+            THEN :place ELSE place END,
+        point = min(point, :point)
+    WHERE in_table = :table AND name = :name""",
+)
+"""A column has the widest of its types, and the earliest of its places."""
 _AT_ONCE = 20_000
 _VALUES_IN_A_QUERY = 2000
 """More take longer to compile, and SQLite allows no more columns than that."""
@@ -105,14 +108,10 @@ class Store:
 
     def terms(self) -> list[str]:
         """The names of the contracts' terms, over all points."""
-        query = """SELECT json_extract(json, '$.terms') AS terms FROM points
-            WHERE terms NOTNULL GROUP BY terms ORDER BY min(point)"""
         with self._reading() as database:
-            return list(
-                dict.fromkeys(
-                    name for (text,) in database.execute(query) for name in json.loads(text)
-                )
-            )
+            points = database.execute("SELECT json FROM points ORDER BY point")
+            names = (name for (text,) in points for name in json.loads(text).get("terms") or ())
+            return list(dict.fromkeys(names))
 
     def size(self, table: str) -> int:
         with self._reading() as database:
@@ -135,7 +134,7 @@ class Store:
                     f"SELECT point, {names} FROM {_quoted(table)} ORDER BY {order}"
                 )
                 while batch := rows.fetchmany(_AT_ONCE):
-                    yield _typed([row for row in batch if row[0] in wanted], types)
+                    yield typed_frame([row for row in batch if row[0] in wanted], types)
 
     @contextmanager
     def _connected(self) -> Iterator[sqlite3.Connection]:
@@ -191,8 +190,7 @@ def _insert(
 ) -> None:
     """`noted` has the earliest place at which each shape of block was seen in this transaction."""
     table, place = _quoted(block.table), block.treatment * _PARTS + record.part
-    values = (next((v for v in column if v is not None), None) for column in block.values)
-    types = tuple(_TYPES.get(type(value), _FLOAT) for value in values)
+    types = tuple(map(type_of, block.values))
     shape, first = (
         (block.table, block.columns, types),
         (record.point, (place << 24) + (min(number, 16_000) << 10)),
@@ -204,20 +202,43 @@ def _insert(
             index = _quoted(block.table + "_by_point")
             database.execute(f"CREATE INDEX {index} ON {table} (point, _place)")
         for name in (name for name in block.columns if name not in known):
-            # Without a declared type, SQLite keeps "001" as text.
-            database.execute(f"ALTER TABLE {table} ADD COLUMN {_quoted(name)}")
-        notes = enumerate(zip(block.columns, types, strict=True), first[1])
-        database.executemany(_NOTE_COLUMN, ((block.table, *n, first[0], at) for at, n in notes))
+            _add_column(database, block.table, name)
+        notes = [
+            {"table": block.table, "name": name, "type": kind, "point": record.point, "place": at}
+            for at, (name, kind) in enumerate(zip(block.columns, types, strict=True), first[1])
+        ]
+        for query in _NOTE_COLUMN:
+            database.executemany(query, notes)
     columns = dict(zip(block.columns, block.values, strict=True))
     alike = {"point": record.point} | {k: v[0] for k, v in columns.items() if len(v) < block.size}
     unlike = {"_place": (place,) * block.size} | {
         k: v for k, v in columns.items() if k not in alike
     }
-    rows, step = list(zip(*unlike.values(), strict=True)), _VALUES_IN_A_QUERY // len(unlike)
+    rows = list(zip(*unlike.values(), strict=True))
+    step = _rows_in_a_query(database, len(alike), len(unlike))
     for start in range(0, block.size, step):
         some = rows[start : start + step]
         query = _insertion(block.table, tuple(alike), tuple(unlike), len(some))
         database.execute(query, [*alike.values(), *itertools.chain(*some)])
+
+
+def _add_column(database: sqlite3.Connection, table: str, name: str) -> None:
+    """It gets no declared type, so that SQLite keeps "001" as text."""
+    try:
+        database.execute(f"ALTER TABLE {_quoted(table)} ADD COLUMN {_quoted(name)}")
+    except sqlite3.OperationalError as error:
+        if "duplicate column" not in str(error):
+            raise
+        problem = f"'{table}' already has a column '{name}', in capitals or not"
+        raise InputError(f"{problem}. Give the plug-in's note or term another name.") from None
+
+
+def _rows_in_a_query(database: sqlite3.Connection, alike: int, unlike: int) -> int:
+    """As many as this SQLite takes, with so many columns of each sort."""
+    if sqlite3.sqlite_version_info < (3, 8, 8):  # Its VALUES clause is limited in other ways.
+        return 1
+    values = min(database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER), _VALUES_IN_A_QUERY)
+    return max((values - alike) // unlike, 1)
 
 
 @lru_cache
@@ -225,34 +246,19 @@ def _insertion(table: str, alike: tuple[str, ...], unlike: tuple[str, ...], rows
     """A query for many rows, which takes one value for each column that is `alike` in all."""
     names, row = ", ".join(map(_quoted, alike + unlike)), f"({', '.join('?' * len(unlike))})"
     source = f"SELECT {'?, ' * len(alike)}* FROM (VALUES {', '.join([row] * rows)})"
+    if rows == 1:
+        source = f"SELECT {', '.join('?' * len(alike + unlike))}"
     return f"INSERT INTO {_quoted(table)} ({names}) {source}"
 
 
 def _has(database: sqlite3.Connection, table: str, column: str) -> bool:
-    query = "SELECT 1 FROM pragma_table_info(?) WHERE name = ?"
-    return database.execute(query, (table, column)).fetchone() is not None
+    described = database.execute(f"PRAGMA table_info({_quoted(table)})").fetchall()
+    return any(name == column for _, name, *_ in described)
 
 
 def _columns(database: sqlite3.Connection, table: str) -> dict[str, str]:
     query = "SELECT name, type FROM columns WHERE in_table = ? ORDER BY point, place"
     return dict(database.execute(query, [table]))
-
-
-def _typed(rows: list[tuple[Any, ...]], types: Mapping[str, str]) -> pd.DataFrame:
-    def column(name: str, stored: str, values: tuple[Any, ...]) -> Any:
-        if name == "date" and stored == _TYPES[str]:
-            return np.array(values, "datetime64[s]")
-        if stored == _TYPES[str] or name in _TEXTS:
-            return pd.array(values, "string")
-        if stored == _TYPES[bool]:
-            return pd.array(values, "boolean") if None in values else np.array(values, bool)
-        return np.array(values, np.int64 if stored == _TYPES[int] and None not in values else float)
-
-    types = {"point": _TYPES[int], **types}
-    columns = zip(
-        types.items(), zip(*rows, strict=True) if rows else [()] * len(types), strict=True
-    )
-    return pd.DataFrame({name: column(name, stored, values) for (name, stored), values in columns})
 
 
 def _quoted(name: str) -> str:

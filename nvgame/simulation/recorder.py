@@ -10,6 +10,7 @@ from nvgame.analysis.quoted_terms import quoted_terms
 from nvgame.analysis.verdict import assess
 from nvgame.contracts import Contract
 from nvgame.core import ROLES, Role, cached
+from nvgame.core.cells import as_cell
 from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.game.cash_value import preferred_by
 from nvgame.game.game import Game
@@ -49,7 +50,7 @@ class Recorder:
         self, number: int, negotiation: Negotiation, trade: Mapping[str, float], seller: Seller
     ) -> dict[str, Any]:
         """Note one edge's round, with the beliefs on which its offer was made."""
-        notes = seller.notes()
+        notes = {str(name): as_cell(value) for name, value in seller.notes().items()}
         if self._faults:
             notes = {**notes, **self._faults[negotiation]}
             self._faults[negotiation] = dict.fromkeys(self._faults[negotiation], 0)
