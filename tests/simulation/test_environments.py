@@ -61,3 +61,32 @@ def test_the_examples_learner_comes_within_five_percent():
     curve = nvgame.order_curve(learner.SCENARIO, orders=[learner.learn()])
     best = nvgame.solve(learner.SCENARIO).outcomes[0].retailer.mean
     assert curve["retailer_mean"].item() >= 0.95 * best
+
+
+def first_demand(env, **seed):
+    env.reset(**seed)
+    while not len(env.model.rounds):
+        env.step([0.5])
+    return env.model.rounds["demand"].item()
+
+
+@pytest.mark.parametrize("make", [nvgame.gymnasium_env, nvgame.pettingzoo_env])
+def test_environments_differ_unless_they_were_seeded_alike(make):
+    envs = [make(scenario()) for _ in range(2)]
+    assert len({first_demand(env) for env in envs * 2}) == 4
+    one, other = ([first_demand(env, seed=3), first_demand(env)] for env in envs)
+    assert one == other
+    assert one[0] != one[1]
+
+
+@pytest.mark.parametrize("truncated", [["manufacturer"], ["retailer"], list(nvgame.core.ROLES)])
+def test_a_truncated_agent_steps_out_and_the_episode_ends(truncated):
+    env = nvgame.pettingzoo_env(scenario())
+    env.reset(seed=0)
+    env.truncations.update(dict.fromkeys(truncated, True))
+    for _ in env.agent_iter(4):
+        _, _, ended, cut, _ = env.last()
+        env.step(None if ended or cut else [0.5])
+    assert env.agents == []
+    with pytest.raises(nvgame.InputError, match="Call reset"):
+        env.step(None)

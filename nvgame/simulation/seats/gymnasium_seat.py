@@ -33,7 +33,7 @@ class SeatEnv(gymnasium.Env):  # type: ignore[misc]
         self, *, seed: int | None = None, options: Any = None
     ) -> tuple[Array, dict[str, Any]]:
         super().reset(seed=seed)
-        self.seats.reset(seed)
+        self.seats.reset(seed, self.np_random)
         if self.seats.model.pending is None:
             raise InputError(f"the {self._role} never has a move, as it is made no offer.")
         return self.seats.observation(self._role), {}

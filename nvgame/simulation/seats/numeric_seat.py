@@ -59,7 +59,8 @@ class NumericSeats:
             name: self._finite(name, *self._space.widest(name)) for name in self.free_terms
         }
         self.observation_size = 7 + len(self.free_terms)
-        self._seed, self._replication = scenario.seed, 0
+        self._seed: int | None = None
+        self._replication = 0
         self._model: SupplyChain | None = None
 
     @property
@@ -74,15 +75,18 @@ class NumericSeats:
         )
         return 1 + len(self.free_terms) * proposes
 
-    def reset(self, seed: int | None) -> None:
-        """A seed starts again from its first replication. Without one, the next is played."""
+    def reset(self, seed: int | None, rng: np.random.Generator) -> None:
+        """A seed starts again from its first replication. Without one, the next is played.
+
+        If no seed was ever given, one is drawn from `rng`.
+        """
+        if seed is None and self._seed is None:
+            seed = int(rng.integers(1 << 32))
+        seed, replication = (self._seed, self._replication + 1) if seed is None else (seed, 1)
+        model = SupplyChain(self._scenario, self._contract, replication, seed=seed, collect=False)
         self.close()
-        self._seed, self._replication = (
-            (self._seed, self._replication + 1) if seed is None else (seed, 1)
-        )
-        self._model = SupplyChain(
-            self._scenario, self._contract, self._replication, seed=self._seed, collect=False
-        )
+        self._model = model
+        self._seed, self._replication = seed, replication
         self._model.recorder.defers = True
         for agent in self._model.agents:
             agent.external = agent.role in self._roles

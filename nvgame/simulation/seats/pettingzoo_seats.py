@@ -2,9 +2,10 @@
 
 from typing import Any, ClassVar
 
+import numpy as np
 import pettingzoo
 
-from nvgame.core import Role
+from nvgame.core import InputError, Role
 from nvgame.numerics import Array
 from nvgame.simulation.seats.gymnasium_seat import spaces_of
 from nvgame.simulation.seats.numeric_seat import NumericSeats
@@ -20,6 +21,7 @@ class ChainEnv(pettingzoo.AECEnv):  # type: ignore[misc]
         super().__init__()
         self.seats, self.most_order = seats, seats.most_order
         self.possible_agents: list[Role] = ["manufacturer", "retailer"]
+        self.agents: list[Role] = []
         self._spaces = {role: spaces_of(seats, role) for role in self.possible_agents}
 
     @property
@@ -33,17 +35,21 @@ class ChainEnv(pettingzoo.AECEnv):  # type: ignore[misc]
         return self._spaces[agent][1]
 
     def reset(self, seed: int | None = None, options: Any = None) -> None:
-        self.seats.reset(seed)
+        self.seats.reset(seed, np.random.default_rng())
         self.agents = list(self.possible_agents)
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
-        self.truncations = dict.fromkeys(self.agents, False)
+        self.truncations: dict[Role, bool] = dict.fromkeys(self.agents, False)
         self._follow_the_model()
 
     def observe(self, agent: Role) -> Array:
         return self.seats.observation(agent)
 
     def step(self, action: Any) -> None:
-        if self.terminations[self.agent_selection]:
+        if not self.agents:
+            raise InputError("no episode is under way. Call reset.")
+        if self.terminations[self.agent_selection] or self.truncations[self.agent_selection]:
+            for agent in self.agents:  # Neither firm can play on alone.
+                self.truncations[agent] |= not self.terminations[agent]
             self._was_dead_step(action)
             return
         self.seats.step(action)
