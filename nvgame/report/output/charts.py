@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from nvgame.report.output.axes import digits_for, domain_for, rounded, ticks_for
 from nvgame.report.section import Bars, Figure, Graph, Heatmap, Plot, Points, finite
 from nvgame.report.wording import one_line
 
@@ -79,13 +80,11 @@ def spec(figure: Figure, contracts: Sequence[str], fluid: bool = False) -> Spec:
 def _plot(plot: Plot, colour: Spec) -> Spec:
     everything = [*plot.lines.values(), *plot.marks.values(), plot.guide, *plot.regions]
     points = [point for series in everything for point in finite(series)]
-    x, y = (
-        _axis(name, title, [p[place] for p in points])
-        for place, (name, title) in enumerate((("x", plot.x), ("y", plot.y)))
-    )
+    across, up = ([point[place] for point in points] for place in (0, 1))
+    x, y = _axis("x", plot.x, across), _axis("y", plot.y, up)
     x["axis"]["labelFlush"] = 16  # Pixels. A centred label so near an end would be cut off.
     if plot.y_range:
-        y["scale"]["domain"] = list(plot.y_range)
+        y["scale"] |= domain_for(plot.y_range) or {"domain": list(plot.y_range)}
     if plot.x_log:
         x["scale"]["type"] = "log"
     if plot.x_dates:
@@ -103,7 +102,11 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
         {"x": x, "y": y},
         {"detail": {"field": "part"}, "order": {"field": "step", "type": "quantitative"}},
     )
-    tips = [{"field": "series", "title": "Series"}, _tip("x", plot.x), _tip("y", plot.y)]
+    tips = [
+        {"field": "series", "title": "Series"},
+        _tip("x", plot.x, across),
+        _tip("y", plot.y, up),
+    ]
     if plot.x_dates:
         tips[1] |= {"type": "temporal", "timeUnit": "utcyearmonthdate", "format": _DAY}
     layers = []
@@ -164,35 +167,29 @@ def _line(name: str, part: int, points: Sequence[tuple[float, float]]) -> Spec:
     return {
         "series": name,
         "part": part,
-        "x": [x if x % 1000 == 0 else _short(x) for x, _ in points],  # A date needs every digit.
-        "y": [_short(y) for _, y in points],
+        "x": [x if x % 1000 == 0 else rounded(x) for x, _ in points],  # A date needs every digit.
+        "y": [rounded(y) for _, y in points],
     }
 
 
 def _axis(field: str, title: str, values: Sequence[float]) -> Spec:
-    """Few ticks, in powers of ten where the numbers are long."""
-    largest, axis = max(map(abs, values), default=1), dict[str, Any](tickCount=5, labelOverlap=True)
-    if largest >= 1e7 or 0 < largest < 1e-4:
-        axis["format"] = ".2~e"
-    if all(value % 1 == 0 for value in values) and largest > 1:
-        axis["tickMinStep"] = 1
-    scale = {"zero": False, "padding": 12, "nice": False}
     return {
         "field": field,
         "type": "quantitative",
         "title": _title(title),
-        "scale": scale,
-        "axis": axis,
+        "scale": {"zero": False, "padding": 12, "nice": False} | domain_for(values),
+        "axis": ticks_for(values),
     }
 
 
 def _bars(bars: Bars, colour: Spec) -> Spec:
     rows = [
-        {"series": name, "group": group, "value": _short(value)}
+        {"series": name, "group": group, "value": rounded(value)}
         for name, values in bars.values.items()
         for group, value in values.items()
         if math.isfinite(value)
     ]
+    lengths = [value for values in bars.values.values() for value in values.values()]
     groups = list(next(iter(bars.values.values())))
     encoding = {
         "y": {"field": "group", "scale": {"domain": groups}, "title": None},
@@ -204,7 +201,7 @@ def _bars(bars: Bars, colour: Spec) -> Spec:
             "axis": {"tickCount": 5},
         },
         "color": colour,
-        "tooltip": [{"field": "series", "title": "Series"}, _tip("value", bars.x)],
+        "tooltip": [{"field": "series", "title": "Series"}, _tip("value", bars.x, lengths)],
     }
     height = len(groups) * (10 * len(bars.names) + 14)
     return {"data": {"values": rows}, "mark": "bar", "encoding": encoding, "height": height}
@@ -246,8 +243,10 @@ def _graph(graph: Graph, colour: Spec) -> Spec:
 def _heatmap(grid: Heatmap, _: Spec) -> Spec:
     columns, rows, values = zip(*grid.cells, strict=True)
     scale: Mapping[str, Any] = {"scheme": "cividis"} | (
-        {"domain": grid.value_range} if grid.value_range else {}
+        {"domain": grid.value_range} if grid.value_range else domain_for(values)
     )
+    digits = digits_for(values, 4)
+    shown = [float(f"{value:.{digits}g}") for value in values]
 
     def axis(field: str, title: str, labels: str) -> Spec:
         ticks = {
@@ -261,9 +260,7 @@ def _heatmap(grid: Heatmap, _: Spec) -> Spec:
 
     return {
         "params": [{"name": "across", "value": grid.columns}, {"name": "up", "value": grid.rows}],
-        "data": {
-            "values": [{"x": columns, "y": rows, "value": [float(f"{v:.4g}") for v in values]}]
-        },
+        "data": {"values": [{"x": columns, "y": rows, "value": shown}]},
         "transform": [
             {"flatten": ["x", "y", "value"]},
             {"calculate": "across[datum.x]", "as": "column"},
@@ -283,21 +280,18 @@ def _heatmap(grid: Heatmap, _: Spec) -> Spec:
             "tooltip": [
                 {"field": "column", "title": _title(grid.x)},
                 {"field": "row", "title": _title(grid.y)},
-                _tip("value", grid.value),
+                _tip("value", grid.value, values),
             ],
         },
         "height": 320,
     }
 
 
-def _tip(field: str, title: str) -> Spec:
-    return {"field": field, "type": "quantitative", "title": _title(title), "format": ",.5~r"}
+def _tip(field: str, title: str, values: Iterable[float]) -> Spec:
+    form = f",.{digits_for(values, 5)}~r"
+    return {"field": field, "type": "quantitative", "title": _title(title), "format": form}
 
 
 def _title(text: str) -> str:
     """Vega-Lite quotes titles inside its expressions, so they must not be able to end the quote."""
     return one_line(text).replace("\\", "\u29f5").replace('"', "\u201d")
-
-
-def _short(value: float) -> float:
-    return float(f"{value:.7g}")
