@@ -2,7 +2,8 @@
 
 import hashlib
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -130,8 +131,20 @@ class _AsFrozen:
 
     def __init__(self, variable: Any) -> None:
         self.cdf, self.sf, self.pdf = variable.cdf, variable.ccdf, variable.pdf
-        self.ppf, self.isf = variable.icdf, variable.iccdf
+        self.ppf, self.isf = partial(_quantile, variable.icdf), partial(_quantile, variable.iccdf)
         self.support, self.mean = variable.support, variable.mean
+
+
+def _quantile(inverse: Callable[..., Any], chances: Any) -> Any:
+    """A new distribution's `icdf` or `iccdf` at these chances.
+
+    Where SciPy has a formula for only one of them, it means to find the other's far tail by
+    inversion, but passes the parameters wrongly. Asking for that method outright works.
+    """
+    try:
+        return inverse(chances)
+    except TypeError:
+        return inverse(chances, method="inversion")
 
 
 def _from_random_variable(variable: Any) -> Law:
@@ -142,7 +155,7 @@ def _from_random_variable(variable: Any) -> Law:
         return Normal(mean=float(variable.mean()), sd=float(variable.standard_deviation()))
     if not any(base.__name__ == "DiscreteDistribution" for base in type(variable).__mro__):
         return _own(_AsFrozen(variable), type(variable).__name__)
-    low, high = float(variable.icdf(1e-14)), float(variable.iccdf(1e-14))
+    low, high = (float(_quantile(inverse, 1e-14)) for inverse in (variable.icdf, variable.iccdf))
     if not high - low < 1e6:
         raise InputError("takes more than 1,000,000 likely values. Use a continuous one instead.")
     values = np.arange(low, high + 1)

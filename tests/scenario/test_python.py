@@ -98,3 +98,20 @@ def test_the_report_names_contracts_in_words_and_money_in_its_currency(currency,
         "Chance of a loss",
         "Fill rate",
     ]
+
+
+@new_scipy
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("poisson", {"mu": 20}),
+        ("geom", {"p": 0.1}),
+        ("randint", {"low": 2, "high": 30}),
+        ("rice", {"b": 2}),
+    ],
+)
+def test_a_new_distribution_with_a_formula_for_one_tail_gives_its_fractile(name, parameters):
+    family = getattr(stats, name)
+    prices = {"price": 10, "cost": 4, "demand": stats.make_distribution(family)(**parameters)}
+    found = nvgame.solve({"market": prices, "contracts": [nvgame.Wholesale(6)]}).outcomes[0]
+    assert found.order == pytest.approx(family(**parameters).ppf(0.4))
