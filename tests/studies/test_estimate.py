@@ -117,3 +117,21 @@ def test_the_command_fits_by_player_and_names_absurd_orders(folder):
 def test_bad_input_is_named(columns, models, message):
     with pytest.raises(nvgame.InputError, match=message):
         nvgame.estimate(SCENARIO, pd.DataFrame(columns), models)
+
+
+@pytest.mark.parametrize("measure", ["cvar", "entropic", "probability"])
+@pytest.mark.parametrize("refusals", [0, 1])
+def test_a_target_that_no_order_reaches_is_no_error(measure, refusals):
+    orders = {"wholesale_price": [5, 7, 9], "order": [33, 21, 8 - 8 * refusals]}
+    orders["accepted"] = [True, True, not refusals]
+    model = {"kind": "target", "measure": measure, "target_share": 50}
+    (fit,) = nvgame.estimate(SCENARIO, pd.DataFrame(orders), [model]).models
+    assert np.isfinite(fit.log_likelihood)
+
+
+def test_a_target_is_recovered():
+    preference = {"kind": "target", "target_share": 0.1}
+    orders = rounds_of({"kind": "noisy", "noise": 1}, preference=preference, reservation="none")
+    orders = orders.loc[orders["wholesale_price"] < 9, ["wholesale_price", "order"]]
+    best = nvgame.estimate(SCENARIO, orders, ["risk_neutral", "target"]).models[0]
+    assert best.parameters == {"target_share": pytest.approx(0.1, rel=0.1)}

@@ -72,6 +72,7 @@ class OrderGrid:
             scores, starts = np.fmax(own.score(profit), -np.inf), np.cumsum(sizes) - sizes
             best = np.repeat(np.maximum.reduceat(scores, starts), sizes)
             cash = scores - best if own.cash_additive else own.surplus(profit, best)
+            cash = np.broadcast_to(cash, scores.shape)  # At the lowest score it is one number.
             cash = np.where((own.breach(profit, best) > MET) | ~(cash < np.inf), -np.inf, cash)
             costs.append(np.fmax(cash, -_COSTLIEST * self.money))
             if not self.taken.all():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from inspect import isabstract
 from typing import Any, NamedTuple
 
 from pydantic.fields import FieldInfo
@@ -42,7 +43,7 @@ def model_of(stated: Any) -> Model:
                 raise InputError("anchoring takes only numbers for mean_pull and last_demand_pull.")
         return Model(ANCHORING, None, given, {})
     family = Preference.kinds.get(kind) if isinstance(kind, str) else kind
-    if not (isinstance(family, type) and issubclass(family, Preference)):
+    if not (isinstance(family, type) and issubclass(family, Preference)) or isabstract(family):
         hint = suggest(kind, [*Preference.kinds, ANCHORING])
         raise InputError(f"there is no model {kind!r}. {hint}")
     fields, freed = family.model_fields, [key for key, value in given.items() if value == "free"]
