@@ -7,9 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from importlib.machinery import SourceFileLoader
 from pathlib import Path
-from types import ModuleType
 from typing import Annotated
 
 import typer
@@ -284,12 +282,12 @@ def examples(name: Annotated[str | None, typer.Argument()] = None) -> None:
 @contextmanager
 def _refusing_bad_input(scenario: str = "", plugins: list[Path] | None = None) -> Iterator[None]:
     """Load any plug-ins, and turn what the user can correct into one message and status 2."""
+    from nvgame.cli.plugin_files import load_plugins
     from nvgame.core import InputError
 
     try:
         with redirect_stdout(sys.stderr):
-            for plugin in plugins or []:
-                _import_file(plugin)
+            load_plugins(plugins or [])
         yield
     except BrokenPipeError:  # Whatever was reading the output has had enough.
         raise
@@ -299,13 +297,6 @@ def _refusing_bad_input(scenario: str = "", plugins: list[Path] | None = None) -
         )
         typer.echo(f"Error: {shown}", err=True)
         raise typer.Exit(2) from None
-
-
-def _import_file(path: Path) -> None:
-    name = f"plugin_{path.stem}"
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(path)
-    SourceFileLoader(name, str(path)).exec_module(module)
 
 
 def main() -> None:

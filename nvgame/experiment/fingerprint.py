@@ -1,5 +1,6 @@
 """Marks that change with any code that shapes a run's results."""
 
+import dis
 import functools
 import hashlib
 import inspect
@@ -7,7 +8,9 @@ import sys
 import sysconfig
 import uuid
 from collections.abc import Iterator, Mapping
+from importlib import import_module
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -120,6 +123,7 @@ def _globals(function: FunctionType) -> Iterator[object]:
     """The globals that it names, and those members of the user's own modules that it may."""
     names, codes = dict[str, None](), [function.__code__]
     for code in codes:
+        _import_own_modules(code)
         names |= dict.fromkeys(code.co_names)
         codes += [each for each in code.co_consts if isinstance(each, CodeType)]
     spaces = [
@@ -141,11 +145,26 @@ def _globals(function: FunctionType) -> Iterator[object]:
                 spaces.append(vars(found))
 
 
+def _import_own_modules(code: CodeType) -> None:
+    """Load the user's modules that the code imports only once it runs, so that they are read."""
+    imports = (each for each in dis.get_instructions(code) if each.opname == "IMPORT_NAME")
+    for name in (each.argval for each in imports):
+        top = name.partition(".")[0]
+        if top and name not in sys.modules and (spec := find_spec(top)):
+            places = spec.submodule_search_locations or [str(spec.origin)] * spec.has_location
+            if any(not _is_installed(Path(place)) for place in places):
+                import_module(name)
+
+
 def _is_library(value: Any) -> bool:
     module = value if isinstance(value, ModuleType) else sys.modules.get(value.__module__)
     if module is None or module.__name__ == "__main__":
         return False
     if (file := getattr(module, "__file__", None)) is None:
         return module.__name__.partition(".")[0] in sys.stdlib_module_names
-    installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
-    return installed or any(Path(file).is_relative_to(each) for each in (*_INSTALLED, _PACKAGE))
+    return _is_installed(Path(file))
+
+
+def _is_installed(file: Path) -> bool:
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(file.parts)
+    return installed or any(file.is_relative_to(each) for each in (*_INSTALLED, _PACKAGE))

@@ -5,8 +5,11 @@ import json
 import pickle
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from importlib.metadata import version
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import cloudpickle
@@ -15,14 +18,37 @@ from nvgame.core import Checked, InputError, Plugin
 from nvgame.scenario import Scenario
 
 
-def serialise(scenario: Scenario) -> bytes:
+def serialise(scenario: Scenario, remote: bool = False) -> bytes:
+    """The scenario as bytes. `remote` workers also get the modules beside the user's plug-ins."""
     classes = own_classes(scenario)
-    modules = {
-        sys.modules.get(kind.__module__) for own in classes for kind in own.__mro__ if _is_own(kind)
+    names = {kind.__module__ for own in classes for kind in own.__mro__ if _is_own(kind)}
+    names |= {v.__module__ for part in parts_in(scenario) for _, v in part if inspect.isfunction(v)}
+    modules = {sys.modules[name] for name in names - {"__main__"} if name in sys.modules}
+    if remote:
+        with suppress(InputError):  # If they cannot be sent, the workers may have their own copies.
+            return _packed(classes, scenario, modules | _neighbours(modules))
+    return _packed(classes, scenario, modules)
+
+
+def _neighbours(modules: set[ModuleType]) -> set[ModuleType]:
+    """The loaded modules and packages that lie beside any of these, unless it is installed."""
+    folders = {folder for module in modules for folder in _folders_of(module)}
+    folders = {each for each in folders if each.name not in ("site-packages", "dist-packages")}
+    return {
+        module
+        for name, module in list(sys.modules.items())
+        if "." not in name and name not in ("nvgame", "__main__") and folders & _folders_of(module)
     }
-    functions = (v for part in parts_in(scenario) for _, v in part if inspect.isfunction(v))
-    modules |= {sys.modules.get(function.__module__) for function in functions}
-    modules -= {None, sys.modules["__main__"]}
+
+
+def _folders_of(module: ModuleType) -> set[Path]:
+    """The folders that hold a module's file, or a package's own folder."""
+    known = getattr(module, "__dict__", {})
+    places = known.get("__path__") or [known.get("__file__")]
+    return {Path(place).resolve().parent for place in places if place}
+
+
+def _packed(classes: list[Any], scenario: Scenario, modules: set[ModuleType]) -> bytes:
     for module in modules:  # A worker may have no way to import them.
         cloudpickle.register_pickle_by_value(module)
     try:
@@ -41,7 +67,11 @@ def deserialise(serialised: bytes) -> Scenario:
     sender, content = pickle.loads(serialised)
     if sender != version("nvgame"):
         raise InputError(f"a worker has nvgame {version('nvgame')}. Install {sender} there.")
-    classes, scenario = pickle.loads(content)
+    try:
+        classes, scenario = pickle.loads(content)
+    except ImportError as error:
+        problem = f"a worker cannot import '{error.name}', which a plug-in needs"
+        raise InputError(f"{problem}. Install it there, or run with one worker.") from None
     for own in classes:
         own.kinds[own.kind] = own
     return scenario

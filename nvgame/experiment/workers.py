@@ -56,9 +56,9 @@ class Workers:
 
 class _Pool(Workers):
     def __init__(
-        self, scenario: Scenario, start: Callable[[], Executor], width: Callable[[], int]
+        self, serialised: bytes, start: Callable[[], Executor], width: Callable[[], int]
     ) -> None:
-        self.serialised, self._start, self._width = serialise(scenario), start, width
+        self.serialised, self._start, self._width = serialised, start, width
         self.executor = start()
 
     def each(self, job: Job, parts: Sequence[Part]) -> Iterator[list[Record]]:
@@ -117,7 +117,8 @@ def workers_for(scenario: Scenario, count: int, scheduler: str | None) -> Iterat
         with _quiet("distributed", "tornado", "asyncio"), client:
             executor = client.get_executor(pure=False)
             try:
-                yield _Pool(scenario, lambda: executor, partial(_threads, client, scheduler))
+                serialised = serialise(scenario, remote=True)
+                yield _Pool(serialised, lambda: executor, partial(_threads, client, scheduler))
             except Exception as error:
                 if client.status == "running" and not isinstance(error, OSError):
                     raise
@@ -127,7 +128,7 @@ def workers_for(scenario: Scenario, count: int, scheduler: str | None) -> Iterat
 
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         pool = _Pool(
-            scenario,
+            serialise(scenario),
             lambda: loky.ProcessPoolExecutor(
                 count, timeout=20, env=threads, initializer=_serve, initargs=(os.getpid(),)
             ),

@@ -11,7 +11,8 @@ from support.builders import market
 from typer.testing import CliRunner
 
 import nvgame
-from nvgame.cli.commands import _import_file, app
+from nvgame.cli.commands import app
+from nvgame.cli.plugin_files import load_plugins
 
 PLUGIN = """
 import functools, math
@@ -61,10 +62,10 @@ def test_another_distribution_is_another_scenario(folder, law):
 def test_an_edit_to_anything_behind_a_plug_in_is_noticed(folder, edit):
     played = scenario(retailer={"strategy": "test_rounding"})
     (folder / "own.py").write_text(PLUGIN)
-    _import_file(folder / "own.py")
+    load_plugins([folder / "own.py"])
     nvgame.run(played, "out")
     (folder / "own.py").write_text("# Edited.\n" + PLUGIN.replace(*edit))
-    _import_file(folder / "own.py")
+    load_plugins([folder / "own.py"])
     if any(edit):
         with pytest.raises(nvgame.InputError, match="your own code"):
             nvgame.run(played, "out")

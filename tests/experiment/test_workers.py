@@ -14,12 +14,14 @@ import pytest
 from support.builders import market
 
 import nvgame
+from nvgame.cli.plugin_files import load_plugins
 from nvgame.experiment.store import Store
 from nvgame.experiment.workers import _LOST
 
 PLUGIN = """
 import os, pathlib, time
 import nvgame
+from nvgame.cli.plugin_files import load_plugins
 
 class Moody(nvgame.Preference):
     '''Mean less spread. At the weight 0.3 it does what the file `mood` says.'''
@@ -58,9 +60,7 @@ def expected(folder):
         "sales.csv": "n\n3\n9\n4\n7\n",
     }.items():
         (folder / name).write_text(text)
-    from nvgame.cli.commands import _import_file
-
-    _import_file(folder / "moody.py")
+    load_plugins([folder / "moody.py"])
     return nvgame.run("s.toml")
 
 
@@ -181,11 +181,10 @@ def test_a_full_disk_keeps_the_finished_points(folder, monkeypatch):
 
 
 def test_results_of_a_changed_plugin_are_not_mixed_in(folder, expected):
-    from nvgame.cli.commands import _import_file
 
     nvgame.run("s.toml", out="out")
     (folder / "other.py").write_text(PLUGIN.replace("profit.sd", "profit.variance"))
-    _import_file(folder / "other.py")
+    load_plugins([folder / "other.py"])
     with pytest.raises(nvgame.InputError, match="of your own code"):
         nvgame.run("s.toml", out="out")
 
