@@ -11,9 +11,9 @@ from nvgame.core import cached
 from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
 from nvgame.protocols.checks import checked
+from nvgame.protocols.competition import by_retailer, negotiate
 from nvgame.protocols.negotiation import Negotiation, Request
 from nvgame.protocols.protocol import Protocol, Stackelberg
-from nvgame.protocols.round import by_retailer, negotiate
 from nvgame.scenario import Scenario
 from nvgame.scenario.information import (
     manufacturer_information,

@@ -1,6 +1,6 @@
 """The Mesa model in which the firms play round after round."""
 
 from nvgame.simulation.agents import Manufacturer, Retailer
-from nvgame.simulation.model import SupplyChain
+from nvgame.simulation.supply_chain import SupplyChain
 
 __all__ = ["Manufacturer", "Retailer", "SupplyChain"]

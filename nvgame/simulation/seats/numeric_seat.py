@@ -13,8 +13,8 @@ from nvgame.game.terms import FEE, multiple, multiples_within
 from nvgame.numerics import Array
 from nvgame.protocols.negotiation import Request
 from nvgame.scenario import Scenario
-from nvgame.simulation.model import SupplyChain
 from nvgame.simulation.seats.review import review
+from nvgame.simulation.supply_chain import SupplyChain
 
 Reward: TypeAlias = Literal["profit", "score"]
 

@@ -13,8 +13,8 @@ from nvgame.contracts import Contract
 from nvgame.core import InputError, Season, is_number
 from nvgame.preferences import RiskNeutral
 from nvgame.protocols.checks import checked
+from nvgame.protocols.competition import by_retailer, negotiate
 from nvgame.protocols.negotiation import Negotiation, Request
-from nvgame.protocols.round import by_retailer, negotiate
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.information import (
     manufacturer_information,
