@@ -67,7 +67,8 @@ if TYPE_CHECKING:
     )
     from nvgame.protocols.alternating import AlternatingOffers
     from nvgame.protocols.negotiation import Negotiation, Request
-    from nvgame.protocols.protocol import Protocol, Stackelberg, Talks
+    from nvgame.protocols.one_call import Talks
+    from nvgame.protocols.protocol import Protocol, Stackelberg
     from nvgame.report import export, write_report
     from nvgame.scenario import Scenario, load_scenario
     from nvgame.simulation import Manufacturer, Retailer, SupplyChain
@@ -219,6 +220,7 @@ _LAYERS = (
     "strategies.retailers.erring",
     "strategies.retailers.learning",
     "protocols.protocol",
+    "protocols.one_call",
     "protocols.alternating",
     "equilibrium.solution",
     "equilibrium.order_curve",

@@ -2,9 +2,7 @@
 
 import sys
 import textwrap
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from nvgame.cli.terminal import show_section
 from nvgame.core import ROLES, InputError, Role
@@ -13,11 +11,11 @@ from nvgame.experiment.kept_replies import KeptReplies
 from nvgame.experiment.saving import notes_for, saving
 from nvgame.experiment.store import Store
 from nvgame.game.moves import Deal
-from nvgame.protocols.negotiation import Negotiation, Request
 from nvgame.report.section import Section, Table
 from nvgame.report.wording import number, one_line
 from nvgame.scenario import Scenario
 from nvgame.simulation import SupplyChain
+from nvgame.simulation.match import Result
 from nvgame.simulation.seats import briefing
 from nvgame.simulation.seats.review import Review, review
 from nvgame.simulation.seats.text_seat import TextSeat
@@ -31,21 +29,19 @@ class _Person(TextSeat):
     def __init__(self, model: SupplyChain, role: Role, store: Store) -> None:
         self.replies = KeptReplies(store, role, self._ask)
         super().__init__(self.replies, None, model.recorder)
-        self._role = role
         self._position = self._position_told = ""
         self.reviews: list[tuple[Review, float]] = []
         """Each round, with the profit that it brought."""
 
-    def prompt(self, request: Request, number: int, fault: str | None) -> str:
-        negotiation = request.negotiation
-        self._position = briefing.position(negotiation.game, self._role, negotiation.contracts)
+    def prompt(self, shown: briefing.Shown, fault: str | None) -> str:
+        self._position = briefing.position(shown)
         lead = f"That cannot be played: {fault}" if fault else ""
-        return f"{lead}\nRound {number}. {briefing.question(request)}"
+        return f"{lead}\nRound {shown['round']}. {briefing.question(shown)}"
 
-    def observe(self, negotiation: Negotiation, row: Mapping[str, Any]) -> None:
-        found = review(negotiation, self._role, self._recorder.informed_deal(negotiation))
-        self.reviews.append((found, row[f"{self._role}_profit"]))
-        _say(briefing.result(self._role, row, negotiation.offer))
+    def observe(self, result: Result, role: Role) -> None:
+        seen = result.seen_by(role)
+        self.reviews.append((review(result, role), seen["profit"]))
+        _say(briefing.result(seen))
 
     def _ask(self, prompt: str) -> str:
         if self._position != self._position_told:
@@ -119,7 +115,7 @@ def _deal(deal: Deal, found: Review) -> str:
     if offer is None:
         return "no deal"
     same = found.played[0] == found.best[0]
-    return f"{briefing.terms_of(offer)}; " * (not same) + f"order {number(order)}"
+    return f"{briefing.terms_of(offer.terms)}; " * (not same) + f"order {number(order)}"
 
 
 def _typed_line(prompt: str) -> str:

@@ -4,10 +4,11 @@ from nvgame.core.cache import cached
 from nvgame.core.errors import InputError, located, suggest
 from nvgame.core.parts import Checked, NonNegative, Number, Plugin, Positive, WholeNumber, is_number
 from nvgame.core.profit import LinearProfit, Profit, Sales
-from nvgame.core.trade import ROLES, Claim, Prices, Role, Season, other
+from nvgame.core.trade import ROLES, UNKNOWN, Claim, Prices, Role, Season, other
 
 __all__ = [
     "ROLES",
+    "UNKNOWN",
     "Checked",
     "Claim",
     "InputError",

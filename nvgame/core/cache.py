@@ -11,6 +11,13 @@ SIZE = 4096
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+class _Results(OrderedDict[Any, Any]):
+    """An object's results. A copy or a pickle of the object starts without them."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Results, ()
+
+
 def cached(function: _Function) -> _Function:
     """Keep a function's results on its first argument, which must be immutable.
 
@@ -24,7 +31,7 @@ def cached(function: _Function) -> _Function:
             return owner.__dict__["_cache"][key]
         except KeyError:
             pass
-        cache = owner.__dict__.setdefault("_cache", OrderedDict())
+        cache = owner.__dict__.setdefault("_cache", _Results())
         found = cache[key] = function(owner, *arguments)
         if len(cache) > SIZE:
             cache.popitem(last=False)

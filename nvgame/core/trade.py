@@ -1,7 +1,10 @@
 """What a contract may know of a market, and what a market may know of a contract."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
+
+import numpy as np
 
 from nvgame.numerics import Values
 
@@ -14,6 +17,22 @@ def other(role: Role) -> Role:
     return ROLES[role == "retailer"]
 
 
+class _Unknown(float):
+    """NaN, but false, and nothing in a sum: `sold + short` stays the demand that was seen."""
+
+    def __add__(self, other: Any) -> Any:
+        return other
+
+    __radd__ = __add__
+
+    def __bool__(self) -> bool:
+        return False
+
+
+UNKNOWN: float = _Unknown("nan")
+"""The lost demand of a sell-out, for a retailer who cannot see it. `math.isnan` tells it."""
+
+
 @dataclass(frozen=True)
 class Season:
     """What happened to the goods. Each quantity is a number, or an array of cases."""
@@ -21,9 +40,28 @@ class Season:
     delivered: Values
     sold: Values
     short: Values = 0.0
-    """Demand that the delivery did not meet."""
+    """Demand that the delivery did not meet. A retailer who cannot see it is shown `UNKNOWN`."""
     ordered: Values | None = None
     """The order, where it is known and may differ from the delivery."""
+
+    @classmethod
+    def of(
+        cls,
+        order: Values,
+        demand: Values,
+        supply_yield: Values | None = None,
+        capacity: Values | None = None,
+        minimum: Callable[[Any, Any], Values] = np.minimum,
+    ) -> Self:
+        """The season in which Q = yield * min(capacity, order) is delivered, and min(D, Q) sold.
+
+        For single numbers, Python's own `min` is the quicker `minimum`.
+        """
+        delivered = order if capacity is None else minimum(capacity, order)
+        if supply_yield is not None:
+            delivered = supply_yield * delivered
+        sold = minimum(demand, delivered)
+        return cls(delivered, sold, demand - sold, order)
 
     @property
     def left_over(self) -> Values:

@@ -116,7 +116,7 @@ def solution_of(scenario: Scenario) -> Solution:
     outcomes, totals, warnings = list[Outcome](), list[Total](), scenario.cautions()
     for place, (label, contracts) in enumerate(scenario.lineups.items()):
         with located(f"contracts[{place}]") if place < len(scenario.contracts) else nullcontext():
-            negotiations, at_rest = equilibrium(scenario, contracts)
+            negotiations, at_rest = equilibrium(scenario.chain, contracts)
             outcomes += [replace(each.outcome(), contract=label) for each in negotiations]
             found, missed = _totals(scenario, label, negotiations)
         totals += found
@@ -146,7 +146,7 @@ def _totals(
     totals, warnings = [], []
     for name, edges in scenario.manufacturers.items():
         if len(edges) > 1:
-            known = manufacturer_information(scenario, name, played[0].contracts, None, None)
+            known = manufacturer_information(scenario.chain, name, played[0].contracts, None, None)
             firm, own = known.firm, [deals[edge.names] for edge in edges]
             profit, *checks = (total_profit(known, own, check) for check in range(4))
             error = _numerical_error(firm, profit, checks)

@@ -60,7 +60,7 @@ def _replayed(scenario: Scenario) -> Iterator[dict[str, Any]]:
     rounds = scenario.play.rounds
     for label, contracts in scenario.lineups.items():
         for number in range(1, rounds + 1):
-            (played,) = equilibrium(scenario.in_round(number), contracts).negotiations
+            (played,) = equilibrium(scenario.in_round(number).chain, contracts).negotiations
             sales = replayed_period(scenario.market, rounds, number).sales
             _, trade = settle(played, {"demand": sales}, active=True)
             yield {"contract": label, "round": number, "order": played.answer.order, **trade}

@@ -7,7 +7,7 @@ import inspect
 import sys
 import sysconfig
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -37,7 +37,9 @@ def source_mark() -> str:
     return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
 
 
-def code_mark(scenario: Scenario, text_players: bool = True) -> str:
+def code_mark(
+    scenario: Scenario, agent_classes: Iterable[type] = (), text_players: bool = True
+) -> str:
     """The version of nvgame and, after a space, a digest of the user's own classes and functions.
 
     It follows every name that they use to other code and data. Where that cannot be read, the
@@ -48,7 +50,7 @@ def code_mark(scenario: Scenario, text_players: bool = True) -> str:
     parts = [part for part in parts_in(scenario) if not isinstance(part, left_out)]
     functions = [value for part in parts for _, value in part if callable(value)]
     classes = [own for own in own_classes(scenario) if not issubclass(own, left_out)]
-    if not (roots := [*classes, *functions]):
+    if not (roots := [*classes, *functions, *agent_classes]):
         return version("nvgame")
     digest, seen, waiting = hashlib.sha256(), dict[int, tuple[int, object]](), roots[::-1]
     try:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -17,6 +17,7 @@ from nvgame.equilibrium.solution import solution_of, solve
 from nvgame.experiment.evidence import add_ranking, add_replay_without_pattern
 from nvgame.experiment.kept_replies import KeptReplies
 from nvgame.experiment.rows import FEW_POINTS, Record, add_curves, add_gains, add_solution
+from nvgame.experiment.serialise import Experiment
 from nvgame.experiment.store import Store
 from nvgame.experiment.summary import Tally
 from nvgame.game.cash_value import preferred_by
@@ -37,7 +38,7 @@ def parts_of(scenario: Scenario) -> list[Part]:
 
 
 def play_parts(
-    scenario: Scenario, parts: Sequence[Part], results_file: Path | None = None
+    experiment: Experiment, parts: Sequence[Part], results_file: Path | None = None
 ) -> list[Record]:
     """A record for each part. In a sweep a failure is recorded, and the rest go on.
 
@@ -49,7 +50,7 @@ def play_parts(
         for point, part in parts:
             records.append(record := Record(point, part))
             try:
-                _play(record, scenario, store)
+                _play(record, experiment, store)
             except KeyboardInterrupt as stop:
                 if not record.has_new_replies:  # Else the rounds that they led to are stored too.
                     raise
@@ -59,17 +60,17 @@ def play_parts(
             except Exception as error:
                 named = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
                 record.failure = f"{named}{error}".encode(errors="replace").decode()
-                if not scenario.sweep:
+                if not experiment.scenario.sweep:
                     record.error = error
                     break
     return records
 
 
-def check_parts(scenario: Scenario, parts: Sequence[Part]) -> list[Record]:
+def check_parts(experiment: Experiment, parts: Sequence[Part]) -> list[Record]:
     """A record of the first point that is bad input, if any is."""
     for point, _ in parts:
         try:
-            scenario.at(point)
+            experiment.scenario.at(point)
         except InputError as error:
             return [Record(point, failure=error.problem)]
     return []
@@ -114,16 +115,17 @@ def _at(scenario: Scenario, point: int) -> Scenario:
     return scenario.at(point)
 
 
-def _play(record: Record, whole: Scenario, store: Store | None) -> None:
+def _play(record: Record, experiment: Experiment, store: Store | None) -> None:
+    whole, classes = experiment
     if record.part:
-        _add_rounds(record, _at(whole, record.point), [record.part], store)
+        _add_rounds(record, _at(whole, record.point), [record.part], classes, store)
         return
     shared = _own_parts(whole, record.point)
     scenario = _at(whole, record.point) if shared else whole.at(record.point)
     described(record, scenario, single=not whole.sweep)
     record.details["parts"] = shared
     if not shared:
-        _add_rounds(record, scenario, range(1, scenario.play.replications + 1), store)
+        _add_rounds(record, scenario, range(1, scenario.play.replications + 1), classes, store)
     studies = STUDIES if whole.sweep else REPORTED
     findings = {study.kind: studies[study.kind](scenario) for study in scenario.studies}
     record.add(
@@ -134,7 +136,11 @@ def _play(record: Record, whole: Scenario, store: Store | None) -> None:
 
 
 def _add_rounds(
-    record: Record, scenario: Scenario, replications: Sequence[int], store: Store | None
+    record: Record,
+    scenario: Scenario,
+    replications: Sequence[int],
+    classes: Mapping[str, Any],
+    store: Store | None,
 ) -> None:
     """Rounds that were finished are added even if a later one raises."""
     from nvgame.simulation import SupplyChain  # Mesa is slow to import, and loading needs none.
@@ -146,12 +152,11 @@ def _add_rounds(
         )
         try:
             for replication in replications:
-                with closing(SupplyChain(scenario, label, replication, collect=False)) as model:
-                    for firm, seat in model.seats.items():
-                        seat.reply = partial(_noting_reply, record, seat.reply)
-                        if store is not None:
-                            place = record.point, label, replication, firm
-                            seat.reply = KeptReplies(store, place, seat.reply)
+                with closing(
+                    SupplyChain(scenario, label, replication, collect=False, **classes)
+                ) as model:
+                    place = record.point, label, replication
+                    model.wrap_replies(partial(_kept, record, store, place))
                     for done in range(0, play.rounds, batch):
                         try:
                             for _ in range(min(batch, play.rounds - done)):
@@ -160,6 +165,14 @@ def _add_rounds(
                             add_log(record, model.recorder.take(), tally, treatment)
         finally:
             record.add("samples", tally.rows(), treatment)
+
+
+def _kept(
+    record: Record, store: Store | None, place: Any, firm: str, ask: Callable[[str], object]
+) -> Callable[[str], object]:
+    """A firm's function for replies, with each new one noted in the record and any store."""
+    noting = partial(_noting_reply, record, ask)
+    return noting if store is None else KeptReplies(store, (*place, firm), noting)
 
 
 def _noting_reply(record: Record, ask: Callable[[str], object], prompt: str) -> object:
@@ -178,7 +191,7 @@ def add_log(record: Record, tables: dict[str, Any], tally: Tally, treatment: int
 @cached
 def _attainable(scenario: Scenario, contracts: tuple[Contract, ...]) -> dict[str, float]:
     """What the deal of informed, rational firms is worth to each, on an average edge."""
-    played = equilibrium(scenario, contracts, beliefs=False).negotiations
+    played = equilibrium(scenario.chain, contracts, beliefs=False).negotiations
     deals = Counter((k.game, k.deal, k.answer.order) for k in played if k.answer is not OUTBID)
     gains = dict.fromkeys(ROLES, 0.0)
     for (game, deal, order), count in deals.items():

@@ -68,6 +68,8 @@ class Results:
         self.versions: dict[str, str] = notes["versions"]
         self.code: str = notes["code"]
         """The version of nvgame and, after a space, a digest of any plug-ins."""
+        self.agent_classes: dict[str, str] = notes.get("agent_classes", {})
+        """The name of any `manufacturer_class` or `retailer_class` that the run was given."""
         self._sweep = Sweep(self.scenario["sweep"], self.seed)
         parts = store.parts()
         self._failed = {point: cause for point, cause in tried.items() if cause is not None}

@@ -115,7 +115,8 @@ def add_gains(record: Record, scenario: Scenario) -> None:
     if scenario.network is not None:
         return
     played = {
-        label: equilibrium(scenario, c).negotiations[0] for label, c in scenario.lineups.items()
+        label: equilibrium(scenario.chain, c).negotiations[0]
+        for label, c in scenario.lineups.items()
     }
     profits = {
         label: deal_profits(game.market, k.deal, k.answer.order) for label, k in played.items()
@@ -158,7 +159,7 @@ def add_curves(record: Record, scenario: Scenario, solution: Solution) -> None:
 
 def _distribution(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
     """Quantiles of each firm's profit, on the first edge that has a deal."""
-    played = equilibrium(scenario, scenario.lineups[label]).negotiations
+    played = equilibrium(scenario.chain, scenario.lineups[label]).negotiations
     shown = next((each for each in played if each.deal), played[0])
     market, order = shown.game.market, shown.answer.order
     split = deal_split(market, shown.deal)[0]
@@ -173,7 +174,7 @@ def _distribution(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
 
 
 def _curve(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
-    (played,) = equilibrium(scenario, scenario.lineups[label]).negotiations
+    (played,) = equilibrium(scenario.chain, scenario.lineups[label]).negotiations
     if (offer := played.offer) is not None:
         columns = curve_of(
             played.game, offer, usual_orders(played.game, offer, played.answer.order)

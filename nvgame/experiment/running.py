@@ -3,7 +3,7 @@
 import os
 import platform
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from importlib.metadata import version
@@ -15,6 +15,7 @@ from nvgame.experiment.fingerprint import code_mark, source_mark
 from nvgame.experiment.folder import claimed
 from nvgame.experiment.point import check_parts, parts_of, play_parts, solved
 from nvgame.experiment.results import Results, load_results
+from nvgame.experiment.serialise import Experiment
 from nvgame.experiment.store import RESULTS_FILE, Store
 from nvgame.experiment.workers import workers_for
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
@@ -34,6 +35,8 @@ def run(
     workers: int = 1,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    manufacturer_class: type | None = None,
+    retailer_class: type | None = None,
 ) -> Results:
     """Solve a scenario and play its rounds, at each point of any sweep.
 
@@ -43,6 +46,8 @@ def run(
         workers: How many local processes share the points and replications.
         scheduler: The address of a Dask cluster, in place of local workers.
         progress: A function that is told how many parts are done, and how many there are.
+        manufacturer_class: A subclass of `Manufacturer` that makes its own moves in the rounds.
+        retailer_class: The same for `Retailer`.
 
     Returns:
         The results. If a run without a sweep raises, the error's `results` has what was finished.
@@ -57,14 +62,16 @@ def run(
         )
     if scheduler is not None and workers > 1:
         raise InputError("a cluster has its own workers. Give workers or a scheduler, not both.")
+    classes = _agent_classes(manufacturer_class, retailer_class)
     if is_results_folder(scenario):
         stored, out = load_results(scenario), out or scenario  # type: ignore[arg-type, assignment]
         if out is scenario and not stored.unfinished and " " not in stored.code:
             return stored  # There is nothing to go on with, whichever version made it.
-        scenario = stored_scenario(stored)
+        scenario = stored_scenario(stored, classes)
     scenario = load_scenario(scenario)
-    notes, parts = notes_of(scenario), parts_of(scenario)
-    with workers_for(scenario, min(workers, len(parts)), scheduler) as pool:
+    notes = notes_of(scenario, classes)
+    parts = parts_of(scenario)
+    with workers_for(Experiment(scenario, classes), min(workers, len(parts)), scheduler) as pool:
         if not scenario.all_checked:
             for faults in pool.each(check_parts, parts):
                 for fault in faults:
@@ -94,10 +101,25 @@ def run(
     return results
 
 
-def stored_scenario(results: Results) -> Scenario:
-    """A built-in must not stand in unnoticed for a plug-in of the same kind."""
+def _agent_classes(manufacturer: type | None, retailer: type | None) -> dict[str, type]:
+    """Those that are the user's own, by the names of the model's arguments."""
+    if manufacturer is retailer is None:
+        return {}
+    from nvgame.simulation.agents import AgentClasses  # Mesa is slow to import.
+
+    usual = AgentClasses()
+    given: Any = AgentClasses(manufacturer or usual.manufacturer, retailer or usual.retailer)
+    given.check()
+    return {f"{role}_class": own for role, own in given._asdict().items() if own not in usual}
+
+
+def stored_scenario(results: Results, agent_classes: Mapping[str, type] | None = None) -> Scenario:
+    """The scenario of stored results. No built-in may stand in unnoticed for the user's class."""
     scenario = load_scenario(results.scenario)
-    if " " in results.code and " " not in code_mark(scenario):
+    for key in results.agent_classes.keys() - (agent_classes or {}).keys():
+        problem = f"these results were made with the agent class {results.agent_classes[key]}"
+        raise InputError(f"{problem}. Pass it to nvgame.run as {key}.")
+    if " " in results.code and " " not in code_mark(scenario, (agent_classes or {}).values()):
         raise InputError(
             "these results were made with your own classes. Load them, as by --plugin."
         )
@@ -127,12 +149,14 @@ def is_results_folder(source: object) -> bool:
     return isinstance(source, str | os.PathLike) and os.path.isfile(Path(source) / RESULTS_FILE)  # noqa: PTH113
 
 
-def notes_of(scenario: Scenario) -> dict[str, Any]:
+def notes_of(scenario: Scenario, agent_classes: Mapping[str, type] | None = None) -> dict[str, Any]:
     """What a store holds besides the parts."""
     versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    classes = agent_classes or {}
     marks = {
-        "code": code_mark(scenario),
-        "rules": code_mark(scenario, text_players=False),
+        "agent_classes": {key: own.__name__ for key, own in classes.items()},
+        "code": code_mark(scenario, classes.values()),
+        "rules": code_mark(scenario, classes.values(), text_players=False),
         "source": source_mark(),
     }
     return {"scenario": scenario.to_dict(), "versions": versions, **marks}

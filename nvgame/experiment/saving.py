@@ -61,7 +61,7 @@ class Saver:
         (scenario, label, _), record = self._model.source, deepcopy(self._solved)
         tables = self._model.recorder.read()
         played = tables["rounds"][-1]["round"] if tables["rounds"] else 0
-        tally = tally_of(scenario, label, self._model.negotiations[0].contracts, played)
+        tally = tally_of(scenario, label, self._model.contracts, played)
         add_log(record, tables, tally)
         record.add("samples", tally.rows())
         record.details["benchmarks"]["played_by_hand"] = True
@@ -79,5 +79,6 @@ def saving(
 
 def _played_scenario(model: "SupplyChain") -> Scenario:
     scenario, _, seed = model.source
-    contracts, play = model.negotiations[0].contracts, scenario.play.with_changes(replications=1)
+    contracts = model.contracts
+    play = scenario.play.with_changes(replications=1)
     return scenario.with_changes(contracts=contracts, play=play, seed=seed, sweep={}, studies=())

@@ -4,30 +4,44 @@ import inspect
 import json
 import pickle
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 
 from nvgame.core import Checked, InputError, Plugin
 from nvgame.scenario import Scenario
 
+_NOT_THE_USERS = {"nvgame", "mesa", *sys.stdlib_module_names}
 
-def serialise(scenario: Scenario, remote: bool = False) -> bytes:
-    """The scenario as bytes. `remote` workers also get the modules beside the user's plug-ins."""
+
+class Experiment(NamedTuple):
+    """All that a run plays."""
+
+    scenario: Scenario
+    agent_classes: Mapping[str, type]
+    """The user's subclasses of the agents, by the names of the model's arguments."""
+
+
+def serialise(experiment: Experiment, remote: bool = False) -> bytes:
+    """The experiment as bytes. `remote` workers also get the modules beside the user's plug-ins."""
+    scenario = experiment.scenario
     classes = own_classes(scenario)
     names = {kind.__module__ for own in classes for kind in own.__mro__ if _is_own(kind)}
+    for agent in experiment.agent_classes.values():
+        bases = (base.__module__ for base in agent.__mro__)
+        names |= {name for name in bases if name.split(".")[0] not in _NOT_THE_USERS}
     names |= {v.__module__ for part in parts_in(scenario) for _, v in part if inspect.isfunction(v)}
     modules = {sys.modules[name] for name in names - {"__main__"} if name in sys.modules}
     if remote:
         with suppress(InputError):  # If they cannot be sent, the workers may have their own copies.
-            return _packed(classes, scenario, modules | _neighbours(modules))
-    return _packed(classes, scenario, modules)
+            return _packed(classes, experiment, modules | _neighbours(modules))
+    return _packed(classes, experiment, modules)
 
 
 def _neighbours(modules: set[ModuleType]) -> set[ModuleType]:
@@ -48,11 +62,11 @@ def _folders_of(module: ModuleType) -> set[Path]:
     return {Path(place).resolve().parent for place in places if place}
 
 
-def _packed(classes: list[Any], scenario: Scenario, modules: set[ModuleType]) -> bytes:
+def _packed(classes: list[Any], experiment: Experiment, modules: set[ModuleType]) -> bytes:
     for module in modules:  # A worker may have no way to import them.
         cloudpickle.register_pickle_by_value(module)
     try:
-        return pickle.dumps((version("nvgame"), cloudpickle.dumps((classes, scenario))))
+        return pickle.dumps((version("nvgame"), cloudpickle.dumps((classes, experiment))))
     except (pickle.PicklingError, TypeError) as error:
         raise InputError(
             f"a plug-in cannot be sent to workers: {error}. Run it with one worker."
@@ -63,18 +77,18 @@ def _packed(classes: list[Any], scenario: Scenario, modules: set[ModuleType]) ->
 
 
 @lru_cache(1)
-def deserialise(serialised: bytes) -> Scenario:
+def deserialise(serialised: bytes) -> Experiment:
     sender, content = pickle.loads(serialised)
     if sender != version("nvgame"):
         raise InputError(f"a worker has nvgame {version('nvgame')}. Install {sender} there.")
     try:
-        classes, scenario = pickle.loads(content)
+        classes, experiment = pickle.loads(content)
     except ImportError as error:
         problem = f"a worker cannot import '{error.name}', which a plug-in needs"
         raise InputError(f"{problem}. Install it there, or run with one worker.") from None
     for own in classes:
         own.kinds[own.kind] = own
-    return scenario
+    return experiment
 
 
 def _is_own(kind: type) -> bool:

@@ -28,10 +28,9 @@ import cloudpickle
 from nvgame.core import InputError
 from nvgame.experiment.point import Part
 from nvgame.experiment.rows import Record
-from nvgame.experiment.serialise import deserialise, serialise
-from nvgame.scenario import Scenario
+from nvgame.experiment.serialise import Experiment, deserialise, serialise
 
-Job: TypeAlias = Callable[[Scenario, Sequence[Part]], list[Record]]
+Job: TypeAlias = Callable[[Experiment, Sequence[Part]], list[Record]]
 
 _BATCH_SECONDS = 0.4
 """Long enough to hide the cost of sending a batch, and so short that a kill loses little."""
@@ -42,14 +41,14 @@ _LOST = "the cluster was lost. What was stored is safe, and the same command goe
 class Workers:
     """By itself, one worker: this process."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment = experiment
 
     def each(self, job: Job, parts: Sequence[Part]) -> Iterator[list[Record]]:
         """The records of each batch, as it is finished."""
         done, size = 0, 1
         while batch := parts[done : done + size]:
-            seconds, records = _timed(job, self._scenario, batch)
+            seconds, records = _timed(job, self._experiment, batch)
             done, size = done + len(batch), _next_size(len(batch), seconds)
             yield records
 
@@ -111,13 +110,13 @@ class _Pool(Workers):
 
 
 @contextmanager
-def workers_for(scenario: Scenario, count: int, scheduler: str | None) -> Iterator[Workers]:
+def workers_for(experiment: Experiment, count: int, scheduler: str | None) -> Iterator[Workers]:
     if scheduler is not None:
         client = _client(scheduler)
         with _quiet("distributed", "tornado", "asyncio"), client:
             executor = client.get_executor(pure=False)
             try:
-                serialised = serialise(scenario, remote=True)
+                serialised = serialise(experiment, remote=True)
                 yield _Pool(serialised, lambda: executor, partial(_threads, client, scheduler))
             except Exception as error:
                 if client.status == "running" and not isinstance(error, OSError):
@@ -128,7 +127,7 @@ def workers_for(scenario: Scenario, count: int, scheduler: str | None) -> Iterat
 
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         pool = _Pool(
-            serialise(scenario),
+            serialise(experiment),
             lambda: loky.ProcessPoolExecutor(
                 count, timeout=20, env=threads, initializer=_serve, initargs=(os.getpid(),)
             ),
@@ -139,7 +138,7 @@ def workers_for(scenario: Scenario, count: int, scheduler: str | None) -> Iterat
         finally:
             pool.executor.shutdown(kill_workers=True)  # type: ignore[call-arg]
     else:
-        yield Workers(scenario)
+        yield Workers(experiment)
 
 
 def _client(scheduler: str) -> Any:
@@ -202,9 +201,9 @@ def _remote(job: Job, serialised: bytes, parts: Sequence[Part]) -> tuple[float, 
     return seconds, records
 
 
-def _timed(job: Job, scenario: Scenario, parts: Sequence[Part]) -> tuple[float, list[Record]]:
+def _timed(job: Job, experiment: Experiment, parts: Sequence[Part]) -> tuple[float, list[Record]]:
     start = time.perf_counter()
-    records = job(scenario, parts)
+    records = job(experiment, parts)
     return time.perf_counter() - start, records
 
 

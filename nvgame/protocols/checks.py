@@ -10,10 +10,9 @@ from nvgame.contracts import Contract
 from nvgame.core import InputError, cached, is_number, suggest
 from nvgame.core.tolerances import MET
 from nvgame.game.game import Game
-from nvgame.game.moves import Answer, NoOffer, Offer, Proposal, ordering
+from nvgame.game.moves import Answer, NoOffer, Offer, ordering
 from nvgame.game.terms import FEE
 from nvgame.protocols.negotiation import Negotiation, Request
-from nvgame.protocols.protocol import Talks
 
 
 def checked(request: Request, move: object) -> Any:
@@ -26,16 +25,14 @@ def checked(request: Request, move: object) -> Any:
                 return move  # It only says yes.
             return _answer(negotiation.game, request.offer, move)
         if request.move in ("offer", "counteroffer"):
-            return _offer(negotiation, move)
-        if request.move == "talks":
-            return _talks(negotiation, move)
+            return checked_offer(negotiation, move)
         if request.move == "choice" and move not in list(request.offers or ()):
             raise InputError(f"it is {reprlib.repr(move)}. {suggest(move, request.offers or ())}")
         if request.move == "acceptance" and not isinstance(move, bool | np.bool_):
             raise InputError(f"it should be True or False, not {reprlib.repr(move)}.")
         return move
     except InputError as error:
-        raise InputError(f"the {request.move} of '{request.firm}' is illegal: {error}") from None
+        raise InputError(f"the {request.kind} of '{request.firm}' is illegal: {error}") from None
 
 
 def _answer(game: Game, offer: Offer, move: object) -> Answer:
@@ -56,7 +53,8 @@ def _answer(game: Game, offer: Offer, move: object) -> Answer:
     return move
 
 
-def _offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:
+def checked_offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:
+    """The offer with every term a float in its range. Any other raises an InputError."""
     if isinstance(move, NoOffer):
         return NoOffer(str(move.reason))
     if not isinstance(move, Offer) or not isinstance(move.terms, Mapping):
@@ -116,15 +114,6 @@ def _range_fault(game: Game, offer: Offer) -> str:
         if step and abs(value - step * round(value / step)) > slack:
             return f"{name} is {value}, which is no multiple of the market's step of {step:g}."
     return ""
-
-
-def _talks(negotiation: Negotiation, move: object) -> Talks:
-    if not isinstance(move, Talks):
-        raise InputError(f"negotiate should return nvgame.Talks(offer), not {reprlib.repr(move)}.")
-    turns = [Proposal(*turn) for turn in move.turns]
-    for turn in turns:
-        _offer(negotiation, turn.offer)
-    return Talks(_offer(negotiation, move.result), turns, move.surprise)
 
 
 def _number(value: Any, name: str) -> float:

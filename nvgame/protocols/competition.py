@@ -1,50 +1,130 @@
-"""One round of negotiation over a network, up to the orders."""
+"""Rival manufacturers' offers to one retailer, who responds to the best."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from functools import partial
+from typing import Any
 
-from nvgame.protocols.negotiation import OUTBID, Negotiation, Request, Requests
-from nvgame.protocols.protocol import Protocol
+from nvgame.protocols.negotiation import OUTBID, Negotiation, Request
+from nvgame.protocols.turn_taking import TurnTaking
 
 
-def by_retailer(negotiations: Iterable[Negotiation]) -> list[list[Negotiation]]:
-    """Each retailer's negotiations, which are told of each other."""
-    groups: dict[str, list[Negotiation]] = {}
-    for negotiation in negotiations:
-        groups.setdefault(negotiation.retailer, []).append(negotiation)
-    for group in groups.values():
+class Competition:
+    """One retailer's round with several manufacturers. It is played as a `TurnTaking` is.
+
+    The rivals make their offers independently, so any number of them may be waited for at once.
+    """
+
+    def __init__(self, edges: Sequence[TurnTaking]) -> None:
+        self._edges = edges
+        self._open_offers: list[TurnTaking] = []
+        self._last_supplier: TurnTaking | None = None
+        self._chosen: TurnTaking | None = None
+        self._stages_done = 0
+        group = [edge.negotiation for edge in edges]
         for negotiation in group:
             negotiation.group = group
+
+    def begin(self) -> None:
+        """Line up a round."""
+        self._last_supplier = next((each for each in self._edges if each.negotiation.deal), None)
+        self._open_offers = []
+        self._chosen = None
+        self._stages_done = 0
+        for edge in self._edges:
+            edge.begin(partial(self._terms, edge))
+
+    def cancel(self) -> None:
+        """Leave the rest of the round unplayed, and play no other."""
+        for edge in self._edges:
+            edge.cancel()
+        self._edges = ()
+        self._open_offers = []
+        self._chosen = None
+
+    def proceed(self) -> bool:
+        """Whether the round's moves are all made, after making every one that can be."""
+        stages = self._begin_choice, self._begin_order, self._tell_the_others
+        while all([edge.proceed() for edge in self._edges]):  # noqa: C419 (each must proceed)
+            if self._stages_done == len(stages):
+                return True
+            stages[self._stages_done]()
+            self._stages_done += 1
+        return False
+
+    @property
+    def pending_moves(self) -> list[Request]:
+        return [request for edge in self._edges for request in edge.pending_moves]
+
+    def _terms(self, edge: TurnTaking) -> Generator[Request, Any, None]:
+        needs_response = yield from edge.protocol.moves(edge.negotiation)
+        if needs_response and edge.negotiation.offer:
+            self._open_offers.append(edge)
+
+    def _begin_choice(self) -> None:
+        """The last supplier's offer is listed first, and so wins a tie."""
+        self._open_offers.sort(key=self._edges.index)
+        self._open_offers.sort(key=lambda edge: edge is not self._last_supplier)
+        self._chosen = next(iter(self._open_offers), None)
+        if len(self._open_offers) > 1:
+            self._open_offers[0].begin(self._choice)
+
+    def _choice(self) -> Generator[Request, Any, None]:
+        by_name = {edge.negotiation.manufacturer: edge for edge in self._open_offers}
+        offers = {
+            name: edge.negotiation.offer.copy()
+            for name, edge in by_name.items()
+            if edge.negotiation.offer
+        }
+        name = yield Request(self._open_offers[0].negotiation, "choice", offers=offers)
+        self._chosen = by_name[name]
+
+    def _begin_order(self) -> None:
+        if self._chosen is not None:
+            self._chosen.begin(partial(_order, self._chosen.negotiation))
+
+    def _tell_the_others(self) -> None:
+        """A retailer who refuses its best offer has no use for a worse one."""
+        if self._chosen is not None:
+            answer = self._chosen.negotiation.answer
+            for edge in self._open_offers:
+                if edge is not self._chosen:
+                    edge.negotiation.answer = OUTBID if answer.refusal is None else answer
+        _show_rival_offers([edge.negotiation for edge in self._edges])
+
+
+def by_retailer(edges: Iterable[TurnTaking]) -> list[list[TurnTaking]]:
+    """The edges in groups, one for each retailer."""
+    groups: dict[str, list[TurnTaking]] = {}
+    for edge in edges:
+        groups.setdefault(edge.negotiation.retailer, []).append(edge)
     return list(groups.values())
 
 
-def negotiate(protocol: Protocol, retailers: Iterable[Sequence[Negotiation]]) -> Requests:
-    """Each pair arrives at terms by the protocol, and each retailer answers its best offer."""
-    for group in retailers:
-        unanswered: list[Negotiation] = []
-        for negotiation in group:
-            supplied = negotiation.answer.refusal is None
-            if (yield from protocol.moves(negotiation)) and negotiation.offer:
-                unanswered.insert(0 if supplied else len(unanswered), negotiation)
-        if len(unanswered) > 1:
-            offers = {each.manufacturer: each.offer.copy() for each in unanswered if each.offer}
-            chosen = yield Request(unanswered[0], "choice", offers=offers)
-            unanswered.sort(key=lambda each: each.manufacturer != chosen)
-        if unanswered:
-            best, *others = unanswered
-            assert best.offer is not None
-            best.answer = yield from best.order_on(best.offer)
-            for other in others:  # If its best offer led to nothing, it has no use for a worse one.
-                other.answer = OUTBID if best.answer.refusal is None else best.answer
-        if len(group) > 1:
-            _show_rival_offers(group)
+def arranged(edges: Sequence[TurnTaking]) -> TurnTaking | Competition:
+    """What plays the round of one retailer, who has these edges."""
+    if len(edges) > 1:
+        return Competition(edges)
+    negotiation = edges[0].negotiation
+    negotiation.group = [negotiation]
+    negotiation.rival_offers = ()
+    return edges[0]
+
+
+def _order(negotiation: Negotiation) -> Generator[Request, Any, None]:
+    assert negotiation.offer is not None
+    negotiation.answer = yield from negotiation.order_on(negotiation.offer)
 
 
 def _show_rival_offers(group: Sequence[Negotiation]) -> None:
-    """Equal offers are listed once, so many like rivals cost little."""
+    """Tell each edge of the others' offers. Equal ones are listed once, to save work."""
+    markets = {id(each.game.market): each.game.market for each in group}
     made = {each: (id(each.game.market), each.offer) for each in group if each.offer}
-    counts, markets = Counter(made.values()), {id(k.game.market): k.game.market for k in group}
-    every = {key: (markets[key[0]], key[1]) for key in counts}
+    counts = Counter(made.values())
     for each in group:
-        alone = counts[own := made.get(each)] == 1  # type: ignore[index]
-        each.rival_offers = [offer for key, offer in every.items() if not (alone and key == own)]
+        own = made.get(each)
+        each.rival_offers = [
+            (markets[market], offer)
+            for (market, offer), count in counts.items()
+            if count > 1 or (market, offer) != own
+        ]

@@ -11,11 +11,10 @@ from nvgame.game.game import Game
 from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Proposal, Turn
 from nvgame.game.outcome import Outcome
 from nvgame.market import Market
+from nvgame.protocols.shown import shown_request
 from nvgame.solvers.best_response import best_response
 
-Move: TypeAlias = Literal[
-    "offer", "acceptance", "counteroffer", "answer", "choice", "response", "talks"
-]
+MoveName: TypeAlias = Literal["offer", "acceptance", "counteroffer", "answer", "choice", "response"]
 
 OUTBID = Answer(refusal="the retailer takes a rival's offer")
 
@@ -26,12 +25,12 @@ class Request:
 
     The manufacturer makes an `offer`, and gives or withholds its `acceptance` of a counteroffer.
     Its `response` is to a leading retailer's offer, or is the stock that it chooses. The retailer
-    makes a `choice` among rivals, an `answer`, and as leader or in bargaining a `counteroffer`. A
-    protocol that only has `negotiate` holds all its `talks` as one move.
+    makes a `choice` among rivals, an `answer`, and any offer of its own, which `move` spells
+    `counteroffer`. Show a seat only `to_dict()`, since the `negotiation` holds the true game.
     """
 
-    negotiation: "Negotiation"
-    move: Move
+    negotiation: "Negotiation" = field(repr=False)
+    move: MoveName
     offer: Offer | None = None
     turn: Turn | None = None
     offers: Mapping[str, Offer] | None = None
@@ -44,17 +43,22 @@ class Request:
 
     @property
     def role(self) -> Role:
-        selling = self.move in ("offer", "acceptance", "response", "talks")
+        selling = self.move in ("offer", "acceptance", "response")
         return "manufacturer" if selling else "retailer"
+
+    @property
+    def kind(self) -> MoveName:
+        """The same as `move`, except that a leading retailer's first offer is an `offer`."""
+        return "offer" if self.move == "counteroffer" and self.turn is None else self.move
+
+    def to_dict(self) -> dict[str, Any]:
+        """All that the firm would know as it moves, and no more, as strict JSON."""
+        return shown_request(self)
 
     @property
     def sets_quantity(self) -> bool:
         """Whether the order in its answer or response counts. If not, it only says yes or no."""
         return self.offer is not None and self.offer.contract.quantity_chosen_by == self.role
-
-
-Requests: TypeAlias = Generator[Request, Any, None]
-"""Play that yields each request, and is sent the move once that has been checked."""
 
 
 @dataclass(eq=False, slots=True)
@@ -76,6 +80,9 @@ class Negotiation:
     group: Sequence["Negotiation"] = field(default=(), repr=False)
     """All of its retailer's, itself among them."""
     rival_offers: Sequence[tuple[Market, Offer]] = field(default=(), repr=False)
+    round: int = 0
+    players: tuple[Any, Any] = field(default=(None, None), repr=False)
+    """The manufacturer and the retailer themselves."""
 
     @property
     def deal(self) -> Offer | None:

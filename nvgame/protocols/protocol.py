@@ -1,41 +1,20 @@
 """The interface of a protocol, and the one-offer one."""
 
-from collections.abc import Callable, Generator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Generator, Sequence
+from typing import Any
 
 from pydantic import StrictBool
 
 from nvgame.contracts import Contract
 from nvgame.core import Plugin
-from nvgame.game.moves import NoOffer, Offer, Proposal
 from nvgame.protocols.negotiation import Negotiation, Request
+from nvgame.protocols.one_call import OneCallProtocol
 
 CHOICE = "manufacturer's choice"
 
 
-class Talks(NamedTuple):
-    """The terms that the retailer may order on, and any offers that led to them."""
-
-    result: Offer | NoOffer
-    turns: Sequence[Proposal] = ()
-    surprise: Callable[[Any], float] | None = None
-    """For a learning manufacturer: how many of the retailer's moves given beliefs get wrong."""
-
-
-class Protocol(Plugin):
-    """Who is asked for which move, and when. A subclass overrides `negotiate` or `moves`."""
-
-    def negotiate(
-        self, seller: Any, retailer_outlook: Callable[[], Any], contracts: tuple[Contract, ...]
-    ) -> Talks:
-        """Arrive at terms in one call, from the manufacturer's `Seller` and the retailer's view."""
-        return Talks(seller.offer())
-
-    def moves(self, negotiation: Negotiation) -> Generator[Request, Any, bool]:
-        """Ask for one move at a time. The result says whether the retailer has yet to answer."""
-        result, negotiation.proposals, negotiation.surprise = yield Request(negotiation, "talks")
-        negotiation.table(result)
-        return True
+class Protocol(OneCallProtocol, Plugin):
+    """Who is asked for which move, and when. A subclass overrides `moves` or `negotiate`."""
 
     def lineups(self, contracts: Sequence[Contract]) -> dict[str, tuple[Contract, ...]]:
         """The treatments to compare, by label, each with the contracts that it may use."""

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from nvgame.contracts import Contract
-from nvgame.core import InputError, Role, located
+from nvgame.core import InputError, Role, cached, located
 from nvgame.game.game import Game
 from nvgame.game.terms import TermSpace
 from nvgame.market import SOURCES, Market
@@ -88,6 +88,24 @@ class Edge:
             leader=self.leader,
         )
 
+    def with_profile(self, role: Role, *changes: tuple[str, Any]) -> "Edge":
+        """This edge with some keys of one firm's table changed. Like edges stay alike."""
+        profile = getattr(self, role).with_changes(**dict(changes))
+        like = _with_profile(self.like or self, role, profile)
+        return replace(like, names=self.names, loading=self.loading, like=like)
+
+    def check_playable(self, contracts: tuple[Contract, ...], in_replay: bool) -> None:
+        """Raise an InputError unless the firms' preferences and strategies suit this edge."""
+        self.check(contracts)
+        self.game  # noqa: B018 (a preference that cannot score this market is refused now)
+        if in_replay:
+            self.check_replayable()
+
+    def check_replayable(self) -> None:
+        if (strategy := self.manufacturer.strategy).needs_steady_demand:
+            problem = "changes demand from round to round"
+            raise InputError(f"{problem}, which a {strategy.kind} manufacturer cannot follow.")
+
     def check(self, contracts: tuple[Contract, ...]) -> None:
         market, order = self.market, self.retailer.order
         if market.whole_units and order is not None and order % 1:
@@ -106,6 +124,16 @@ class Edge:
                     raise InputError(
                         "is a column of the results. Give the term another name.", name
                     )
+
+
+@cached
+def _with_profile(edge: Edge, role: Role, profile: Any) -> Edge:
+    """The edge with another table for one firm. It keeps its game if only the strategy differs."""
+    same_game = profile.with_changes(strategy=getattr(edge, role).strategy) == getattr(edge, role)
+    changed = replace(edge, **{role: profile}, like=None)
+    if same_game:
+        vars(changed)["game"] = edge.game
+    return changed
 
 
 def edges_of(

@@ -11,10 +11,10 @@ from nvgame.core import cached
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import deal_profits
-from nvgame.preferences import Preference
+from nvgame.preferences import Preference, RiskNeutral
 from nvgame.protocols.negotiation import Negotiation
+from nvgame.scenario.chain import Chain
 from nvgame.scenario.profiles import ManufacturerProfile
-from nvgame.scenario.schema import Scenario
 from nvgame.solvers.reservations import believed_game, set_up, wholesale_deal
 from nvgame.strategies.belief import Belief
 from nvgame.strategies.information import InformationSet
@@ -22,12 +22,12 @@ from nvgame.strategies.manufacturers.planning import total_profit
 
 
 def negotiations_of(
-    scenario: Scenario, contracts: tuple[Contract, ...], rational: bool = False
+    chain: Chain, contracts: tuple[Contract, ...], rational: bool = False
 ) -> list[Negotiation]:
     """The edges before play. A `rational` retailer is informed, whatever its own strategy."""
-    common = scenario.network is not None and scenario.network.offers == "one_for_all"
-    games = {
-        name: [e.game for e in edges] * common for name, edges in scenario.manufacturers.items()
+    common_games = {
+        name: [edge.game for edge in edges] if chain.one_for_all else []
+        for name, edges in chain.manufacturers.items()
     }
     return [
         Negotiation(
@@ -35,42 +35,61 @@ def negotiations_of(
             edge.game,
             contracts,
             rational or edge.retailer.strategy.informed,
-            games[edge.names[0]],
+            common_games[edge.names[0]],
         )
-        for edge in scenario.edges
+        for edge in chain.edges
     ]
 
 
+def manufacturer_beliefs(
+    chain: Chain, name: str, contracts: tuple[Contract, ...]
+) -> InformationSet:
+    """What a manufacturer believes in the rounds. An uninformed one takes retailers for neutral."""
+    profile = chain.manufacturers[name][0].manufacturer
+    belief = profile.belief or (None if profile.strategy.informed else RiskNeutral())
+    return manufacturer_information(chain, name, contracts, belief, profile.cushion)
+
+
+def retailer_beliefs(
+    chain: Chain, name: str, contracts: tuple[Contract, ...]
+) -> dict[str, InformationSet]:
+    """What a retailer believes in the rounds, by the name of each of its manufacturers."""
+    return {
+        edge.names[0]: retailer_information(edge.game, contracts, edge.retailer.strategy.informed)
+        for edge in chain.retailers[name]
+    }
+
+
 def manufacturer_information(
-    scenario: Scenario,
+    chain: Chain,
     name: str,
     contracts: tuple[Contract, ...],
     belief: Preference | Belief | None,
     cushion: float | None,
 ) -> InformationSet:
-    """Its belief is about every retailer. Without one, it knows them."""
-    return _information(scenario, _first_alike(scenario)[name], contracts, belief, cushion)
+    """What a manufacturer knows who has this belief about every retailer, or else knows them."""
+    return _information(chain, _first_alike(chain)[name], contracts, belief, cushion)
 
 
 @cached
-def _first_alike(scenario: Scenario) -> dict[str, str]:
-    """Like manufacturers with the same retailers share what they know, and all that they solve."""
+def _first_alike(chain: Chain) -> dict[str, str]:
+    """For each manufacturer, the first like one with the same retailers, whose work it shares."""
     firsts: dict[object, str] = {}
     return {
         name: firsts.setdefault(tuple((edge.game, edge.names[1]) for edge in edges), name)
-        for name, edges in scenario.manufacturers.items()
+        for name, edges in chain.manufacturers.items()
     }
 
 
 @cached
 def _information(
-    scenario: Scenario,
+    chain: Chain,
     name: str,
     contracts: tuple[Contract, ...],
     belief: Preference | Belief | None,
     cushion: float | None,
 ) -> InformationSet:
-    edges, network = scenario.manufacturers[name], scenario.network
+    edges = chain.manufacturers[name]
     doubts = belief.chances if isinstance(belief, Belief) else []
     likeliest = doubts[0][0] if isinstance(belief, Belief) else belief
     games = tuple(believed_game(edge.game, likeliest, cushion or 0.0) for edge in edges)
@@ -79,7 +98,8 @@ def _information(
         contracts,
         games,
         tuple(edge.loading for edge in edges),
-        *((network.offers == "one_for_all", network.undercut) if network else ()),
+        chain.one_for_all,
+        chain.undercut,
     )
     names = tuple(edge.names[1] for edge in edges)
     known = replace(known, names=names, candidates=tuple(doubts) if len(doubts) > 1 else ())

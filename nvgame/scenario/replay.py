@@ -35,11 +35,7 @@ def check_replay(pair: Edge, rounds: int, in_network: bool) -> None:
         raise InputError('needs a history. Give market.demand the kind "history".')
     if in_network:
         raise InputError("is for two firms. Leave out the network, and replay each store alone.")
-    if pair.manufacturer.strategy.needs_steady_demand:
-        kind = pair.manufacturer.strategy.kind
-        raise InputError(
-            f"changes demand from round to round, which a {kind} manufacturer cannot follow."
-        )
+    pair.check_replayable()
     past = history.forecaster
     first_sale = next((place for place, sales in enumerate(past.sales) if sales), 0)
     most = len(past.sales) - max(past.fewest, first_sale + 1)

@@ -25,6 +25,7 @@ from nvgame.data.states_file import with_states_read
 from nvgame.game.game import Game
 from nvgame.market import Market
 from nvgame.protocols.protocol import CHOICE, Protocol, Stackelberg
+from nvgame.scenario.chain import Chain
 from nvgame.scenario.changes import changed, check_size, path_of
 from nvgame.scenario.edges import Edge, edges_of
 from nvgame.scenario.network import Network
@@ -261,12 +262,17 @@ class Scenario(Checked):
         return self.pair.game
 
     @cached_property
+    def chain(self) -> Chain:
+        """All its edges, with the rules by which they trade."""
+        if self.network is None:
+            return Chain(self.edges, self.play.protocol)
+        one_for_all = self.network.offers == "one_for_all"
+        return Chain(self.edges, self.play.protocol, one_for_all, self.network.undercut)
+
+    @property
     def manufacturers(self) -> dict[str, list[Edge]]:
         """Each manufacturer's edges, by its name."""
-        found: dict[str, list[Edge]] = {}
-        for edge in self.edges:
-            found.setdefault(edge.names[0], []).append(edge)
-        return found
+        return self.chain.manufacturers
 
     @property
     def term_names(self) -> list[str]:

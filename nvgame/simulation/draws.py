@@ -4,27 +4,46 @@ They depend only on the seed, the replication and the retailer. So every contrac
 ones, whatever the agents draw for themselves.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from nvgame.market import SOURCES, Market
 
+_FIRST_BATCH = 16
+_LARGEST_BATCH = 1024
 
-def seasons(
-    market: Market, seed: int, replication: int, retailer: int, loading: float
-) -> Iterator[dict[str, float]]:
-    own, common = (
-        np.random.default_rng([seed, replication, stream]) for stream in (retailer + 2, 1)
-    )
-    size = 16
-    while True:
-        shares = own.random((size, len(SOURCES))).T
-        if loading:
-            factor = common.standard_normal(size)
-            shares[0] = ndtr(loading * factor + np.sqrt(1 - loading**2) * ndtri(shares[0]))
-        columns = market.draw(shares).columns
-        for row in zip(*(column.tolist() for column in columns.values()), strict=True):
-            yield dict(zip(columns, row, strict=True))
-        size = min(4 * size, 1024)
+
+class Seasons:
+    """One retailer's seasons in turn, each as its demand and any other source of risk, by name.
+
+    Args:
+        retailer: The retailer's number, from 0.
+        loading: The correlation of its demand's normal score with the factor common to all.
+    """
+
+    def __init__(
+        self, market: Market, seed: int, replication: int, retailer: int, loading: float = 0.0
+    ) -> None:
+        self._market = market
+        self._loading = loading
+        self._own = np.random.default_rng([seed, replication, retailer + 2])
+        self._common = np.random.default_rng([seed, replication, 1]) if loading else None
+        self._batch = _FIRST_BATCH
+        self._names: list[str] = []
+        self._coming: list[tuple[float, ...]] = []
+        """The seasons that are drawn already, the next one last."""
+
+    def __next__(self) -> dict[str, float]:
+        if not self._coming:
+            self._draw_batch()
+        return dict(zip(self._names, self._coming.pop(), strict=False))
+
+    def _draw_batch(self) -> None:
+        shares = self._own.random((self._batch, len(SOURCES))).T
+        if self._common is not None:
+            common = self._loading * self._common.standard_normal(self._batch)
+            shares[0] = ndtr(common + np.sqrt(1 - self._loading**2) * ndtri(shares[0]))
+        columns = self._market.draw(shares).columns
+        self._names = list(columns)
+        self._coming = list(zip(*(each.tolist() for each in columns.values()), strict=True))[::-1]
+        self._batch = min(4 * self._batch, _LARGEST_BATCH)

@@ -1,7 +1,7 @@
 """What a season brings the two firms of an edge."""
 
 from collections.abc import Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,21 +17,27 @@ Trade: TypeAlias = dict[str, float]
 def settle(
     negotiation: Negotiation, state: Mapping[str, float], active: bool
 ) -> tuple[Season, Trade]:
-    """Only a retailer's `active` edge carries its shortages and its hedge."""
-    game, deal, order = negotiation.game, negotiation.deal, negotiation.answer.order
-    delivered = state.get("supply_yield", 1.0) * min(state.get("capacity", order), order)
-    sold = min(state["demand"], delivered)
-    season = Season(delivered, sold, state["demand"] - sold, order)
+    """The season that a state brings, and the trade in it.
+
+    Only a retailer's `active` edge carries its shortages and its hedge.
+    """
+    game = negotiation.game
+    deal = negotiation.deal
+    order = negotiation.answer.order
+    season = Season.of(
+        order, state["demand"], state.get("supply_yield"), state.get("capacity"), min
+    )
     own, other = realised(game.market.prices, deal, season)
-    trade = {
+    trade: dict[str, Any] = {
         **state,
-        "delivered": delivered,
-        "sold": sold,
+        "delivered": season.delivered,
+        "sold": season.sold,
         "retailer_profit": float(own) if active else 0.0,
         "manufacturer_profit": float(other),
     }
     if "asset" in state and game.market.hedge:
-        held, asset = holdings(game, deal, order) if active else [], np.array(state["asset"])
+        held = holdings(game, deal, order) if active else []
+        asset = np.array(state["asset"])
         trade["hedge_profit"] = sum((float(each.gain(asset, order)) for each in held), 0.0)
         trade["retailer_profit"] += trade["hedge_profit"]
     return season, trade

@@ -1,43 +1,24 @@
-"""The Mesa model: one replication of one contract."""
+"""The Mesa model of a pair of firms, or of a network: the same firms meet in every round."""
 
-from collections.abc import Generator
-from functools import partial
-from operator import attrgetter
-from typing import Any, TypeAlias
-
-import mesa
-import numpy as np
-import pandas as pd
+import itertools
+from collections.abc import Iterable
+from typing import Any
 
 from nvgame.contracts import Contract
-from nvgame.core import InputError, Season, is_number
-from nvgame.preferences import RiskNeutral
-from nvgame.protocols.checks import checked
-from nvgame.protocols.competition import by_retailer, negotiate
-from nvgame.protocols.negotiation import Negotiation, Request
-from nvgame.scenario import Scenario, ScenarioSource, load_scenario
-from nvgame.scenario.information import (
-    manufacturer_information,
-    negotiations_of,
-    retailer_information,
-)
+from nvgame.core import InputError
+from nvgame.scenario import ScenarioSource, load_scenario
+from nvgame.scenario.chain import Chain
+from nvgame.scenario.edges import Edge
+from nvgame.scenario.information import manufacturer_beliefs, negotiations_of, retailer_beliefs
 from nvgame.scenario.replay import replayed_period
-from nvgame.simulation.agents import AgentSeller, FirmAgent, Manufacturer, Retailer
-from nvgame.simulation.draws import seasons
-from nvgame.simulation.recorder import Recorder
-from nvgame.simulation.seats.text_seat import TextSeat
-from nvgame.simulation.settlement import Trade, settle
-from nvgame.strategies.information import InformationSet
-from nvgame.strategies.text import TextPlayer
-
-_MODEL_REPORTERS = ("order", "pareto_gap", "coordinated")
-_AGENT_REPORTERS = ("name", "profit", "total_profit")
-
-_Settled: TypeAlias = tuple[Negotiation, Season | None, Trade]
-"""An edge's trade, with its season if that is the one in which the retailer met demand."""
+from nvgame.simulation.agents import AgentClasses, FirmAgent, Manufacturer, Retailer
+from nvgame.simulation.draws import Seasons
+from nvgame.simulation.judge import Judge
+from nvgame.simulation.match import Match
+from nvgame.simulation.rounds_model import RoundsModel
 
 
-class SupplyChain(mesa.Model):  # type: ignore[misc]
+class SupplyChain(RoundsModel):
     """Firms who negotiate anew in every round. Two firms are a network of one edge.
 
     Args:
@@ -67,229 +48,125 @@ class SupplyChain(mesa.Model):  # type: ignore[misc]
         collect: bool = True,
     ) -> None:
         scenario = load_scenario(scenario)
-        label, contracts = scenario.treatment(contract)
-        seed = _whole(scenario.seed if seed is None else seed, 0, "seed")
-        replication = _whole(replication, 1, "replication")
-        super().__init__(rng=int(np.random.SeedSequence([seed, replication]).generate_state(1)[0]))
-        self.protocol, self._last_round = scenario.play.protocol, scenario.play.rounds
-        self._replayed = scenario if scenario.play.replay else None
-        self.source = scenario, label, seed
-        """What `save_rounds` stores beside the log."""
-        self.recorder = Recorder(scenario, label, contracts, replication)
-        scenario = scenario.in_round(1) if self._replayed else scenario
-        negotiations = negotiations_of(scenario, contracts)
-        self._suppliers = by_retailer(negotiations)
-        self._add_firms(scenario, contracts, manufacturer_class, retailer_class)
-        numbers = {group[0].retailer: number for number, group in enumerate(self._suppliers)}
-        self._seasons = {
-            each: seasons(edge.market, seed, replication, numbers[each.retailer], edge.loading)
-            for each, edge in zip(negotiations, scenario.edges, strict=True)
-        }
-        self._real: dict[str, float] = {}
-        """What a replay puts in place of the draws."""
-        self.negotiations = negotiations
-        """Each edge, with its latest `offer` and `answer`."""
-        self.seats: dict[str, TextSeat] = {}
-        """Those who make a firm's moves in words, by its name."""
-        for name, firm in self._firms.items():
-            if isinstance(player := firm.strategy, TextPlayer):
-                self.seat(name, TextSeat(player.reply, player.attempts, self.recorder))
-        self.round, self._requests = 0, self._play_round()
-        self.pending: Request | None = None
-        """The move that the round is waiting for, from a firm that is `external`."""
-        self.order = self.pareto_gap = np.nan
-        self.coordinated = False
-        self.datacollector, self._collects = _collector(), collect
+        super().__init__(scenario, contract, replication, seed, collect)
+        AgentClasses(manufacturer_class, retailer_class).check()
+        self._scenario = scenario
+        self._chain = (scenario.in_round(1) if scenario.play.replay else scenario).chain
+        self._censored: bool | None = None
+        self._assigned: dict[str, dict[str, Any]] = {}
+        """The keys that have been assigned to each agent, by its name."""
+        for name in self._chain.manufacturers:
+            strategy = self._chain.manufacturers[name][0].manufacturer.strategy
+            beliefs = manufacturer_beliefs(self._chain, name, self.contracts)
+            self._add_firm(manufacturer_class, name, strategy, beliefs, self._retailers_of(name))
+        for name in self._chain.retailers:
+            edge = self._chain.retailers[name][0]
+            known = retailer_beliefs(self._chain, name, self.contracts)
+            self._add_firm(retailer_class, name, edge.retailer.strategy, known)
+        self._arrange(self._first_matches())
         self.datacollector.collect(self)
 
-    def step(self) -> None:
-        """Play a round, or as much of it as needs no move from outside."""
-        if self.pending is not None:
-            waiting = (
-                f"round {self.round} waits for the {self.pending.move} of '{self.pending.firm}'"
+    def change_firm(self, firm: FirmAgent, **changes: Any) -> None:
+        edges = self._edges_of(firm)
+        if not edges:
+            raise InputError(f"'{firm.name}' has no partner in this model, and so cannot change.")
+        chain = self._chain.with_profile(firm.name, firm.role, changes)
+        for edge in (edge for edge in chain.edges if firm.name in edge.names):
+            edge.check_playable(self.contracts, bool(self._scenario.play.replay))
+        self._assigned.setdefault(firm.name, {}).update(changes)
+        self._take_chain(chain)
+        self._inform(firm, restart="strategy" in changes or firm.role == "manufacturer")
+        if "strategy" in changes:
+            self._seat_text_player(firm)
+        if "preference" in changes:
+            self._inform_partners(firm, edges)
+
+    def _prepare_round(self, number: int) -> None:
+        """In a replay, tell the firms the new forecast, and line up the real demand."""
+        if not (self._scenario.play.replay and self._matches):
+            return
+        ((match,),) = self._matches
+        period = replayed_period(self._scenario.market, self._last_round, number)
+        chain = self._scenario.in_round(number).chain
+        for name, changes in self._assigned.items():
+            chain = chain.with_profile(name, self.firms[name].role, changes)
+        self._censored = period.sold_out
+        self._take_chain(chain)
+        match.negotiation.offer = None
+        match.real_demand = period.sales
+        manufacturer, retailer = match.manufacturer, match.retailer
+        manufacturer.meet_market(manufacturer_beliefs(chain, manufacturer.name, self.contracts))
+        retailer.meet_market(retailer_beliefs(chain, retailer.name, self.contracts))
+        if period.day:
+            self.recorder.heading["date"] = period.day.isoformat()
+
+    def _leave_matches(self, firm: FirmAgent) -> None:
+        edges = self._edges_of(firm)
+        super()._leave_matches(firm)
+        self._take_chain(self._chain.without(firm.name))
+        self._inform_partners(firm, edges)
+
+    def _first_matches(self) -> list[list[Match]]:
+        _, _, seed = self.source
+        numbers = {name: number for number, name in enumerate(self._chain.retailers)}
+        groups: list[list[Match]] = [[] for _ in numbers]
+        negotiations = negotiations_of(self._chain, self.contracts)
+        for edge, negotiation in zip(self._chain.edges, negotiations, strict=True):
+            manufacturer, retailer = (self.firms[name] for name in edge.names)
+            number = numbers[retailer.name]
+            seasons = Seasons(edge.market, seed, self.replication, number, edge.loading)
+            groups[number].append(
+                Match(
+                    self.protocol, negotiation, manufacturer, retailer, seasons, self._judge(edge)
+                )
             )
-            raise InputError(f"{waiting}. Pass it to submit.")
-        if self._replayed:
-            self._open_period(self._replayed, self.round + 1)
-        self._requests = self._play_round()
-        self._proceed(None)
+        return groups
 
-    def submit(self, move: object) -> None:
-        """Make the `pending` move, and play on. An illegal one raises, and stays pending."""
-        if self.pending is None:
-            raise InputError("no move is pending. Make a firm external, and call step.")
-        move, self.pending = checked(self.pending, move), None
-        self._proceed(move)
-
-    def seat(self, firm: str, seat: TextSeat) -> None:
-        """Let a seat make all of a firm's moves."""
-        self.seats[firm] = seat
-        self.recorder.count_faults(self.negotiations, self._firms[firm].role)
-
-    def _play_round(self) -> Generator[Request | None, Any, None]:
-        self.round += 1
-        yield from negotiate(self.protocol, self._suppliers)  # Offers, responses and orders.
-        trades = self._sell()  # Demand is drawn, and the firms settle.
-        self._record(trades)
-        self._observe(trades)
-        if self.round == self._last_round:
-            self.close()
-        yield None
-
-    def _open_period(self, replayed: Scenario, number: int) -> None:
-        """Tell the firms what the earlier periods foretell, and line up the real demand."""
-        (negotiation,), scenario = self.negotiations, replayed.in_round(number)
-        period = replayed_period(replayed.market, self._last_round, number)
-        negotiation.game, negotiation.offer, contracts = scenario.game, None, negotiation.contracts
-        name = negotiation.manufacturer
-        self.manufacturers.do("meet_market", _beliefs(scenario, name, contracts))
-        known = retailer_information(scenario.game, contracts, negotiation.informed)
-        self.retailers.do("meet_market", {name: known})
-        self._real = {"demand": period.sales}
-        self.recorder.open_period(scenario, period)
-
-    def _proceed(self, move: object) -> None:
-        """Ask each firm for its move as the protocol calls on it, and check the move."""
-        while (request := self._requests.send(move)) is not None:
-            if self._firms[request.firm].external and request.move != "talks":
-                self.pending = request
-                return
-            if request.firm in self.seats and request.move != "talks":
-                move = self.seats[request.firm].move(request, self.round)
-            else:
-                move = checked(request, self._ask(request))
-
-    def _ask(self, request: Request) -> object:
-        negotiation = request.negotiation
-        manufacturer, retailer = (
-            self._firms[negotiation.manufacturer],
-            self._firms[negotiation.retailer],
+    def _judge(self, edge: Edge) -> Judge:
+        in_network = self._scenario.network is not None
+        return Judge(
+            self._chain, edge, self.contracts, logs_outbid=in_network, censored=self._censored
         )
-        manufacturer.turn = retailer.turn = request.turn
-        match request.move:
-            case "offer":
-                return manufacturer.make_offer(retailer)
-            case "answer":
-                retailer.supplier = manufacturer.name
-                return retailer.respond(request.offer)
-            case "counteroffer":
-                return retailer.make_offer(manufacturer)
-            case "acceptance":
-                return manufacturer.accepts(retailer, request.offer)
-            case "response":
-                return manufacturer.respond_to(retailer, request.offer)
-            case "choice":
-                return retailer.choose(request.offers)
-        if manufacturer.external or manufacturer.name in self.seats:
-            raise InputError(f"{self.protocol.kind} cannot wait for a move. Give it `moves`.")
-        seller = manufacturer.sellers[retailer.name]
-        if type(manufacturer).make_offer is not Manufacturer.make_offer:
-            seller = AgentSeller(manufacturer, retailer)
-        view = partial(retailer.view, manufacturer.name)
-        return self.protocol.negotiate(seller, view, negotiation.contracts)
 
-    def _sell(self) -> list[_Settled]:
-        """A retailer meets demand on the edge of its deal or, without one, on its first."""
-        for firm in self._firms.values():
-            firm.profit = 0.0
-        trades: list[_Settled] = []
-        for group in self._suppliers:
-            active = group[0]
-            for negotiation in group:
-                if negotiation.answer.refusal is None:
-                    active = negotiation
-            for each in group:
-                season, trade = settle(each, next(self._seasons[each]) | self._real, each is active)
-                self._firms[each.retailer].book(trade["retailer_profit"])
-                self._firms[each.manufacturer].book(trade["manufacturer_profit"])
-                trades.append((each, season if each is active else None, trade))
-        return trades
+    def _take_chain(self, chain: Chain) -> None:
+        """Play and judge each match from now on by its edge in this chain."""
+        self._chain = chain
+        pairs = zip(chain.edges, negotiations_of(chain, self.contracts), strict=True)
+        by_names = {edge.names: (edge, negotiation) for edge, negotiation in pairs}
+        for match in itertools.chain(*self._matches):
+            edge, new = by_names[match.manufacturer.name, match.retailer.name]
+            match.negotiation.game = new.game
+            match.negotiation.informed = new.informed
+            match.negotiation.common_offer = new.common_offer
+            match.judge = self._judge(edge)
 
-    def _record(self, trades: list[_Settled]) -> None:
-        self.order = self.pareto_gap = 0.0
-        self.coordinated = True
-        for negotiation, season, trade in trades:
-            seller = self._firms[negotiation.manufacturer].sellers[negotiation.retailer]
-            row = self.recorder.write(self.round, negotiation, trade, seller)
-            for name in (negotiation.manufacturer, negotiation.retailer) if self.seats else ():
-                if name in self.seats:
-                    self.seats[name].observe(negotiation, row)
-            if season and not self.recorder.defers:
-                self.order += row["order"]
-                self.pareto_gap += row["pareto_gap"]
-                self.coordinated &= row["coordinated"]
-        if self._collects:
-            self.datacollector.collect(self)
+    def _inform(self, firm: Any, restart: bool) -> None:
+        """Give a firm the beliefs that it has in the present chain, and maybe a fresh strategy."""
+        edges = self._edges_of(firm)
+        if firm.role == "retailer":
+            firm.meet_market(retailer_beliefs(self._chain, firm.name, self.contracts))
+            if restart:
+                firm.start_strategy(edges[0].retailer.strategy, self.rng)
+        elif restart:
+            beliefs = manufacturer_beliefs(self._chain, firm.name, self.contracts)
+            strategy = edges[0].manufacturer.strategy
+            firm.start_strategy(strategy, beliefs, self._retailers_of(firm.name), self.rng)
 
-    def _observe(self, trades: list[_Settled]) -> None:
-        for negotiation, season, trade in trades:
-            retailer = self._firms[negotiation.retailer]
-            if season:  # A retailer who buys what it lacks knows how much that was.
-                seen = (
-                    retailer.strategy.sees_demand
-                    or negotiation.game.market.emergency_cost is not None
-                )
-                retailer.observe(season if seen else Season(season.delivered, season.sold))
-            observation = negotiation.observation(trade["manufacturer_profit"])
-            self._firms[negotiation.manufacturer].observe(retailer, observation)
+    def _inform_partners(self, firm: FirmAgent, edges: Iterable[Edge]) -> None:
+        """A manufacturer whose strategy rests on knowing its retailers starts it afresh."""
+        has_left = not self._edges_of(firm)
+        for edge in edges:
+            partner = self.firms.get(edge.names[firm.role == "manufacturer"])
+            if partner is not None and self._edges_of(partner):
+                profile = edge.manufacturer
+                notices = profile.strategy.informed and (has_left or profile.belief is None)
+                self._inform(partner, restart=partner.role == "manufacturer" and notices)
 
-    def _add_firms(
-        self,
-        scenario: Scenario,
-        contracts: tuple[Contract, ...],
-        manufacturer_class: type[Manufacturer],
-        retailer_class: type[Retailer],
-    ) -> None:
-        for given, base in ((manufacturer_class, Manufacturer), (retailer_class, Retailer)):
-            if not (isinstance(given, type) and issubclass(given, base)):
-                raise InputError(
-                    f"should be a subclass of nvgame.{base.__name__}.", f"{base.role}_class"
-                )
-        for name, edges in scenario.manufacturers.items():
-            strategy, known = edges[0].manufacturer.strategy, _beliefs(scenario, name, contracts)
-            manufacturer_class(self, name, strategy, known, [edge.names[1] for edge in edges])
-        strategies = {edge.names[1]: edge.retailer.strategy for edge in scenario.edges}
-        for group in self._suppliers:
-            beliefs = {
-                k.manufacturer: retailer_information(k.game, contracts, k.informed) for k in group
-            }
-            retailer_class(self, group[0].retailer, strategies[group[0].retailer], beliefs)
-        self.manufacturers = self.agents.select(agent_type=Manufacturer)
-        self.retailers = self.agents.select(agent_type=Retailer)
-        self._firms: dict[str, Any] = {
-            firm.name: firm for firm in self.agents if isinstance(firm, FirmAgent)
-        }
+    def _edges_of(self, firm: FirmAgent) -> list[Edge]:
+        chain = self._chain
+        return (chain.retailers if firm.role == "retailer" else chain.manufacturers).get(
+            firm.name, []
+        )
 
-    @property
-    def rounds(self) -> pd.DataFrame:
-        """The log so far, as in `results.rounds`."""
-        return self.recorder.frame("rounds")
-
-    @property
-    def offers(self) -> pd.DataFrame:
-        """Each offer and counteroffer so far, as in `results.offers`."""
-        return self.recorder.frame("offers")
-
-    def close(self) -> None:
-        """Stop running, as it does after the scenario's rounds. It may still be stepped."""
-        self.running = False
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep it alive for ever.
-
-
-def _beliefs(scenario: Scenario, name: str, contracts: tuple[Contract, ...]) -> InformationSet:
-    profile = scenario.manufacturers[name][0].manufacturer
-    belief = profile.belief or (None if profile.strategy.informed else RiskNeutral())
-    return manufacturer_information(scenario, name, contracts, belief, profile.cushion)
-
-
-def _collector() -> mesa.DataCollector:
-    return mesa.DataCollector(
-        {name: name for name in _MODEL_REPORTERS},
-        {name: attrgetter(name) for name in _AGENT_REPORTERS},
-    )
-
-
-def _whole(value: Any, least: int, key: str) -> int:
-    if not (is_number(value) and value >= least and value % 1 == 0):
-        raise InputError(f"should be a whole number from {least}, not {value!r}.", key)
-    return int(value)
+    def _retailers_of(self, manufacturer: str) -> list[str]:
+        return [edge.names[1] for edge in self._chain.manufacturers[manufacturer]]

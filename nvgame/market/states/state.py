@@ -25,12 +25,8 @@ class State:
         return {name: column for name, column in vars(self).items() if column is not None}
 
     def season(self, orders: Values) -> Season:
-        """Q = yield * min(capacity, q) is delivered, and min(D, Q) is sold."""
-        delivered = orders if self.capacity is None else np.minimum(self.capacity, orders)
-        if self.supply_yield is not None:
-            delivered = self.supply_yield * delivered
-        sold = np.minimum(self.demand, delivered)
-        return Season(delivered, sold, self.demand - sold, orders)
+        """What becomes of these orders in each state."""
+        return Season.of(orders, self.demand, self.supply_yield, self.capacity)
 
 
 @dataclass(frozen=True)

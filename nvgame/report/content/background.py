@@ -62,6 +62,9 @@ def _how_to_repeat(results: Results, folder: str) -> str:
         return "Its moves were made by hand, so no command repeats them."
     if not results.transcript.empty:
         return "Its moves came from a text function, which may reply otherwise when asked again."
+    if results.agent_classes:
+        given = ", ".join(f"{key}={name}" for key, name in results.agent_classes.items())
+        return f"To repeat the run, use: nvgame.run({folder!r}, 'again', {given})"
     return f"To repeat the run, use: nvgame run {shlex.quote(folder)} --out again"
 
 

@@ -16,7 +16,8 @@ _ONE_FAMILY = {"revenue_sharing", "buyback", "option"}
 
 def has_strategies(results: Results) -> bool:
     """Whether, at some point, a firm may play otherwise than rationally."""
-    return _names_a_strategy(results.scenario) or "strategy" in " ".join(results.swept)
+    is_swept = "strategy" in " ".join(results.swept)
+    return is_swept or bool(results.agent_classes) or _names_a_strategy(results.scenario)
 
 
 def _names_a_strategy(table: object) -> bool:

@@ -1,117 +1,102 @@
-"""A firm's own position and the move that is asked of it, in plain words."""
+"""What a seat is shown, in plain words. It reads only the plain data of `Request.to_dict`."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeAlias
 
-import numpy as np
+from nvgame.core import other
+from nvgame.game.terms import FEE
 
-from nvgame.contracts import Contract
-from nvgame.core import Claim, Role, other
-from nvgame.game.game import Game
-from nvgame.game.moves import Offer
-from nvgame.game.terms import FEE, TermSpace
-from nvgame.protocols.negotiation import Request
+Shown: TypeAlias = Mapping[str, Any]
 
-_QUANTILES = np.array([0.05, 0.25, 0.75, 0.95])
+_COSTS = {
+    "per_delivery": "Each unit delivered costs you a further {:g}.",
+    "per_lost_sale": "Each lost sale costs you {:g}.",
+    "per_emergency_unit": "Any shortage you buy elsewhere at {:g} a unit.",
+    "per_deal": "A deal costs you {:g} to set up.",
+}
 
 
-def position(game: Game, role: Role, contracts: Sequence[Contract]) -> str:
-    """The market, the contracts and the firm's own aim. Nothing of the other firm's is told."""
-    firm, market = game.firm(role), game.market
-    demand = market.profit(Claim(per_shortage=1.0), 0.0, hedged=False)
-    least, low, high, most = demand.assured(1 - _QUANTILES)
+def position(shown: Shown) -> str:
+    """The market, the contracts and the firm's own aim, a sentence or two to a line."""
+    market = shown["market"]
     lines = [
-        f"You are the {role}. Each round is one season, and no stock is carried over.",
-        f"A unit sells for {market.price:g}, costs {market.cost:g} to make, and is worth "
-        f"{market.salvage:g} if it is left over.",
-        f"Demand is not known until after the order. It averages {demand.mean:.4g}. In half of all "
-        f"seasons it is from {low:.4g} to {high:.4g}, and in nine of ten from {least:.4g} to "
-        f"{most:.4g}.",
-        *_further_rules(game, role),
-        *(f"Under {each.label.replace('_', ' ')}: {each.in_words()}" for each in contracts),
+        f"You are the {shown['role']}. Each round is one season, and no stock is carried over.",
+        "A unit sells for {price:g}, costs {cost:g} to make, and is worth {salvage:g} if it is "
+        "left over.".format(**market),
+        "Demand is not known until after the order. It averages {mean:.4g}. In half of all seasons "
+        "it is from {p25:.4g} to {p75:.4g}, and in nine of ten from {p05:.4g} to {p95:.4g}.".format(
+            **market["demand"]
+        ),
+        *(_COSTS[name].format(amount) for name, amount in shown["costs"].items()),
     ]
-    neutral = firm.preference.kind == "risk_neutral"
-    aim = (
-        "expected profit" if neutral else f"score by this preference: {firm.preference.description}"
-    )
-    lines.append(f"Your aim is the highest {aim}.")
-    if np.isfinite(firm.reservation) and firm.reservation:
-        lines.append(f"A deal that scores under {firm.reservation:.4g} is not worth taking.")
+    if market["interest"]:
+        lines.append(f"What is paid before the season grows by {market['interest']:.2%}.")
+    if market["supply"]:
+        text = "of {ordered:.4g} ordered, {mean_delivered:.4g} arrive on average"
+        lines.append(f"Supply is unreliable: {text.format(**market['supply'])}.")
+    for contract in shown["contracts"]:
+        lines.append(f"Under {_words(contract['label'])}: {contract['rules']}")
+    if shown["preference"]["kind"] == "risk_neutral":
+        lines.append("Your aim is the highest expected profit.")
+    else:
+        aim = shown["preference"]["description"]
+        lines.append(f"Your aim is the highest score by this preference: {aim}.")
+    if shown["reservation"]:
+        lines.append(f"A deal that scores under {shown['reservation']:.4g} is not worth taking.")
     return "\n".join(lines)
 
 
-def question(request: Request) -> str:
+def question(shown: Shown) -> str:
     """What is on the table, and the form that a reply should take."""
-    negotiation, offer = request.negotiation, request.offer
-    game = negotiation.game
-    if request.move == "choice":
-        offers = "; ".join(f"{k}: {terms_of(v)}" for k, v in (request.offers or {}).items())
+    if shown["move"] == "choice":
+        offers = "; ".join(f"{k}: {terms_of(v['terms'])}" for k, v in shown["offers"].items())
         return f"These manufacturers make offers. {offers}. Reply with the name of one."
-    if offer is None:
-        forms = " Or ".join(
-            _form(game.space(c), len(negotiation.contracts)) for c in negotiation.contracts
-        )
-        to = getattr(negotiation, other(request.role))
-        to = f"the {to}" if to == other(request.role) else to
-        return f"Make an offer to {to}. {forms} Reply no to make none."
-    said = f"The terms are: {terms_of(offer)}."
-    if request.move == "acceptance" or not request.sets_quantity:
+    if shown["offer"] is None:
+        must_name = len(shown["contracts"]) > 1
+        forms = " Or ".join(_form(contract, must_name) for contract in shown["contracts"])
+        partner = shown["partner"]
+        partner = f"the {partner}" if partner == other(shown["role"]) else partner
+        return f"Make an offer to {partner}. {forms} Reply no to make none."
+    said = f"The terms are: {terms_of(shown['offer']['terms'])}."
+    if not shown["sets_quantity"]:
         return f"{said} Do you accept? Reply yes or no."
-    if game.fixed_order is not None:
-        return f"{said} The order is fixed. Reply yes, or no to decline."
-    whole, verb = (
-        " whole" * game.market.whole_units,
-        "order" if request.role == "retailer" else "stock",
-    )
-    return f"{said} How many units do you {verb}? Reply with one{whole} number, or no to decline."
-
-
-def result(role: Role, row: Mapping[str, Any], offer: Offer | None) -> str:
-    """One past round, as the firm saw it. A manufacturer sees no demand."""
-    terms = f"{terms_of(offer)}; " if offer else ""
-    deal = f"order {row['order']:g}" if row["accepted"] else "no deal"
-    seen = f"; demand {row['demand']:.5g}; sold {row['sold']:.5g}" * (role == "retailer")
-    return f"Round {row['round']}: {terms}{deal}{seen}; your profit {row[f'{role}_profit']:,.2f}."
-
-
-def terms_of(offer: Offer) -> str:
-    shown = ((name, value) for name, value in offer.terms.items() if name != FEE or value)
-    return ", ".join(f"{name.replace('_', ' ')} {value:.6g}" for name, value in shown)
-
-
-def _form(space: TermSpace, contracts: int) -> str:
-    free, fixed = [], []
-    for name, value in space.fixed().items():
-        words = name.replace("_", " ")
-        if value is None:
-            low, high = space.widest(name)
-            step = f" in steps of {space.steps[name]:g}" if name in space.steps else ""
-            free.append(f"{words} = a number from {low:g} to {high:g}{step}")
-        elif name != FEE or value:
-            fixed.append(f"{words} {value:g}")
-    free = [space.contract.label, *free] if contracts > 1 else free or ["yes"]
-    return f"Reply with: {', '.join(free)}." + f" Fixed: {', '.join(fixed)}." * bool(fixed)
-
-
-def _further_rules(game: Game, role: Role) -> list[str]:
-    market, prices = game.market, game.market.prices
-    costs: dict[str, dict[str, float | None]] = {
-        "retailer": {
-            "Each unit delivered costs you a further {:g}.": prices.retailer_cost,
-            "Each lost sale costs you {:g}.": prices.retailer_goodwill,
-            "Any shortage you buy elsewhere at {:g} a unit.": market.emergency_cost,
-        },
-        "manufacturer": {
-            "Each lost sale costs you {:g}.": prices.manufacturer_goodwill,
-            "A deal costs you {:g} to set up.": prices.fixed_cost,
-        },
-    }
-    own = costs[role] | {"What is paid before the season grows by {:.2%}.": prices.growth - 1}
-    rules = [text.format(amount) for text, amount in own.items() if amount]
-    if not market.sure_delivery:
-        order = market.typical_sales
-        arrives = market.profit(Claim(per_delivery=1.0), order, hedged=False).mean
-        rules.append(
-            f"Supply is unreliable: of {order:.4g} ordered, {arrives:.4g} arrive on average."
+    if shown["fixed_order"] is not None:
+        return (
+            f"{said} The order is fixed at {shown['fixed_order']:g}. Reply yes, or no to decline."
         )
-    return rules
+    number = "whole number" if shown["market"]["whole_units"] else "number"
+    verb = "order" if shown["role"] == "retailer" else "stock"
+    return f"{said} How many units do you {verb}? Reply with one {number}, or no to decline."
+
+
+def result(seen: Shown) -> str:
+    """One past round, from the plain data of `Result.seen_by`."""
+    parts = [terms_of(seen["offer"]["terms"])] if seen["offer"] else []
+    parts.append(f"order {seen['order']:g}" if seen["accepted"] else "no deal")
+    if "demand" in seen:
+        parts += [f"demand {seen['demand']:.5g}", f"sold {seen['sold']:.5g}"]
+    return f"Round {seen['round']}: {'; '.join(parts)}; your profit {seen['profit']:,.2f}."
+
+
+def terms_of(terms: Mapping[str, float]) -> str:
+    """The terms in a list, without a side payment of nothing."""
+    listed = ((name, value) for name, value in terms.items() if name != FEE or value)
+    return ", ".join(f"{_words(name)} {value:.6g}" for name, value in listed)
+
+
+def _form(contract: Shown, must_name: bool) -> str:
+    """The form of an offer under one contract."""
+    items = [contract["label"]] if must_name else []
+    for name, limits in contract["free"].items():
+        item = f"{_words(name)} = a number"
+        for key, link in (("low", "from"), ("high", "to"), ("step", "in steps of")):
+            if limits[key] is not None:
+                item += f" {link} {limits[key]:g}"
+        items.append(item)
+    form = f"Reply with: {', '.join(items) or 'yes'}."
+    fixed = terms_of(contract["fixed"])
+    return f"{form} Fixed: {fixed}." if fixed else form
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")

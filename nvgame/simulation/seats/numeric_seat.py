@@ -132,21 +132,25 @@ class NumericSeats:
                 self._end_round()
 
     def _end_round(self) -> None:
-        (negotiation,), row = self.model.negotiations, self.model.recorder.tables["rounds"][-1]
-        deal = negotiation.deal, negotiation.answer.order
-        informed = self.model.recorder.informed_deal(negotiation)
-        order, sold, demand = (x / self.most_order for x in (deal[1], row["sold"], row["demand"]))
+        (result,) = self.model.results
+        game = result.judge.game
+        trade = result.trade
+        deal = result.deal, result.answer.order
+        order, sold, demand = (
+            x / self.most_order for x in (deal[1], trade["sold"], trade["demand"])
+        )
         self._seen = {"retailer": [order, sold, demand], "manufacturer": [order, 0.0, 0.0]}
-        scores, gap = _judged(negotiation.game, deal)
+        scores, gap = _judged(game, deal)
         for role in self._roles:
-            score, profit = scores[role], row[f"{role}_profit"]
-            limit = _FARTHEST * negotiation.game.market.typical_profit
+            score = scores[role]
+            profit = trade[f"{role}_profit"]
+            limit = _FARTHEST * game.market.typical_profit
             self.rewards[role] += (
                 profit if self._reward == "profit" else min(max(score, -limit), limit)
             )
-            found, firm = review(negotiation, role, informed), negotiation.game.firm(role)
-            best = _judged(negotiation.game, found.best)[0][role]
-            plain = firm.preference.cash_additive and abs(best - score) < limit
+            found = review(result, role)
+            best = _judged(game, found.best)[0][role]
+            plain = game.firm(role).preference.cash_additive and abs(best - score) < limit
             regret = best - score if plain else found.regret
             self.infos[role] = {
                 "regret": regret,

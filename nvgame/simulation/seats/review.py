@@ -6,7 +6,7 @@ from nvgame.core import ROLES, Role
 from nvgame.game.cash_value import preferred_by
 from nvgame.game.game import Game
 from nvgame.game.moves import Deal, deal_profits
-from nvgame.protocols.negotiation import Negotiation
+from nvgame.simulation.match import Result
 from nvgame.solvers.best_response import response_of
 
 
@@ -28,10 +28,16 @@ class Review(NamedTuple):
         return preferred_by(self.game.firm(self.role), own, best)
 
 
-def review(negotiation: Negotiation, role: Role, informed: Deal) -> Review:
-    """A follower is held to its best response, and a firm that made offers to the informed deal."""
-    game, offer, best = negotiation.game, negotiation.offer, informed
-    if role == game.follower and not negotiation.proposals:
+def review(result: Result, role: Role) -> Review:
+    """A firm's round beside the best that it could have had.
+
+    A follower is held to its best response, and a firm that made offers to the informed deal.
+    """
+    game = result.judge.game
+    offer = result.offer
+    if role == game.follower and not result.proposals:
         reply = offer and response_of(game, offer, role)
         best = (offer, reply.order) if reply and reply.refusal is None else (None, 0.0)
-    return Review(game, role, (negotiation.deal, negotiation.answer.order), best)
+    else:
+        best = result.judge.informed_deal
+    return Review(game, role, (result.deal, result.answer.order), best)

@@ -1,12 +1,12 @@
 """A seat whose moves are asked for in words."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
-from nvgame.core import InputError
+from nvgame.core import InputError, Role, other
 from nvgame.protocols.checks import checked
-from nvgame.protocols.negotiation import Negotiation, Request
+from nvgame.protocols.negotiation import Request
+from nvgame.simulation.match import Result
 from nvgame.simulation.recorder import Recorder
 from nvgame.simulation.seats import briefing
 from nvgame.simulation.seats.replies import forfeit, move_of
@@ -24,43 +24,48 @@ class TextSeat:
         self.reply = reply
         self._attempts = attempts
         self._recorder = recorder
-        self._history = deque[tuple[Negotiation, Mapping[str, Any], Any]](maxlen=_REMEMBERED)
+        self._history = deque[tuple[str, str]](maxlen=_REMEMBERED)
+        """The latest rounds in words, each after the name of the partner in it."""
 
-    def move(self, request: Request, number: int) -> object:
-        """A checked move, in the round with this number."""
-        fault, attempt = None, 0
+    def move(self, request: Request) -> object:
+        """The checked move that a reply states, or else a forfeit."""
+        shown = request.to_dict()
+        fault = None
+        attempt = 0
         while attempt != self._attempts:
-            prompt, attempt = self.prompt(request, number, fault), attempt + 1
+            attempt += 1
+            prompt = self.prompt(shown, fault)
             reply = self.reply(prompt)
             reply = reply if isinstance(reply, str) else None
             try:
-                move, fault = checked(request, move_of(request, reply)), None
+                move = checked(request, move_of(request, reply))
+                fault = None
             except InputError as error:
                 fault = error.problem.rpartition("is illegal: ")[2]
             forfeits = fault is not None and attempt == self._attempts
-            self._recorder.write_exchange(number, request, prompt, str(reply), fault, forfeits)
+            self._recorder.write_exchange(request, prompt, str(reply), fault, forfeits)
             if fault is None:
                 return move
         return forfeit(request)
 
-    def prompt(self, request: Request, number: int, fault: str | None) -> str:
-        """Each prompt stands alone, so the function needs no memory."""
-        negotiation, role = request.negotiation, request.role
-        past = [
-            briefing.result(role, row, offer) for k, row, offer in self._history if k is negotiation
-        ]
+    def prompt(self, shown: briefing.Shown, fault: str | None) -> str:
+        """A prompt that stands alone, so that the function needs no memory."""
+        partners = {partner for partner, _ in self._history} | {shown["partner"]}
+        past = [f"With {name}. " * (len(partners) > 1) + said for name, said in self._history]
         refused = [
-            f"The {each.proposer}'s offer of {briefing.terms_of(each.offer)} was refused."
-            for each in (negotiation.proposals if request.turn else ())
+            f"The {each['proposer']}'s offer of {briefing.terms_of(each['offer']['terms'])} "
+            "was refused."
+            for each in shown["refused"]
         ]
         parts = [
-            briefing.position(negotiation.game, role, negotiation.contracts),
+            briefing.position(shown),
             "\n".join(past),
-            " ".join([f"This is round {number}.", *refused]),
+            " ".join([f"This is round {shown['round']}.", *refused]),
             fault and f"Your last reply could not be played: {fault}",
-            f"{briefing.question(request)} {_FORM}",
+            f"{briefing.question(shown)} {_FORM}",
         ]
         return "\n\n".join(filter(None, parts))
 
-    def observe(self, negotiation: Negotiation, row: Mapping[str, Any]) -> None:
-        self._history.append((negotiation, row, negotiation.offer))
+    def observe(self, result: Result, role: Role) -> None:
+        """Take in a round, which the firm in this role has played."""
+        self._history.append((getattr(result, other(role)), briefing.result(result.seen_by(role))))

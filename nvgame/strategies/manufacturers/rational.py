@@ -51,7 +51,7 @@ class _Bids:
 class _Rational(Seller):
     def __init__(self, bids: _Bids, place: int) -> None:
         self._bids, self._place, self._known = bids, place, bids.known.outlets[place]
-        self._rival_games: dict[int, Game] = {}
+        self._rival_games: list[tuple[Market, Game]] = []
         self._beaten: object = None
         """The rival offers that it beat in the round before."""
 
@@ -76,6 +76,8 @@ class _Rational(Seller):
     def _worth(self, market: Market, offer: Offer) -> float:
         """What it believes the retailer scores with a rival's offer."""
         game = self._known.game
-        if id(market) not in self._rival_games:
-            self._rival_games[id(market)] = game if market is game.market else game.on(market)
-        return worth(self._rival_games[id(market)], offer, 1.0)[0]
+        if market is not game.market:
+            if not any(market is known for known, _ in self._rival_games):
+                self._rival_games.append((market, game.on(market)))
+            game = next(there for known, there in self._rival_games if known is market)
+        return worth(game, offer, 1.0)[0]

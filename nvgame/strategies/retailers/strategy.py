@@ -79,10 +79,3 @@ def placed(view: InformationSet, offer: Offer, order: float) -> Answer:
     # A half rounds up, whichever side of it rounding error has left it.
     order = float(np.floor(order + 0.5 + SEARCHED) if view.game.market.whole_units else order)
     return ordering(offer, order)
-
-
-def respond(buyer: Buyer, view: InformationSet, offer: Offer, turn: Turn | None) -> Answer:
-    """A buyer's answer to an offer. In a turn of bargaining it may hold out for better terms."""
-    if turn is None or buyer.takes_offer(view, offer, turn):
-        return buyer.answer(view, offer)
-    return Answer(refusal="the retailer holds out for better terms")

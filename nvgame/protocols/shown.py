@@ -1,0 +1,115 @@
+"""What a seat is shown: plain data, fit to send as JSON, that holds only what its firm would know.
+
+The market and the contracts are common knowledge. A firm's preference, its reservation and its
+further costs are its own.
+"""
+
+import math
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nvgame.contracts import Contract
+from nvgame.core import Claim, Role, cached, other
+from nvgame.game.game import Game
+from nvgame.game.moves import Offer
+from nvgame.market import Market
+
+if TYPE_CHECKING:
+    from nvgame.protocols.negotiation import Request
+
+_QUANTILES = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
+
+
+def shown_request(request: "Request") -> dict[str, Any]:
+    """The move that is asked for, whatever is on the table, and the firm's position."""
+    negotiation = request.negotiation
+    refused = negotiation.proposals if request.turn else ()
+    return {
+        "firm": request.firm,
+        "partner": getattr(negotiation, other(request.role)),
+        "round": negotiation.round,
+        "move": request.kind,
+        "sets_quantity": request.sets_quantity and request.move != "acceptance",
+        "offer": shown_offer(request.offer),
+        "offers": {name: shown_offer(offer) for name, offer in (request.offers or {}).items()},
+        "bargaining_turn": request.turn and request.turn.number + 1,
+        "refused": [
+            {"proposer": each.proposer, "offer": shown_offer(each.offer)} for each in refused
+        ],
+        **shown_position(negotiation.game, request.role, negotiation.contracts),
+    }
+
+
+def shown_position(game: Game, role: Role, contracts: tuple[Contract, ...]) -> dict[str, Any]:
+    """The firm's role, aim and costs, the market, and the contracts with their open terms."""
+    return deepcopy(_position(game, role, contracts))
+
+
+def shown_offer(offer: Offer | None) -> dict[str, Any] | None:
+    """The contract's label and the terms, without any order that is suggested."""
+    return None if offer is None else {"contract": offer.contract.label, "terms": dict(offer.terms)}
+
+
+@cached
+def _position(game: Game, role: Role, contracts: tuple[Contract, ...]) -> dict[str, Any]:
+    firm = game.firm(role)
+    return {
+        "role": role,
+        "preference": {"kind": firm.preference.kind, "description": firm.preference.description},
+        "reservation": _finite(firm.reservation),
+        "costs": _own_costs(game.market, role),
+        "market": _market(game.market),
+        "fixed_order": game.fixed_order,
+        "contracts": [_contract(game, contract) for contract in contracts],
+    }
+
+
+def _market(market: Market) -> dict[str, Any]:
+    demand = market.profit(Claim(per_shortage=1.0), 0.0, hedged=False)
+    quantiles = demand.assured(1 - np.array(list(_QUANTILES.values())))
+    supply = None
+    if not market.sure_delivery:
+        delivered = market.profit(Claim(per_delivery=1.0), market.typical_sales, hedged=False)
+        supply = {"ordered": market.typical_sales, "mean_delivered": float(delivered.mean)}
+    return {
+        "price": market.price,
+        "cost": market.cost,
+        "salvage": market.salvage,
+        "whole_units": market.whole_units,
+        "interest": market.prices.growth - 1,
+        "demand": {
+            "mean": float(demand.mean),
+            **dict(zip(_QUANTILES, quantiles.tolist(), strict=True)),
+        },
+        "supply": supply,
+    }
+
+
+def _own_costs(market: Market, role: Role) -> dict[str, float]:
+    """Those of the firm's further costs that are not 0."""
+    prices = market.prices
+    if role == "retailer":
+        costs = {
+            "per_delivery": prices.retailer_cost,
+            "per_lost_sale": prices.retailer_goodwill,
+            "per_emergency_unit": market.emergency_cost,
+        }
+    else:
+        costs = {"per_lost_sale": prices.manufacturer_goodwill, "per_deal": prices.fixed_cost}
+    return {name: amount for name, amount in costs.items() if amount}
+
+
+def _contract(game: Game, contract: Contract) -> dict[str, Any]:
+    space = game.space(contract)
+    fixed = {name: value for name, value in space.fixed().items() if value is not None}
+    free = {}
+    for name in (name for name in space.fixed() if name not in fixed):
+        low, high = space.widest(name)
+        free[name] = {"low": _finite(low), "high": _finite(high), "step": space.steps.get(name)}
+    return {"label": contract.label, "rules": contract.in_words(), "fixed": fixed, "free": free}
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

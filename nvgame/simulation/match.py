@@ -1,0 +1,121 @@
+"""One round between two agents. A pair, a network, a population and a room all arrange these."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from nvgame.core import UNKNOWN, Role, Season
+from nvgame.game.moves import Answer, Offer, Proposal
+from nvgame.protocols.negotiation import Negotiation
+from nvgame.protocols.protocol import Protocol
+from nvgame.protocols.shown import shown_offer
+from nvgame.protocols.turn_taking import TurnTaking
+from nvgame.simulation.agents import Manufacturer, Retailer
+from nvgame.simulation.draws import Seasons
+from nvgame.simulation.judge import Judge, Judgement
+from nvgame.simulation.settlement import Trade, settle
+
+
+class Result(NamedTuple):
+    """What came of one match in one round."""
+
+    round: int
+    manufacturer: str
+    retailer: str
+    offer: Offer | None
+    answer: Answer
+    proposals: Sequence[Proposal]
+    season: Season | None
+    """None if the retailer met its demand through another manufacturer."""
+    trade: Trade
+    judge: Judge
+
+    @property
+    def deal(self) -> Offer | None:
+        return self.offer if self.answer.refusal is None else None
+
+    def judged(self) -> Judgement:
+        return self.judge.judgement(self.offer, self.answer)
+
+    def seen_by(self, role: Role) -> dict[str, Any]:
+        """The round as plain data, as far as a seat sees it. A manufacturer sees no demand."""
+        seen = {
+            "round": self.round,
+            "offer": shown_offer(self.offer),
+            "accepted": self.answer.refusal is None,
+            "order": self.answer.order,
+            "profit": self.trade[f"{role}_profit"],
+        }
+        if role == "retailer":
+            seen |= {name: self.trade[name] for name in ("demand", "delivered", "sold")}
+        return seen
+
+
+class Match(TurnTaking):
+    """Two agents take their turns, demand is drawn, and both settle and observe."""
+
+    manufacturer: Manufacturer
+    retailer: Retailer
+    real_demand: float | None = None
+    """What a replay puts in place of the demand that is drawn."""
+
+    def __init__(
+        self,
+        protocol: Protocol,
+        negotiation: Negotiation,
+        manufacturer: Manufacturer,
+        retailer: Retailer,
+        seasons: Seasons,
+        judge: Judge,
+    ) -> None:
+        super().__init__(protocol, negotiation, manufacturer, retailer)
+        self.seasons = seasons
+        self.judge = judge
+
+    def settle(self, meets_demand: bool = True) -> Result:
+        """The result of the moves in the next season, once both firms have booked their profits."""
+        negotiation = self.negotiation
+        state = next(self.seasons)
+        if self.real_demand is not None:
+            state["demand"] = self.real_demand
+        season, trade = settle(negotiation, state, meets_demand)
+        self.retailer.book(trade["retailer_profit"])
+        self.manufacturer.book(trade["manufacturer_profit"])
+        return Result(
+            negotiation.round,
+            negotiation.manufacturer,
+            negotiation.retailer,
+            negotiation.offer,
+            negotiation.answer,
+            negotiation.proposals,
+            season if meets_demand else None,
+            trade,
+            self.judge,
+        )
+
+    def show(self, result: Result) -> None:
+        """Let each firm observe what it would see of the result."""
+        manufacturer, retailer = self.manufacturer, self.retailer
+        if manufacturer.seat is not None:
+            manufacturer.seat.observe(result, "manufacturer")
+        if retailer.seat is not None:
+            retailer.seat.observe(result, "retailer")
+        if result.season is not None:
+            retailer.observe(self._as_seen(result.season))
+        observation = self.negotiation.observation(result.trade["manufacturer_profit"])
+        manufacturer.observe(manufacturer.perceive(retailer), observation)
+
+    def _as_seen(self, season: Season) -> Season:
+        """A sell-out hides lost demand, unless the retailer is told it or buys what it lacks."""
+        if season.sold < season.delivered or self.retailer.strategy.sees_demand:
+            return season
+        if self.negotiation.game.market.emergency_cost is not None:
+            return season
+        return Season(season.delivered, season.sold, UNKNOWN, season.ordered)
+
+
+def settle_retailer(matches: Sequence[Match]) -> list[Result]:
+    """The results of one retailer's matches. It meets demand in that of its deal, or its first."""
+    if len(matches) == 1:
+        return [matches[0].settle()]
+    active = next((match for match in reversed(matches) if match.negotiation.deal), matches[0])
+    return [match.settle(match is active) for match in matches]
