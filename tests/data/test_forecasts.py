@@ -127,3 +127,27 @@ def test_an_order_above_every_stock_is_called_a_guess(price, beyond):
 def test_bad_keys_are_named(keys, message):
     with pytest.raises(nvgame.InputError, match=message):
         history(weekly(), **keys)
+
+
+def priced(sales, prices, next_price):
+    days = pd.date_range(MONDAY, periods=len(sales) + 1)
+    frame = pd.DataFrame({"units": [*sales, None], "price": [*prices, next_price]}, days)
+    return nvgame.History(file=frame, column="units", pattern=["price"])
+
+
+@pytest.mark.parametrize("price", [4.49, 5.5])
+def test_a_price_far_from_all_earlier_ones_is_not_extrapolated(price):
+    sales, prices = [30, 28, 33, 27, 31, 29, 34, 26] * 3, [4.99, 4.99, 4.99, 5] * 6
+    demand = priced(sales, prices, price)
+    assert 26 <= order(demand) <= 34
+    assert f"'price' is {price} for 2024-01-25, and has only been 4.99 to 5" in demand.cautions()[0]
+    # Nor does the first day at such a price leave an error that widens later forecasts.
+    later = priced([*sales, 30, 31], [*prices, price, 4.99], 4.99)
+    assert 20 < later.estimate.values.min() < later.estimate.values.max() < 40
+
+
+def test_a_price_near_the_earlier_ones_is_extrapolated_with_a_warning():
+    prices = np.tile([4, 4.5, 5, 6], 10)
+    demand = priced(100 - 10 * prices, prices, 3.5)
+    assert order(demand) == 65
+    assert "extrapolated" in demand.cautions()[0]

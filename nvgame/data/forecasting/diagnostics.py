@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 from scipy import special, stats
 
-from nvgame.data.periods import Period
+from nvgame.data.forecasting.predictors import own_columns, within_reach
+from nvgame.data.periods import Period, Value
 from nvgame.numerics import Array
 
 _FEW = 10
@@ -74,3 +75,24 @@ def _explains(share: float, terms: int, count: int) -> bool:
     if not terms or (free := count - terms - 1) < 1 or share - terms / count < _SHARE:
         return False
     return bool(special.fdtrc(terms, free, share * free / terms / max(1 - share, 1e-12)) < _CHANCE)
+
+
+def unseen_value(name: str, day: date, value: Value, earlier: Sequence[Value]) -> list[str]:
+    """A warning if a column's value on the day to order for is unlike all its earlier ones."""
+    if value in earlier:
+        return []
+    shown = "blank" if value is None else f"'{value}'" if isinstance(value, str) else f"{value:g}"
+    said = f"'{name}' is {shown} for {day}"
+    if any(isinstance(each, str) for each in (value, *earlier)):
+        return [f"{said}, as it never was before, so the forecast knows nothing of its effect."]
+    column = own_columns(name, [*earlier, value])
+    low, high, own = column[:-1].min(), column[:-1].max(), column[-1, 0]
+    if low <= own <= high:
+        return []
+    said += f", and has only been {low:g}" + f" to {high:g}" * bool(high > low)
+    if (used := within_reach(column, 1)[-1, 0]) == own:
+        return [f"{said}, so its effect is extrapolated."]
+    return [
+        f"{said}. That cannot tell its effect, so demand is forecast as at {used:g}. To allow for "
+        "the change, give your own figures as forecast."
+    ]

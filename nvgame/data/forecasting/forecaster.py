@@ -1,7 +1,7 @@
 """The distribution of demand in any one period of a history, or after it."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -10,7 +10,7 @@ import numpy as np
 
 from nvgame.core import InputError, cached
 from nvgame.data.dates import WEEKDAYS
-from nvgame.data.forecasting import predictors
+from nvgame.data.forecasting import diagnostics, predictors
 from nvgame.data.forecasting.selection import Candidates, Model
 from nvgame.data.forecasting.sell_outs import kaplan_meier
 from nvgame.data.forecasting.spread import around
@@ -125,7 +125,9 @@ class Forecaster:
         day = later[-1] if later else self.dates[place]
         known = min(estimate.known_up_to, self._most_stocked(place, day, model))
         forecast = self._finished(estimate._replace(known_up_to=known), place, place - past.start)
-        return replace(forecast, model=model, notes=self._assumptions(later))
+        return replace(
+            forecast, model=model, notes=(*self._assumptions(later), *self._unseen(place, day))
+        )
 
     def _pooled(self, place: int) -> Forecast:
         estimate = kaplan_meier(self.sales[:place], self.sold_out[:place], (1.0, 0.5, 0.25))
@@ -184,6 +186,13 @@ class Forecaster:
             for name in self.pattern
             if name not in ("auto", *predictors.CALENDAR)
         )
+
+    def _unseen(self, place: int, day: date) -> Iterator[str]:
+        """A warning for each column whose value on this day the earlier periods do not cover."""
+        for name in (term for term in self.pattern if term not in ("auto", *predictors.CALENDAR)):
+            column = self._column(name)
+            value = column[place] if place < len(column) else self._known(name, day)
+            yield from diagnostics.unseen_value(name, day, value, column[:place])
 
     def _most_stocked(self, place: int, day: date, model: Model) -> float:
         """The most that has sold on such a day, if even that was a sell-out."""

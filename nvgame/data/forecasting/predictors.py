@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from nvgame.core import InputError
+from nvgame.core.tolerances import NOISE
 from nvgame.data.dates import WEEKDAYS
 from nvgame.data.periods import Period, Value
 from nvgame.numerics import Array
@@ -34,6 +35,20 @@ def own_columns(name: str, values: Sequence[Value]) -> Array:
         problem = f"'{name}' has {len(kinds)} different entries, and not all are numbers"
         raise InputError(f"{problem}. Keep it to {_MOST_KINDS}, or leave it out.", "pattern")
     return np.eye(len(kinds))[[kinds[value] for value in values]]
+
+
+def within_reach(columns: Array, ahead: int) -> Array:
+    """Each row as it may be forecast from those at least `ahead` rows before it.
+
+    A value that lies further outside their range than that range is wide says nothing that they
+    can tell, and the nearest of them takes its place.
+    """
+    known = columns[: len(columns) - ahead]
+    low, high = np.minimum.accumulate(known), np.maximum.accumulate(known)
+    later = columns[ahead:]
+    nearest = np.clip(later, low, high)
+    too_far = np.abs(later - nearest) > (high - low) * (1 + NOISE)
+    return np.vstack([columns[:ahead], np.where(too_far, nearest, later)])
 
 
 def usual(values: Sequence[Value]) -> Value:

@@ -35,9 +35,13 @@ SCALES = (
 
 
 class RollingRegression:
-    """`predictors` has a row for each period. Half-lives are in periods, and may be infinite."""
+    """`predictors` has a row for each period, and `targets` the row that it is forecast at.
 
-    def __init__(self, predictors: Array, memory: float) -> None:
+    Half-lives are in periods, and may be infinite.
+    """
+
+    def __init__(self, predictors: Array, targets: Array, memory: float) -> None:
+        self._targets = targets - predictors[0]
         self._x, self._memory = predictors - predictors[0], memory
         self._means, self._weights = _averages(self._x, memory)
         squares, _ = _averages(self._x[:, :, None] * self._x[:, None], memory)
@@ -58,7 +62,9 @@ class RollingRegression:
         """A row for each period, from so many periods before. The first rows have none."""
         known, found = slice(len(z) - ahead), np.full(z.shape, np.nan)
         usual, base = (_averages(each, level)[0][known] for each in (self._x, z))
-        found[ahead:] = base + np.einsum("ni,nij->nj", self._x[ahead:] - usual, effects[known])
+        found[ahead:] = base + np.einsum(
+            "ni,nij->nj", self._targets[ahead:] - usual, effects[known]
+        )
         return found
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nvgame.core.tolerances import NOISE, TINY
+from nvgame.data.forecasting.predictors import CALENDAR, within_reach
 from nvgame.data.forecasting.regression import SCALES, RollingRegression
 from nvgame.data.forecasting.sell_outs import with_lost_sales
 from nvgame.data.periods import Period
@@ -41,8 +42,13 @@ class Candidates:
     ) -> None:
         size = len(next(iter(predictors.values())))
 
-        def columns(terms: Sequence[str]) -> Array:
-            return np.hstack([np.zeros((size, 0)), *(predictors[term] for term in terms)])
+        targets = {
+            term: values if term in CALENDAR else within_reach(values, ahead)
+            for term, values in predictors.items()
+        }
+
+        def columns(terms: Sequence[str], source: Mapping[str, Array] = predictors) -> Array:
+            return np.hstack([np.zeros((size, 0)), *(source[term] for term in terms)])
 
         def padded(values: Array) -> Array:
             return np.pad(values, (0, size - len(values)))
@@ -50,7 +56,9 @@ class Candidates:
         self.sales = padded(sales)
         if sold_out.any():
             steady = [term for term in predictors if term == "weekday" or term not in optional]
-            self.sales = with_lost_sales(self.sales, padded(sold_out), columns(steady))
+            self.sales = with_lost_sales(
+                self.sales, padded(sold_out), columns(steady), columns(steady, targets)
+            )
         z = np.column_stack([scale.there(self.sales) for scale in SCALES])
         self.models, found = list[Model](), list[Array]()
         for kept in itertools.product((False, True), repeat=len(optional)):
@@ -58,7 +66,7 @@ class Candidates:
             terms = tuple(term for term in predictors if term not in left_out)
             short = [_MEMORIES[period]] * bool(terms and "month" not in terms)
             for memory in (math.inf, *short):
-                regression = RollingRegression(columns(terms), memory)
+                regression = RollingRegression(columns(terms), columns(terms, targets), memory)
                 effects = regression.effects(z)
                 for level in (memory, *_LEVELS):
                     made = regression.forecasts(z, effects, level, ahead)

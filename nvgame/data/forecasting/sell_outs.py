@@ -58,12 +58,12 @@ def _tail(
     return min(fits, key=lambda fit: fit[0])[1]
 
 
-def with_lost_sales(sales: Array, sold_out: Array, predictors: Array) -> Array:
+def with_lost_sales(sales: Array, sold_out: Array, predictors: Array, targets: Array) -> Array:
     """Sales with each sell-out raised to the demand that earlier periods make likely.
 
     It is the EM algorithm for a censored normal regression of the square root of sales.
     """
-    regression, seen = RollingRegression(predictors, np.inf), np.sqrt(sales)[:, None]
+    regression, seen = RollingRegression(predictors, targets, np.inf), np.sqrt(sales)[:, None]
     z, spare, censored = seen, np.zeros_like(seen), sold_out[:, None]
     for _ in range(_PASSES):
         made = regression.forecasts(z, regression.effects(z), 60.0, 1)
