@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from nvgame.core import InputError, suggest
+from nvgame.data.codes import cells_for
+from nvgame.data.fill_down import conditions_filled
 from nvgame.data.headers import period_places
 from nvgame.data.keys import SalesKeys
 from nvgame.data.quantities import readings
-from nvgame.data.selection import chosen_rows, filled_down, is_value
+from nvgame.data.selection import chosen_rows
 from nvgame.data.sheet import Row, Sheet, listed, text_of
 
 
@@ -15,11 +17,12 @@ def turned(sheet: Sheet, keys: SalesKeys, notes: list[str]) -> Sheet:
     if not (series := period_places(sheet.header.cells)):
         raise InputError(f"{sheet.name} has no periods as headings. Use column.", "row")
     first = series[0][0]
-    rows = chosen_rows(filled_down(sheet, keys, first, []), keys, notes)
+    rows = chosen_rows(conditions_filled(sheet, keys, first), keys, notes)
     named = (
         {str(keys.row): "row"}
         | keys.further
         | dict.fromkeys(keys.closed_where or (), "closed_where")
+        | dict.fromkeys(keys.returns_where or (), "returns_where")
     )
     found = [_labelled(sheet, rows, series[0], label, key) for label, key in named.items()]
     header = _header_above(sheet, found[0], first)
@@ -54,11 +57,11 @@ def _labelled(
 ) -> Row:
     """The one row with this label, left of the periods if it is there."""
     places = range(periods[0])
-    if not any(is_value(row.cells[place], label) for row in rows for place in places):
+    if not cells_for(label, {row.cells[place] for row in rows for place in places}):
         places = range(len(sheet.headings))
     beside = [place for place in places if place not in periods]
     cells = dict.fromkeys(row.cells[place] for row in rows for place in beside)
-    matches = {cell for cell in cells if is_value(cell, label)}
+    matches = set(cells_for(label, cells))
     found = [row for row in rows if any(row.cells[place] in matches for place in beside)]
     if not found:
         texts = [text_of(cell)[:40] for cell in cells if cell != ""]

@@ -13,11 +13,7 @@ from nvgame.data.periods import Value
 from nvgame.data.quantities import is_placeholder, quantities, readings
 from nvgame.data.sheet import Cell, Row, text_of
 from nvgame.data.summing import Groups
-from nvgame.data.text import plain
-
-FLAGS = dict.fromkeys(
-    ("true", "t", "yes", "y", "x", "✓", "✔", "ja", "j", "wahr", "oui", "vrai", "si", "sí"), 1.0
-) | dict.fromkeys(("false", "f", "no", "n", "nein", "nee", "falsch", "non", "faux"), 0.0)
+from nvgame.data.text import FLAGS, plain
 
 _Days: TypeAlias = Sequence[Sequence[float]]
 """One period's forecasts, by day."""

@@ -55,12 +55,16 @@ def days(
     for row in rows if len(ways) > 1 else ():
         if len({found[row.cells[place]][way] for way in ways}) > 1:
             raise _either_way(sheet, row, text_of(row.cells[place]), ways)
+    if not rows:
+        raise InputError(f"'{sheet.headings[place]}' of {sheet.name} has no dates.", "date_column")
     read = _unswapped({cell: each[ways[0]] for cell, each in found.items() if each}, sheet, notes)
     first, last = min(read.values()), max(read.values())
     if (last - first).days > _LONGEST:
         raise InputError(
             f"{sheet.name} runs from {first} to {last}. Correct the stray date.", "date_column"
         )
+    if given and re.search("%[WU]", given):
+        _note_new_year(sheet, read.values(), given, notes)
     if ways == ["month"] and not re.search(r"\d{4}", text_of(cell := rows[0].cells[place])):
         steps = [abs(b - a).days for a, b in pairwise(read.values())]
         if steps and median(steps) > 360:
@@ -117,10 +121,25 @@ def _unswapped(read: dict[Cell, date], sheet: Sheet, notes: list[str]) -> dict[C
     return swapped
 
 
+def _note_new_year(sheet: Sheet, weeks: Iterable[date], given: str, notes: list[str]) -> None:
+    """Warn of a gap at New Year, which is what ISO weeks leave when they are counted otherwise."""
+    for before, after in pairwise(sorted(set(weeks))):
+        if before.year < after.year and (after - before).days == 14:
+            notes.append(
+                f'With date_format = "{given}", {sheet.name} has no week from '
+                f"{before + timedelta(7)}. If its weeks are ISO's, write %G and %V in it."
+            )
+
+
 def _no_date(sheet: Sheet, row: Row, cell: Cell) -> InputError:
     hint = 'Correct it, or give a date_format such as "%d/%m/%Y".'
     if not dates_of(cell) and dates_of(cell, "excel"):
         hint = 'If it is a serial date, add date_format = "excel".'
+    elif re.fullmatch(r"\d{4}(?:-W)?\d\d", text_of(cell)):
+        hint = (
+            'Correct it, or give a date_format: "%G%V" for ISO weeks, "%Y%W" or "%Y%U" for weeks '
+            'from the first Monday or Sunday, or "%Y%m" for months.'
+        )
     problem = f": '{text_of(cell)[:40]}' is not a date like the others. {hint}"
     return sheet.fault(row, problem, "date_format")
 

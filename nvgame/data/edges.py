@@ -1,6 +1,5 @@
 """Warnings about the two ends of a history: a late launch, a withdrawal, an unfinished day."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
@@ -8,11 +7,8 @@ from itertools import takewhile
 
 from nvgame.data.dates import start_of
 from nvgame.data.ledger import Ledger
-from nvgame.data.sheet import text_of
-from nvgame.data.spellings import minute_of
 from nvgame.data.summing import Groups
 
-_TIME_ALONE = re.compile(r"\d{1,2}:\d{2}[\d:.]*\s*(?:[ap]\.?m\.?)?", re.IGNORECASE)
 _RECENT = 56
 """The days that the last one is compared with."""
 
@@ -50,16 +46,10 @@ def _odd_zeros(observations: Sequence[float]) -> int:
 
 def _is_unfinished(ledger: Ledger, last: date) -> bool:
     """Whether nearly all recent days went on for longer, or without times, had far more rows."""
-    top = [row for row in ledger.sheet.rows[:50] if row.number in ledger.days][:5]
-    clocks = (
-        place
-        for place in range(len(ledger.sheet.headings))
-        if top and all(_TIME_ALONE.fullmatch(text_of(row.cells[place])) for row in top)
-    )
-    place, times = next(clocks, ledger.when or 0), defaultdict(list)
-    for row in ledger.sheet.rows:
-        if (day := ledger.days.get(row.number)) and 0 <= (last - day).days <= _RECENT:
-            times[day].append(minute_of(row.cells[place]) or 0)
+    times = defaultdict(list)
+    for number, day in ledger.days.items():
+        if 0 <= (last - day).days <= _RECENT:
+            times[day].append(ledger.minutes.get(number, 0))
     own = times.pop(last, [])
     alike = [day for day in times if day.weekday() == last.weekday()]
     if not own or len(times) < 2:

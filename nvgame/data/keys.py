@@ -1,10 +1,13 @@
 """The keys that say how a sales file is read."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
+from difflib import get_close_matches
 from typing import Annotated, Any, Literal
+from zoneinfo import available_timezones
 
 from pydantic import BeforeValidator, PlainValidator, StrictBool
 
@@ -16,16 +19,19 @@ from nvgame.data.periods import Period
 from nvgame.data.sheet import text_of
 from nvgame.data.text import plain
 
+NO_ROWS = "no_rows"
+
 
 @dataclass(frozen=True)
 class Condition:
     """A cell is one of these values, or if `negated` none of them."""
 
-    values: tuple[str, ...]
+    values: tuple[str | float, ...]
+    """A text stands for itself, and a number for any spelling of it."""
     negated: bool = False
 
     def __str__(self) -> str:
-        return f"is {'not ' * self.negated}{' or '.join(self.values)}"
+        return f"is {'not ' * self.negated}{' or '.join(map(text_of, self.values))}"
 
 
 def _condition(given: Any) -> Condition:
@@ -36,7 +42,7 @@ def _condition(given: Any) -> Condition:
             raise InputError('should be a value, a list, or such as { not = "transfer" }.')
         given = given["not"]
     values = given if isinstance(given, list | tuple) else [given]
-    return Condition(tuple(map(text_of, values)), negated)
+    return Condition(tuple(each if is_number(each) else text_of(each) for each in values), negated)
 
 
 def _conditions(given: Any) -> dict[str, Condition]:
@@ -61,8 +67,33 @@ def _since(given: Any) -> date | str:
 
 
 def _closing(given: Any) -> date | str:
-    weekday = plain(str(given))
-    return weekday if weekday in WEEKDAYS else _day(given, 'a weekday such as "Sunday", or ')
+    word = plain(str(given))
+    if word == plain(NO_ROWS):
+        return NO_ROWS
+    return word if word in WEEKDAYS else _day(given, 'a weekday such as "Sunday", "no_rows" or ')
+
+
+def _closings(given: Any) -> Any:
+    return [given] if isinstance(given, str | date) else given
+
+
+def _timezone(given: Any) -> str:
+    known = {name.lower(): name for name in available_timezones()}
+    name = str(given).strip().lower().replace(" ", "_")
+    if name in known:
+        return known[name]
+    if not known:
+        raise InputError("needs the table of zones, which is missing. Run: pip install tzdata")
+    cities = {each.rpartition("/")[2]: zone for each, zone in sorted(known.items())}
+    near = get_close_matches(name.rpartition("/")[2], cities, 1, cutoff=0.8)
+    example = cities[near[0]] if near else "America/Chicago"
+    raise InputError(f'should be an IANA zone, such as "{example}", not {given!r}.')
+
+
+def _time(given: Any) -> time:
+    if found := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::00)?", str(given).strip()):
+        return time(int(found[1]), int(found[2]))
+    raise InputError(f'should be a time of day such as "06:00", not {given!r}.')
 
 
 def _weekday(given: Any) -> str:
@@ -71,7 +102,9 @@ def _weekday(given: Any) -> str:
     return plain(given)
 
 
-def _stock(given: Any) -> str | float:
+def _stock(given: Any) -> str | float | dict[str, Condition]:
+    if isinstance(given, Mapping) and given:
+        return _conditions(given)
     if not isinstance(given, str) and not (is_number(given) and given > 0):
         raise InputError(
             f"should name a column of flags or of stock, or be a stock above 0, not {given!r}."
@@ -85,6 +118,7 @@ def _label(given: Any) -> Any:
 
 
 _Conditions = Annotated[dict[str, Condition], PlainValidator(_conditions)]
+_Closing = Annotated[date | str, PlainValidator(_closing)]
 
 
 class SalesKeys(SheetKeys):
@@ -96,6 +130,8 @@ class SalesKeys(SheetKeys):
     fill_down: StrictBool | None = None
     total_rows: tuple[WholeNumber, ...] | None = None
     returns: Literal["net", "ignore"] | None = None
+    returns_where: _Conditions | None = None
+    repeats: Literal["ignore", "count"] | None = None
     blank: Literal["zero", "unknown"] | None = None
     period: Period | None = None
     week_starts: Annotated[str, PlainValidator(_weekday)] | None = None
@@ -103,8 +139,10 @@ class SalesKeys(SheetKeys):
     until: Annotated[date, BeforeValidator(lambda given: _day(given))] | None = None
     date_column: str | None = None
     date_format: str | None = None
-    closed: tuple[Annotated[date | str, PlainValidator(_closing)], ...] = ()
-    sold_out: Annotated[str | float, PlainValidator(_stock)] | None = None
+    timezone: Annotated[str, PlainValidator(_timezone)] | None = None
+    day_starts: Annotated[time, PlainValidator(_time)] | None = None
+    closed: Annotated[tuple[_Closing, ...], BeforeValidator(_closings)] = ()
+    sold_out: Annotated[str | float | dict[str, Condition], PlainValidator(_stock)] | None = None
     forecast: str | None = None
     columns: tuple[str, ...] = ()
     """The columns that a history's `pattern` names."""
@@ -125,6 +163,8 @@ class SalesKeys(SheetKeys):
             raise InputError('needs a period. Add period = "day", "week" or "month".', "count_rows")
         if self.week_starts and self.period not in (None, "week"):
             raise InputError('is for period = "week". Leave it out.', "week_starts")
+        if self.returns_where and self.returns is None:
+            raise InputError('needs returns = "net" or "ignore". Add one.', "returns_where")
         if isinstance(self.since, date) and self.until and self.until < self.since:
             raise InputError(f"should not be before since, {self.since}.", "until")
 
@@ -132,11 +172,15 @@ class SalesKeys(SheetKeys):
     def further(self) -> dict[str, str]:
         """The other columns that are read, each with the key that names it."""
         named = {key: getattr(self, key) for key in ("sold_out", "forecast")}
-        return dict.fromkeys(self.columns, "pattern") | {
-            name: key for key, name in named.items() if isinstance(name, str)
-        }
+        marks = self.sold_out if isinstance(self.sold_out, dict) else {}
+        return (
+            dict.fromkeys(self.columns, "pattern")
+            | dict.fromkeys(marks, "sold_out")
+            | {name: key for key, name in named.items() if isinstance(name, str)}
+        )
 
     @property
     def needs_dates(self) -> bool:
         keys = (self.period, self.week_starts, self.until, self.date_column, self.date_format)
-        return self.dated or any(keys) or bool(self.closed) or isinstance(self.since, date)
+        clock = self.timezone or self.day_starts
+        return self.dated or any(keys) or bool(clock or self.closed) or isinstance(self.since, date)

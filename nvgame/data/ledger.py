@@ -8,16 +8,23 @@ from functools import cached_property
 from nvgame.core import InputError
 from nvgame.data import dates
 from nvgame.data.across import turned
+from nvgame.data.clock import trading_days
+from nvgame.data.closures import closed_days, marked_rows
+from nvgame.data.date_columns import is_code, with_dates
+from nvgame.data.fill_down import conditions_filled
 from nvgame.data.formats import read_sheet
 from nvgame.data.formats.frames import series_name
 from nvgame.data.headers import Across, Column, Records
 from nvgame.data.keys import SalesKeys
 from nvgame.data.periods import Period
 from nvgame.data.quantities import is_money, is_placeholder, quantities, readings
-from nvgame.data.selection import chosen_rows, closed_rows, filled_down
+from nvgame.data.refunds import signed
+from nvgame.data.repeats import repeated_rows
+from nvgame.data.selection import chosen_rows
 from nvgame.data.sheet import Row, Sheet, listed, text_of
 from nvgame.data.spellings import dates_of
 from nvgame.data.totals import total_rows
+from nvgame.data.units import without_unit
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,8 @@ class Ledger:
     closed: Sequence[date | str]
     days: Mapping[int, date]
     """Of every dated row in the file, as other products' rows show that the shop was open."""
+    minutes: Mapping[int, float]
+    """How far into its day each row with a time is."""
     notes: list[str]
 
     @cached_property
@@ -71,7 +80,8 @@ class Ledger:
                 f"'{sheet.headings[place]}' of {sheet.name} holds money, which is read as units. "
                 "Give the price and the costs per unit of money, or choose a column of units."
             )
-        return {row.number: value for row, value in zip(filled, values, strict=True)}
+        amounts = {row.number: value for row, value in zip(filled, values, strict=True)}
+        return signed(sheet, keys, filled, amounts, self.notes)
 
 
 def read_ledger(keys: SalesKeys) -> Ledger:
@@ -79,30 +89,33 @@ def read_ledger(keys: SalesKeys) -> Ledger:
     sheet, place = _sheet(keys, notes)
     if keys.row:
         keys = keys.with_changes(where=None)  # It has picked the row.
-    if keys.date_column is not None:
-        places = [sheet.place(keys.date_column, "date_column")]
-    else:
-        places = dates.date_places(sheet, sheet.rows, place, keys.date_format)
-    sheet = filled_down(sheet, keys, place, places if keys.needs_dates else [])
-    rows, shut = chosen_rows(sheet, keys, notes), closed_rows(sheet, keys, notes)
-    if keys.date_column is None:
-        places = dates.date_places(sheet, rows, place, keys.date_format)
-    totals, marked = set(_totals(sheet, keys, rows, place, places, notes)), {r.number for r in shut}
+    sheet = conditions_filled(sheet, keys, place)
+    rows = chosen_rows(sheet, keys, notes)
+    chosen = {row.number for row in rows}
+    sheet, places = with_dates(sheet, keys, rows, place)
+    rows = [row for row in sheet.rows if row.number in chosen]
+    measured = [sheet.place(name, key) for name, key in keys.further.items() if key != "pattern"]
+    rows = without_unit(sheet, rows, [place, *measured], notes)
+    marked = marked_rows(sheet, keys, notes)
+    totals = set(_totals(sheet, keys, rows, place, places, notes))
     shut = [row for row in rows if row.number in marked]
     rows = [row for row in rows if row.number not in totals and row.number not in marked]
     if not (filled := {row.number for row in rows if row.cells[place] != ""}):
         problem = f"'{sheet.headings[place]}' of {sheet.name} holds no numbers. Choose another."
         raise InputError(problem, "row" if keys.row else "column")
     days = _days(sheet, keys, filled, places, notes)
-    closed = dict.fromkeys([*keys.closed, *sorted(days[n] for n in marked if n in days)])
+    copies = repeated_rows(sheet, keys, [r for r in rows if r.number in filled], days, notes)
+    rows = [row for row in rows if row.number not in copies]
     when = places[0] if places else None
-    return Ledger(keys, sheet, place, when, rows, shut, tuple(closed), days, notes)
+    days, minutes = trading_days(sheet, keys, when or 0, days, filled, notes)
+    closed = closed_days(sheet, keys, marked, days, notes)
+    return Ledger(keys, sheet, place, when, rows, shut, tuple(closed), days, minutes, notes)
 
 
 def _sheet(keys: SalesKeys, notes: list[str]) -> tuple[Sheet, int]:
     """The file with its periods running down, and the place of its quantities."""
-    conditions = (keys.where or {}) | (keys.closed_where or {})
-    words = [*conditions, *(value for each in conditions.values() for value in each.values)]
+    conditions = (keys.where or {}) | (keys.closed_where or {}) | (keys.returns_where or {})
+    words = [*conditions, *(text_of(v) for each in conditions.values() for v in each.values)]
     words += [keys.date_column or "", *keys.further]
     column = keys.column or series_name(keys.file) or ""
     wanted = Across(keys.row) if keys.row else Records("") if keys.count_rows else Column(column)
@@ -155,7 +168,7 @@ def _totals(
 
 def _days(
     sheet: Sheet, keys: SalesKeys, filled: set[int], places: Sequence[int], notes: list[str]
-) -> dict[int, date]:
+) -> Mapping[int, date]:
     """Empty if they cannot be told and no key needs them."""
     try:
         if len(places) == 1:
@@ -164,6 +177,10 @@ def _days(
         hint = f"Say which column of {sheet.name} holds the dates: {listed(names, 40)}."
         if not places and dates.date_places(sheet, sheet.rows, -1, "excel"):
             hint += ' For serial dates, add date_format = "excel".'
+        if not places and any(is_code(cell) for row in sheet.rows[:5] for cell in row.cells):
+            hint += (
+                ' For codes such as 202410, add date_format = "%G%V" (weeks) or "%Y%m" (months).'
+            )
         raise InputError(f"is missing. {hint}", "date_column")
     except InputError as error:
         if not keys.needs_dates:

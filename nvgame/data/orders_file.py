@@ -4,12 +4,11 @@ from collections.abc import Collection
 from typing import Any
 
 from nvgame.core import InputError
-from nvgame.data.columns import FLAGS
 from nvgame.data.formats import SheetKeys, read_sheet
 from nvgame.data.headers import Column
 from nvgame.data.quantities import quantities
 from nvgame.data.sheet import Row, Sheet, same, text_of
-from nvgame.data.text import plain
+from nvgame.data.text import FLAGS, plain
 from nvgame.data.totals import total_rows
 
 _TEXTS = ("player", "market", "contract", "replication", "point")

@@ -1,8 +1,9 @@
 """The rows of a file, under their headings."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date
+from bisect import bisect
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -35,6 +36,10 @@ class Sheet:
     """The column of dates, where the format tells."""
     counted_in: str = "row"
     """What a row's number counts in the file: "column" if the periods run across."""
+    export_starts: Sequence[int] = ()
+    """The row of headings of each export that was pasted into the file."""
+    lacking: Mapping[int, Row] = field(default_factory=dict)
+    """The columns that some export lacks, each with that export's headings."""
 
     @cached_property
     def headings(self) -> list[str]:
@@ -51,41 +56,50 @@ class Sheet:
             len(exact) != 1 or len({plain(self.headings[p]) for p in places}) == 1
         ):
             raise InputError(f"{self.name} has more than one {what}. Rename one.", key)
-        return (exact or places)[0]
+        self.check_whole(place := (exact or places)[0], key)
+        return place
+
+    def check_whole(self, place: int, key: str) -> None:
+        """Refuse a column that not every export has."""
+        if place in self.lacking:
+            raise self.lacks(self.lacking[place], self.headings[place], key)
+
+    def lacks(self, header: Row, heading: str, key: str) -> InputError:
+        """The error for an export without a column that is needed."""
+        own = listed(text_of(cell)[:40] for cell in header.cells if cell != "")
+        hint = "Rename or add that column, or delete the export."
+        return self.fault(header, f" begins an export without '{heading}': {own}. {hint}", key)
+
+    def export_of(self, number: int) -> int:
+        """Which export a row is in, from 1."""
+        return bisect(self.export_starts, number)
 
     def fault(self, row: Row, problem: str, key: str) -> InputError:
         return InputError(f"{self.name}, {self.counted_in} {row.number}{problem}", key)
 
 
-def under(header: Row, rows: Iterable[Row], name: str, delimiter: str | None = None) -> Sheet:
-    width, below = len(header.cells), []
-    for row in rows:
-        if row.number > header.number and row.cells != header.cells:  # Joined exports repeat it.
-            if len(row.cells) > width and any(row.cells[width:]):
-                hint = f"Put quotes round any value that holds a '{delimiter}'."
-                raise InputError(
-                    f"{name}, row {row.number} has more cells than the headings. {hint}", "file"
-                )
-            below.append(
-                row
-                if len(row.cells) == width
-                else Row(row.number, [*row.cells, *[""] * width][:width])
-            )
-    return Sheet(name, header, below, delimiter)
-
-
 def cell_of(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
+        is_code = isinstance(value, int) and abs(value) >= 2**53  # A float would lose digits.
+        return str(value) if is_code else float(value)
     return value if isinstance(value, date) else str(value).strip()
 
 
 def text_of(cell: object) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).removesuffix(" 00:00:00")
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 2**53 else f"{cell:.15g}"
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
+    return str(cell).removesuffix(" 00:00:00")
+
+
+def squeezed(heading: str) -> str:
+    """A heading without its case and its spaces."""
+    return plain(heading).replace(" ", "")
 
 
 def same(first: str, second: str) -> bool:
-    return plain(first).replace(" ", "") == plain(second).replace(" ", "") != ""
+    return squeezed(first) == squeezed(second) != ""
 
 
 def nearest(word: str, known: Sequence[str]) -> str:

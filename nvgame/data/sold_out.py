@@ -4,50 +4,85 @@ import re
 from collections.abc import Mapping, Sequence
 
 from nvgame.core import InputError
-from nvgame.data.columns import FLAGS, by_day, filled, numbers
+from nvgame.data.columns import by_day, filled, numbers
+from nvgame.data.keys import Condition
 from nvgame.data.ledger import Ledger
 from nvgame.data.quantities import readings
+from nvgame.data.selection import matching
 from nvgame.data.sheet import Row, text_of
 from nvgame.data.summing import Groups
-from nvgame.data.text import plain
+from nvgame.data.text import FLAGS, plain, words_of
 
 _STATES = dict.fromkeys(("sold out", "soldout", "out", "out of stock", "stockout", "oos"), 1.0)
 _STATES |= {"ausverkauft": 1.0} | dict.fromkeys(("in stock", "available", "ok"), 0.0)
 # What a heading says that a column counts.
-_LACK = re.compile(r"(?:sold|sell|stock|ran|run)[ -]?out|\bout\b|oos\b|short|lost|ausverk|censor")
-_LEFT = re.compile(r"left|remain|closing|\bend|unsold|waste|surplus|\brest|übrig")
+_LACK = re.compile(
+    r"(?:sold|sell|stock|ran|run) ?out(?!let)|\bout\b|outof|oos\b|\bshort(?:ed|ages?|falls?)?\b|"
+    r"lost|ausverk|censor|unavail|(?:\bno|\bnot|\bnon|without|\bzero) ?(?:in ?)?(?:stock|avail)|"
+    r"rupture|agotado|esaurito|uitverkocht|fehlmenge"
+)
+_DENIED = re.compile(r"\b(?:no|not|never|without)\b.*\b(?:out|oos|\w+outs?|short\w*|lost)\b")
+_LEFT = re.compile(r"left|remain|closing|\bend|unsold|waste|surplus|\brest(?!ock|aur)|übrig")
 _AT_HAND = re.compile(r"stock|avail|on ?hand|inventory|bestand")
+_PLAINLY_STOCK = re.compile(
+    r"(?:\W|is|was|has|had|in|on|at|of|the|day|units?|qty|quantity|level|count|items?|still|over|"
+    r"stock(?:ed)?|avail(?:able|ability)?|hand|inventory|\w*bestand|left|remain(?:ing|der)?|closing|"
+    r"end(?:ing)?|unsold|wasted?|surplus|rest|übrig|s\b)+"
+)
 _SLIPS = 0.2
 """The share of periods whose sales may exceed their stock, as by a miscount."""
 
 
-def sold_out(ledger: Ledger, groups: Groups, given: str | float) -> list[bool]:
+def sold_out(
+    ledger: Ledger, groups: Groups, given: str | float | Mapping[str, Condition]
+) -> list[bool]:
     """For each observation, whether any part of it sold out. Sales count before returns."""
+    if isinstance(given, Mapping):
+        out = {row.number for row in matching(ledger.sheet, given, "sold_out", ledger.notes)}
+        return [any(row.number in out for row in own) for own in groups.rows]
     sold = {number: max(amount, 0) for number, amount in groups.span.amounts.items()}
     if not isinstance(given, str):
         totals = [sum(sold.get(row.number, 0) for row in rows) for rows in groups.rows]
         _note_excess(ledger, sum(total > given * (1 + 1e-9) for total in totals), f"{given:g}")
         return [total >= given * (1 - 1e-9) for total in totals]
     place, rows = filled(ledger, groups.rows, given, "sold_out")
-    heading, about = plain(given), f"'{given}' of {ledger.sheet.name}"
+    heading, about = words_of(given), f"'{given}' of {ledger.sheet.name}"
     lack = bool(_LACK.search(heading))
+    of_stock = not lack and bool(_AT_HAND.search(heading) or _LEFT.search(heading))
+    plainly_stock = bool(_PLAINLY_STOCK.fullmatch(heading.replace("in stock flag", "in stock")))
     words = {row.cells[place]: plain(text_of(row.cells[place])) for row in rows}
+    yes_or_no = all(word in FLAGS or readings(word) in ({0}, {1}) for word in words.values())
+    if rows and yes_or_no and (_DENIED.search(heading) or (of_stock and not plainly_stock)):
+        raise _either_way(ledger, rows, place)
     if not any(map(readings, words)) or any(word in FLAGS for word in words.values()):
-        inverse = not lack and bool(_AT_HAND.search(heading) or _LEFT.search(heading))
-        out = _flagged(ledger, rows, place, inverse)
+        out = _flagged(ledger, rows, place, inverse=of_stock)
     else:
         values = numbers(ledger, rows, place, "sold_out")
         binary = set(values.values()) <= {0, 1}
-        if lack or (binary and not _AT_HAND.search(heading) and not _LEFT.search(heading)):
+        if lack or (binary and not of_stock):
             out = {number for number, value in values.items() if value > 0}
             if not binary:
                 ledger.notes.append(f"A period counts as sold out where {about} is above 0.")
         elif _LEFT.search(heading) or _is_left(values, sold):
             out = {number for number, value in values.items() if value <= 0}
+            if 2 * len(out) > len(values) and not (plainly_stock or _LEFT.search(heading)):
+                raise _either_way(ledger, rows, place)
             ledger.notes.append(f"{about} is read as the stock left, so 0 means sold out.")
         else:
             out = _used_up(ledger, groups, values, sold, about)
     return [any(row.number in out for row in own) for own in groups.rows]
+
+
+def _either_way(ledger: Ledger, rows: Sequence[Row], place: int) -> InputError:
+    """The error for a column that may count the stock or the lack of it."""
+    row = next((row for row in rows if readings(row.cells[place]) == {0}), rows[0])
+    heading, cell = ledger.sheet.headings[place], text_of(row.cells[place])
+    problem = f": '{cell}' under '{heading}' could mean sold out, or the opposite."
+    hint = (
+        f'Add sold_out = {{ "{heading}" = "{cell}" }} for the first, or '
+        f'sold_out = {{ "{heading}" = {{ not = ["{cell}", ""] }} }} for the second.'
+    )
+    return ledger.sheet.fault(row, f"{problem} {hint}", "sold_out")
 
 
 def _flagged(ledger: Ledger, rows: Sequence[Row], place: int, inverse: bool) -> set[int]:

@@ -80,7 +80,7 @@ def minute_of(cell: Cell) -> float | None:
     """The time of day in minutes, if the cell has one."""
     text = text_of(cell)
     if _SERIAL.fullmatch(text):
-        return float(text.replace(",", ".")) % 1 * 1440
+        return round(float(text.replace(",", ".")) % 1 * 1440, 2)
     if not (found := _CLOCK.search(text)):
         return None
     hour = int(found[1]) % 12 + 12 * (found[3] in "pP") if found[3] else int(found[1])
@@ -96,11 +96,33 @@ def _serial(text: str) -> Mapping[str, date]:
 @lru_cache(65536)
 def _formatted(text: str, given: str) -> Mapping[str, date]:
     """A format that puts the day or the month first also settles the other spellings."""
+    if re.search("%[UVW]", given) and not re.search("%[aAuwdj]", given):
+        return _week(text, given)
     with suppress(ValueError, re.error):
         return {"given": datetime.strptime(text, given).date()}
     order = {"%d": "dmy", "%m": "mdy"}.get(given[:2]) if "%d" in given else None
     found = _serial(text) or _spelt(text.replace(".", "/"))
     return {"given": found[order]} if order in found and order else {}
+
+
+def _week(text: str, given: str) -> Mapping[str, date]:
+    """The first day of a numbered week. Without a weekday, `strptime` would ignore the number."""
+    pattern = re.escape(given)
+    for codes, group in (("[YG]", r"(?P<y>\\d{4})"), ("y", r"(?P<y>\\d\\d)")):
+        pattern = re.sub(f"%{codes}", group, pattern)
+    pattern = re.sub("%[UVW]", r"(?P<w>\\d\\d?)", pattern).replace("%m", r"\d\d?")
+    with suppress(ValueError, OverflowError, re.error):
+        found = re.fullmatch(rf"{pattern}(?:[.,]0+)?", text, re.IGNORECASE)
+        if not found or "y" not in found.groupdict():
+            return {}
+        if "%V" in given:
+            return {"given": _date(found.groupdict())}
+        new_year = _date({"y": found["y"], "m": "1"})
+        first = new_year + timedelta(((6 if "%U" in given else 0) - new_year.weekday()) % 7)
+        start = first + timedelta(weeks=int(found["w"]) - 1)
+        if new_year.year in (start.year, (start + timedelta(6)).year):
+            return {"given": start}
+    return {}
 
 
 @lru_cache(65536)

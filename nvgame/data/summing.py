@@ -8,6 +8,7 @@ from functools import cache, partial
 
 from nvgame.core import InputError
 from nvgame.data.dates import spacing, start_of
+from nvgame.data.keys import NO_ROWS
 from nvgame.data.ledger import Ledger
 from nvgame.data.periods import Period
 from nvgame.data.sheet import Row, listed, text_of
@@ -179,7 +180,8 @@ def _check_spacing(ledger: Ledger, period: Period) -> None:
         raise InputError(
             f"drops whole days of {name}, which period would count as zero. {hint}", "where"
         )
-    if apart not in (period, "day", None) and len(distinct) > 2:
+    market_days = period == "day" and NO_ROWS in ledger.keys.closed
+    if apart not in (period, "day", None) and len(distinct) > 2 and not market_days:
         effect = "Months then hold four weeks or five" if period == "month" else "The rest are zero"
         ledger.notes.append(
             f"The rows of {name} are a {apart} apart, and each counts for the {period} of its date "

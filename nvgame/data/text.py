@@ -2,6 +2,7 @@
 
 import codecs
 import locale
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,6 +12,10 @@ from pathlib import Path
 from nvgame.core import InputError
 
 LARGEST = 200_000_000
+FLAGS = dict.fromkeys(
+    ("true", "t", "yes", "y", "x", "✓", "✔", "ja", "j", "wahr", "oui", "vrai", "si", "sí"), 1.0
+) | dict.fromkeys(("false", "f", "no", "n", "nein", "nee", "falsch", "non", "faux"), 0.0)
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[-.](?=[^\W\d])")
 _FOLDER: ContextVar[Path] = ContextVar("folder", default=Path())
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -98,6 +103,11 @@ def plain(words: str) -> str:
     """Text without its case, its spacing and any invisible marks."""
     letters = unicodedata.normalize("NFKC", words).casefold().replace("_", " ")
     return " ".join(letters.replace("\u200b", "").replace("\ufeff", "").split())
+
+
+def words_of(heading: str) -> str:
+    """A heading in `plain` text, with "OutOfStock" and "out-of-stock" as three words."""
+    return plain(_WORD_BREAK.sub(" ", heading))
 
 
 def _unicode_encodings(data: bytes) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 import re
 from bisect import bisect
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache
@@ -64,12 +64,13 @@ def total_rows(
         list[Row](),
     )
     starts = [row.number for row in sales]
+    lone = _lone_names(rows, labels, place, days)
     for row in (row for row in rows if row.number in numbers):
         at_end = not sales or not starts[0] < row.number < starts[-1]
         named = any(isinstance(cell, str) and _IS_LABEL.fullmatch(cell) for cell in row.cells)
         block = sales[bisect(starts, found[-1] if found else 0) : bisect(starts, row.number)]
         plainly = (at_end and named) or row.cells[place] == "" or _is_sum(row, block, place)
-        if not (plainly or (at_end and _is_sum(row, sales, place))):
+        if row.number in lone or not (plainly or (at_end and _is_sum(row, sales, place))):
             doubtful.append(row)
         found.append(row.number)
     if doubtful:
@@ -123,6 +124,23 @@ def _names(
         return max(sums) < 2 or 2 * sum(map(bool, sums)) <= len(sums)
 
     return set(filter(is_name, own))
+
+
+def _lone_names(
+    rows: Sequence[Row], labels: set[str], place: int, days: Callable[[Row], date | None]
+) -> set[int]:
+    """The rows that have a day and a name to themselves, and may equal a sum by chance."""
+    names = {each for each in labels if not _QUALIFIERS.fullmatch(plain(_HAS_LABEL.sub(" ", each)))}
+    names = {name for name in names if not _IS_LABEL.fullmatch(name)}
+    named = [row for row in rows if not names.isdisjoint(row.cells)]
+    uses = Counter(name for row in named for name in names.intersection(row.cells))
+    by_day = Counter(map(days, rows) if named else ())
+    return {
+        row.number
+        for row in named
+        if row.cells[place] != "" and days(row) and by_day[days(row)] == 1
+        if all(uses[name] == 1 for name in names.intersection(row.cells))
+    }
 
 
 def _undated(rows: Sequence[Row], place: int) -> list[Row]:

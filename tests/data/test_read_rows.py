@@ -15,20 +15,29 @@ import nvgame
 
 HISTORIES = Path(__file__).parent / "histories"
 CASES = json.loads((HISTORIES / "cases.json").read_text("utf-8"))
+ASKED = {"total-word-alone-on-its-day.csv": "total_rows"}
+"""Cases that allow a question in place of the reading, and get one."""
 pytestmark = pytest.mark.usefixtures("folder")
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["history"]["file"])
 def test_each_known_fault_is_mended(case):
     keys = case["history"] | {"file": HISTORIES / case["history"]["file"]}
-    if "asks_for" in case:
-        with pytest.raises(nvgame.InputError, match=case["asks_for"]):
-            nvgame.History(**keys)
+    given = {
+        "market": {"price": 10, "cost": 2, "demand": {"kind": "history", **keys}},
+        "contracts": [{"kind": "wholesale", "wholesale_price": 4}],
+    }
+    if asked := case.get("asks_for", ASKED.get(case["history"]["file"])):
+        with pytest.raises(nvgame.InputError, match=asked):
+            nvgame.load_scenario(given)
         return
-    history = nvgame.History(**keys)
+    scenario = nvgame.load_scenario(given)
+    history = scenario.market.demand
     assert list(history.observations) == case.get("observations", list(history.observations))
-    said = " ".join(history.notes).replace(case["history"]["file"], "")
+    said = " ".join(history.cautions()).replace(case["history"]["file"], "")
     assert case.get("warning_names", "") in said
+    if "order" in case:
+        assert nvgame.solve(scenario).outcomes[0].order == pytest.approx(case["order"])
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ import re
 from collections.abc import Iterator
 
 from nvgame.core import InputError
+from nvgame.data.exports import under
 from nvgame.data.headers import HEADER_WITHIN, Wanted
 from nvgame.data.quantities import readings
-from nvgame.data.sheet import Row, Sheet, check_length, under
+from nvgame.data.sheet import Row, Sheet, check_length
 
 _DELIMITERS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -17,6 +18,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 def from_text(text: str, name: str, delimiter: str | None, wanted: Wanted) -> Sheet:
     check_length(name, text.count("\n"))
+    text = text.replace("\n\ufeff", "\n")  # Each of several joined files brings its own mark.
     if declared := _SEPARATOR_LINE.match(text):
         text, delimiter = "\n" + text[declared.end() :], delimiter or declared[1]
     tops = {
@@ -28,7 +30,8 @@ def from_text(text: str, name: str, delimiter: str | None, wanted: Wanted) -> Sh
         raise wanted.missing(name, max(tops.values(), key=_width))
     # The delimiter that finds the most headings wins. In a lone column, a comma is in a number.
     delimiter = max(headers, key=lambda mark: (len(headers[mark].cells), mark != ","))
-    return under(headers[delimiter], _split(text, delimiter, strict=name), name, delimiter)
+    rows = _split(text, delimiter, strict=name)
+    return under(headers[delimiter], rows, name, wanted, delimiter)
 
 
 def _width(rows: list[Row]) -> int:

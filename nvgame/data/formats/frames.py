@@ -3,11 +3,15 @@
 import importlib
 import io
 import sys
-from datetime import date
+from dataclasses import replace
+from datetime import date, timezone
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from nvgame.core import InputError
+from nvgame.data.exports import under
 from nvgame.data.headers import Column, Wanted
 from nvgame.data.sheet import Cell, Row, Sheet, cell_of, check_length, text_of
 
@@ -45,7 +49,7 @@ def from_frame(frame: Any, name: str, wanted: Wanted) -> Sheet:
     if isinstance(wanted, Column) and wanted.header([header]) is None:
         raise wanted.missing(name, [header])
     rows = [Row(number, cells) for number, cells in enumerate(zip(*columns, strict=True), 1)]
-    return Sheet(name, header, rows, date_place=date_place)
+    return replace(under(header, rows, name, wanted), date_place=date_place)
 
 
 def from_parquet(data: bytes, name: str, wanted: Wanted) -> Sheet:
@@ -57,7 +61,7 @@ def from_parquet(data: bytes, name: str, wanted: Wanted) -> Sheet:
     try:
         file = parquet.ParquetFile(io.BytesIO(data))
         check_length(name, file.metadata.num_rows)
-        frame = file.read().to_pandas()
+        frame = file.read().to_pandas(integer_object_nulls=True)  # Floats lose a code's digits.
     except (arrow.ArrowException, OSError):
         raise InputError(
             f"{name} is not Parquet that can be read. Save it again.", "file"
@@ -66,8 +70,6 @@ def from_parquet(data: bytes, name: str, wanted: Wanted) -> Sheet:
 
 
 def _cells(column: Any) -> list[Cell]:
-    if column.dtype.kind == "M" and hasattr(column.dtype, "tz"):
-        column = column.dt.tz_localize(None)  # The shop's own day and time.
     pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
     return ["" if missing else _cell(value) for value, missing in pairs]
 
@@ -75,11 +77,17 @@ def _cells(column: Any) -> list[Cell]:
 def _cell(value: Any) -> Cell:
     if isinstance(value, tuple):
         return " ".join(text_of(_cell(part)) for part in value).strip()
-    if isinstance(value, int) and abs(value) >= 10**15:
-        return str(value)  # A code, whose last digits a float would lose.
     value = getattr(value, "start_time", value)
     if hasattr(value, "to_pydatetime"):
-        return value.to_pydatetime(warn=False).replace(tzinfo=None)
-    if isinstance(value, Decimal) or getattr(value, "dtype", "") in ("int64", "int32", "float32"):
-        return float(value)
+        offset = value.utcoffset()  # A fixed one keeps apart the hours that clocks repeat.
+        zone = None if offset is None else timezone(offset)
+        return value.to_pydatetime(warn=False).replace(tzinfo=zone)
+    if isinstance(value, np.integer | np.floating):
+        value = value.item()
+    elif isinstance(value, Decimal):
+        value = int(value) if value.is_finite() and value == int(value) else float(value)
+    elif isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    elif isinstance(value, np.ndarray):
+        value = value.tolist()
     return cell_of(value)

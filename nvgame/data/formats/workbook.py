@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from nvgame.core import InputError
+from nvgame.data.exports import under
 from nvgame.data.formats import workbook_xml
 from nvgame.data.headers import HEADER_WITHIN, Across, Wanted
-from nvgame.data.sheet import Row, Sheet, cell_of, listed, nearest, same, under
+from nvgame.data.sheet import Row, Sheet, cell_of, listed, nearest, same
 
 
 def from_workbook(data: bytes, name: str, title: str | None, wanted: Wanted) -> Sheet:
@@ -35,7 +36,8 @@ def from_workbook(data: bytes, name: str, title: str | None, wanted: Wanted) -> 
         notes.append(
             f"Left out of {name} as hidden: sheet {listed(unused)}. To read it, set sheet."
         )
-    sheet = under(headers[found[0]], sheets[found[0]], f"{name}, sheet '{found[0]}'")
+    sheet = under(headers[found[0]], sheets[found[0]], f"{name}, sheet '{found[0]}'", wanted)
+    notes += sheet.notes
     if title is None and found[0] in hidden:
         notes.append(
             f"The history is from {sheet.name}, which is hidden. Check that it is current."
