@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -24,7 +25,13 @@ _OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3
 _OFFSETS |= {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 """Hours east of Greenwich. Names that several zones share, such as CST, are left out."""
 _IN_UTC = re.compile(r"\b(?:utc|gmt)\b(?!\s*[-+]\s*\d)")
-_NIGHT_ENDS, _MORNING_ENDS, _EVENING_BEGINS = 6 * 60, 10 * 60, 20 * 60
+_OF_ZONES = re.compile(r"time ?zone|tz|utc offset|zeitzone")
+_NIGHT_ENDS = 6 * 60
+_MORNING_ENDS = 10 * 60
+_EVENING_BEGINS = 20 * 60
+_SAMPLE = 5000
+RECENT = 56
+"""The days that the last one is compared with."""
 
 
 class Stamp(NamedTuple):
@@ -41,7 +48,7 @@ def trading_days(
     sales: Collection[int],
     notes: list[str],
 ) -> tuple[Mapping[int, date], dict[int, float]]:
-    """Each row's trading day, and if it has a time, the minutes since that day began.
+    """Each row's trading day, and the minutes since it began, at least for the recent days.
 
     `days` are the dates as written at `place`. `sales` are the rows that have a quantity.
     """
@@ -50,9 +57,14 @@ def trading_days(
         return days, {}
     rows = [row for row in sheet.rows if row.number in days]
     clock = _clock_place(sheet, keys, rows, place)
-    in_utc = any(_IN_UTC.search(words_of(sheet.headings[each])) for each in (place, clock))
-    cells = {row.cells[clock] for row in rows}
-    stamps = {cell: _stamp(cell, keys.date_format, UTC if in_utc else None) for cell in cells}
+    if not moves:  # A sample tells what to warn of, and the last days whether the file is cut off.
+        step, last = 1 + len(rows) // _SAMPLE, max(days.values())
+        rows = [
+            row
+            for position, row in enumerate(rows)
+            if position % step == 0 or (last - days[row.number]).days <= RECENT
+        ]
+    stamps = _stamps(sheet, keys, rows, place, clock)
     timed = any(stamp and stamp.minute for stamp in stamps.values())
     zoned = any(stamp and stamp.zone for stamp in stamps.values())
     if keys.day_starts and not timed:
@@ -65,7 +77,7 @@ def trading_days(
         )
     moved, minutes = dict(days), dict[int, float]()
     for row in rows if timed or zoned else ():
-        stamp = stamps[row.cells[clock]]
+        stamp = stamps[row.number]
         if stamp is None and row.number in sales and (keys.day_starts or (moves and zoned)):
             problem = f": '{text_of(row.cells[clock])[:40]}' has no time of day. Add it."
             raise sheet.fault(row, problem, "day_starts" if keys.day_starts else "timezone")
@@ -100,7 +112,22 @@ def _clock_place(sheet: Sheet, keys: SalesKeys, rows: Sequence[Row], place: int)
     return clocks[0] if clocks else place
 
 
-def _stamp(cell: Cell, given: str | None, unstated: tzinfo | None = None) -> Stamp | None:
+def _stamps(
+    sheet: Sheet, keys: SalesKeys, rows: Sequence[Row], place: int, clock: int
+) -> dict[int, Stamp | None]:
+    """By row. A time without a zone takes that of a column of zones, or of its heading."""
+    headings = list(map(words_of, sheet.headings))
+    usual = UTC if any(_IN_UTC.search(headings[each]) for each in (place, clock)) else None
+    named = [each for each, heading in enumerate(headings) if _OF_ZONES.fullmatch(heading)]
+
+    @cache
+    def stamp(cell: Cell, zone: Cell) -> Stamp | None:
+        return _stamp(cell, keys.date_format, _zone(f"0:00 {zone}") or usual)
+
+    return {r.number: stamp(r.cells[clock], r.cells[named[0]] if named else "") for r in rows}
+
+
+def _stamp(cell: Cell, given: str | None, unstated: tzinfo | str | None = None) -> Stamp | None:
     """A cell's time of day and zone, if it has a time. A workbook drops one of midnight."""
     if isinstance(cell, str) and given and re.search("%[HI]", given):
         with suppress(ValueError, re.error):

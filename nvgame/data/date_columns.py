@@ -41,7 +41,8 @@ def with_dates(
     has_days = any(
         dates_of(row.cells[place]).keys() & ORDERS for place in places for row in rows[:20]
     )
-    if keys.date_format is None and sheet.date_place is None and not has_days:
+    has_year = re.search("%[YyGcx]|excel", keys.date_format or "")
+    if not has_year and sheet.date_place is None and not has_days:
         named = places if keys.date_column else range(len(sheet.headings))
         candidates = [place for place in named if place != quantity]
         parts = _coded(sheet, keys, rows, candidates) or _spread(sheet, keys, rows, quantity)
@@ -88,7 +89,7 @@ def _coded(
             for kind, pattern in (("week", "yyyy.?ww"), ("month", "yyyy.?mm"))
             if re.search(rf"\b(?:year|iso)?(?:{_PARTS[kind]}|{pattern})(?![a-z])", heading)
         ]
-        if len(kinds) == 1 and _mostly([is_code(cell) for cell in _top(rows, place)]):
+        if len(kinds) == 1 and _mostly([is_code(cell) for cell in dates.first_cells(rows, place)]):
             found.setdefault(kinds[0], []).append(place)
     kind = "week" if "week" in found and (keys.period != "month" or len(found) == 1) else "month"
     return {kind: found[kind][0]} if len(found.get(kind, ())) == 1 else {}
@@ -103,7 +104,9 @@ def _spread(sheet: Sheet, keys: SalesKeys, rows: Sequence[Row], quantity: int) -
             for place, heading in enumerate(sheet.headings)
             if place != quantity
             and re.fullmatch(_PART.format(names), words_of(heading))
-            and _mostly([_number(cell, kind) is not None for cell in _top(rows, place)])
+            and _mostly(
+                [_number(cell, kind) is not None for cell in dates.first_cells(rows, place)]
+            )
         ]
         if len(places) == 1:
             found[kind] = places[0]
@@ -160,10 +163,6 @@ def _number(cell: Cell, kind: str) -> int | None:
     digits = r"((?:19|20)\d\d)" if kind == "year" else r"(\d\d?)"
     found = re.fullmatch(rf"(?:(?:{_PARTS[kind]}|{kind[0]})\.? ?)?{digits}", text)
     return int(found[1]) if found else None
-
-
-def _top(rows: Sequence[Row], place: int) -> list[Cell]:
-    return [row.cells[place] for row in rows[:100] if row.cells[place] != ""][:5]
 
 
 def _mostly(tests: Sequence[bool]) -> bool:

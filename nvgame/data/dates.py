@@ -11,6 +11,7 @@ from nvgame.core import InputError
 from nvgame.data.periods import Period
 from nvgame.data.sheet import Cell, Row, Sheet, text_of
 from nvgame.data.spellings import ORDERS, bare, dates_of
+from nvgame.data.totals import has_label
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DATE_HEADING = re.compile(r"date|datum|day|tag|fecha|jour|week", re.IGNORECASE)
@@ -24,7 +25,7 @@ def date_places(sheet: Sheet, rows: Sequence[Row], quantity: int, given: str | N
         return [sheet.date_place]
     ranks = {}
     for place in set(range(len(sheet.headings))) - {quantity}:
-        cells = [row.cells[place] for row in rows[:100] if row.cells[place] != ""][:5]
+        cells = first_cells(rows, place)
         ways = [dates_of(cell, given if given == "excel" else None) for cell in cells]
         if 2 * sum(map(bool, ways)) <= len(cells):
             if given and 2 * sum(bool(dates_of(cell, given)) for cell in cells) > len(cells):
@@ -34,6 +35,12 @@ def date_places(sheet: Sheet, rows: Sequence[Row], quantity: int, given: str | N
         elif _DATE_HEADING.search(sheet.headings[place]) or given:
             ranks[place] = 2
     return sorted(place for place in ranks if ranks[place] == min(ranks.values()))
+
+
+def first_cells(rows: Sequence[Row], place: int) -> list[Cell]:
+    """A few cells that show what a column holds, without blanks and totals."""
+    cells = (row.cells[place] for row in rows[:100])
+    return [cell for cell in cells if cell != "" and not has_label(cell)][:5]
 
 
 def days(

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import takewhile
 
+from nvgame.data.clock import RECENT
 from nvgame.data.dates import start_of
 from nvgame.data.ledger import Ledger
 from nvgame.data.summing import Groups
-
-_RECENT = 56
-"""The days that the last one is compared with."""
 
 
 def note_edges(ledger: Ledger, groups: Groups, observations: Sequence[float]) -> None:
@@ -48,7 +46,7 @@ def _is_unfinished(ledger: Ledger, last: date) -> bool:
     """Whether nearly all recent days went on for longer, or without times, had far more rows."""
     times = defaultdict(list)
     for number, day in ledger.days.items():
-        if 0 <= (last - day).days <= _RECENT:
+        if 0 <= (last - day).days <= RECENT:
             times[day].append(ledger.minutes.get(number, 0))
     own = times.pop(last, [])
     alike = [day for day in times if day.weekday() == last.weekday()]

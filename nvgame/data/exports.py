@@ -106,7 +106,8 @@ def _is_export(block: _Block, header: Row, wanted: Wanted, date_names: set[str])
     if block.header.number > header.number:
         return True
     is_table = block.dated > 1 or (block.dated > 0 and len(names) >= len(_names(header)))
-    return _is_akin(block.header, header) and (is_table or squeezed(wanted.word) in names)
+    has_sales = squeezed(wanted.word) in names
+    return (is_table or has_sales) if _is_akin(block.header, header) else (is_table and has_sales)
 
 
 def _blocks(header: Row, rows: Sequence[Row], name: str) -> list[_Block]:

@@ -45,7 +45,7 @@ class Ledger:
     days: Mapping[int, date]
     """Of every dated row in the file, as other products' rows show that the shop was open."""
     minutes: Mapping[int, float]
-    """How far into its day each row with a time is."""
+    """How far into its day each recent row with a time is."""
     notes: list[str]
 
     @cached_property
@@ -92,7 +92,10 @@ def read_ledger(keys: SalesKeys) -> Ledger:
     sheet = conditions_filled(sheet, keys, place)
     rows = chosen_rows(sheet, keys, notes)
     chosen = {row.number for row in rows}
+    width = len(sheet.headings)
     sheet, places = with_dates(sheet, keys, rows, place)
+    if keys.date_format and places == [width]:
+        keys = keys.with_changes(date_format=None)  # It was that of one part of the new column.
     rows = [row for row in sheet.rows if row.number in chosen]
     measured = [sheet.place(name, key) for name, key in keys.further.items() if key != "pattern"]
     rows = without_unit(sheet, rows, [place, *measured], notes)

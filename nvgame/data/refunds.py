@@ -22,6 +22,7 @@ _AROUND = (
 _IS_REFUND = re.compile(_AROUND.format(_REFUND))
 _IS_RETURN = re.compile(_AROUND.format(f"{_REFUND}|{_RETURN}"))
 _IS_NO_SALE = re.compile(_AROUND.format(f"{_REFUND}|{_RETURN}|{_UNDONE}"))
+_MENTIONS = re.compile(rf"(?!.*\b(?:no|not|non)\b).*\b(?:{_REFUND}|{_RETURN}|{_UNDONE})\b")
 _TAKINGS = re.compile(r"amount|sales|total|price|revenue|value|\bnet\b|gross|umsatz|betrag|montant")
 _NO_TAKINGS = re.compile(r"profit|margin|discount|fee|change|growth")
 
@@ -86,8 +87,8 @@ def _signs(sheet: Sheet, rows: Sequence[Row]) -> dict[int, int]:
     found = dict[int, int]()
     for place, heading in enumerate(sheet.headings):
         cells = {row.cells[place] for row in rows}
-        texts = (c for c in cells if isinstance(c, str) and len(c) < 40 and c[-1:].isalpha())
-        marks: set[object] = {cell for cell in texts if _IS_NO_SALE.fullmatch(words_of(cell))}
+        texts = (c for c in cells if isinstance(c, str) and len(c) < 60 and not c[:1].isdigit())
+        marks: set[object] = {cell for cell in texts if _MENTIONS.match(words_of(cell))}
         if _IS_NO_SALE.fullmatch(words_of(heading)):
             marks |= {c for c in cells if FLAGS.get(plain(text_of(c))) or readings(c) == {1}}
         if marks and marks != cells:

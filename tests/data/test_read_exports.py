@@ -43,6 +43,11 @@ def test_an_export_without_a_column_that_is_needed_is_refused(history, other, mi
     ("text", "keys", "message"),
     [
         ("date,sold\n2025-03-03,4\ndate,units\n2025-03-04,6\n", {}, "row 1 .* without 'units'"),
+        (
+            "day,units\n3.3.2025,4\n4.3.2025,1\ndate,a,units\n5.3.2025,b,6\n",
+            {"period": "day"},
+            "date_column",
+        ),
         ("date,units\n2025-03-03,4\ndate;units\n2025-03-04;6\n", {}, "another delimiter"),
         ("Item,Jan,Feb\nKite,1,7\nItem,Mar,Apr,May\nKite,3,9,5\n", {"row": "Kite"}, "row 2 has"),
     ],

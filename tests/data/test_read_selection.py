@@ -110,7 +110,12 @@ def test_a_refund_with_a_positive_quantity_is_a_return(history, word, paid):
 
 @pytest.mark.parametrize(
     ("heading", "sale", "other"),
-    [("Status", "paid", "refunded"), ("Total", "30", "-20"), ("IsReturn", "0", "1")],
+    [
+        ("Status", "paid", "refunded"),
+        ("Total", "30", "-20"),
+        ("IsReturn", "0", "1"),
+        ("Type", "Sale", "Refund (damaged)"),
+    ],
 )
 def test_other_signs_of_a_refund_are_mentioned(history, heading, sale, other):
     lines = by_day(f"3,{sale},3", f"4,{sale},4", f"4,{other},2", headings=f"{heading},Qty")

@@ -29,7 +29,10 @@ def test_a_stamp_is_moved_to_the_shops_zone(history, stamp):
     assert (found.observations, found.dates[0]) == ((3, 4), date(2025, 3, 3))
 
 
-@pytest.mark.parametrize(("heading", "zone"), [("When", "Z"), ("When", "+00:00"), ("At (UTC)", "")])
+@pytest.mark.parametrize(
+    ("heading", "zone"),
+    [("When", "Z"), ("When", "+00:00"), ("At (UTC)", ""), ("When,Time zone", ",GMT")],
+)
 def test_days_in_utc_are_mentioned(history, heading, zone):
     lines = f"{heading},Qty|2025-03-03T18:00{zone},3|2025-03-04T01:30{zone},4"
     assert "are in UTC" in history(lines).notes[0]
@@ -124,6 +127,12 @@ def test_early_weeks_are_no_months(history):
 def test_numbered_months(history, lines):
     found = history(lines, period="month", fill_down=True)
     assert (found.observations, found.dates[0]) == ((1, 2, 0, 3), date(2024, 11, 1))
+
+
+def test_a_format_for_the_month_alone_keeps_its_year(history):
+    lines = "Year,Month,Qty|2024,December,1|2025,January,2"
+    found = history(lines, period="month", date_column="Month", date_format="%B")
+    assert found.dates == (date(2024, 12, 1), date(2025, 1, 1))
 
 
 def test_a_day_in_three_columns(history):
