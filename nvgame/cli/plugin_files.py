@@ -49,7 +49,9 @@ def _refuse_namesakes(path: Path, folders: Sequence[Path]) -> None:
 def _neighbours_imported(path: Path) -> set[str]:
     """The modules beside a file that it imports, itself or through one another."""
     folder = path.resolve().parent
-    beside, found, files = _modules_in(folder), set[str](), [path]
+    beside = _modules_in(folder)
+    found = set[str]()
+    files = [path]
     for file in files:
         new = set(_imports(file)) & beside - found
         found |= new

@@ -57,9 +57,11 @@ def progress_bar(finished: list[int]) -> Iterator[Callable[[int, int], None]]:
 
 def show_results(results: Results) -> None:
     """Everything that the results hold, in short. They may hold no rounds."""
-    console, results = _console(), in_words(results)
+    console = _console()
+    results = in_words(results)
     console.print(_plain(results.scenario["name"]), style="bold")
-    tables, notes = list[Table](), list[str]()
+    tables = list[Table]()
+    notes = list[str]()
     if results.swept and results.unfinished < results.points:
         tables = league_tables(results) or sweep.sweep_tables(results)
         notes = sweep.sweep_lead(results)
@@ -100,7 +102,8 @@ def show_section(section: Section) -> None:
 
 
 def _deal_tables(results: Results) -> list[Table]:
-    outcomes, ratios = results.outcomes.to_dict("records"), sentences.shows_profit_ratio(results)
+    outcomes = results.outcomes.to_dict("records")
+    ratios = sentences.shows_profit_ratio(results)
     rows = [
         [
             row["contract"],

@@ -10,7 +10,9 @@ class InputError(ValueError):
 
     def __init__(self, problem: str, key: str = "", file: str = "") -> None:
         super().__init__(problem, key, file)
-        self.problem, self.key, self.file = problem, key, file
+        self.problem = problem
+        self.key = key
+        self.file = file
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.file, self.key, self.problem) if part)

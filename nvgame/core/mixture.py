@@ -29,7 +29,8 @@ class MixedProfit(Profit):
 
     def central_moment(self, power: int) -> Array:
         def about_the_mean(part: Profit) -> Array:
-            off, powers = part.mean - self.mean, range(2, power + 1)
+            off = part.mean - self.mean
+            powers = range(2, power + 1)
             terms = (comb(power, k) * part.central_moment(k) * off ** (power - k) for k in powers)
             return sum(terms, off**power)
 
@@ -38,7 +39,8 @@ class MixedProfit(Profit):
     def tail_mean(self, level: Values) -> Array:
         """By Rockafellar and Uryasev's formula, at the quantile where the tail ends."""
         self._check_level(level)
-        worst, mass = np.greater(level, 0), np.maximum(1 - np.abs(level), TINY)
+        worst = np.greater(level, 0)
+        mass = np.maximum(1 - np.abs(level), TINY)
         edge = self.assured(np.where(worst, level, mass))
         below = self.mean_below(edge)
         found = edge + np.where(worst, -below, self.mean - edge + below) / mass

@@ -60,7 +60,8 @@ class Checked(BaseModel):
     )
 
     def __init__(self, /, *values: Any, **keys: Any) -> None:
-        known, keys = type(self).model_fields, self._named(values, keys) if values else keys
+        known = type(self).model_fields
+        keys = self._named(values, keys) if values else keys
         for key in keys:
             if key not in known:
                 hint = suggest(key, known) if known else "This kind takes no other keys."

@@ -130,11 +130,10 @@ class Prices:
         Each firm bears its own further costs, unless the retailer takes a `share` of them all.
         Emergency orders are the retailer's unless `pooled`. The fixed cost needs `dealing`.
         """
-        handling, fixed = (
-            -self.growth * self.retailer_cost,
-            self.fixed_cost and -self.fixed_cost * dealing,
-        )
-        own, lost = self.shortage_margin, -self.manufacturer_goodwill
+        handling = -self.growth * self.retailer_cost
+        fixed = self.fixed_cost and -self.fixed_cost * dealing
+        own = self.shortage_margin
+        lost = -self.manufacturer_goodwill
         if share is None:
             return Claim(0.0, handling, own), Claim(0.0, 0.0, lost, fixed)
         shared = lost + (own if pooled else -self.retailer_goodwill)

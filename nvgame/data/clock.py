@@ -58,7 +58,8 @@ def trading_days(
     rows = [row for row in sheet.rows if row.number in days]
     clock = _clock_place(sheet, keys, rows, place)
     if not moves:  # A sample tells what to warn of, and the last days whether the file is cut off.
-        step, last = 1 + len(rows) // _SAMPLE, max(days.values())
+        step = 1 + len(rows) // _SAMPLE
+        last = max(days.values())
         rows = [
             row
             for position, row in enumerate(rows)
@@ -75,7 +76,8 @@ def trading_days(
             f"No time in {sheet.name} has an offset, so timezone moves none. If they are in UTC, "
             f"add UTC to the heading '{sheet.headings[clock]}'."
         )
-    moved, minutes = dict(days), dict[int, float]()
+    moved = dict(days)
+    minutes = dict[int, float]()
     for row in rows if timed or zoned else ():
         stamp = stamps[row.number]
         if stamp is None and row.number in sales and (keys.day_starts or (moves and zoned)):

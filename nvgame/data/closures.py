@@ -37,7 +37,8 @@ def closed_days(
 
 def _without_rows(keys: SalesKeys, traded: set[date]) -> list[date | str]:
     """The weekdays that never have a row, and the days of the periods that have none."""
-    first, length = min(traded), (max(traded) - min(traded)).days
+    first = min(traded)
+    length = (max(traded) - min(traded)).days
     seen = {WEEKDAYS[day.weekday()] for day in traded}
     never = [name for name in WEEKDAYS if name not in seen and length >= 7]
     starts = {

@@ -23,7 +23,8 @@ def further_columns(
     ledger: Ledger, groups: Groups, observations: Sequence[float]
 ) -> tuple[dict[str, list[Value]], dict[date, dict[str, Value]]]:
     """Each column's values for the observations, and for the periods ahead that have any."""
-    periods, count = [*groups.rows, *groups.upcoming.values()], len(observations)
+    periods = [*groups.rows, *groups.upcoming.values()]
+    count = len(observations)
     found = {name: _column(ledger, periods, name) for name in ledger.keys.columns}
     if name := ledger.keys.forecast:
         unfinished = [False] * count + [day in groups.unfinished for day in groups.upcoming]

@@ -48,7 +48,9 @@ def days(
 ) -> dict[int, date]:
     """Each dated row's day by its number, read the one way that fits all. `needed` rows must."""
     cells = dict.fromkeys(row.cells[place] for row in sheet.rows)
-    found, ways, seen = {cell: dates_of(cell, given) for cell in cells}, list[str](), set[Cell]()
+    found = {cell: dates_of(cell, given) for cell in cells}
+    ways = list[str]()
+    seen = set[Cell]()
     for row in sorted(sheet.rows, key=lambda row: row.number not in needed):
         if (cell := row.cells[place]) not in seen:
             seen.add(cell)
@@ -152,7 +154,8 @@ def _no_date(sheet: Sheet, row: Row, cell: Cell) -> InputError:
 
 
 def _either_way(sheet: Sheet, row: Row, text: str, ways: Sequence[str]) -> InputError:
-    mark, year = "-" if "-" in bare(text) else "/", "Y" if re.search(r"\d{4}", bare(text)) else "y"
+    mark = "-" if "-" in bare(text) else "/"
+    year = "Y" if re.search(r"\d{4}", bare(text)) else "y"
     formats = [mark.join(f"%{part}" for part in way.replace("y", year)) for way in ways]
     hint = " or ".join(f'date_format = "{each}"' for each in formats)
     return sheet.fault(row, f": '{text}' could be day or month first. Add {hint}.", "date_format")

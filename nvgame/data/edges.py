@@ -12,7 +12,8 @@ from nvgame.data.summing import Groups
 
 
 def note_edges(ledger: Ledger, groups: Groups, observations: Sequence[float]) -> None:
-    keys, starts = ledger.keys, groups.starts
+    keys = ledger.keys
+    starts = groups.starts
     if starts:
         observations = [amount for _, amount in sorted(zip(starts, observations, strict=True))]
     if keys.since is None and (count := _odd_zeros(observations)):

@@ -67,7 +67,8 @@ class EstimatedLaw(Law):
     def picture(self) -> dict[str, Any]:
         """The chance of each amount or less, with any fitted law's, to be drawn."""
         found = self.estimate
-        values, chances = found.values, found.chances
+        values = found.values
+        chances = found.chances
         kept = np.unique(np.linspace(0, len(values) - 1, _POINTS).round().astype(int))
         reached = np.cumsum(chances)[kept]
         steps = np.column_stack([np.repeat(values[kept], 2), np.r_[0, np.repeat(reached, 2)[:-1]]])
@@ -97,7 +98,8 @@ def _fitted(kind: str, values: Array, chances: Array, sample: int) -> Law:
 
 def _distance(law: Law, values: Array, chances: Array) -> float:
     """The largest difference in chance. A whole number covers half a unit to each side."""
-    reached, half = np.cumsum(chances), 0.5 * (values % 1 == 0).all()
+    reached = np.cumsum(chances)
+    half = 0.5 * (values % 1 == 0).all()
     above = reached - law.frozen.cdf(values + half)
     below = reached - chances - law.frozen.cdf(values - half) * (values > 0)
     return float(max(np.abs(above).max(), np.abs(below).max()))

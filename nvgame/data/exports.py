@@ -149,7 +149,8 @@ def _headers(header: Row, rows: Sequence[Row], name: str) -> Iterable[Row]:
 
 def _is_akin(row: Row, header: Row) -> bool:
     """Whether a row has half or more of the headings, and no sales."""
-    own, names = _names(row), _names(header)
+    own = _names(row)
+    names = _names(header)
     new = [cell for cell in row.cells if _name(cell) not in names]
     numbered = any(map(readings, header.cells))
     if any(dates_of(cell) or (readings(cell) and not numbered) for cell in new):

@@ -124,7 +124,8 @@ class History(EstimatedLaw):
     @cached_property
     def lacks_forecast(self) -> bool:
         """Whether the user's forecasts stop with the sales. The last period then stands in."""
-        forecaster, name = self.forecaster, self.forecast
+        forecaster = self.forecaster
+        name = self.forecast
         return bool(
             name and not self.for_date and forecaster.own_value(name, forecaster.next_date) is None
         )
@@ -146,7 +147,8 @@ class History(EstimatedLaw):
         return EstimatedLaw.of(self.forecaster.at(place), self.fit)
 
     def cautions(self) -> list[str]:
-        found, past = self.estimate, self.forecaster
+        found = self.estimate
+        past = self.forecaster
         warnings = [*self.notes, *found.notes]
         warnings += diagnostics.too_few(found.sample, "errors" if found.model else "observations")
         if self.sold_out is None:
@@ -169,7 +171,8 @@ class History(EstimatedLaw):
         """How demand was estimated, unless the observations are simply taken as they are."""
         if not (self.pattern or self.forecast or self.for_date or any(self.sold_out or ())):
             return None
-        found, mean = self.estimate, self.estimate.values @ self.estimate.chances
+        found = self.estimate
+        mean = self.estimate.values @ self.estimate.chances
         return {
             "date": None if self.day == date.max or self.lacks_forecast else self.day.isoformat(),
             "period": self.forecaster.period,

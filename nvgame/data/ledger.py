@@ -54,11 +54,11 @@ class Ledger:
 
     def amounts(self, rows: Sequence[Row]) -> dict[int, float]:
         """The quantities in those of these rows that have one, returns among them."""
-        sheet, keys, place = self.sheet, self.keys, self.place
-        filled, key = (
-            [row for row in rows if row.cells[place] != ""],
-            "row" if keys.row else "column",
-        )
+        sheet = self.sheet
+        keys = self.keys
+        place = self.place
+        filled = [row for row in rows if row.cells[place] != ""]
+        key = "row" if keys.row else "column"
         cells = {row.cells[place]: row for row in reversed(filled)}
         for row in sorted(row for cell, row in cells.items() if is_placeholder(cell))[:1]:
             if all(readings(cell) or is_placeholder(cell) for cell in cells):
@@ -129,7 +129,8 @@ def _sheet(keys: SalesKeys, notes: list[str]) -> tuple[Sheet, int]:
         rows = [row.having(place, 1.0) for row in sheet.rows]
         return replace(sheet, header=sheet.header.having(place, ""), rows=rows), place
     if keys.row:
-        sheet, place = turned(sheet, keys, notes), 1
+        sheet = turned(sheet, keys, notes)
+        place = 1
     else:
         place = sheet.place(column, "column")
     if keys.blank is None:

@@ -119,7 +119,8 @@ def is_placeholder(cell: Cell) -> bool:
 @lru_cache(65536)
 def _written(text: str) -> _Written:
     """A number apart from its currency and its sign: -5, 5-, (5), ($5), -5 €, or 5,- for 5."""
-    currency, sign = "", 1
+    currency = ""
+    sign = 1
     if unit := _UNIT.search(text):
         text = (text[: unit.start()] + " " + text[unit.end() :]).strip()
         currency = "" if unit["pieces"] else unit[0].rstrip(".").casefold()
@@ -127,7 +128,8 @@ def _written(text: str) -> _Written:
             text = "0"  # As the accounting format writes it.
     text = _WHOLE.sub(r"\g<1>00", text)
     if text[:1] + text[-1:] == "()":
-        text, sign = text[1:-1], -1
+        text = text[1:-1]
+        sign = -1
     elif text.startswith((*_MINUS, "+")):
         text, sign = text[1:], 1 if text[0] == "+" else -1
     elif text.endswith((*_MINUS, "+")):
@@ -153,7 +155,8 @@ def _decimal_mark(sheet: Sheet, texts: dict[str, Row], notes: list[str], key: st
     if any(telling.values()) or not doubtful:
         return "," if telling[","] else "."
     first, own = next(iter(doubtful.items()))
-    used, always = set(doubtful.values()), len(doubtful) > 0.9 * len(texts)
+    used = set(doubtful.values())
+    always = len(doubtful) > 0.9 * len(texts)
     elsewhere = _shown_marks(sheet)
     if len(used) == 1 and len(elsewhere) == 1 and (elsewhere != used or always):
         reading = "a decimal" if elsewhere == used else "thousands"

@@ -50,7 +50,8 @@ def _named(sheet: Sheet, keys: SalesKeys, sold: Sequence[Row], notes: list[str])
     """The rows that a cell calls a return. Other signs of one get a warning."""
     signs = _signs(sheet, sold)
     paid_back = _paid_back(sheet, sold)
-    returned, doubtful = list[tuple[Row, int]](), list[tuple[Row, int]]()
+    returned = list[tuple[Row, int]]()
+    doubtful = list[tuple[Row, int]]()
     for row in sold if signs or paid_back else ():
         if (place := signs.get(row.number, paid_back.get(row.number))) is not None:
             word = words_of(text_of(row.cells[place]))

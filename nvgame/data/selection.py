@@ -25,7 +25,8 @@ def matching(
     for heading, condition in conditions.items():
         place = sheet.place(heading, key)
         cells = dict.fromkeys(row.cells[place] for row in sheet.rows)
-        chosen, equal = set[Cell](), set[Cell]()
+        chosen = set[Cell]()
+        equal = set[Cell]()
         for value in condition.values:
             text = text_of(value)
             chosen.update(found := _cells(sheet, place, cells, value, key))

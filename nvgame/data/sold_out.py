@@ -46,7 +46,8 @@ def sold_out(
         _note_excess(ledger, sum(total > given * (1 + 1e-9) for total in totals), f"{given:g}")
         return [total >= given * (1 - 1e-9) for total in totals]
     place, rows = filled(ledger, groups.rows, given, "sold_out")
-    heading, about = words_of(given), f"'{given}' of {ledger.sheet.name}"
+    heading = words_of(given)
+    about = f"'{given}' of {ledger.sheet.name}"
     lack = bool(_LACK.search(heading))
     of_stock = not lack and bool(_AT_HAND.search(heading) or _LEFT.search(heading))
     plainly_stock = bool(_PLAINLY_STOCK.fullmatch(heading.replace("in stock flag", "in stock")))
@@ -76,7 +77,8 @@ def sold_out(
 def _either_way(ledger: Ledger, rows: Sequence[Row], place: int) -> InputError:
     """The error for a column that may count the stock or the lack of it."""
     row = next((row for row in rows if readings(row.cells[place]) == {0}), rows[0])
-    heading, cell = ledger.sheet.headings[place], text_of(row.cells[place])
+    heading = ledger.sheet.headings[place]
+    cell = text_of(row.cells[place])
     problem = f": '{cell}' under '{heading}' could mean sold out, or the opposite."
     hint = (
         f'Add sold_out = {{ "{heading}" = "{cell}" }} for the first, or '

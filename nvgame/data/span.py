@@ -26,8 +26,12 @@ class Span:
 
 def span_of(ledger: Ledger, closed: Collection[date | str]) -> Span:
     """Without dates, its first and last day mean nothing."""
-    keys, days, closed = ledger.keys, ledger.days, frozenset(closed)
-    rows, first, last = _without_plans(ledger), date.min, date.max
+    keys = ledger.keys
+    days = ledger.days
+    closed = frozenset(closed)
+    rows = _without_plans(ledger)
+    first = date.min
+    last = date.max
     if days:
         first = max(min(days.values()), keys.since if isinstance(keys.since, date) else first)
         last = min(_last_day(ledger), keys.until or last)
@@ -64,7 +68,9 @@ def plans(ledger: Ledger, rows: Sequence[Row]) -> list[Row]:
 
 def _last_day(ledger: Ledger) -> date:
     """The file's last, unless the rows after its last quantity are plans."""
-    keys, days, rows = ledger.keys, ledger.days, ledger.sheet.rows
+    keys = ledger.keys
+    days = ledger.days
+    rows = ledger.sheet.rows
     last = max(days[r.number] for r in rows if r.cells[ledger.place] != "" and r.number in days)
     ahead = plans(ledger, [row for row in rows if days.get(row.number, last) > last])
     if not ahead or (keys.blank == "zero" and keys.until):

@@ -40,7 +40,8 @@ def _read(keys: SheetKeys) -> dict[str, Any]:
             hint = f"Rename it '{_COLUMNS[meant]}' if it is that, and else remove it."
             raise InputError(f"{sheet.name} has a column '{headings[short]}'. {hint}")
     totals = total_rows(sheet, sheet.rows, sheet.place("demand", "file"), [])
-    rows, table = [row for row in sheet.rows if row.number not in totals], dict[str, Any]()
+    rows = [row for row in sheet.rows if row.number not in totals]
+    table = dict[str, Any]()
     for name in (name for short, name in _COLUMNS.items() if short in headings):
         place = sheet.place(name, "file")
         for row in (row for row in rows if row.cells[place] == ""):

@@ -33,7 +33,8 @@ class Groups:
 
 
 def each_row(ledger: Ledger) -> Groups:
-    keys, days = ledger.keys, ledger.days
+    keys = ledger.keys
+    days = ledger.days
     span = span_of(ledger, keys.closed if ledger.spacing in ("day", None) else ())
     rows = [row for row in span.rows if keys.blank == "zero" or row.number in span.amounts]
     if keys.blank is None and (blanks := len(span.rows) - len(rows)):
@@ -61,7 +62,9 @@ def each_row(ledger: Ledger) -> Groups:
 
 def by_period(ledger: Ledger, period: Period) -> Groups:
     """Each whole period within the span."""
-    keys, days, name = ledger.keys, ledger.days, ledger.sheet.name
+    keys = ledger.keys
+    days = ledger.days
+    name = ledger.sheet.name
     start = cache(partial(start_of, period=period, week_starts=keys.week_starts))
 
     def on_one_day(dated: Collection[date]) -> bool:
@@ -106,7 +109,8 @@ def by_period(ledger: Ledger, period: Period) -> Groups:
         raise InputError(f"{name} covers no whole {period}. Choose a shorter one.", "period")
     if not (found := _known(ledger, span, found)):
         raise InputError(f"leaves no {period} of {name} without a blank. {_SET_BLANK}", "blank")
-    upcoming, unfinished = _after(ledger, span, max(found), start), beyond(max(days.values()), 1)
+    upcoming = _after(ledger, span, max(found), start)
+    unfinished = beyond(max(days.values()), 1)
     return Groups(span, list(found.values()), upcoming, list(found), period, unfinished)
 
 
@@ -116,7 +120,9 @@ def _known(ledger: Ledger, span: Span, found: dict[date, list[Row]]) -> dict[dat
     Unless `blank` is given, that takes a day with blanks alone. Blanks are harmless on a weekday
     that never has sales, in a file that has them among a day's sales, or if all periods have them.
     """
-    days, period, given = ledger.days, ledger.keys.period, ledger.keys.blank
+    days = ledger.days
+    period = ledger.keys.period
+    given = ledger.keys.blank
     blanks = {row.number for rows in found.values() for row in rows} - span.amounts.keys()
     if given == "zero" or not blanks:
         return found
@@ -127,7 +133,8 @@ def _known(ledger: Ledger, span: Span, found: dict[date, list[Row]]) -> dict[dat
     unknown = touched = having(any, blanks)
     if given is None:
         filled = {days[number] for number in span.amounts}
-        weekdays, mixed = {day.weekday() for day in filled}, any(days[n] in filled for n in blanks)
+        weekdays = {day.weekday() for day in filled}
+        mixed = any(days[n] in filled for n in blanks)
         unknown = having(any, {n for n in blanks if not mixed and days[n].weekday() in weekdays})
         if all(day in unknown for day, rows in found.items() if rows):
             unknown = set()
@@ -152,7 +159,8 @@ def _after(
 
 
 def _dates_repeat(ledger: Ledger, rows: Sequence[Row], has_returns: bool) -> bool:
-    keys, when = ledger.keys, ledger.when
+    keys = ledger.keys
+    when = ledger.when
     if when is None or (keys.row and not ledger.days):
         return False
     distinct = {ledger.days.get(row.number) or bare(text_of(row.cells[when])) for row in rows}
@@ -169,7 +177,9 @@ def _dates_repeat(ledger: Ledger, rows: Sequence[Row], has_returns: bool) -> boo
 
 
 def _check_spacing(ledger: Ledger, period: Period) -> None:
-    days, apart, name = ledger.days, ledger.spacing, ledger.sheet.name
+    days = ledger.days
+    apart = ledger.spacing
+    name = ledger.sheet.name
     distinct = set(days.values())
     daily = len(distinct) == len(days) > 0.9 * (max(distinct) - min(distinct)).days
     kept = {*(days.get(row.number) for row in ledger.rows), *ledger.closed}

@@ -80,11 +80,13 @@ def decoded(data: bytes, name: str, encoding: str | None = None, words: Sequence
     texts = _readings(data, [encoding] if encoding else _unicode_encodings(data))
     text = next(texts, None)
     if text is None and not encoding:
-        wanted, most = [plain(word) for word in words if not word.isascii()], -1
+        wanted = [plain(word) for word in words if not word.isascii()]
+        most = -1
         for each in _readings(data, _CODE_PAGES):
             whole = plain(each) if wanted else ""
             if (shown := sum(word in whole for word in wanted)) > most:
-                text, most = each, shown
+                text = each
+                most = shown
             if most == len(wanted):
                 break
     if text is None:
@@ -114,7 +116,8 @@ def _unicode_encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return [encoding]
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    even = data[:2000:2].count(0)
+    odd = data[1:2000:2].count(0)
     return ["utf-8"] if even == odd else ["utf-16-be" if even > odd else "utf-16-le"]
 
 

@@ -58,11 +58,9 @@ def total_rows(
     labels -= names
     numbers = {row.number for row in rows if not labels.isdisjoint(row.cells)}
     numbers |= {row.number for row in _undated(rows, place) if not days(row)}
-    sales, found, doubtful = (
-        [row for row in rows if row.number not in numbers],
-        list[int](),
-        list[Row](),
-    )
+    sales = [row for row in rows if row.number not in numbers]
+    found = list[int]()
+    doubtful = list[Row]()
     starts = [row.number for row in sales]
     lone = _lone_names(rows, labels, place, days)
     for row in (row for row in rows if row.number in numbers):
@@ -95,19 +93,23 @@ def _names(
     """
     if not labels:
         return set()
-    own, by_day = defaultdict(list), defaultdict(list)
+    own = defaultdict(list)
+    by_day = defaultdict(list)
     others = [row for row in rows if labels.isdisjoint(row.cells)]
     for row in others:
         by_day[days(row)].append(row)
     for row in rows:
         for label in labels.intersection(row.cells):
             own[label].append(row)
-    starts, known = [row.number for row in others], set(map(plain, texts - labels))
+    starts = [row.number for row in others]
+    known = set(map(plain, texts - labels))
     marked = sorted({row.number for found in own.values() for row in found})
 
     def summed(row: Row, label: str) -> int:
         """How many rows it sums up: its day's, or all since the last label or the start."""
-        day, end, turn = by_day[days(row)], bisect(starts, row.number), bisect(marked, row.number)
+        day = by_day[days(row)]
+        end = bisect(starts, row.number)
+        turn = bisect(marked, row.number)
         amid = bool(day) and day[0].number < row.number < day[-1].number
         if amid and not _ENDS_AS_LABEL.search(label):
             return 0

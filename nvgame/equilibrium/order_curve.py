@@ -62,7 +62,8 @@ def order_curve(
 
 
 def usual_orders(game: Game, offer: Offer, order: float) -> Array:
-    market, jumps = game.market, offer.split(game.market).jumps
+    market = game.market
+    jumps = offer.split(game.market).jumps
     top = max(min(float(market.reach.quantile(0.995)), 2 * order or np.inf), 1.15 * order)
     beside = (
         np.empty(0) if jumps is None else np.r_[jumps, jumps - (market.whole_units or 1e-6 * top)]

@@ -105,7 +105,8 @@ def solve(scenario: ScenarioSource) -> Solution:
         50.0
     """
     scenario = load_scenario(scenario)
-    solution, notes = solution_of(scenario), strategies_set_aside(scenario.edges)
+    solution = solution_of(scenario)
+    notes = strategies_set_aside(scenario.edges)
     if scenario.sweep:
         notes.append("These are the scenario's own values. Only a run plays its sweep.")
     return replace(solution, warnings=(*solution.warnings, *notes))
@@ -113,7 +114,9 @@ def solve(scenario: ScenarioSource) -> Solution:
 
 def solution_of(scenario: Scenario) -> Solution:
     """The same, without the warnings about what only a run plays."""
-    outcomes, totals, warnings = list[Outcome](), list[Total](), scenario.cautions()
+    outcomes = list[Outcome]()
+    totals = list[Total]()
+    warnings = scenario.cautions()
     for place, (label, contracts) in enumerate(scenario.lineups.items()):
         with located(f"contracts[{place}]") if place < len(scenario.contracts) else nullcontext():
             negotiations, at_rest = equilibrium(scenario.chain, contracts)
@@ -143,11 +146,13 @@ def _totals(
 ) -> tuple[list[Total], list[str]]:
     """The totals, and a warning for each that its manufacturer would not have agreed to."""
     deals = {(each.manufacturer, each.retailer): (each.deal, each.answer.order) for each in played}
-    totals, warnings = [], []
+    totals = []
+    warnings = []
     for name, edges in scenario.manufacturers.items():
         if len(edges) > 1:
             known = manufacturer_information(scenario.chain, name, played[0].contracts, None, None)
-            firm, own = known.firm, [deals[edge.names] for edge in edges]
+            firm = known.firm
+            own = [deals[edge.names] for edge in edges]
             profit, *checks = (total_profit(known, own, check) for check in range(4))
             error = _numerical_error(firm, profit, checks)
             totals.append(Total(label, name, FirmOutcome.of(firm, profit), error))

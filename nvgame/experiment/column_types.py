@@ -8,7 +8,10 @@ import pandas as pd
 
 from nvgame.core.cells import as_cell
 
-_BOOL, _INT, _FLOAT, _TEXT = "1 bool", "2 int", "3 float", "4 text"
+_BOOL = "1 bool"
+_INT = "2 int"
+_FLOAT = "3 float"
+_TEXT = "4 text"
 """Numbered so that a column of mixed types takes the widest."""
 _TYPES = {type(None): "", bool: _BOOL, int: _INT, float: _FLOAT}
 _ALWAYS_TEXT = ("reason", "contract", "offered")

@@ -20,14 +20,17 @@ _RESAMPLES = 100
 
 def add_ranking(record: Record, scenario: Scenario) -> None:
     """The share of resampled histories in which each fixed offer serves the retailer best."""
-    game, history, offers = scenario.game, scenario.market.demand, {}
+    game = scenario.game
+    history = scenario.market.demand
+    offers = {}
     for contract in scenario.labelled_contracts:
         fixed = {name: v for name, v in game.space(contract).fixed().items() if v is not None}
         if len(fixed) > len(contract.term_names()):
             offers[contract.label] = Offer(contract, fixed)
     if not isinstance(history, History) or len(offers) < 2 or not game.market.tabulated:
         return
-    rng, wins = np.random.default_rng(scenario.seed), np.zeros(len(offers))
+    rng = np.random.default_rng(scenario.seed)
+    wins = np.zeros(len(offers))
     for _ in range(_RESAMPLES):
         try:
             other = game.on(game.market.with_changes(demand=history.resampled(rng)))

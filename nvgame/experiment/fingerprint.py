@@ -52,7 +52,9 @@ def code_mark(
     classes = [own for own in own_classes(scenario) if not issubclass(own, left_out)]
     if not (roots := [*classes, *functions, *agent_classes]):
         return version("nvgame")
-    digest, seen, waiting = hashlib.sha256(), dict[int, tuple[int, object]](), roots[::-1]
+    digest = hashlib.sha256()
+    seen = dict[int, tuple[int, object]]()
+    waiting = roots[::-1]
     try:
         while waiting:
             if type(value := waiting.pop()) in _PLAIN:
@@ -128,7 +130,8 @@ def _captured(function: Any) -> list[object]:
 
 def _globals(function: FunctionType) -> Iterator[object]:
     """The globals that it names, and those members of the user's own modules that it may."""
-    names, codes = dict[str, None](), [function.__code__]
+    names = dict[str, None]()
+    codes = [function.__code__]
     for code in codes:
         _import_own_modules(code)
         names |= dict.fromkeys(code.co_names)

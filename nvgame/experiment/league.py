@@ -31,13 +31,15 @@ def league_of(samples: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
                 samples.get(f"{role}_illegal_moves", 0.0), samples.index
             ).fillna(0),
         )
-        names, by = ["attained", "profit", *_RATES, "illegal_moves"], ["contract", "strategy"]
+        names = ["attained", "profit", *_RATES, "illegal_moves"]
+        by = ["contract", "strategy"]
         means = own.groupby([*by, "sample"], sort=False)[["rounds", *names]].mean().reset_index()
         for _, table in intervals(means, by, names).reset_index().groupby("contract", sort=False):
             ranked = table.sort_values(["attained", "profit"], ascending=False, kind="stable")
             tables.append(ranked.assign(role=role, rank=range(1, len(ranked) + 1)))
     if not tables:
         return pd.DataFrame(columns=["role", "contract", "rank", "strategy"])
-    league, first = pd.concat(tables, ignore_index=True), ["role", "contract", "rank", "strategy"]
+    league = pd.concat(tables, ignore_index=True)
+    first = ["role", "contract", "rank", "strategy"]
     texts = dict.fromkeys(("role", "contract", "strategy"), "string")
     return league[[*first, *league.columns.difference(first, sort=False)]].astype(texts)

@@ -145,7 +145,8 @@ def _add_rounds(
     """Rounds that were finished are added even if a later one raises."""
     from nvgame.simulation import SupplyChain  # Mesa is slow to import, and loading needs none.
 
-    play, batch = scenario.play, _ROUNDS_AT_ONCE // len(scenario.edges) + 1
+    play = scenario.play
+    batch = _ROUNDS_AT_ONCE // len(scenario.edges) + 1
     for treatment, (label, contracts) in enumerate(scenario.lineups.items()):
         tally = tally_of(
             scenario, label, contracts, play.rounds if play.replications == 1 else None
@@ -195,7 +196,8 @@ def _attainable(scenario: Scenario, contracts: tuple[Contract, ...]) -> dict[str
     deals = Counter((k.game, k.deal, k.answer.order) for k in played if k.answer is not OUTBID)
     gains = dict.fromkeys(ROLES, 0.0)
     for (game, deal, order), count in deals.items():
-        before, after = deal_profits(game.market, None, 0.0), deal_profits(game.market, deal, order)
+        before = deal_profits(game.market, None, 0.0)
+        after = deal_profits(game.market, deal, order)
         for role, old, new in zip(ROLES, before, after, strict=True):
             gains[role] += preferred_by(game.firm(role), old, new) * count / deals.total()
     least = 1e-4 * scenario.game.market.typical_profit

@@ -41,7 +41,8 @@ _READ_AT_ONCE = 20_000
 
 class _Table:
     def __set_name__(self, owner: type, name: str) -> None:
-        self._name, self.__doc__ = name, TABLES[name]
+        self._name = name
+        self.__doc__ = TABLES[name]
 
     def __get__(self, results: "Results", owner: type) -> pd.DataFrame:
         if results is None:
@@ -57,12 +58,24 @@ class Results:
     the number of the `point` and a column for each swept key.
     """
 
-    outcomes, rounds, offers, beliefs, positions = _Table(), _Table(), _Table(), _Table(), _Table()
-    totals, frontier, distributions, order_curves = _Table(), _Table(), _Table(), _Table()
-    measures, warnings, without_pattern, transcript = _Table(), _Table(), _Table(), _Table()
+    outcomes = _Table()
+    rounds = _Table()
+    offers = _Table()
+    beliefs = _Table()
+    positions = _Table()
+    totals = _Table()
+    frontier = _Table()
+    distributions = _Table()
+    order_curves = _Table()
+    measures = _Table()
+    warnings = _Table()
+    without_pattern = _Table()
+    transcript = _Table()
 
     def __init__(self, store: Store, eager: bool = True) -> None:
-        self._store, notes, tried = store, store.notes(), store.points()
+        self._store = store
+        notes = store.notes()
+        tried = store.points()
         self.scenario: dict[str, Any] = notes["scenario"]
         """The scenario with its defaults and data filled in. `load_scenario` accepts it."""
         self.versions: dict[str, str] = notes["versions"]
@@ -148,7 +161,8 @@ class Results:
 
     def _chunks(self, table: str) -> Iterator[pd.DataFrame]:
         """A table, a piece at a time. There is always one piece, if an empty one."""
-        empty, partly = True, not self.swept or table in ("rounds", "offers", "transcript")
+        empty = True
+        partly = not self.swept or table in ("rounds", "offers", "transcript")
         for chunk in self._store.chunks(table, self._solved if partly else self._done):
             terms = [name for name in self.term_names if table in ("outcomes", "rounds", "offers")]
             chunk = chunk.reindex(columns=[*chunk.columns.difference(terms, sort=False), *terms])

@@ -161,7 +161,8 @@ def _distribution(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
     """Quantiles of each firm's profit, on the first edge that has a deal."""
     played = equilibrium(scenario.chain, scenario.lineups[label]).negotiations
     shown = next((each for each in played if each.deal), played[0])
-    market, order = shown.game.market, shown.answer.order
+    market = shown.game.market
+    order = shown.answer.order
     split = deal_split(market, shown.deal)[0]
     profits = dict[str, Profit](zip(ROLES, split.profits(market, order), strict=True))
     if market.hedge:

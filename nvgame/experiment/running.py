@@ -64,7 +64,8 @@ def run(
         raise InputError("a cluster has its own workers. Give workers or a scheduler, not both.")
     classes = _agent_classes(manufacturer_class, retailer_class)
     if is_results_folder(scenario):
-        stored, out = load_results(scenario), out or scenario  # type: ignore[arg-type, assignment]
+        stored = load_results(scenario)  # type: ignore[arg-type, assignment]
+        out = out or scenario
         if out is scenario and not stored.unfinished and " " not in stored.code:
             return stored  # There is nothing to go on with, whichever version made it.
         scenario = stored_scenario(stored, classes)
@@ -79,7 +80,8 @@ def run(
         with kept_in(out, notes) as store:
             tried = store.parts() | {(point, 0): cause for point, cause in store.points().items()}
             left = [part for part in parts if tried.get(part, "") is not None]
-            done, tell = len(parts) - len(left), progress or (lambda done, total: None)
+            done = len(parts) - len(left)
+            tell = progress or (lambda done, total: None)
             if left and done:
                 _warn_of_other_versions(store.notes()["versions"], notes["versions"])
             if left and store.notes()["code"] != notes["code"]:

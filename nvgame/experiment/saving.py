@@ -53,12 +53,15 @@ def notes_for(model: "SupplyChain", seat: Role | None = None) -> dict[str, Any]:
 
 class Saver:
     def __init__(self, model: "SupplyChain", store: Store) -> None:
-        self.store, self._model, self._solved = store, model, Record(1)
+        self.store = store
+        self._model = model
+        self._solved = Record(1)
         described(self._solved, _played_scenario(model), single=True)
 
     def save(self) -> None:
         """Store the log so far, in place of what was stored before."""
-        (scenario, label, _), record = self._model.source, deepcopy(self._solved)
+        scenario, label, _ = self._model.source
+        record = deepcopy(self._solved)
         tables = self._model.recorder.read()
         played = tables["rounds"][-1]["round"] if tables["rounds"] else 0
         tally = tally_of(scenario, label, self._model.contracts, played)

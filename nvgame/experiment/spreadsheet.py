@@ -26,7 +26,8 @@ def write_tables(results: Results, folder: Path) -> Iterator[Path]:
     }
     tables: dict[str, Iterable[pd.DataFrame]] = {name: results._chunks(name) for name in TABLES}
     for name, chunks in (tables | {name: [table] for name, table in small.items()}).items():
-        path, begun = folder / f"{name}.csv", False
+        path = folder / f"{name}.csv"
+        begun = False
         for chunk in (chunk for chunk in chunks if len(chunk)):
             columns = [str(key) for key, kind in chunk.dtypes.items() if kind == "string"]
             texts = {key: chunk[key].map(as_text, na_action="ignore") for key in columns}

@@ -168,7 +168,8 @@ class Store:
 
 
 def _replace_part(database: sqlite3.Connection, record: Record) -> None:
-    point, part = record.point, record.part
+    point = record.point
+    part = record.part
     where = f"parts WHERE part = {part:d} AND" if part else "points WHERE"
     if database.execute(f"SELECT 1 FROM {where} point = ?", [point]).fetchone():
         for (table,) in database.execute("SELECT DISTINCT in_table FROM columns").fetchall():
@@ -189,14 +190,14 @@ def _insert(
     noted: dict[object, tuple[int, int]],
 ) -> None:
     """`noted` has the earliest place at which each shape of block was seen in this transaction."""
-    table, place = _quoted(block.table), block.treatment * _PARTS + record.part
+    table = _quoted(block.table)
+    place = block.treatment * _PARTS + record.part
     types = tuple(map(type_of, block.values))
-    shape, first = (
-        (block.table, block.columns, types),
-        (record.point, (place << 24) + (min(number, 16_000) << 10)),
-    )
+    shape = (block.table, block.columns, types)
+    first = (record.point, (place << 24) + (min(number, 16_000) << 10))
     if first < noted.get(shape, (math.inf,)):
-        noted[shape], known = first, _columns(database, block.table)
+        noted[shape] = first
+        known = _columns(database, block.table)
         if not known:
             database.execute(f"CREATE TABLE {table} (point INTEGER NOT NULL, _place INTEGER)")
             index = _quoted(block.table + "_by_point")
@@ -244,7 +245,8 @@ def _rows_in_a_query(database: sqlite3.Connection, alike: int, unlike: int) -> i
 @lru_cache
 def _insertion(table: str, alike: tuple[str, ...], unlike: tuple[str, ...], rows: int) -> str:
     """A query for many rows, which takes one value for each column that is `alike` in all."""
-    names, row = ", ".join(map(_quoted, alike + unlike)), f"({', '.join('?' * len(unlike))})"
+    names = ", ".join(map(_quoted, alike + unlike))
+    row = f"({', '.join('?' * len(unlike))})"
     source = f"SELECT {'?, ' * len(alike)}* FROM (VALUES {', '.join([row] * rows)})"
     if rows == 1:
         source = f"SELECT {', '.join('?' * len(alike + unlike))}"

@@ -40,7 +40,9 @@ class Tally:
     """
 
     def __init__(self, contract: str, rounds: int | None, attainable: Mapping[str, float]) -> None:
-        self._contract, self._rounds, self._attainable = contract, rounds, attainable
+        self._contract = contract
+        self._rounds = rounds
+        self._attainable = attainable
         self._names = [*_MEASURES, *_SPREADS]
         self._sums: dict[int, Any] = defaultdict(float)
 
@@ -74,13 +76,15 @@ def summarise(samples: pd.DataFrame) -> pd.DataFrame:
 
     A gain is a firm's profit less that under the first contract, in the same seasons.
     """
-    first, variances = samples.groupby(["point", "sample"], sort=False), dict[str, Any]()
+    first = samples.groupby(["point", "sample"], sort=False)
+    variances = dict[str, Any]()
     gains = {
         f"{role}_gain": samples[f"{role}_profit"] - first[f"{role}_profit"].transform("first")
         for role in ROLES
     }
     for role in (role for role in ROLES if f"{role}_variance" in samples):
-        own, usual = samples[f"{role}_variance"], first[f"{role}_variance"].transform("first")
+        own = samples[f"{role}_variance"]
+        usual = first[f"{role}_variance"].transform("first")
         # A difference varies at least as much as the two SDs differ.
         variances |= {f"{role}_profit": own, f"{role}_gain": (own**0.5 - usual**0.5) ** 2}
     names = [name for name in _MEASURES if name in samples]
@@ -96,9 +100,12 @@ def intervals(
 ) -> pd.DataFrame:
     """Means weighted by the `rounds`, with t intervals. `variances` are known ones, per round."""
     groups = samples.groupby(list(by), sort=False)
-    summary, codes = groups[["rounds"]].sum(), groups.ngroup().to_numpy()
-    rounds, counts = samples["rounds"].to_numpy(), np.bincount(codes)
-    totals, columns = np.bincount(codes, rounds), dict[str, Any]()
+    summary = groups[["rounds"]].sum()
+    codes = groups.ngroup().to_numpy()
+    rounds = samples["rounds"].to_numpy()
+    counts = np.bincount(codes)
+    totals = np.bincount(codes, rounds)
+    columns = dict[str, Any]()
 
     def mean(values: "pd.Series[float]") -> Array:
         return np.bincount(codes, values.to_numpy(float) * rounds) / totals
@@ -109,10 +116,8 @@ def intervals(
             squares = np.bincount(
                 codes, (values - (np.bincount(codes, values) / counts)[codes]) ** 2
             )
-            centre, half = (
-                mean(samples[name]),
-                stdtrit(counts - 1, 0.975) * np.sqrt(squares / (counts - 1) / counts),
-            )
+            centre = mean(samples[name])
+            half = stdtrit(counts - 1, 0.975) * np.sqrt(squares / (counts - 1) / counts)
             if variances and name in variances:
                 half = np.fmax(half, ndtri(0.975) * np.sqrt(mean(variances[name]) / totals))
             least, most = (0, 1) if name.endswith("_rate") else (-np.inf, np.inf)

@@ -46,10 +46,12 @@ class Workers:
 
     def each(self, job: Job, parts: Sequence[Part]) -> Iterator[list[Record]]:
         """The records of each batch, as it is finished."""
-        done, size = 0, 1
+        done = 0
+        size = 1
         while batch := parts[done : done + size]:
             seconds, records = _timed(job, self._experiment, batch)
-            done, size = done + len(batch), _next_size(len(batch), seconds)
+            done = done + len(batch)
+            size = _next_size(len(batch), seconds)
             yield records
 
 
@@ -57,13 +59,18 @@ class _Pool(Workers):
     def __init__(
         self, serialised: bytes, start: Callable[[], Executor], width: Callable[[], int]
     ) -> None:
-        self.serialised, self._start, self._width = serialised, start, width
+        self.serialised = serialised
+        self._start = start
+        self._width = width
         self.executor = start()
 
     def each(self, job: Job, parts: Sequence[Part]) -> Iterator[list[Record]]:
         """When a worker dies, the parts in hand are tried one by one, to find any culprit."""
-        suspects, running = deque[Part](), dict[Future[Any], tuple[Sequence[Part], bool]]()
-        done, size, deaths = 0, 1, 0
+        suspects = deque[Part]()
+        running = dict[Future[Any], tuple[Sequence[Part], bool]]()
+        done = 0
+        size = 1
+        deaths = 0
         while done < len(parts) or suspects or running:
             if suspects and not running:
                 suspect = [suspects.popleft()]
@@ -98,7 +105,8 @@ class _Pool(Workers):
                             Record(*held[0], failure="its worker died, perhaps for lack of memory")
                         ]
                 else:
-                    size, deaths = _next_size(len(held), seconds), 0
+                    size = _next_size(len(held), seconds)
+                    deaths = 0
                     yield records
 
     def _submit(self, job: Job, parts: Sequence[Part]) -> Future[Any]:

@@ -27,10 +27,12 @@ class Factor:
     def __init__(
         self, markets: Sequence[Market], loadings: Sequence[float], tails: bool, stretch: float = 1
     ) -> None:
-        self.tails, self._kept = tails, dict[object, Array]()
+        self.tails = tails
+        self._kept = dict[object, Array]()
         sizes = [abs(loading) for loading in loadings if loading]
         own = np.sqrt(1 - max(sizes, default=0) ** 2)
-        step, self.has_cells = max(0.4 * own, 1 / 16), own < 0.1
+        step = max(0.4 * own, 1 / 16)
+        self.has_cells = own < 0.1
         reach = min(8 / min(sizes, default=1), 36) if tails and not self.has_cells else 7
         last = int(reach / step) if sizes else 0
         self._nodes = stretch * step * np.arange(-last, last + 1)
@@ -56,7 +58,8 @@ class Factor:
                 within = np.maximum(np.minimum(high, last) - np.maximum(low, first), 0)
             else:
                 unresolved = self.has_cells / 16**2 / 12  # The variance of Z within a cell.
-                centre, spread = loading * self._nodes, np.sqrt(1 - loading**2 * (1 - unresolved))
+                centre = loading * self._nodes
+                spread = np.sqrt(1 - loading**2 * (1 - unresolved))
                 within = ndtr((ndtri(high) - centre) / spread)
                 within -= ndtr((ndtri(low) - centre) / spread)
             within *= sample.chances[:, None] / np.maximum(high - low, 1e-300)

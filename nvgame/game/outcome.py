@@ -113,7 +113,9 @@ class Outcome:
         """Its figures under flat names, such as `retailer_mean`, with the terms last."""
         row = asdict(self)
         del row["warnings"]
-        terms, error, hedge = row.pop("terms"), row.pop("numerical_error"), row.pop("hedge")
+        terms = row.pop("terms")
+        error = row.pop("numerical_error")
+        hedge = row.pop("hedge")
         names = dict(zip(("manufacturer", "retailer"), row.pop("edge"), strict=True))
         firms = {f"{role}_{name}": value for role in ROLES for name, value in row.pop(role).items()}
         row |= firms | {f"quoted_{name}": value for name, value in row.pop("quoted_terms").items()}

@@ -104,7 +104,9 @@ class _Total(StateProfit):
 
     def tail_mean(self, level: Values) -> Array:
         """No draw finds the very worst or best, which all edges can have at once."""
-        drawn, held, ends = super().tail_mean(level), self.moments.held, np.abs(level) == 1
+        drawn = super().tail_mean(level)
+        held = self.moments.held
+        ends = np.abs(level) == 1
         if held.in_hand.factor.has_cells or not ends.any():
             return drawn
         parts = *held.deals, *self.moments.trials

@@ -36,8 +36,10 @@ class RetailerGroup:
     @cached_property
     def counts(self) -> Any:
         """For each draw, how many of the retailers are in each state. Each one's is stratified."""
-        sample, even = self.market.state_table.sample, (np.arange(self.draws) + 0.5) / self.draws
-        places, scores = np.empty((len(self.numbers), self.draws), np.int32), ndtri(even)
+        sample = self.market.state_table.sample
+        even = (np.arange(self.draws) + 0.5) / self.draws
+        places = np.empty((len(self.numbers), self.draws), np.int32)
+        scores = ndtri(even)
         for row, number in zip(places, self.numbers, strict=True):
             rng = np.random.default_rng([self.seed, number])
             own = self.loading * scores + np.sqrt(1 - self.loading**2) * rng.permutation(scores)
@@ -68,7 +70,8 @@ def redrawn(groups: Sequence[RetailerGroup], check: int = 0) -> list[RetailerGro
     draws = int(np.clip((1 << 22) // sum(len(g.numbers) for g in groups), 1 << 13, 1 << 17))
     if not check:
         return [replace(group, draws=draws, seed=1) for group in groups]
-    markets, loadings = [g.market.resampled(check) for g in groups], [g.loading for g in groups]
+    markets = [g.market.resampled(check) for g in groups]
+    loadings = [g.loading for g in groups]
     factor = Factor(markets, loadings, groups[0].factor.tails, 1 + check / 4)
     draws = draws // 4 + check  # Each check then has strata of its own.
     return [
@@ -104,13 +107,16 @@ class GroupProfit:
         own = cumulants_of([0 * self.mean, *map(self.edge.central_moment, range(2, powers + 1))])
         if not self.group.loading:
             return len(self.group.numbers) * own[..., None]
-        chances, (split, orders) = self.group.factor.chances, self._flat
+        chances = self.group.factor.chances
+        split, orders = self._flat
         if self._slopes is None:
-            values, weights = self._values(split, orders), self.group.weights
+            values = self._values(split, orders)
+            weights = self.group.weights
             values -= (values @ (weights @ chances))[:, None]
             rising = np.cumprod(np.broadcast_to(values, (powers, *values.shape)), axis=0)
             given = cumulants_of(rising @ weights)
-            rows, scales = np.arange(len(orders)), np.ones(1)
+            rows = np.arange(len(orders))
+            scales = np.ones(1)
         else:
             orders, rows = np.unique(orders, return_inverse=True)
             given = cumulants_of(self.group.leftover_moments(orders, powers))
@@ -125,7 +131,8 @@ class GroupProfit:
         own = aversion * (self.edge.mean - self.edge.certainty_equivalent(aversion))
         if not self.group.loading:
             return len(self.group.numbers) * own[..., None]
-        (split, orders), weights = self._flat, self.group.weights
+        split, orders = self._flat
+        weights = self.group.weights
         numbers = np.arange(len(orders)).reshape(self.mean.shape)
         rows, rates = (column.ravel() for column in np.broadcast_arrays(numbers, aversion))
         given = np.empty((len(rows), weights.shape[1]))
@@ -148,7 +155,8 @@ class GroupProfit:
     @cached_property
     def _slopes(self) -> Array | None:
         """What a sale adds to the profit, if nothing else in it is random."""
-        market, (split, _) = self.group.market, self._flat
+        market = self.group.market
+        split, _ = self._flat
         linear = split.curve is None and market.sure_delivery
         linear = linear and not (split.cost_share is not None and market.prices.shortage_matters)
         linear = linear and not market.prices.manufacturer_goodwill

@@ -102,9 +102,11 @@ class Preference(Plugin):
 
     def verify(self, profits: Profit) -> None:
         """Raise an InputError if `score` misbehaves on an array of sample profits."""
-        name, cash = type(self).__name__, float(np.abs(profits.mean).max() + 1)
+        name = type(self).__name__
+        cash = float(np.abs(profits.mean).max() + 1)
         with np.errstate(all="ignore"):
-            scores, richer = self.score(profits), self.score(profits + cash)
+            scores = self.score(profits)
+            richer = self.score(profits + cash)
         if np.shape(scores) != profits.mean.shape:
             raise InputError(f"{name}.score must return one number for each profit in an array.")
         if np.isnan(scores).any():

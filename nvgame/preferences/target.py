@@ -36,7 +36,10 @@ class _CVaRSatisficing(_Measure):
     """Definition 1."""
 
     unit = "CVaR level"
-    lowest, highest, default_reservation, falls_steadily = -1.0, 1.0, 0.0, True
+    lowest = -1.0
+    highest = 1.0
+    default_reservation = 0.0
+    falls_steadily = True
 
     def value(self, profit: Profit, level: Values) -> Array:
         return profit.tail_mean(clip(level, -1, _ALL_BUT_SURE))
@@ -49,7 +52,10 @@ class _EntropicSatisficing(_Measure):
     """Definition 2."""
 
     unit = "entropic level"
-    lowest, highest, default_reservation, falls_steadily = -np.inf, np.inf, 0.0, True
+    lowest = -np.inf
+    highest = np.inf
+    default_reservation = 0.0
+    falls_steadily = True
 
     def value(self, profit: Profit, level: Values) -> Array:
         endless = np.isinf(level)
@@ -74,7 +80,10 @@ class _Attainment(_Measure):
     """The probability of reaching the target. Section 4."""
 
     unit = "chance of the target"
-    lowest, highest, default_reservation, falls_steadily = 0.0, 1.0, 0.5, False
+    lowest = 0.0
+    highest = 1.0
+    default_reservation = 0.5
+    falls_steadily = False
 
     def value(self, profit: Profit, level: Values) -> Array:
         return profit.assured(clip(level, 0, 1))

@@ -31,7 +31,8 @@ class _ExpectedUtility(Preference):
             return np.asarray(np.inf)
         score = np.where(endless, 0, score)
         worst = profit.tail_mean(1.0)
-        least, reach = worst - self._sure_sum(score), self._highest_equivalent(profit) - worst
+        least = worst - self._sure_sum(score)
+        reach = self._highest_equivalent(profit) - worst
         reach = np.maximum(reach, 0) * (1 + CLEAR)
         share = last_reached(lambda at: self.score(profit + -(least + at * reach)) - score, 0, 1)
         return np.where(endless, np.inf, least + share * reach)
@@ -75,7 +76,8 @@ class CRRA(_ExpectedUtility):
     wealth: Positive
 
     def score(self, profit: Profit) -> Array:
-        power, worst = 1 - self.relative_risk_aversion, profit.tail_mean(1.0)
+        power = 1 - self.relative_risk_aversion
+        worst = profit.tail_mean(1.0)
         ruin = worst <= -self.wealth
         # One unit for all the profits keeps every power in range, however small the wealth.
         unit = float(np.max(self.wealth + worst, initial=self.wealth, where=~ruin))

@@ -38,7 +38,8 @@ class AlternatingOffers(Protocol):
         proposals = negotiation.proposals = list[Proposal]()
         for number in range(self.deadline or 2):
             turn = Turn(number, (self.manufacturer_patience, self.retailer_patience), self.deadline)
-            countering, answer = number % 2, None
+            countering = number % 2
+            answer = None
             offer = yield Request(negotiation, "counteroffer" if countering else "offer", turn=turn)
             if isinstance(offer, NoOffer):
                 continue
@@ -51,7 +52,8 @@ class AlternatingOffers(Protocol):
                 Proposal(("manufacturer", "retailer")[countering], offer, agreed, turn)
             )
             if answer is not None and agreed:
-                negotiation.offer, negotiation.answer = offer, answer
+                negotiation.offer = offer
+                negotiation.answer = answer
                 return False
         negotiation.table(
             NoOffer("the firms do not agree" if proposals else "no terms suit both firms")

@@ -65,7 +65,8 @@ def checked_offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:
         return standing
     contract = next((each for each in negotiation.contracts if each is move.contract), None)
     contract = contract or _contract_in_play(negotiation, move.contract)
-    terms, names = {}, [*contract.term_names(), FEE]
+    terms = {}
+    names = [*contract.term_names(), FEE]
     for name in move.terms.keys() - set(names):
         raise InputError(f"{contract.kind} has no term '{name}'. {suggest(name, names)}")
     for name in names:
@@ -103,7 +104,8 @@ def _contract_in_play(negotiation: Negotiation, given: object) -> Contract:
 def _range_fault(game: Game, offer: Offer) -> str:
     limits = offer.contract.limits(game.market.prices, offer.terms)
     for name, value in offer.terms.items():
-        (low, high), slack = offer.contract.bounds(name), MET * game.market.price
+        low, high = offer.contract.bounds(name)
+        slack = MET * game.market.price
         if low == high and abs(value - low) > slack:
             return f"{name} is {value:g}, but the contract fixes it at {low:g}."
         least, most = limits.get(name, (low, high))

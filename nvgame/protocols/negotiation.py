@@ -93,7 +93,8 @@ class Negotiation:
         if isinstance(result, Offer):
             self.offer = result
         else:
-            self.offer, self.answer = None, Answer(refusal=result.reason)
+            self.offer = None
+            self.answer = Answer(refusal=result.reason)
 
     def order_on(self, offer: Offer, turn: Turn | None = None) -> Generator[Request, Any, Answer]:
         """The follower takes the terms or not, and the firm that they name sets the quantity."""
@@ -116,7 +117,8 @@ class Negotiation:
 
     def observation(self, profit: float) -> Observation:
         """What the manufacturer gets to see."""
-        offer, answer = self.offer and self.offer.copy(), self.answer
+        offer = self.offer and self.offer.copy()
+        answer = self.answer
         rivals = self.rival_offers and [(market, each.copy()) for market, each in self.rival_offers]
         return Observation(
             offer,

@@ -90,7 +90,8 @@ class TurnTaking:
             raise
 
     def _ask(self, request: Request) -> object:
-        manufacturer, retailer = self.manufacturer, self.retailer
+        manufacturer = self.manufacturer
+        retailer = self.retailer
         manufacturer.turn = retailer.turn = request.turn
         retailer.supplier = manufacturer.name
         match request.move:

@@ -58,7 +58,8 @@ def changed(current: Any, changes: Mapping[Path, Any]) -> Any:
     table = {"kind": current} if isinstance(current, str) else {} if current is None else current
     if not isinstance(table, Checked | Mapping):
         raise InputError(f"is a single value, and has no key '{next(iter(deeper))}'.")
-    known, new = dict(table), {}
+    known = dict(table)
+    new = {}
     for key, inner in deeper.items():
         with located(key):
             new[key] = changed(known.get(key), inner)

@@ -77,7 +77,8 @@ class Edge:
         """The game as it really is."""
         if self.like is not None:
             return self.like.game
-        preference, reservation = self.manufacturer.preference, self.manufacturer.reservation
+        preference = self.manufacturer.preference
+        reservation = self.manufacturer.reservation
         return set_up(
             self.market,
             (preference, reservation) if self.alone else (preference.on_one_edge(), "none"),
@@ -107,7 +108,8 @@ class Edge:
             raise InputError(f"{problem}, which a {strategy.kind} manufacturer cannot follow.")
 
     def check(self, contracts: tuple[Contract, ...]) -> None:
-        market, order = self.market, self.retailer.order
+        market = self.market
+        order = self.retailer.order
         if market.whole_units and order is not None and order % 1:
             problem = f"{order:g} is not a whole number. Round it, or turn off market.whole_units."
             raise InputError(problem, "retailer.order")
@@ -140,14 +142,18 @@ def edges_of(
     network: Network, market: Market, usual: Edge, contracts: tuple[Contract, ...]
 ) -> Iterator[Edge]:
     """The network's edges, retailer by retailer, with the firms' own keys over the usual ones."""
-    graph, firsts, looks = network.graph, dict[object, Edge](), dict[int, str]()
+    graph = network.graph
+    firsts = dict[object, Edge]()
+    looks = dict[int, str]()
     for shop in graph:
         for maker in graph.predecessors(shop):
-            first, second = graph.nodes[maker]["entry"], graph.nodes[shop]["entry"]
+            first = graph.nodes[maker]["entry"]
+            second = graph.nodes[shop]["entry"]
             for entry in (first, second):
                 if id(entry) not in looks:
                     looks[id(entry)] = _look(entry)
-            alone, contested = graph.out_degree(maker) == 1, graph.in_degree(shop) > 1
+            alone = graph.out_degree(maker) == 1
+            contested = graph.in_degree(shop) > 1
             key = looks[id(first)], looks[id(second)], alone, contested
             loading = network.correlation**0.5 if second.loading is None else second.loading
             try:

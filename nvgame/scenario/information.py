@@ -122,7 +122,8 @@ def _for_total_profit(known: InformationSet, profile: ManufacturerProfile) -> In
     )
     default = preference.default_reservation(deal_profits(markets[0], None, 0.0)[1])
     firm = Firm(preference, default, fsum(market.typical_profit for market in markets), default)
-    known, rule = replace(known, firm=firm), profile.reservation
+    known = replace(known, firm=firm)
+    rule = profile.reservation
     if any(market.prices.manufacturer_goodwill for market in markets):
         default = preference.default_reservation(total_profit(known, [(None, 0.0)] * len(markets)))
         firm = replace(firm, default_reservation=default)

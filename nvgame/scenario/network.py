@@ -145,7 +145,8 @@ class _Side(Generic[_Kind]):
         edges: Sequence[tuple[str, str]] | None,
         end: int,
     ) -> None:
-        self._role, self._groups = role, {entry.name: entry.names for entry in listed}
+        self._role = role
+        self._groups = {entry.name: entry.names for entry in listed}
         self.entries: dict[str, _Entry] = {name: entry for entry in listed for name in entry.names}
         if len(self.entries) < sum(entry.count for entry in listed) or len(self._groups) < len(
             listed
@@ -164,7 +165,8 @@ class _Side(Generic[_Kind]):
 
 def _from_graph(keys: Mapping[str, Any]) -> dict[str, Any]:
     """Edges and firms from a graph. Roles come from direction, `bipartite`, or the listed names."""
-    graph, found = keys["edges"], dict(keys)
+    graph = keys["edges"]
+    found = dict(keys)
     listed = {getattr(e, "name", None) or e.get("name") for e in keys.get("retailers", ())}
 
     def buys(node: object) -> bool:

@@ -22,7 +22,8 @@ def replayed_period(market: Market, rounds: int, number: int) -> ReplayedPeriod:
     assert isinstance(history, History)
     if number > rounds:
         raise InputError(f"the replay ends with the history, after round {rounds}.")
-    past, place = history.forecaster, len(history.observations) - rounds + number - 1
+    past = history.forecaster
+    place = len(history.observations) - rounds + number - 1
     day = past.dates[place] if past.dates else None
     return ReplayedPeriod(
         day, history.before(place), float(past.sales[place]), bool(past.sold_out[place])

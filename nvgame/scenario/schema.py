@@ -163,7 +163,8 @@ class Scenario(Checked):
         Swept numbers of rounds and replications count exactly, and any other key that changes the
         size of a point counts by its mean over those loaded.
         """
-        numbers, factors = np.arange(1, size + 1), np.ones(size)
+        numbers = np.arange(1, size + 1)
+        factors = np.ones(size)
         spread = np.random.default_rng(0).permutation(numbers)[:_CHECKED_AT_ONCE]
         spread = np.union1d(spread, [1, size])
         loaded = np.array([self.at(point)._logged for point in spread.tolist()])
@@ -215,7 +216,8 @@ class Scenario(Checked):
         labelled = []
         for contract in self.contracts:
             if contract.name is None:
-                name, number = contract.kind, 1
+                name = contract.kind
+                number = 1
                 while name in taken:
                     name = f"{contract.kind} {(number := number + 1)}"
                 taken.add(name)

@@ -94,7 +94,8 @@ class Match(TurnTaking):
 
     def show(self, result: Result) -> None:
         """Let each firm observe what it would see of the result."""
-        manufacturer, retailer = self.manufacturer, self.retailer
+        manufacturer = self.manufacturer
+        retailer = self.retailer
         if manufacturer.seat is not None:
             manufacturer.seat.observe(result, "manufacturer")
         if retailer.seat is not None:

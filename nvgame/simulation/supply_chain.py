@@ -94,7 +94,8 @@ class SupplyChain(RoundsModel):
         self._take_chain(chain)
         match.negotiation.offer = None
         match.real_demand = period.sales
-        manufacturer, retailer = match.manufacturer, match.retailer
+        manufacturer = match.manufacturer
+        retailer = match.retailer
         manufacturer.meet_market(manufacturer_beliefs(chain, manufacturer.name, self.contracts))
         retailer.meet_market(retailer_beliefs(chain, retailer.name, self.contracts))
         if period.day:

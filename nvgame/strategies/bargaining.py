@@ -29,7 +29,8 @@ def beats_waiting(view: InformationSet, offer: Offer, turn: Turn) -> bool:
     curve, gains = _equilibrium(view.game, view.contracts, turn.patience, turn.deadline)
     if (deal := curve.valued(offer)) is None:
         return False
-    waiting, following = 0.0, turn.number + 1
+    waiting = 0.0
+    following = turn.number + 1
     if gains and following != turn.deadline:
         later = gains[following % len(gains)]
         waiting = (turn.patience[1] * later, turn.patience[0] * curve.manufacturer_gain(later))[

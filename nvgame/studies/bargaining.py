@@ -55,7 +55,8 @@ def bargaining(scenario: ScenarioSource) -> Bargaining:
         [100, 100]
     """
     scenario = load_scenario(scenario)
-    game, found = manufacturer_led(scenario).game, []
+    game = manufacturer_led(scenario).game
+    found = []
     for place, contract in enumerate(scenario.labelled_contracts):
         with located(f"contracts[{place}]"):
             curve = DealCurve(game, [contract])

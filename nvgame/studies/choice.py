@@ -75,7 +75,8 @@ def choice(scenario: ScenarioSource) -> Choice:
         1.386
     """
     scenario = load_scenario(scenario)
-    market, settings = scenario.pair.market, scenario.settings(ChoiceSettings)
+    market = scenario.pair.market
+    settings = scenario.settings(ChoiceSettings)
     target = _target(scenario, settings)
     decisions = [
         decide(market, each, target) for each in settings.preferences or _usual(scenario, target)
@@ -155,7 +156,8 @@ def chens_five(target: float) -> list[Preference]:
 
 
 def _usual(scenario: Scenario, target: float) -> list[Preference]:
-    own, five = scenario.game.retailer.preference, chens_five(target)
+    own = scenario.game.retailer.preference
+    five = chens_five(target)
     return five if own in five else [*five, own]
 
 

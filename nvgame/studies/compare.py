@@ -82,7 +82,8 @@ class Comparison(Finding):
                 where = f"{who} taken as {tag}{self.assumption}"
                 for trial in situation.contracts:
                     for role in ("manufacturer", "retailer"):
-                        harm, label = getattr(trial, role), trial.contract
+                        harm = getattr(trial, role)
+                        label = trial.contract
                         yield Measure(label, f"{role}'s revised loss, {where}", harm.revised_loss)
                         yield Measure(label, f"{role}'s loss, {where}", harm.loss)
                 if situation.mismatch is not None:
@@ -105,7 +106,8 @@ def compare(scenario: ScenarioSource, sensitivity: bool = False) -> Comparison:
         0.466
     """
     scenario = load_scenario(scenario)
-    settings, roles = scenario.settings(CompareSettings), ("manufacturer", "retailer")
+    settings = scenario.settings(CompareSettings)
+    roles = ("manufacturer", "retailer")
     true = scenario.manufacturer.preference, scenario.retailer.preference
     named = settings.assumed_manufacturer, settings.assumed_retailer
     taken = [given or own.as_mean_variance() for given, own in zip(named, true, strict=True)]
@@ -132,7 +134,8 @@ def compare(scenario: ScenarioSource, sensitivity: bool = False) -> Comparison:
             "moment. Give one an mvsk or constrained preference that does, or name an "
             "assumed_retailer in the study's settings."
         )
-    trials, varied = _Trials(manufacturer_led(scenario)), sensitivity and retailer != true[1]
+    trials = _Trials(manufacturer_led(scenario))
+    varied = sensitivity and retailer != true[1]
     kinds = dict.fromkeys(each.kind.replace("_", " ") for each in named if each)
     return Comparison(
         situations=trials.situations(manufacturer, retailer),
@@ -169,7 +172,8 @@ class _Trials:
         return tuple(map(self._situation, ("I", "II", "III", "IV"), pairs))
 
     def _situation(self, name: str, assumed: tuple[Preference, Preference]) -> Situation:
-        played, truth = self._played(assumed), self._played(self.true)
+        played = self._played(assumed)
+        truth = self._played(self.true)
         return Situation(
             name=name,
             assumed={"manufacturer": assumed[0].to_dict(), "retailer": assumed[1].to_dict()},
@@ -183,7 +187,8 @@ class _Trials:
     def _played(self, assumed: tuple[Preference, Preference]) -> _Played:
         if assumed not in self._done:
             scenario = self.scenario
-            believed, trials = scenario.game, []
+            believed = scenario.game
+            trials = []
             if assumed != self.true:
                 believed = with_preferences(believed, *assumed)
             for place, contract in enumerate(scenario.labelled_contracts):
@@ -200,7 +205,8 @@ class _Trials:
         return self._done[assumed]
 
     def _trial(self, contract: Contract, believed: Game) -> Trial:
-        game, protocol = self.scenario.game, self.scenario.play.protocol
+        game = self.scenario.game
+        protocol = self.scenario.play.protocol
         informed, promised = (equilibrium_outcome(g, contract, protocol) for g in (game, believed))
         actual = revised = _played_by_agents(self.scenario, contract, believed)
         due, planned, got = ((o.deal(contract), o.order) for o in (informed, promised, actual))

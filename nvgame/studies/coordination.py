@@ -90,7 +90,8 @@ def coordination(scenario: ScenarioSource) -> Coordination:
         0.75
     """
     scenario = load_scenario(scenario)
-    market, contracts = scenario.pair.market, scenario.labelled_contracts
+    market = scenario.pair.market
+    contracts = scenario.labelled_contracts
     firms = scenario.manufacturer.preference, scenario.retailer.preference
     plain, demanding = (
         replace(set_up(market, (firms[0], wish), (firms[1], wish)), tolerance=scenario.tolerance)
@@ -100,7 +101,8 @@ def coordination(scenario: ScenarioSource) -> Coordination:
     before = profits_of(market, Wholesale(), status_quo)
     points = frontier(plain, [status_quo])
     levels = _levels(plain, points, status_quo)
-    improvements, deals = [], []
+    improvements = []
+    deals = []
     for place, contract in enumerate(contracts):
         with located(f"contracts[{place}]"):
             improvements.append(equilibrium_outcome(demanding, contract))

@@ -103,7 +103,8 @@ def estimate(
         ]
     notes = list[str]()
     choices, absurd = choices_of(scenarios, orders, notes)
-    rows, players = choices.rows, {}
+    rows = choices.rows
+    players = {}
     if by_player and not rows["player"].any():
         raise InputError("needs a column 'player' in the orders.", "by_player")
     for name, own in rows.groupby("player", sort=False) if by_player else ():
@@ -126,12 +127,15 @@ def _ranked(choices: "Choices", models: Sequence["Model"], holdout: float) -> tu
     ).to_numpy()
     if holdout and not held.any():
         raise InputError("leaves no round to rank on. Raise it.", "holdout")
-    whole, players = OrderGrid(choices), choices.rows["player"].factorize()[0]
-    grid, found = OrderGrid(choices.among(~held)) if holdout else whole, []
+    whole = OrderGrid(choices)
+    players = choices.rows["player"].factorize()[0]
+    grid = OrderGrid(choices.among(~held)) if holdout else whole
+    found = []
     for model in models:
         best = maximum_of(likelihood := model.on(grid))
         logs, _, means = model.on(whole)(best.values, best.noise)
-        total, count = float(logs[~held].sum()), np.count_nonzero(~held)
+        total = float(logs[~held].sum())
+        count = np.count_nonzero(~held)
         fit = ModelFit(
             model.kind,
             model.given | {k: v for k, v in best.values.items() if k != ACCEPTANCE},
@@ -149,7 +153,9 @@ def _ranked(choices: "Choices", models: Sequence["Model"], holdout: float) -> tu
         )
         found.append((fit, logs[held] if holdout else logs, model.family))
     found.sort(key=lambda each: -each[1].sum() if holdout else each[0].bic)
-    fits, judged, varied = [], players[held] if holdout else players, len(choices.occasions) > 1
+    fits = []
+    judged = players[held] if holdout else players
+    varied = len(choices.occasions) > 1
     for fit, logs, family in found:
         fits.append(replace(fit, clearly_worse=varied and _is_clear(found[0][1] - logs, judged)))
         vars(fits[-1])["_family"] = family
@@ -167,7 +173,8 @@ def _is_clear(leads: Array, players: Array) -> bool:
 
 def _offers(choices: "Choices") -> tuple[dict[str, Any], ...]:
     taken = choices.rows[choices.rows["accepted"]].groupby("occasion")["order"]
-    counts, means = taken.size(), taken.mean()
+    counts = taken.size()
+    means = taken.mean()
     return tuple(
         {
             "market": each.market_name,

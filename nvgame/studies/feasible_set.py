@@ -26,9 +26,11 @@ def feasible_set(market: Market, retailer: float, manufacturer: float) -> Iterat
     They are exact for a discrete law. Where orders are many, each stands for its neighbours.
     """
     orders = _orders(market, retailer + manufacturer)
-    sales, chain = market.sales(orders).mean, market.chain_profit(orders).mean
+    sales = market.sales(orders).mean
+    chain = market.chain_profit(orders).mean
     slopes = np.r_[1, np.diff(sales) / np.diff(orders), 0]
-    whole, growth = market.price - market.salvage, market.prices.growth
+    whole = market.price - market.salvage
+    growth = market.prices.growth
     handling = growth * market.retailer_cost
     for place, order in enumerate(orders.tolist()):
         # In (o, r - x), the order is best within a wedge, and the retailer's profit is linear.
@@ -61,9 +63,11 @@ def _orders(market: Market, least_profit: float) -> Array:
 
 def _cut(polygon: Array, normal: Array, least: float) -> Array:
     """The part of a convex polygon where point . normal >= least."""
-    kept, heights = [], polygon @ normal - least
+    kept = []
+    heights = polygon @ normal - least
     for place, (point, height) in enumerate(zip(polygon, heights, strict=True)):
-        before, height_before = polygon[place - 1], heights[place - 1]
+        before = polygon[place - 1]
+        height_before = heights[place - 1]
         if (height >= 0) != (height_before >= 0):
             kept.append(before + (point - before) * height_before / (height_before - height))
         if height >= 0:

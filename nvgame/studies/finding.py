@@ -72,7 +72,8 @@ def with_limited_losses(game: Game) -> Game:
 
 def set_aside(scenario: Scenario, own_protocol: str | None = ONE_OFFER) -> tuple[str, ...]:
     """Sentences on what a study leaves out of a scenario, given any protocol of its own."""
-    notes, protocol = strategies_set_aside([scenario.pair]), scenario.play.protocol
+    notes = strategies_set_aside([scenario.pair])
+    protocol = scenario.play.protocol
     if own_protocol is not None and not isinstance(protocol, Stackelberg):
         notes.append(
             f"This study has its own protocol: {own_protocol}. The scenario's {protocol.kind} "

@@ -49,7 +49,8 @@ def fit_retailer(scenario: Scenario) -> Fit | None:
     chosen, others = (
         offer.split(market).retailer_profit(market, q) for q in (np.array(order), rivals)
     )
-    more_mean, more_variance = others.mean - chosen.mean, others.variance - chosen.variance
+    more_mean = others.mean - chosen.mean
+    more_variance = others.variance - chosen.variance
     telling = np.abs(more_variance) > TIE * market.typical_profit**2
     weights = more_mean[telling] / more_variance[telling]
     least = weights[more_variance[telling] > 0].max(initial=-np.inf)

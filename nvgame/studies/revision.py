@@ -57,7 +57,8 @@ def revise(
 def harms(game: Game, informed: Deal, actual: Deal, revised: Deal) -> list[Harm]:
     """To the retailer and to the manufacturer."""
     profits = (deal_profits(game.market, *deal) for deal in (informed, actual, revised))
-    found, dealt = [], actual[0] is not None
+    found = []
+    dealt = actual[0] is not None
     for firm, due, got, later in zip((game.retailer, game.manufacturer), *profits, strict=True):
         broken = tuple(firm.preference.broken_bounds(got)) if dealt else ()
         found.append(

@@ -80,7 +80,8 @@ def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
         'C'
     """
     scenario = load_scenario(scenario)
-    settings, market = scenario.settings(RiskTransferSettings), scenario.market
+    settings = scenario.settings(RiskTransferSettings)
+    market = scenario.market
     order = market.best_order
     game = replace(
         set_up(market, (RiskNeutral(), None), (RiskNeutral(), None)), tolerance=scenario.tolerance
@@ -88,11 +89,9 @@ def risk_transfer(scenario: ScenarioSource) -> RiskTransfer:
     wholesale = Wholesale(name="O", wholesale_price=settings.wholesale_price)
     sales = market.sales(order)
     original = equilibrium_outcome(game, wholesale)
-    owed, allowed_sd, sd = (
-        original.retailer.mean,
-        original.retailer.sd,
-        float(np.sqrt(sales.central_moment(2))),
-    )
+    owed = original.retailer.mean
+    allowed_sd = original.retailer.sd
+    sd = float(np.sqrt(sales.central_moment(2)))
 
     def option(name: str, margin: float) -> Outcome:
         """The option with r - x = margin that leaves the retailer its expected profit under O."""
@@ -142,7 +141,9 @@ def _margins(market: Market, owed: float) -> tuple[float, float]:
     It does so while o / (r - x) lies between the slopes of expected sales to either side of that
     order. Without a kink there the two slopes are one, and A and B meet.
     """
-    order, demand, whole = market.best_order, market.table, market.price - market.salvage
+    order = market.best_order
+    demand = market.table
+    whole = market.price - market.salvage
     slopes = np.array([demand.chance_of(order), 1 - demand.cdf(order)])
     if market.whole_units:
         slopes = np.diff(market.sales(np.maximum(order + np.array([-1, 0, 1]), 0)).mean)
@@ -156,7 +157,8 @@ def _margins(market: Market, owed: float) -> tuple[float, float]:
 def _concession(
     scenario: Scenario, neutral: Game, original: Outcome, best: Outcome
 ) -> Concession | None:
-    market, retailer = scenario.market, scenario.game.retailer
+    market = scenario.market
+    retailer = scenario.game.retailer
     if isinstance(retailer.preference, RiskNeutral) or not original.accepted:
         return None
     game = replace(neutral, retailer=retailer)

@@ -54,7 +54,8 @@ class _Blend(Preference):
 
 def sensitivity_of(game: Game, assumed: Preference, contract: Contract) -> Sensitivity:
     believed = believed_game(game, assumed)
-    offer, nothing = best_offer(believed, contract), game.market.chain_profit(0.0)
+    offer = best_offer(believed, contract)
+    nothing = game.market.chain_profit(0.0)
     pair = believed.retailer.preference, game.retailer.preference
     errors = _ERRORS * all(p.cash_additive and not p.excesses(nothing, 0.0) for p in pair)
     found = []

@@ -34,7 +34,8 @@ class ProportionalDeals:
 
         def faults(shares: Array) -> tuple[Array, Array]:
             split, orders = self._played(shares)
-            violations, gaps = self._violations(split, orders), np.zeros(len(shares))
+            violations = self._violations(split, orders)
+            gaps = np.zeros(len(shares))
             if (agreed := violations <= 10 * OFFER_TIE).any():
                 gaps[agreed] = pareto_gaps(
                     self.game, *split[agreed].profits(market, orders[agreed])
@@ -64,7 +65,8 @@ class ProportionalDeals:
         return "the best sharing of risk"
 
     def _played(self, shares: Array) -> tuple[Split, Array]:
-        market, (low, high) = self.game.market, self.fee_bounds
+        market = self.game.market
+        low, high = self.fee_bounds
         split = Split.proportional(market.prices, shares)
         fee = np.clip(reservation_fee(self.game, split), low, high) if low < high else low
         split = replace(split, fee=split.fee + fee)
@@ -93,10 +95,8 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
     if not ((distances := distance(grid)) <= OFFER_TIE).any():  # A stretch may lie between points.
         distances = distance(grid := np.union1d(grid, maximise(goal, grid, 1, SHARING)))
     inside = np.r_[False, distances <= OFFER_TIE, False]
-    firsts, lasts = (
-        np.flatnonzero(inside[1:] > inside[:-1]),
-        np.flatnonzero(inside[1:] < inside[:-1]) - 1,
-    )
+    firsts = np.flatnonzero(inside[1:] > inside[:-1])
+    lasts = np.flatnonzero(inside[1:] < inside[:-1]) - 1
     if not firsts.size:
         return []
     inner = np.tile(grid[np.r_[firsts, lasts]], 2)
@@ -104,10 +104,8 @@ def _zeros(faults: Callable[[Array], tuple[Array, Array]]) -> list[tuple[float, 
     clear = np.r_[
         0, grid[distances > 4 * OFFER_TIE], 1
     ]  # Both crossings lie before the next of these.
-    below, above = (
-        np.searchsorted(clear[1:], grid[firsts]),
-        np.searchsorted(clear[:-1], grid[lasts], "right"),
-    )
+    below = np.searchsorted(clear[1:], grid[firsts])
+    above = np.searchsorted(clear[:-1], grid[lasts], "right")
     outer = np.tile(clear[np.r_[below, above]], 2)
 
     def margin(position: Array) -> Array:

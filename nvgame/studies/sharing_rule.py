@@ -68,7 +68,8 @@ def sharing_rule(scenario: ScenarioSource) -> SharingRule:
         0.0
     """
     scenario = load_scenario(scenario)
-    pieces, game = scenario.settings(SharingRuleSettings).pieces, with_limited_losses(scenario.game)
+    pieces = scenario.settings(SharingRuleSettings).pieces
+    game = with_limited_losses(scenario.game)
     firms = game.retailer, game.manufacturer
     floors = [ScoreFloor(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms]
     additive = all(firm.preference.cash_additive for firm in firms)
@@ -76,13 +77,16 @@ def sharing_rule(scenario: ScenarioSource) -> SharingRule:
     nothing = game.market.chain_profit(0.0)
     base = -sum(floor.spare(nothing).item() for floor in floors) if additive else 0.0
     sharing = best_sharing(game, *floors)
-    order, share, freed = sharing.orders.item(), sharing.shares.item(), sharing.freed.item()
+    order = sharing.orders.item()
+    share = sharing.shares.item()
+    freed = sharing.freed.item()
     proportional = Rule(order, (0.0, order), (share,), freed + base) if freed > -np.inf else None
 
     search = _RuleSearch(game, floors, pieces, share)
     best_order = search.best_order(order)
     slack, value, slopes = search.best_at(best_order)
-    best, value = proportional, value * game.market.typical_profit
+    best = proportional
+    value = value * game.market.typical_profit
     if slack == 0 and value > freed + MET / 10 * game.market.typical_profit:
         knots = search.knots(best_order).tolist()
         best = Rule(best_order, tuple(knots), tuple(slopes.tolist()), value + base)
@@ -101,7 +105,9 @@ class _RuleSearch:
     """A global search over orders, and for each a local search over slopes from three starts."""
 
     def __init__(self, game: Game, floors: list[ScoreFloor], pieces: int, share: float) -> None:
-        self.market, self.floors, self.pieces = game.market, floors, pieces
+        self.market = game.market
+        self.floors = floors
+        self.pieces = pieces
         ramp = np.linspace(0, 1, pieces)
         self.starts = np.full(pieces, share), ramp, 1 - ramp
         self.best_at = lru_cache(None)(self._best_at)
@@ -128,11 +134,10 @@ class _RuleSearch:
 
     def _best_at(self, order: float) -> tuple[float, float, Array]:
         """Minus any breach of bounds, the cash freed as a share of profit, and the slopes."""
-        market, (retailer, manufacturer) = self.market, self.floors
-        knots, margin = (
-            np.minimum(self.knots(order), market.table.highest),
-            market.price - market.salvage,
-        )
+        market = self.market
+        retailer, manufacturer = self.floors
+        knots = np.minimum(self.knots(order), market.table.highest)
+        margin = market.price - market.salvage
         steps = _STEP * np.vstack(
             [np.zeros(self.pieces), np.eye(self.pieces), -np.eye(self.pieces)]
         )

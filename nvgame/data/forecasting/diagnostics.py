@@ -28,7 +28,8 @@ def too_few(count: int, what: str) -> Iterator[str]:
 def sell_out_signs(sales: Array) -> Iterator[str]:
     """Far more periods at the highest sales than at the next highest."""
     values, counts = np.unique(sales, return_counts=True)
-    top, below = counts[-1], counts[-2] if len(counts) > 1 else 0
+    top = counts[-1]
+    below = counts[-2] if len(counts) > 1 else 0
     if (
         values[-1] > 2
         and top >= 0.05 * len(sales)
@@ -43,10 +44,12 @@ def sell_out_signs(sales: Array) -> Iterator[str]:
 
 def pattern_signs(sales: Array, dates: Sequence[date], period: Period) -> Iterator[str]:
     """The sales are in order of time."""
-    ranks, count = stats.rankdata(sales), len(sales)
+    ranks = stats.rankdata(sales)
+    count = len(sales)
     if count < 8 or not ranks.std():
         return
-    ranks, found = (ranks - ranks.mean()) / ranks.std(), []
+    ranks = (ranks - ranks.mean()) / ranks.std()
+    found = []
     slope = float(ranks @ stats.zscore(np.arange(count))) / count
     if _explains(slope**2, 1, count):
         found.append(f"a {'rising' if slope > 0 else 'falling'} trend")
@@ -86,7 +89,9 @@ def unseen_value(name: str, day: date, value: Value, earlier: Sequence[Value]) -
     if any(isinstance(each, str) for each in (value, *earlier)):
         return [f"{said}, as it never was before, so the forecast knows nothing of its effect."]
     column = own_columns(name, [*earlier, value])
-    low, high, own = column[:-1].min(), column[:-1].max(), column[-1, 0]
+    low = column[:-1].min()
+    high = column[:-1].max()
+    own = column[-1, 0]
     if low <= own <= high:
         return []
     said += f", and has only been {low:g}" + f" to {high:g}" * bool(high > low)

@@ -115,7 +115,8 @@ class Forecaster:
         # Far ahead, errors come from as far ahead as still leaves enough of them.
         ahead = max(min(len(later), (place - self._run_in(place)) // 3), 1)
         later = later[-ahead:]
-        found, target = self._candidates(later), place + max(len(later) - 1, 0)
+        found = self._candidates(later)
+        target = place + max(len(later) - 1, 0)
         first = min(self._run_in(place) + ahead - 1, place - FEWEST_ERRORS)
         made, model = found.combined(slice(max(first, place // 3), place))
         past = slice(max(first, place - _MOST_ERRORS), place)
@@ -163,7 +164,8 @@ class Forecaster:
             raise InputError(f"takes up to {_MOST_PERIODS:,} periods. Set since.", "pattern")
         calendar = [t for t in predictors.CALENDAR if t != "weekday" or self.period == "day"]
         optional = [t for t in calendar if t not in self.pattern and "auto" in self.pattern]
-        dates, columns = [*self.dates, *later], {}
+        dates = [*self.dates, *later]
+        columns = {}
         for term in [*optional, *(term for term in self.pattern if term != "auto")]:
             if term in predictors.CALENDAR:
                 columns[term] = predictors.calendar_columns(term, dates, self.period)
@@ -219,9 +221,7 @@ class Forecaster:
     @cached_property
     def _closed(self) -> list[date | str]:
         """As stated, and any weekday that three weeks of history never show."""
-        seen, weeks = (
-            {day.weekday() for day in self.dates},
-            (self.dates[-1] - self.dates[0]).days // 7,
-        )
+        seen = {day.weekday() for day in self.dates}
+        weeks = (self.dates[-1] - self.dates[0]).days // 7
         never = [name for number, name in enumerate(WEEKDAYS) if number not in seen]
         return [*self.history.closed, *never * (weeks >= 3)]

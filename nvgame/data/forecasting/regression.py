@@ -42,11 +42,13 @@ class RollingRegression:
 
     def __init__(self, predictors: Array, targets: Array, memory: float) -> None:
         self._targets = targets - predictors[0]
-        self._x, self._memory = predictors - predictors[0], memory
+        self._x = predictors - predictors[0]
+        self._memory = memory
         self._means, self._weights = _averages(self._x, memory)
         squares, _ = _averages(self._x[:, :, None] * self._x[:, None], memory)
         spread = squares - self._means[:, :, None] * self._means[:, None]
-        eye, own = np.eye(predictors.shape[1]), np.einsum("nii->ni", squares)
+        eye = np.eye(predictors.shape[1])
+        own = np.einsum("nii->ni", squares)
         # A flag's own size is 1. A number in any other unit is hardly held back at all.
         size = np.where(own > 0, np.minimum(7 * own, 1), 1)
         ridge = _RIDGE * size / self._weights[:, None] + 1e-10 * own
@@ -60,7 +62,8 @@ class RollingRegression:
 
     def forecasts(self, z: Array, effects: Array, level: float, ahead: int) -> Array:
         """A row for each period, from so many periods before. The first rows have none."""
-        known, found = slice(len(z) - ahead), np.full(z.shape, np.nan)
+        known = slice(len(z) - ahead)
+        found = np.full(z.shape, np.nan)
         usual, base = (_averages(each, level)[0][known] for each in (self._x, z))
         found[ahead:] = base + np.einsum(
             "ni,nij->nj", self._targets[ahead:] - usual, effects[known]

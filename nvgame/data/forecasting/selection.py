@@ -60,7 +60,8 @@ class Candidates:
                 self.sales, padded(sold_out), columns(steady), columns(steady, targets)
             )
         z = np.column_stack([scale.there(self.sales) for scale in SCALES])
-        self.models, found = list[Model](), list[Array]()
+        self.models = list[Model]()
+        found = list[Array]()
         for kept in itertools.product((False, True), repeat=len(optional)):
             left_out = set(optional) - set(itertools.compress(optional, kept))
             terms = tuple(term for term in predictors if term not in left_out)
@@ -83,11 +84,13 @@ class Candidates:
         steadier than choosing one, but the simplest stands alone unless it is clearly beaten.
         """
         losses = self._losses[:, scored]
-        totals, count = losses.sum(axis=1), losses.shape[1]
+        totals = losses.sum(axis=1)
+        count = losses.shape[1]
         least = totals.min() + NOISE * totals.max() + TINY
         weights = np.exp(-_SHARPNESS * count**0.5 * np.log1p((totals - totals.min()) / least))
         weights /= weights.sum()
-        blend, simplest = weights @ self.forecasts, self.models[0]
+        blend = weights @ self.forecasts
+        simplest = self.models[0]
         gains = losses[0] - np.abs(blend - self.sales)[scored]
         if (
             not simplest.terms

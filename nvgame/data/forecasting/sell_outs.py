@@ -33,8 +33,10 @@ def kaplan_meier(amounts: Array, at_least: Array, powers: tuple[float, ...] = (1
     bounds = np.nextafter(amounts[at_least], -np.inf)
     cdf = stats.ecdf(stats.CensoredData(amounts[~at_least], right=bounds)).cdf
     chances = np.diff(cdf.probabilities, prepend=0)
-    values, reached = cdf.quantiles[chances > 0], cdf.probabilities[chances > 0]
-    chances, top = chances[chances > 0], float(amounts.max())
+    values = cdf.quantiles[chances > 0]
+    reached = cdf.probabilities[chances > 0]
+    chances = chances[chances > 0]
+    top = float(amounts.max())
     if (left := 1 - chances.sum()) < TIE:
         return Estimate(values, chances)
     scores = special.ndtri(1 - left * (np.arange(_TAIL_POINTS) + 0.5) / _TAIL_POINTS)
@@ -63,8 +65,11 @@ def with_lost_sales(sales: Array, sold_out: Array, predictors: Array, targets: A
 
     It is the EM algorithm for a censored normal regression of the square root of sales.
     """
-    regression, seen = RollingRegression(predictors, targets, np.inf), np.sqrt(sales)[:, None]
-    z, spare, censored = seen, np.zeros_like(seen), sold_out[:, None]
+    regression = RollingRegression(predictors, targets, np.inf)
+    seen = np.sqrt(sales)[:, None]
+    z = seen
+    spare = np.zeros_like(seen)
+    censored = sold_out[:, None]
     for _ in range(_PASSES):
         made = regression.forecasts(z, regression.effects(z), 60.0, 1)
         made[0] = z[0]

@@ -11,7 +11,8 @@ _POWERS = np.array([0.0, 0.5, 1.0])
 
 def around(forecast: float, forecasts: Array, sales: Array, sold_out: Array) -> Estimate:
     """Each earlier error counts once, scaled to the size of this forecast."""
-    errors, least = sales - forecasts, 0.1 * forecasts.mean() + 1e-100
+    errors = sales - forecasts
+    least = 0.1 * forecasts.mean() + 1e-100
     sizes = np.maximum(np.r_[forecast, forecasts], least) ** _POWERS[:, None]
     scaled = errors / sizes[:, 1:]
     seen = ~sold_out if np.count_nonzero(~sold_out) > 2 else np.ones(len(sales), bool)

@@ -39,7 +39,8 @@ class SheetKeys(Checked):
 
 def read_sheet(keys: SheetKeys, wanted: Wanted, words: Sequence[str] = ()) -> Sheet:
     """The table that has what is wanted. Other `words` that it holds help to tell its encoding."""
-    name, data = "a pandas object", b""
+    name = "a pandas object"
+    data = b""
     if not is_frame(keys.file):
         with located("file"):
             name, data = unpacked(scenario_file(keys.file))

@@ -20,7 +20,8 @@ def from_text(text: str, name: str, delimiter: str | None, wanted: Wanted) -> Sh
     check_length(name, text.count("\n"))
     text = text.replace("\n\ufeff", "\n")  # Each of several joined files brings its own mark.
     if declared := _SEPARATOR_LINE.match(text):
-        text, delimiter = "\n" + text[declared.end() :], delimiter or declared[1]
+        text = "\n" + text[declared.end() :]
+        delimiter = delimiter or declared[1]
     tops = {
         mark: list(itertools.islice(_split(text[:1_000_000], mark), HEADER_WITHIN))
         for mark in delimiter or _DELIMITERS

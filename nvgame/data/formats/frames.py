@@ -34,7 +34,9 @@ def from_frame(frame: Any, name: str, wanted: Wanted) -> Sheet:
     check_length(name, len(frame))
     if frame.ndim == 1:
         frame = frame.to_frame(wanted.word if frame.name is None else frame.name)
-    headings, columns, date_place = list[Cell](), list[list[Cell]](), None
+    headings = list[Cell]()
+    columns = list[list[Cell]]()
+    date_place = None
     for level in map(frame.index.get_level_values, range(frame.index.nlevels)):
         if (level.name is None and level.dtype.kind in "iu") or level.name in list(frame.columns):
             continue

@@ -21,7 +21,8 @@ def unpacked(path: Path) -> tuple[str, bytes]:
     """A file's name and content. "sales.zip/2025.csv" is one of several files in a zip."""
     archive = next((each for each in path.parents if _is_zip(each)), path)
     member = path.relative_to(archive).as_posix() if archive != path else ""
-    name, data = f"{archive.name}/{member}".rstrip("/"), read_bytes(archive)
+    name = f"{archive.name}/{member}".rstrip("/")
+    data = read_bytes(archive)
     try:
         if data.startswith(b"\x1f\x8b"):
             return name, _bounded(gzip.open(io.BytesIO(data)), name)  # type: ignore[arg-type]

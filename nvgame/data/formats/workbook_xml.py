@@ -16,7 +16,8 @@ from nvgame.data.sheet import listed
 
 _LARGEST = 1_000_000_000
 """Bytes of XML."""
-_ROOMY, _MOST_CELLS = 5_000_000, 25_000_000
+_ROOMY = 5_000_000
+_MOST_CELLS = 25_000_000
 _BYTES_PER_CELL = 120
 _SCANNED = 30_000_000
 """Up to so many bytes of XML, every cell's place is read, whatever range the sheet declares."""
@@ -30,7 +31,8 @@ _HUGE = re.compile(
 
 def trimmed(data: bytes, name: str) -> tuple[bytes, list[str]]:
     """The workbook without stray cells far from its tables, as calamine allocates all between."""
-    changed, strays = {}, list[str]()
+    changed = {}
+    strays = list[str]()
     with suppress(*DAMAGED), zipfile.ZipFile(io.BytesIO(data)) as book:
         if sum(part.file_size for part in book.infolist()) > _LARGEST:
             raise InputError(f"{name} unpacks to over 1 GB. Keep only the rows needed.", "file")
@@ -74,7 +76,8 @@ def hidden(data: bytes, title: str) -> tuple[set[int], set[int]]:
 def _hidden_in_ods(xml: bytes, title: str) -> tuple[set[int], set[int]]:
     tables = re.split(rb"(?=<table:table )", xml)[1:]
     table = {_tags(each, "table")[0]["name"]: each for each in tables}[title]
-    rows, columns = set[int](), set[int]()
+    rows = set[int]()
+    columns = set[int]()
     for found, kind in ((rows, "row"), (columns, "column")):
         number = 1
         for tag in _tags(table, f"table-{kind}"):
@@ -88,7 +91,8 @@ def _hidden_in_ods(xml: bytes, title: str) -> tuple[set[int], set[int]]:
 def _without_strays(xml: bytes, name: str, strays: list[str]) -> bytes:
     cells = _CELL.findall(xml)
     columns = {letters: _column(letters) for letters in {letters for letters, _ in cells}}
-    width, height = _reach(columns.values(), 100), _reach((int(row) for _, row in cells), 10_000)
+    width = _reach(columns.values(), 100)
+    height = _reach((int(row) for _, row in cells), 10_000)
     area = max(columns.values(), default=0) * max((int(row) for _, row in cells), default=0)
     far = {cell for cell in cells if columns[cell[0]] > width or int(cell[1]) > height}
     if area > _ROOMY and 0 < len(far) <= 10:
@@ -102,7 +106,8 @@ def _without_strays(xml: bytes, name: str, strays: list[str]) -> bytes:
 def _is_compact(book: zipfile.ZipFile, part: str, name: str) -> bool:
     """Whether a large sheet's cells fill much of its range. One with too many is refused unread."""
     with book.open(part) as file:
-        used, count = _RANGE.search(chunk := file.read(1 << 22)), 0
+        used = _RANGE.search(chunk := file.read(1 << 22))
+        count = 0
         area = _column(used[1]) * int(used[2]) if used else 0
         if book.getinfo(part).file_size > 10 * area:  # So much XML is no stray cell.
             _check_area(area, name)
@@ -118,11 +123,14 @@ def _area_in_ods(xml: bytes) -> int:
     for table in re.split(rb"<table:table ", xml)[1:]:
         above = width = 0
         for row in table.split(b"<table:table-row")[1:]:
-            above, left, filled = above + _repeats(row, b"rows"), 0, False
+            above = above + _repeats(row, b"rows")
+            left = 0
+            filled = False
             for cell in re.split(rb"<table:(?:covered-)?table-cell", row)[1:]:
                 left += _repeats(cell, b"columns")
                 if b"value-type" in cell or b"<text:p" in cell:
-                    width, filled = max(width, left), True
+                    width = max(width, left)
+                    filled = True
             most = max(most, filled * above * width)
     return most
 

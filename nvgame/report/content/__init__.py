@@ -19,7 +19,8 @@ from nvgame.report.section import Report, Section
 def report_of(results: Results, folder: str = "FOLDER") -> Report:
     """The whole report. `folder` is what its commands call the results."""
     results = in_words(results)
-    title, ending = results.scenario["name"], background.closing_sections(results, folder)
+    title = results.scenario["name"]
+    ending = background.closing_sections(results, folder)
     if results.outcomes.empty:
         return Report(
             title, ["No point has finished yet."], [*sweep_sections(results), *ending], []

@@ -69,7 +69,8 @@ def _how_to_repeat(results: Results, folder: str) -> str:
 
 
 def _assumptions(results: Results) -> dict[str, str]:
-    scenario, benchmarks = results.scenario, results.benchmarks
+    scenario = results.scenario
+    benchmarks = results.benchmarks
     market = scenario["market"]
     found = {
         "Prices": ", ".join(

@@ -44,7 +44,8 @@ def buyer_table(results: Results) -> Table:
 
 
 def comparison_section(results: Results) -> Section:
-    scale, outcomes = results.benchmarks["typical_profit"], results.outcomes.to_dict("records")
+    scale = results.benchmarks["typical_profit"]
+    outcomes = results.outcomes.to_dict("records")
     ratios = sentences.shows_profit_ratio(results)
     deals = [
         [
@@ -113,10 +114,8 @@ def order_sections(results: Results) -> list[Section]:
             means, scores = (
                 curve[["order", f"{role}_{k}"]].to_numpy() for k in ("mean", "utility")
             )
-            lines, unit = (
-                {"expected profit": means.tolist()},
-                results.benchmarks[role]["score_unit"],
-            )
+            lines = {"expected profit": means.tolist()}
+            unit = results.benchmarks[role]["score_unit"]
             if unit == "money" and not np.allclose(scores, means):
                 shown = scores[:, 1] >= means[:, 1].min() - np.ptp(means[:, 1]) / 2
                 lines["score"] = scores[shown].tolist()  # It may plunge, and flatten all the rest.
@@ -146,7 +145,8 @@ def _marked_orders(results: Results, outcome: sentences.Row) -> dict[str, float]
 
 
 def distribution_section(results: Results) -> Section:
-    table, scale = results.distributions, results.benchmarks["typical_profit"]
+    table = results.distributions
+    scale = results.benchmarks["typical_profit"]
     table = table.assign(**{role: cleaned(table[role], scale) for role in ROLES})
     by_contract = table.groupby("contract", sort=False)
     figures = [

@@ -40,7 +40,8 @@ def _near(line: Array, marks: list[tuple[float, float]]) -> Points:
     """The part of the frontier above and to the right of the outcomes, with a margin."""
     if len(line) < 2 or not marks:
         return line.tolist()
-    (xs, ys), (own_xs, own_ys) = line.T, np.transpose(marks)
+    xs, ys = line.T
+    own_xs, own_ys = np.transpose(marks)
     low, high = own_xs.min(), max(own_xs.max(), np.interp(-own_ys.min(), -ys, xs))
     margin = max((high - low) / 4, np.ptp(xs) / 100)
     ends = np.clip([low - margin, high + margin], xs[0], xs[-1])

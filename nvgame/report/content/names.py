@@ -40,7 +40,8 @@ class _Relabelled(Store):
 
 
 def _namer(kinds: Iterable[str], names: Iterable[str]) -> Callable[[str], str]:
-    known, own = {*kinds, *Contract.kinds}, set(names)
+    known = {*kinds, *Contract.kinds}
+    own = set(names)
 
     def name(label: str) -> str:
         unnamed = re.sub(r" \d+$", "", label) in known and label not in own

@@ -30,7 +30,8 @@ def network_sections(results: Results) -> list[Section]:
 
 
 def network_tables(found: Results) -> list[Table]:
-    scale, outcomes = found.benchmarks["typical_profit"], found.outcomes
+    scale = found.benchmarks["typical_profit"]
+    outcomes = found.outcomes
     shown = outcomes.groupby("contract", sort=False).head(
         max(_MOST_ROWS // outcomes["contract"].nunique(), 1)
     )

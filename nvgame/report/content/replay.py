@@ -33,7 +33,8 @@ def replay_finding(results: Results) -> list[str]:
         + "."
     )
     if "plain" in means:
-        gain, plain = means["retailer_profit"][best] - means["plain"][best], means["plain"][best]
+        gain = means["retailer_profit"][best] - means["plain"][best]
+        plain = means["plain"][best]
         share = f" ({percent(abs(gain) / plain)})" if plain > 0 else ""
         size = f"{money(results, abs(gain), 3)}{share} {'more' if gain >= 0 else 'less'}"
         found += f" Under {best} that is {size} than by ignoring the pattern."
@@ -41,7 +42,8 @@ def replay_finding(results: Results) -> list[str]:
 
 
 def replay_section(results: Results) -> Section:
-    means, scale = _means(results), results.benchmarks["typical_profit"]
+    means = _means(results)
+    scale = results.benchmarks["typical_profit"]
     columns = {
         f"{role}_{key}": f"{role.capitalize()} {word}"
         for role in ROLES

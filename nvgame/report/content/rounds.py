@@ -43,7 +43,8 @@ def rounds_section(results: Results) -> Section:
 
 
 def summary_table(results: Results) -> Table:
-    scale, summary = results.benchmarks["typical_profit"], results.summary
+    scale = results.benchmarks["typical_profit"]
+    summary = results.summary
     regrets = bool((summary["regret"].abs() > 1e-8 * scale).any())
     departs = departs_from_equilibrium(results)
     orders = played_rounds(results).groupby("contract")["order"].mean().to_dict() if departs else {}

@@ -97,7 +97,8 @@ def leader(results: Results) -> str:
 
 
 def small_print(results: Results) -> str:
-    allowed, outcomes = _allowed_gap(results), results.outcomes
+    allowed = _allowed_gap(results)
+    outcomes = results.outcomes
     failed = outcomes["accepted"] & ~outcomes["coordinated"] & (outcomes["pareto_gap"] <= allowed)
     unless = ", unless a warning says why not" if failed.any() else ""
     if allowed < 0.01 < results.benchmarks["best_gain"] and results.scenario.get("currency"):
@@ -109,7 +110,8 @@ def small_print(results: Results) -> str:
 
 def how_to_sign(results: Results) -> str:
     """Nothing need be said of terms that the scenario itself has fixed."""
-    names, outcomes = results.term_names, results.outcomes
+    names = results.term_names
+    outcomes = results.outcomes
     if all(outcomes.get(f"quoted_{name}", outcomes[name]).equals(outcomes[name]) for name in names):
         return ""
     return (
@@ -163,7 +165,8 @@ def terms_or_refusal(results: Results, row: Row) -> str:
 
 def gap(results: Results, row: Row) -> str:
     """The Pareto gap, with any numerical error."""
-    scale, error = results.benchmarks["typical_profit"], row["pareto_gap_error"]
+    scale = results.benchmarks["typical_profit"]
+    error = row["pareto_gap_error"]
     return amount(row["pareto_gap"], scale, 3) + (
         f" ± {number(error, 1)}" if error > 1e-8 * scale else ""
     )
@@ -186,7 +189,8 @@ def numerical_errors(results: Results) -> list[str]:
 
 def equal_rows(results: Results) -> list[str]:
     """Why some contracts have the same outcome."""
-    scale, groups = results.benchmarks["typical_profit"], list[list[Row]]()
+    scale = results.benchmarks["typical_profit"]
+    groups = list[list[Row]]()
     if "network" in results.scenario:
         return []
     measures = [f"{role}_{moment}" for role in ROLES for moment in ("mean", "sd")]
@@ -222,5 +226,6 @@ def warnings(results: Results) -> list[str]:
 
 def score(results: Results, role: str, value: float) -> str:
     """A firm's score, without the rounding error of one that should be 0."""
-    best, unit = results.benchmarks["typical_profit"], results.benchmarks[role]["score_unit"]
+    best = results.benchmarks["typical_profit"]
+    unit = results.benchmarks[role]["score_unit"]
     return amount(value, best if unit == "money" else min(1, 1 / best) if best else 0)

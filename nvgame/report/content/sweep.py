@@ -101,7 +101,8 @@ def _of_the_equilibria(results: Results) -> list[str]:
 def sweep_sections(results: Results) -> list[Section]:
     sections = []
     if results.unfinished < results.points:
-        keys, measures = results.swept[:_MOST_KEYS], dict(_measures(results))
+        keys = results.swept[:_MOST_KEYS]
+        measures = dict(_measures(results))
         # The page opens on the first measure, so those that never vary come last.
         measures = dict(
             sorted(

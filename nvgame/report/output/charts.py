@@ -49,10 +49,8 @@ def contract_colours(contracts: Sequence[str]) -> dict[str, str]:
 
 def palette(figure: Figure, contracts: Sequence[str]) -> dict[str, str]:
     """Each series' colour. A contract has the same one in every figure."""
-    own, spare = (
-        contract_colours(contracts),
-        itertools.cycle(_STATUS_COLOURS if isinstance(figure, Graph) else _OTHER_COLOURS),
-    )
+    own = contract_colours(contracts)
+    spare = itertools.cycle(_STATUS_COLOURS if isinstance(figure, Graph) else _OTHER_COLOURS)
     return {name: own.get(name) or next(spare) for name in figure.names}
 
 
@@ -98,10 +96,8 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
             "labelLimit": {"expr": f"width / {len(plot.x_labels)} - 4"} if few else 160,
         }
         x["scale"] |= {"domain": [-0.5, len(plot.x_labels) - 0.5], "padding": 0}
-    place, along = (
-        {"x": x, "y": y},
-        {"detail": {"field": "part"}, "order": {"field": "step", "type": "quantitative"}},
-    )
+    place = {"x": x, "y": y}
+    along = {"detail": {"field": "part"}, "order": {"field": "step", "type": "quantitative"}}
     tips = [
         {"field": "series", "title": "Series"},
         _tip("x", plot.x, across),

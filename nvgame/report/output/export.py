@@ -43,7 +43,8 @@ def export(
     formats = dict.fromkeys([formats] if isinstance(formats, str) else formats)
     for kind in formats.keys() - _FORMATS:
         raise InputError(f"there is no format '{kind}'. {suggest(kind, _FORMATS)}")
-    results, target = load_results(folder), Path(out or Path(folder) / "export")
+    results = load_results(folder)
+    target = Path(out or Path(folder) / "export")
     if results.unfinished:
         missing = f"{results.unfinished:,} of the {results.points:,} points"
         warnings.warn(f"{missing} are not finished.", stacklevel=2)

@@ -20,10 +20,8 @@ def drafts_for(target: Path) -> Iterator[Path]:
     target.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".nvgame-", dir=target) as scratch:
         yield (drafts := Path(scratch))
-        known, new = (
-            _listed(target / _LIST),
-            {path.name: _digest(path) for path in drafts.iterdir()},
-        )
+        known = _listed(target / _LIST)
+        new = {path.name: _digest(path) for path in drafts.iterdir()}
         present = (name for name in sorted(new) if os.path.lexists(target / name))
         if others := [n for n in present if _digest(target / n) not in (*known.get(n, ()), new[n])]:
             raise InputError(

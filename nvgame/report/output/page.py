@@ -53,7 +53,8 @@ def write_study(kind: str, study: dict[str, Any], folder: Path) -> Path:
 
 
 def _write_page(report: Report, path: Path) -> Path:
-    page, draft = render("page.html", report, library=_vega()), path.with_name(f".{path.name}.new")
+    page = render("page.html", report, library=_vega())
+    draft = path.with_name(f".{path.name}.new")
     try:
         if path.is_symlink() or (path.exists() and _MARK.encode() not in path.read_bytes()):
             raise InputError(f"'{path}' was not written by nvgame. Move it away first.")
@@ -110,7 +111,8 @@ def opening(figure: Figure | Selection) -> tuple[Figure, str]:
 
 def _view(figure: Figure | Selection, report: Report) -> dict[str, Any]:
     """What the page's script needs to draw a figure, and its selectors if it has any."""
-    variants, labels = variants_of(figure), figure.labels if isinstance(figure, Selection) else ()
+    variants = variants_of(figure)
+    labels = figure.labels if isinstance(figure, Selection) else ()
     first = next(iter(variants.values()))
     return {
         "small": charts.is_small(first),

@@ -36,7 +36,8 @@ def latex(table: Table) -> str:
 
 def markdown(report: Report, pictures: Sequence[str]) -> str:
     """The report, with a file from `pictures` for each of its figures in turn."""
-    parts, files = [f"# {_escaped(report.title)}", *map(_escaped, report.lead)], iter(pictures)
+    parts = [f"# {_escaped(report.title)}", *map(_escaped, report.lead)]
+    files = iter(pictures)
     for section in report.sections:
         parts += [f"## {_escaped(section.title)}", *map(_escaped, section.findings)]
         for figure in (each for each in section.figures if each.drawable):

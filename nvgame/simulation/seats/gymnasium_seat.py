@@ -22,7 +22,9 @@ class SeatEnv(gymnasium.Env):  # type: ignore[misc]
     """An episode is one replication of the scenario's rounds."""
 
     def __init__(self, seats: NumericSeats, role: Role) -> None:
-        self.seats, self.most_order, self._role = seats, seats.most_order, role
+        self.seats = seats
+        self.most_order = seats.most_order
+        self._role = role
         self.observation_space, self.action_space = spaces_of(seats, role)
 
     @property
@@ -39,7 +41,8 @@ class SeatEnv(gymnasium.Env):  # type: ignore[misc]
         return self.seats.observation(self._role), {}
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, dict[str, Any]]:
-        seats, role = self.seats, self._role
+        seats = self.seats
+        role = self._role
         seats.step(action)
         ended = seats.model.pending is None
         return seats.observation(role), seats.rewards[role], ended, False, dict(seats.infos[role])

@@ -43,13 +43,12 @@ class NumericSeats:
         contracts = scenario.treatment(contract)[1]
         if scenario.network is not None or len(contracts) > 1:
             raise InputError("an environment is for two firms and one contract.")
-        self._scenario, self._contract, self._roles, self._reward = (
-            scenario,
-            contract,
-            roles,
-            reward,
-        )
-        self._space, market = scenario.game.space(contracts[0]), scenario.game.market
+        self._scenario = scenario
+        self._contract = contract
+        self._roles = roles
+        self._reward = reward
+        self._space = scenario.game.space(contracts[0])
+        market = scenario.game.market
         self.most_order = float(
             np.ceil(max(float(market.reach.quantile(0.999)), market.best_order))
         )
@@ -86,15 +85,14 @@ class NumericSeats:
         model = SupplyChain(self._scenario, self._contract, replication, seed=seed, collect=False)
         self.close()
         self._model = model
-        self._seed, self._replication = seed, replication
+        self._seed = seed
+        self._replication = replication
         self._model.recorder.defers = True
         for agent in self._model.agents:
             agent.external = agent.role in self._roles
         self._seen = {role: [0.0, 0.0, 0.0] for role in ROLES}
-        self.rewards, self.infos = (
-            dict.fromkeys(self._roles, 0.0),
-            {r: dict[str, Any]() for r in self._roles},
-        )
+        self.rewards = dict.fromkeys(self._roles, 0.0)
+        self.infos = {r: dict[str, Any]() for r in self._roles}
         self._play_on()
 
     def step(self, action: Any) -> None:
@@ -110,12 +108,14 @@ class NumericSeats:
     def observation(self, role: Role) -> Array:
         """Flags for making an offer, taking one and setting the quantity; the share of the rounds
         played; the last order, sales and demand, as far as the firm sees them; and any terms."""
-        request, terms = self.model.pending, [0.0] * len(self.free_terms)
+        request = self.model.pending
+        terms = [0.0] * len(self.free_terms)
         flags = [0.0, 0.0, 0.0]
         if request is not None and request.role == role:
             flags[request.offer is not None and 1 + self._sets_quantity(request)] = 1.0
             if request.offer is not None:
-                given, ranges = request.offer.terms, self._ranges.items()
+                given = request.offer.terms
+                ranges = self._ranges.items()
                 terms = [(given[name] - low) / (high - low or 1) for name, (low, high) in ranges]
         played = (self.model.round - (request is not None)) / self._scenario.play.rounds
         values = [*flags, played, *self._seen[role], *terms]
@@ -178,13 +178,15 @@ class NumericSeats:
             )
         if request.move == "acceptance":
             return first > 0
-        game, order = request.negotiation.game, first * self.most_order
+        game = request.negotiation.game
+        order = first * self.most_order
         order = float(round(order)) if game.market.whole_units else order
         order = order if game.fixed_order is None else game.fixed_order
         return Answer(order) if first > 0 else Answer(refusal=f"the {request.role} declines")
 
     def _offer(self, places: list[float]) -> Offer:
-        space, terms = self._space, dict[str, float]()
+        space = self._space
+        terms = dict[str, float]()
         shares = {
             name: (place + 1) / 2 for name, place in zip(self.free_terms, places, strict=True)
         }

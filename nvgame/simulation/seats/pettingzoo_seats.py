@@ -19,7 +19,8 @@ class ChainEnv(pettingzoo.AECEnv):  # type: ignore[misc]
 
     def __init__(self, seats: NumericSeats) -> None:
         super().__init__()
-        self.seats, self.most_order = seats, seats.most_order
+        self.seats = seats
+        self.most_order = seats.most_order
         self.possible_agents: list[Role] = ["manufacturer", "retailer"]
         self.agents: list[Role] = []
         self._spaces = {role: spaces_of(seats, role) for role in self.possible_agents}

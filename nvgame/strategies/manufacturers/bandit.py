@@ -71,11 +71,16 @@ class BanditManufacturer(ManufacturerStrategy):
 
 class _Bandit(Seller):
     def __init__(self, arms: Sequence[Offer], firm: Firm, exploration: float) -> None:
-        self._arms, self._firm, self._exploration = arms, firm, exploration
+        self._arms = arms
+        self._firm = firm
+        self._exploration = exploration
         self._profits: list[list[float]] = [[] for _ in arms]
-        self._hopes, self._scored = np.full(len(arms), np.inf), np.zeros(len(arms))
+        self._hopes = np.full(len(arms), np.inf)
+        self._scored = np.zeros(len(arms))
         self._rounds = self._refreshed = 0
-        self._largest, self._last, self._least = 0.0, 0, least_value(firm)
+        self._largest = 0.0
+        self._last = 0
+        self._least = least_value(firm)
 
     def offer(self) -> Offer | NoOffer:
         self._last = int(np.argmax(self._hopes))
@@ -102,4 +107,5 @@ class _Bandit(Seller):
             # Until terms have been tried often, their spread is guessed from the largest profit.
             variance = seen.variance + (self._largest / 4) ** 2 / count
             bonus = self._exploration * np.sqrt(variance * math.log(self._rounds) / count)
-            self._hopes[arm], self._scored[arm] = value(self._firm, seen + bonus), count
+            self._hopes[arm] = value(self._firm, seen + bonus)
+            self._scored[arm] = count

@@ -43,7 +43,8 @@ class CandidateOffers:
         new = [p for p in dict.fromkeys(proposals) if isinstance(p, Offer) and p not in self.offers]
         if not new:
             return self
-        game, split = self.views[0].game, self._split(new)
+        game = self.views[0].game
+        split = self._split(new)
         replies = np.array([best_responses(each.game, split) for each in self.views])
         placed, deals = replies.transpose(1, 2, 0)
         earned = split[np.arange(len(new))[:, None]].manufacturer_profit(game.market, placed)
@@ -57,8 +58,10 @@ class CandidateOffers:
 
     def mixed_values(self, chances: Array) -> Array:
         """Each offer's score, as one profit that is mixed over the candidates' responses."""
-        game, possible = self.views[0].game, np.flatnonzero(chances)
-        found, offers = self.values @ chances, dict(enumerate(self.offers))
+        game = self.views[0].game
+        possible = np.flatnonzero(chances)
+        found = self.values @ chances
+        offers = dict(enumerate(self.offers))
         if len(possible) == 1:
             return found
         for contract in self.views[0].contracts:
@@ -66,7 +69,8 @@ class CandidateOffers:
                 n: o for n, o in offers.items() if isinstance(o, Offer) and o.contract == contract
             }
             if own:
-                split, rows = self._split(list(own.values())), list(own)
+                split = self._split(list(own.values()))
+                rows = list(own)
                 deals = [
                     (replace(split, fee=split.fee * (orders >= 0)), np.maximum(orders, 0))
                     for orders in self.orders[rows].T[possible]

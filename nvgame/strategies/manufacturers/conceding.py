@@ -37,8 +37,10 @@ class ConcedingManufacturer(ManufacturerStrategy):
 
 class _Conceder(Seller):
     def __init__(self, known: InformationSet, step: float) -> None:
-        self._game, self._step = known.game, step
-        self._offer, self._concessions = known.best_offer(known.contracts), 0
+        self._game = known.game
+        self._step = step
+        self._offer = known.best_offer(known.contracts)
+        self._concessions = 0
 
     def in_new_market(self, outlet: InformationSet) -> Seller:
         """It opens with as many concessions as it has had to make so far."""
@@ -56,10 +58,13 @@ class _Conceder(Seller):
 
     def _concede(self) -> None:
         if isinstance(self._offer, Offer) and (new := self._conceded(self._offer)) != self._offer:
-            self._offer, self._concessions = new, self._concessions + 1
+            self._offer = new
+            self._concessions = self._concessions + 1
 
     def _conceded(self, offer: Offer) -> Offer:
-        game, market, contract = self._game, self._game.market, offer.contract
+        game = self._game
+        market = self._game.market
+        contract = offer.contract
         space = game.space(contract)
         for name, end in concession_ranges(game, offer):
             units = {"money": market.price - market.cost, "units": market.typical_sales}

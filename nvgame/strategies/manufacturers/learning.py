@@ -106,8 +106,11 @@ class _Learner(Seller):
     def __init__(
         self, strategy: LearningManufacturer, known: InformationSet, table: CandidateOffers
     ) -> None:
-        self._known, self._hypotheses = known, strategy.hypotheses
-        self._table, self._foresight, self._game = table, strategy.foresight, table.views[0].game
+        self._known = known
+        self._hypotheses = strategy.hypotheses
+        self._table = table
+        self._foresight = strategy.foresight
+        self._game = table.views[0].game
         self._noise = strategy.order_noise * self._game.market.typical_sales
         self._refusal = max(self._game.market.typical_sales, 2 * _FIT * self._noise)
         """A wrong yes or no counts as missing the order by this much."""
@@ -148,7 +151,8 @@ class _Learner(Seller):
         known = replace(self._known, candidates=tuple(belief.chances))
         self._table = self._table.with_offers(known.best_offer(known.contracts))
         new = len(self._table.offers) - self._tried.shape[1]
-        self._tried, self._planned_for = np.pad(self._tried, ((0, 0), (0, new))), self._chances
+        self._tried = np.pad(self._tried, ((0, 0), (0, new)))
+        self._planned_for = self._chances
 
     def observe(self, news: Observation) -> None:
         if news.surprise or not all(proposal.agreed for proposal in news.proposals):
@@ -157,10 +161,8 @@ class _Learner(Seller):
         if news.offer is None or news.outbid:
             return
         if news.offer in self._table.offers:
-            place, deal = (
-                self._table.offers.index(news.offer),
-                news.offer if news.accepted else None,
-            )
+            place = self._table.offers.index(news.offer)
+            deal = news.offer if news.accepted else None
             foreseen = self._table.orders[place]
             self._tried[:, place] += (
                 1,

@@ -61,7 +61,8 @@ def total_profit(
     Each `check` above 0 works it out again by other rules.
     """
     search, members = _grouped(known, deals)
-    groups, profits = redrawn(search.groups, check), []
+    groups = redrawn(search.groups, check)
+    profits = []
     for group, places in zip(groups, members, strict=True):
         deal, order = deals[places[0]]
         if deal is not None:

@@ -45,12 +45,15 @@ class _Bids:
 
     def bid(self, place: int, bid: Bid | None) -> None:
         if bid != self.standing[place]:
-            self.standing[place], self._offers = bid, None
+            self.standing[place] = bid
+            self._offers = None
 
 
 class _Rational(Seller):
     def __init__(self, bids: _Bids, place: int) -> None:
-        self._bids, self._place, self._known = bids, place, bids.known.outlets[place]
+        self._bids = bids
+        self._place = place
+        self._known = bids.known.outlets[place]
         self._rival_games: list[tuple[Market, Game]] = []
         self._beaten: object = None
         """The rival offers that it beat in the round before."""

@@ -55,7 +55,8 @@ class AnchoringRetailer(RetailerStrategy):
 
 class _Noisy(Buyer):
     def __init__(self, noise: float, rng: np.random.Generator) -> None:
-        self._noise, self._rng = noise, rng
+        self._noise = noise
+        self._rng = rng
 
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
         best = view.answer(offer)
@@ -74,7 +75,8 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
     They are evenly spaced through the best one. Where that is too coarse, steps are halved around
     each likely order, and each order is weighted by the width that it stands for.
     """
-    market, split = game.market, offer.split(game.market)[0]
+    market = game.market
+    split = offer.split(game.market)[0]
     floor = ScoreFloor.of(game.retailer, split.retailer_profit(market, best))
 
     def weighed(orders: Array, widths: Values) -> tuple[Array, Array]:
@@ -90,7 +92,8 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
     cash, chances = weighed(orders, 1.0)
     if chances.max() <= _COARSE and chances[cash > -np.inf][[0, -1]].max() <= _FINE:
         return orders, np.cumsum(chances)
-    added, unit = np.array([0, top]), float(market.whole_units)
+    added = np.array([0, top])
+    unit = float(market.whole_units)
     for _ in range(_MOST_HALVINGS):
         orders = np.union1d(orders, np.floor(added) if unit else added)
         steps = np.r_[unit, np.diff(orders), unit]

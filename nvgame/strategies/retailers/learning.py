@@ -43,8 +43,11 @@ class LearningRetailer(RetailerStrategy):
 
 class _Estimating(Buyer):
     def __init__(self, guess: float) -> None:
-        self._sales, self._sold_out, self._deliveries = list[float](), list[bool](), list[float]()
-        self._guess, self._law = guess, Discrete(values=(guess,), probabilities=(1,))
+        self._sales = list[float]()
+        self._sold_out = list[bool]()
+        self._deliveries = list[float]()
+        self._guess = guess
+        self._law = Discrete(values=(guess,), probabilities=(1,))
         self._views: dict[InformationSet, InformationSet] = {}
         self._rounds = self._estimated_from = 0
         self._lumpy = self._sees_demand = False
@@ -59,7 +62,8 @@ class _Estimating(Buyer):
         return self._views[known]
 
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
-        reply, market = view.answer(offer), view.game.market
+        reply = view.answer(offer)
+        market = view.game.market
         trials = _TRIALS * math.sqrt(self._rounds)
         if view.game.fixed_order is not None:
             return reply
@@ -81,12 +85,14 @@ class _Estimating(Buyer):
             insort(self._deliveries, float(season.delivered))
         # Estimating again only as the record grows keeps the work in step with the rounds.
         if len(self._sales) > 1.02 * self._estimated_from and max(self._sales) > 0:
-            sales, sold_out = np.array(self._sales), np.array(self._sold_out)
+            sales = np.array(self._sales)
+            sold_out = np.array(self._sold_out)
             seen = sales[~sold_out & (sales > 0)]
             repeated = len(np.unique(seen)) < len(seen) or (seen % 1 == 0).any()
             self._lumpy = bool(repeated) and not self._sees_demand
             self._law = kaplan_meier(sales, sold_out, self._lumpy)
-            self._views, self._estimated_from = {}, len(sales)
+            self._views = {}
+            self._estimated_from = len(sales)
 
 
 @cached
@@ -97,7 +103,8 @@ def _if_pressed(game: Game, offer: Offer) -> Answer:
 def kaplan_meier(sales: np.ndarray, sold_out: np.ndarray, lumpy: bool = False) -> Discrete:
     """The law of demand. A sell-out shows that it was higher or, if it is lumpy, no lower."""
     rising = np.lexsort((sold_out != lumpy, sales))
-    sales, seen = sales[rising], ~sold_out[rising]
+    sales = sales[rising]
+    seen = ~sold_out[rising]
     above = np.cumprod(1 - seen / np.arange(len(sales), 0, -1))
     values = np.r_[sales[seen], _GROWTH * sales[-1]]
     reached = np.r_[1 - above[seen], 1]

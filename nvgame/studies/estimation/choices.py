@@ -50,7 +50,9 @@ def choices_of(
     terms = dict.fromkeys(name for each in scenarios.values() for name in each.term_names)
     with located("orders"):
         rows = _tidied(pd.DataFrame(read_orders(orders, terms, notes)), scenarios)
-        occasions, parts, absurd = list[Occasion](), [], list[int]()
+        occasions = list[Occasion]()
+        parts = []
+        absurd = list[int]()
         for (name, label), own in rows.groupby(["market", "contract"], sort=False):
             game = (scenario := scenarios[str(name)]).game
             contract = _contract(scenario, str(label), own)
@@ -59,7 +61,8 @@ def choices_of(
             if beyond.any():
                 absurd += own["row"][beyond].tolist()
                 notes.append(_absurdity(own[beyond], str(name), limit))
-            own, names = own[~beyond], [*contract.term_names(), FEE]
+            own = own[~beyond]
+            names = [*contract.term_names(), FEE]
             most = max(float(game.market.reach.quantile(0.999)), own["order"].max())
             for values, alike in own.groupby(names, sort=False):
                 offer = Offer(contract, dict(zip(names, map(float, values), strict=True)))  # type: ignore[arg-type]

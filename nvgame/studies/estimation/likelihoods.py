@@ -46,12 +46,18 @@ class OrderGrid:
     """For each occasion, even orders and the observed ones, with the width that each stands for."""
 
     def __init__(self, choices: Choices) -> None:
-        rows, points = choices.rows, 201 if len(choices.occasions) <= 40 else 81
-        self.choices, self.taken = choices, rows["accepted"].to_numpy(bool)
-        self.occasion, self.observed = rows["occasion"].to_numpy(), rows["order"].to_numpy(float)
-        nodes, widths, self.places = [], [], np.zeros(len(rows), int)
+        rows = choices.rows
+        points = 201 if len(choices.occasions) <= 40 else 81
+        self.choices = choices
+        self.taken = rows["accepted"].to_numpy(bool)
+        self.occasion = rows["occasion"].to_numpy()
+        self.observed = rows["order"].to_numpy(float)
+        nodes = []
+        widths = []
+        self.places = np.zeros(len(rows), int)
         for number, each in enumerate(choices.occasions):
-            own, whole = self.occasion == number, float(each.game.market.whole_units)
+            own = self.occasion == number
+            whole = float(each.game.market.whole_units)
             even = np.linspace(0, each.most, points)
             nodes.append(np.union1d(np.round(even) if whole else even, self.observed[own]))
             steps = np.r_[whole, np.diff(nodes[-1]), whole]
@@ -60,16 +66,19 @@ class OrderGrid:
         self.sizes = np.array(list(map(len, nodes)))
         self.starts = np.cumsum(self.sizes) - self.sizes
         self.places += self.starts[self.occasion]
-        self.orders, self.widths = np.concatenate(nodes), np.concatenate(widths)
+        self.orders = np.concatenate(nodes)
+        self.widths = np.concatenate(widths)
         self.counts = np.bincount(self.occasion, self.taken, len(nodes))
         self.money = float(np.mean([each.game.market.typical_profit for each in choices.occasions]))
 
     def cash(self, preference: Preference) -> tuple[Array, Array]:
         """Minus each order's cost, and each occasion's best cash over the reservation."""
-        costs, gains = [], []
+        costs = []
+        gains = []
         for game, profit, idle, sizes in self._profits:
             own = preference.anchored(game.market.best_profit, game.market.price - game.market.cost)
-            scores, starts = np.fmax(own.score(profit), -np.inf), np.cumsum(sizes) - sizes
+            scores = np.fmax(own.score(profit), -np.inf)
+            starts = np.cumsum(sizes) - sizes
             best = np.repeat(np.maximum.reduceat(scores, starts), sizes)
             cash = scores - best if own.cash_additive else own.surplus(profit, best)
             cash = np.broadcast_to(cash, scores.shape)  # At the lowest score it is one number.
@@ -89,20 +98,20 @@ class OrderGrid:
     @cached_property
     def _profits(self) -> list[tuple[Game, Profit, Profit, Array]]:
         """One array of profits for each market and contract. It keeps its moments between fits."""
-        found, numbered = [], enumerate(self.choices.occasions)
+        found = []
+        numbered = enumerate(self.choices.occasions)
         for (game, contract), alike in itertools.groupby(
             numbered, lambda n: (n[1].game, n[1].offer.contract)
         ):
             numbers, own = zip(*alike, strict=True)
-            sizes, start = self.sizes[list(numbers)], self.starts[numbers[0]]
+            sizes = self.sizes[list(numbers)]
+            start = self.starts[numbers[0]]
             terms = {
                 k: np.repeat([each.offer.terms[k] for each in own], sizes)
                 for k in own[0].offer.terms
             }
-            split, orders = (
-                Split.of(contract, game.market.prices, terms),
-                self.orders[start : start + sizes.sum()],
-            )
+            split = Split.of(contract, game.market.prices, terms)
+            orders = self.orders[start : start + sizes.sum()]
             idle = deal_profits(game.market, None, 0.0)[0]
             found.append((game, split.retailer_profit(game.market, orders), idle, sizes))
         return found
@@ -112,7 +121,8 @@ class Likelihood(ABC):
     """A model on some choices. Unless the noise is given, it is the likeliest for the values."""
 
     def __init__(self, grid: OrderGrid, bounds: Bounds) -> None:
-        self.grid, self.bounds = grid, bounds
+        self.grid = grid
+        self.bounds = bounds
         if not grid.taken.all():
             self.bounds = bounds | {ACCEPTANCE: (1e-4 * grid.money, np.inf)}
 
@@ -120,7 +130,8 @@ class Likelihood(ABC):
         own = {name: value for name, value in values.items() if name != ACCEPTANCE}
         with np.errstate(all="ignore"):
             found, gains = self._of_orders(own, noise)
-        logs, taken = np.where(self.grid.taken, found.logs, 0), self.grid.taken
+        logs = np.where(self.grid.taken, found.logs, 0)
+        taken = self.grid.taken
         if ACCEPTANCE in values and len(gains):
             odds = np.clip(np.nan_to_num(gains[self.grid.occasion] / values[ACCEPTANCE]), -1e6, 1e6)
             logs += special.log_expit(np.where(taken, odds, -odds))
@@ -136,7 +147,9 @@ class Logit(Likelihood):
         self, grid: OrderGrid, family: type[Preference], given: Mapping[str, Any], bounds: Bounds
     ) -> None:
         super().__init__(grid, bounds)
-        self._family, self._given, self._noise = family, given, grid.money / 20
+        self._family = family
+        self._given = given
+        self._noise = grid.money / 20
 
     def _of_orders(self, values: dict[str, float], noise: float | None) -> tuple[Evaluation, Array]:
         grid = self.grid
@@ -152,19 +165,20 @@ class Logit(Likelihood):
 
     def _likeliest_noise(self, cash: Array) -> float:
         """Newton's method, until the expected cost is the observed one. It starts from the last."""
-        grid, noise = self.grid, self._noise
+        grid = self.grid
+        noise = self._noise
         observed = min(cash[grid.places][grid.taken].sum(), -1e-12 * grid.money)
         for _ in range(40):
             weights = grid.widths * np.exp(cash / noise)
-            totals, weights = grid.sums(weights), weights * cash
-            means, squares = grid.sums(weights) / totals, grid.sums(weights * cash) / totals
+            totals = grid.sums(weights)
+            weights = weights * cash
+            means = grid.sums(weights) / totals
+            squares = grid.sums(weights * cash) / totals
             expected = min(float(grid.counts @ means), -1e-200)
             slope = grid.counts @ (squares - means**2) / noise / -expected
             step = min(max(math.log(observed / expected) / max(float(slope), 1e-3), -3), 3)
-            before, noise = (
-                noise,
-                min(max(noise * math.exp(step), CLEAR * grid.money), 100 * grid.money),
-            )
+            before = noise
+            noise = min(max(noise * math.exp(step), CLEAR * grid.money), 100 * grid.money)
             if abs(noise / before - 1) < 1e-4:
                 break
         self._noise = noise
@@ -180,12 +194,14 @@ class Anchoring(Likelihood):
         super().__init__(grid, {name: (0.0, 1.0) for name in names if name not in given})
         columns = np.array(list(map(_anchors, grid.choices.occasions)))[grid.occasion]
         self._best, self._mean, self._sd, self._most, self._half = columns.T
-        self._last, self._given = np.where(np.isnan(last), self._mean, last), given
+        self._last = np.where(np.isnan(last), self._mean, last)
+        self._given = given
         self._gains = grid.cash(RiskNeutral())[1]
 
     def _of_orders(self, values: dict[str, float], noise: float | None) -> tuple[Evaluation, Array]:
         pulls = {"last_demand_pull": 0.0, **self._given, **values}
-        mean, last = pulls["mean_pull"], min(pulls["last_demand_pull"], 1 - pulls["mean_pull"])
+        mean = pulls["mean_pull"]
+        last = min(pulls["last_demand_pull"], 1 - pulls["mean_pull"])
         centre = self._best + mean * (self._mean - self._best) + last * (self._last - self._best)
 
         def logs(share: float) -> Array:
@@ -207,10 +223,8 @@ class Anchoring(Likelihood):
 def _anchors(each: Occasion) -> tuple[float, ...]:
     """The risk-neutral order, the mean and SD of demand, the largest order, and half a unit."""
     market = each.game.market
-    demand, neutral = (
-        market.profit(Claim(per_shortage=1.0), 0.0, hedged=False),
-        default_firm(market, RiskNeutral()),
-    )
+    demand = market.profit(Claim(per_shortage=1.0), 0.0, hedged=False)
+    neutral = default_firm(market, RiskNeutral())
     best = best_orders(Game(market, neutral, neutral), each.offer.split(market)).item()
     return (
         best,

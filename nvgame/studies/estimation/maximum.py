@@ -25,7 +25,8 @@ class Maximum(NamedTuple):
 
 def maximum_of(model: Likelihood) -> Maximum:
     """A scan over each parameter's orders of magnitude, and then Nelder and Mead's search."""
-    names, bounds = list(model.bounds), np.reshape(list(model.bounds.values()), (-1, 2))
+    names = list(model.bounds)
+    bounds = np.reshape(list(model.bounds.values()), (-1, 2))
 
     def height(point: Array) -> float:
         try:
@@ -40,7 +41,8 @@ def maximum_of(model: Likelihood) -> Maximum:
         tried[:, place] = ladder
         point = tried[np.argmax([height(each) for each in tried])]
     for _ in range(4 if names else 0):
-        scales, before = _scales(height, point, bounds), height(point)
+        scales = _scales(height, point, bounds)
+        before = height(point)
         inward = np.where(point + 2 * scales > bounds[:, 1], -2, 2)
         simplex = np.vstack([0 * point, np.diag(inward)]) + point / scales
         found = optimize.minimize(
@@ -69,11 +71,10 @@ def intervals_of(
 
     A parameter that the data do not determine gets its whole range.
     """
-    names, count = [*best.values, "noise"], len(players)
-    centre, steps = (
-        np.r_[list(best.values.values()), math.log(best.noise)],
-        np.r_[best.scales, count**-0.5],
-    )
+    names = [*best.values, "noise"]
+    count = len(players)
+    centre = np.r_[list(best.values.values()), math.log(best.noise)]
+    steps = np.r_[best.scales, count**-0.5]
     lows, highs = np.array([*model.bounds.values(), (-np.inf, np.inf)]).T
 
     def logs(move: Array) -> Array:
@@ -86,7 +87,8 @@ def intervals_of(
     sizes, axes = np.linalg.eigh(scores.T @ scores)
     known = sizes > 1e-8
     root = axes[:, known] / np.sqrt(sizes[known])  # In these units, the information is about 1.
-    inverse, reach = np.eye(root.shape[1]), np.abs(root).sum(axis=1) * steps / 2
+    inverse = np.eye(root.shape[1])
+    reach = np.abs(root).sum(axis=1) * steps / 2
     if root.size and ((lows < centre - reach) & (centre + reach < highs)).all():
         curvature = _curvature(lambda move: logs(root @ move).sum(), root.shape[1])
         inverse = np.linalg.inv(curvature) if np.linalg.eigvalsh(curvature)[0] > 0.01 else inverse
@@ -103,9 +105,11 @@ def intervals_of(
 
 def _curvature(height: Callable[[Array], float], size: int) -> Array:
     """Minus the Hessian at 0, by central differences."""
-    found, steps = np.empty((size, size)), np.eye(size) / 4
+    found = np.empty((size, size))
+    steps = np.eye(size) / 4
     for i, j in itertools.combinations_with_replacement(range(size), 2):
-        same, opposite = steps[i] + steps[j], steps[i] - steps[j]
+        same = steps[i] + steps[j]
+        opposite = steps[i] - steps[j]
         change = height(opposite) + height(-opposite) - height(same) - height(-same)
         found[i, j] = found[j, i] = 4 * change
     return found
@@ -130,7 +134,8 @@ def _ladder(low: float, high: float) -> Array:
 
 def _scales(height: Callable[[Array], float], point: Array, bounds: Array) -> Array:
     """By bisection over the sizes. Where nothing changes the likelihood, it is the value's own."""
-    scales, top = np.maximum(np.abs(point), 1e-3), height(point)
+    scales = np.maximum(np.abs(point), 1e-3)
+    top = height(point)
     for place, unit in enumerate(np.eye(len(point))):
         first, last = 0, len(_SIZES)
         while first < last:

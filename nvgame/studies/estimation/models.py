@@ -46,7 +46,8 @@ def model_of(stated: Any) -> Model:
     if not (isinstance(family, type) and issubclass(family, Preference)) or isabstract(family):
         hint = suggest(kind, [*Preference.kinds, ANCHORING])
         raise InputError(f"there is no model {kind!r}. {hint}")
-    fields, freed = family.model_fields, [key for key, value in given.items() if value == "free"]
+    fields = family.model_fields
+    freed = [key for key, value in given.items() if value == "free"]
     for key in given.keys() - fields.keys():
         raise InputError(f"{family.kind} has no key '{key}'. {suggest(key, fields)}")
     given = {key: value for key, value in given.items() if key not in freed}

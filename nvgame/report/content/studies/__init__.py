@@ -28,7 +28,8 @@ _SECTIONS: dict[str, Callable[[dict[str, Any]], Section]] = {
 
 def study_section(kind: str, study: dict[str, Any]) -> Section:
     """Its findings end with the study's notes, the last of which leads if there is nothing else."""
-    section, notes = _SECTIONS[kind](study), study.get("notes", [])
+    section = _SECTIONS[kind](study)
+    notes = study.get("notes", [])
     return replace(
         section, findings=[*section.findings, *notes] if section.findings else notes[::-1]
     )

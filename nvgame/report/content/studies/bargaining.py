@@ -16,7 +16,8 @@ def section(study: dict[str, Any]) -> Section:
         for key, name in _BARGAINS.items()
         if each[key]
     ]
-    scale, fair = min(study["typical_profit"], 1e-3), study["unrestricted"]
+    scale = min(study["typical_profit"], 1e-3)
+    fair = study["unrestricted"]
     finding = "No deal suits both firms."
     if fair:
         finding = (

@@ -19,7 +19,8 @@ _TITLE = "Taking a firm for a mean-variance one"
 
 
 def section(study: dict[str, Any]) -> Section:
-    taken, scale = study.get("assumption", "MV"), study["best_profit"]
+    taken = study.get("assumption", "MV")
+    scale = study["best_profit"]
     title = _TITLE if taken == "MV" else "Taking a firm for another"
     if not study["misspecified"]:
         return Section(title, [])

@@ -21,7 +21,8 @@ def revised_loss(harm: dict[str, Any]) -> float:
 
 
 def conceded(trial: dict[str, Any]) -> str:
-    name, size = trial["conceded_term"], number(trial["concession"], 2)
+    name = trial["conceded_term"]
+    size = number(trial["concession"], 2)
     change = f"a concession of {size} in the {words(name)}"
     if trial["revised"] == trial["actual"]:
         return f"{change}, which is not worth making"

@@ -10,7 +10,8 @@ _MOST_ROWS = 40
 
 
 def section(study: dict[str, Any]) -> Section:
-    models, best = study["models"], study["models"][0]
+    models = study["models"]
+    best = study["models"][0]
     held = best["held_out_log_likelihood"] is not None
     findings = [
         f"Of the models tried, {words(best['kind'])} explains the {study['observations']:,} "

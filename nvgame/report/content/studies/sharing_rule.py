@@ -48,7 +48,8 @@ def section(study: dict[str, Any]) -> Section:
 
 
 def _gain(study: dict[str, Any]) -> str:
-    best, proportional = study["best"], study["proportional"]
+    best = study["best"]
+    proportional = study["proportional"]
     what = (
         "the sum of scores"
         if study["value_is_sum_of_scores"]
@@ -59,7 +60,8 @@ def _gain(study: dict[str, Any]) -> str:
     reached = f"in {len(best['slopes'])} pieces brings {what} to {number(best['value'], 7)}"
     if proportional is None:
         return f"No proportional rule keeps both firms' bounds. One {reached}."
-    share, value = number(proportional["slopes"][0]), number(proportional["value"], 7)
+    share = number(proportional["slopes"][0])
+    value = number(proportional["value"], 7)
     plain = f"Under the best proportional rule, a retailer's share of {share}, {what} is {value}."
     if study["gain"] == 0:
         return f"{plain} No other rule was found that does better."
