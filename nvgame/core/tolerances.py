@@ -1,4 +1,4 @@
-"""Every tolerance, once. Each is a share of the size of what it compares."""
+"""The tolerances that many files share. Each is a share of the size of what it compares."""
 
 TINY = 1e-200
 """Stands for zero in a divisor. Any amount of money divided by it is still finite."""

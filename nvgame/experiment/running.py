@@ -64,8 +64,8 @@ def run(
         raise InputError("a cluster has its own workers. Give workers or a scheduler, not both.")
     classes = _agent_classes(manufacturer_class, retailer_class)
     if is_results_folder(scenario):
-        stored = load_results(scenario)  # type: ignore[arg-type, assignment]
-        out = out or scenario
+        stored = load_results(scenario)  # type: ignore[arg-type]
+        out = out or scenario  # type: ignore[assignment]
         if out is scenario and not stored.unfinished and " " not in stored.code:
             return stored  # There is nothing to go on with, whichever version made it.
         scenario = stored_scenario(stored, classes)
