@@ -236,13 +236,23 @@ class _Search:
             root, known, passed = boundary(x, slack, raw, tolerance)
             if depth:
                 point, root = np.where(known, root, point), np.where(passed, np.nan, root)
-        turn, tip = kink(x, y, tolerance)
+        turn, gain = kink(x, y, tolerance)
         if depth and not self.whole:
-            point = np.where(tip, turn, point)
+            tips = self._are_tips(problem[row], turn, y[3], gain)
+            point = np.where(tips, turn, point)
+            turn = np.where((turn == point) & ~tips, np.nan, turn)  # It was tried, and fell short.
         peaks = _Peaks(
             problem[row], x[2], point, x[4], y[3], room, np.zeros(len(row), bool), root, turn
         )
         return peaks, row, column
+
+    def _are_tips(self, problem: Array, points: Array, sampled: Array, gain: Array) -> Array:
+        """Whether the value at each expected kink is the expected `gain` above the sampled one."""
+        tolerance, tips = self.precision.tolerance, np.isfinite(gain)
+        if (unseen := np.flatnonzero(gain > tolerance)).size:
+            slack, value = self._keys(problem[unseen], points[unseen, None])[:2, :, 0]
+            tips[unseen] = (slack == 0) & (value >= (sampled + gain)[unseen] - 4 * tolerance)
+        return tips
 
     def _probe(self, peaks: _Peaks) -> _Peaks:
         """Settle the grid points that beat small steps to either side, and return the rest.

@@ -104,7 +104,11 @@ def boundary(x: Array, slack: Array, value: Array, tolerance: float) -> tuple[Ar
 
 
 def kink(x: Array, y: Array, tolerance: float) -> tuple[Array, Array]:
-    """Where straight flanks meet beside each peak, or NaN; and whether that is surely its tip."""
+    """Where straight flanks meet beside each peak, or NaN; and how far above the peak they do.
+
+    The height is NaN unless the flanks fix it to within the tolerance. Even then it is only what
+    a single kink would reach, and further kinks between two samples may cut it off.
+    """
     centre, x, y = x[3], x - x[3], y - y[3]
     slopes = (y[1:] - y[:-1]) / (x[1:] - x[:-1])
     rise, fall = slopes[1], slopes[4]
@@ -114,4 +118,4 @@ def kink(x: Array, y: Array, tolerance: float) -> tuple[Array, Array]:
     error = bend * (x[4] - x[2]) + np.minimum(abs(left), abs(right))
     # On a plateau, later keys may prefer another point.
     tip = straight & (error < tolerance) & (np.maximum(y[0], y[6]) < -10 * tolerance)
-    return np.where(straight, centre + meet, np.nan), tip
+    return np.where(straight, centre + meet, np.nan), np.where(tip, left + rise * meet, np.nan)

@@ -108,3 +108,17 @@ def test_a_gentle_peak_beside_a_kink_is_not_taken_for_a_tie_with_it():
         return -2e-5 * (x - 0.49) ** 2 - np.maximum(x - 0.5, 0)
 
     assert best(unconstrained, value, tiebreak=lambda _, x: [x]) == pytest.approx(0.49, abs=5e-4)
+
+
+@pytest.mark.parametrize(("kinks", "width"), [(2, 0.002), (3, 0.02), (4, 0.2), (12, 0.5)])
+def test_several_kinks_between_two_samples_are_not_taken_for_one(kinks, width):
+    rng, every = np.random.default_rng(0), np.arange(300)
+    places = rng.uniform(0.3, 0.7, (300, 1)) + width * (rng.random((300, kinks)) - 0.5)
+    bends, slopes = rng.dirichlet(np.ones(kinks), 300), rng.uniform(0.05, 0.95, 300)
+
+    def height(rows, x):
+        return slopes[rows] * x - (bends[rows] * np.maximum(x[..., None] - places[rows], 0)).sum(-1)
+
+    precision = Precision(1e-12, rounds=12, smoothness=1e-4, beam=3)
+    found = maximise(lambda rows, x: [0.0, height(rows, x)], np.linspace(0, 1, 9), 300, precision)
+    assert height(every, found) == pytest.approx(height(every[:, None], places).max(1), abs=1e-9)
