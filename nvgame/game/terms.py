@@ -44,8 +44,9 @@ class TermSpace:
         self.steps = self._steps()
         """For each free term that must be a multiple of a step, that step."""
         self._check_ranges()
-        if len(self.names) > 1:
-            self._trim_first_term()
+        for name, later in reversed(list(itertools.combinations(self.names, 2))):
+            if self.is_free(name):
+                self._trim(name, later)
         self._check_shape()
 
     def is_free(self, name: str) -> bool:
@@ -77,6 +78,10 @@ class TermSpace:
             beyond = np.maximum(beyond, limits[name][0] - terms[name])
             beyond = np.maximum(beyond, terms[name] - limits[name][1])
         return beyond / (self.prices.price - self.prices.salvage)
+
+    def violation(self, terms: Terms) -> Array:
+        """The excess as a search counts it. What a search forgives is then only rounding error."""
+        return self.excess(terms) * (MET / TIE)
 
     @property
     def least_fee(self) -> float:
@@ -187,19 +192,33 @@ class TermSpace:
                 context += f"and salvage of {prices.salvage:g}" + f", and {others}" * bool(others)
                 raise InputError(f"{given} is out of range. {context}, it must be {allowed}.", name)
 
-    def _trim_first_term(self) -> None:
-        """Cut the first term's range back to where the second has room."""
-        first, second = self.names[:2]
-        values = np.linspace(*self.span(first, {}), 257).ravel()
-        fits = self._has_room(second, {first: values}, self._slack)
-        fits = np.flatnonzero(np.broadcast_to(fits, values.shape))
-        inner = values[fits[[0, -1]]]
-        outer = values[clip(fits[[0, -1]] + [-1, 1], 0, len(values) - 1)]
-        for _ in range(0 if (inner == outer).all() else 60):
+    def _trim(self, name: str, later: str) -> None:
+        """Cut a term's bounds back to where a later term has room, unless that hangs on others too.
+
+        A search then has the last legal value as an end, and need not find it as a constraint.
+        """
+        samples = next(earlier for each, earlier in self._samples() if each == later)
+        others = {key: v[:: len(v) // 40 + 1, None] for key, v in samples.items() if key != name}
+
+        def fit(values: Array, slack: float) -> Array:
+            """A row for each sample of the other terms."""
+            room = self._has_room(later, others | {name: values}, slack)
+            return room & np.ones((1, len(values)), bool)
+
+        values = np.linspace(samples[name].min(), samples[name].max(), 257)
+        room = fit(values, self._slack)
+        if (room != room[0]).any() or not room.any():
+            return
+        ends = np.flatnonzero(room[0])[[0, -1]]
+        inner, outer = values[ends], values[clip(np.add(ends, [-1, 1]), 0, len(values) - 1)]
+        cut = inner != outer
+        for _ in range(60 if cut.any() else 0):
             middle = (inner + outer) / 2
-            fitting = self._has_room(second, {first: middle}, 0)
+            fitting = fit(middle, 0).any(axis=0)
             inner, outer = np.where(fitting, middle, inner), np.where(fitting, outer, middle)
-        self._bounds[first] = float(inner[0]), float(inner[1])
+        # The samples reach the very ends only of the first term's range.
+        low, high = np.where(cut | (name == self.names[0]), inner, self._bounds[name]).tolist()
+        self._bounds[name] = low, high
 
     def _check_shape(self) -> None:
         """Refuse a false claim that profit is linear, or linear between its kinks."""

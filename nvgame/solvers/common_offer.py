@@ -58,7 +58,7 @@ def best_common_offer(
         flat, shape = flattened(terms)
         deals = [responses(g, space.split(flat)) for g, space in zip(games, spaces, strict=True)]
         slack, *keys = ranking(manufacturer, total(deals))
-        slack = slack - reduce(np.minimum, (space.excess(flat) for space in spaces))
+        slack = slack - reduce(np.minimum, (space.violation(flat) for space in spaces))
         return shaped([slack, *keys], shape), terms
 
     own = [term_spans(game, space) for game, space in zip(games, spaces, strict=True)]

@@ -34,7 +34,7 @@ def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Ev
     steps: Values = 0.0
     if not follower.preference.cash_additive:
         steps = SEARCHED * follower.utility(game.profit(game.follower, split, orders))[0]
-    return shaped([slack - space.excess(flat), *keys, steps], shape), terms
+    return shaped([slack - space.violation(flat), *keys, steps], shape), terms
 
 
 def best_played(game: Game, space: TermSpace, rank: Ranking, found: list[TermArrays]) -> TermArrays:

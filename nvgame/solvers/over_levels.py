@@ -77,7 +77,7 @@ def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Ev
         orders = orders.copy()
         orders[sure] = best_orders(game, split[sure])
     slack, *keys = rank(game.manufacturer_profit(split, orders))
-    return shaped([slack - unmet - space.excess(terms), *keys], shape), terms
+    return shaped([slack - unmet - space.violation(terms), *keys], shape), terms
 
 
 def _levels(firm: Firm, position: Array) -> Array:

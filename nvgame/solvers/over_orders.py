@@ -153,7 +153,7 @@ def _induce(
     unmet = np.maximum(-(rates + 2 * noise / distances).min(axis=0), 0)
     terms |= {name: price, FEE: fee}
     own, *keys = rank(game.manufacturer_profit(space.split(terms), order))
-    slack = own - unmet * market.typical_sales / firm.money - space.excess(terms)
+    slack = own - unmet * market.typical_sales / firm.money - space.violation(terms)
     # Among equals, terms at the end of their range win, and then a clearly lower price.
     at_end = (spare - fee < OFFER_TIE * firm.money) | (price == high)
     return [slack, *keys, 1.0 * at_end, -CLEAR / market.price * price], terms
