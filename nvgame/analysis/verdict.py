@@ -91,7 +91,9 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     verdict, reasons = _explained_verdict(game, deal, order)
     retailer, manufacturer = deal_profits(market, deal, order)
     gap, reorder = verdict.pareto_gap, deal is not None and game.fixed_order is None
-    error, _ = numerical_error(game, deal_split(market, deal), order, gap, reorder)
+    space = game.space(contract)
+    adjustable = any(space.is_free(name) and name not in space.steps for name in space.fixed())
+    error, _ = numerical_error(game, deal_split(market, deal), order, gap, reorder, adjustable)
     hedge = hedge_outcome(game, deal, order)
     warnings = [
         *reasons,
@@ -103,7 +105,7 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
         warnings += deal_warnings(game, deal, order)
     if deal is not None and error is not None:
         warnings += verdict_warnings(gap, game.tolerance * market.best_gain, error.pareto_gap)
-    terms = game.space(contract).fixed() if offer is None else dict(offer.terms)
+    terms = space.fixed() if offer is None else dict(offer.terms)
     return Outcome(
         contract=contract.label,
         kind=contract.kind,
