@@ -1,6 +1,8 @@
 """The type of each stored column, which SQLite does not keep."""
 
+import struct
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -34,6 +36,9 @@ def _column(name: str, noted: str, values: tuple[Any, ...]) -> Any:
     """
     if noted == _BOOL and set(values) <= {0, 1, None}:
         return pd.array(values, "boolean") if None in values else np.array(values, bool)
+    if noted == _FLOAT and name not in _ALWAYS_TEXT:  # The usual case is read in one pass.
+        with suppress(struct.error):
+            return np.frombuffer(struct.pack(f"{len(values)}d", *values)).copy()
     kind = max(noted, type_of(values))
     if name == "date" and kind == _TEXT:
         try:

@@ -63,6 +63,8 @@ class Record:
 
 def _cells(column: tuple[Any, ...]) -> tuple[Cell, ...]:
     """A column's values as the store takes them, or just one if all are the same."""
+    if type(column[0]) in (float, str) and column.count(column[0]) == len(column):
+        return column[:1]  # Whatever equals such a value has no wider type.
     types = set(map(type, column))
     if not _are_cells(column, types):
         column = tuple(map(as_cell, column))

@@ -35,6 +35,7 @@ def test_terms_that_share_a_limit_can_be_typed_back():
     class Capped(nvgame.Contract):
         kind = "test_capped"
         linear = True
+        unit_price = "price"
         royalty: nvgame.Term = None
         deposit: nvgame.Term = None
         price: nvgame.Term = None
@@ -47,7 +48,7 @@ def test_terms_that_share_a_limit_can_be_typed_back():
             paid = (terms["deposit"] / 2 + terms["price"]) * season.delivered
             return prices.revenue(season) - terms["royalty"] * season.sold - paid
 
-    found = outcome(Capped(price=3.1), TWO_POINTS, play={"leader": "retailer"})
+    found = outcome(Capped(price=[3.1, 4]), TWO_POINTS, play={"leader": "retailer"})
     again = outcome(Capped(**found.terms), TWO_POINTS, play={"leader": "retailer"})
     assert again.retailer.mean == pytest.approx(650 - 465)
 
