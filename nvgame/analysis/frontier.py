@@ -24,7 +24,9 @@ def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float
     They span the deals that give each firm at least its default reservation, and the outcomes.
     Points with an infinite score are left out.
     """
-    market, retailer, manufacturer = game.market, game.retailer, game.manufacturer
+    market = game.market
+    retailer = game.retailer
+    manufacturer = game.manufacturer
     if is_costly(market, (retailer, manufacturer)):
         market = market.reduced
     retailer_scores = _least_scores(market, retailer, [o.retailer.utility for o in outcomes])
@@ -54,7 +56,9 @@ def _least_scores(market: Market, firm: Firm, scores: list[float]) -> list[float
 
 def _best_scores(market: Market, firms: tuple[Firm, Firm], place: int, held: Array) -> Array:
     """One firm's best score while the other is held to each given one; -inf if it cannot be."""
-    firm, other, coarse = firms[place], firms[1 - place], is_coarse(market, firms)
+    firm = firms[place]
+    other = firms[1 - place]
+    coarse = is_coarse(market, firms)
     table, precision = order_search(market, coarse)
 
     def played(levels: Array, shares: Array) -> tuple[Keys, Array]:
@@ -69,7 +73,8 @@ def _best_scores(market: Market, firms: tuple[Firm, Firm], place: int, held: Arr
             others = split[rows].profits(market, orders)[1 - place]
             return other.preference.breach(others, levels[rows])
 
-        stake, every = np.full(len(shares), firm.money), np.arange(len(shares))
+        stake = np.full(len(shares), firm.money)
+        every = np.arange(len(shares))
         orders = OrderProblems(
             market, table, firm, profit, stake, precision, violation=violation
         ).best()

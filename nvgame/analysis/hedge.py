@@ -21,7 +21,8 @@ def holdings(game: Game, deal: Offer | None, order: float) -> list[Holding]:
 
 
 def hedge_outcome(game: Game, deal: Offer | None, order: float) -> Hedge | None:
-    market, preference = game.market, game.retailer.preference
+    market = game.market
+    preference = game.retailer.preference
     if not market.hedge:
         return None
     split = deal_split(market, deal)[0]

@@ -30,7 +30,8 @@ def numerical_error(
     A leader often sets `adjustable` terms so that two orders tie, and would do so on any rule.
     That the same terms tip the other way there is no error in the result.
     """
-    market, firms = game.market, (game.retailer, game.manufacturer)
+    market = game.market
+    firms = (game.retailer, game.manufacturer)
     if is_exact(market, split.curve):
         return None, 0.0
     if not (market.state_table.sample.dimensions or is_coarse(market, firms, split.curve)):

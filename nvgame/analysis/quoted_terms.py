@@ -31,7 +31,8 @@ _FOR_THE_VERDICT = 2
 @cached
 def quoted_terms(game: Game, offer: Offer, coordinated: bool = False) -> dict[str, float]:
     """Terms that are fixed, or are multiples of a step, stay as they are."""
-    contract, space = offer.contract, game.space(offer.contract)
+    contract = offer.contract
+    space = game.space(offer.contract)
     free = [name for name in offer.terms if space.is_free(name) and name not in space.steps]
     powers = {name: _first_power(game, contract.term_unit(name)) for name in free}
     found: list[dict[str, float]] = []
@@ -77,7 +78,9 @@ def _nearby(offer: Offer, powers: dict[str, int]) -> dict[str, Array]:
 
 def _faithful(game: Game, offer: Offer, terms: dict[str, Array]) -> tuple[Array, Array]:
     """Which terms are in range and lead to the offer's own outcome, and the orders under them."""
-    market, space, reply = game.market, game.space(offer.contract), best_response(game, offer)
+    market = game.market
+    space = game.space(offer.contract)
+    reply = best_response(game, offer)
     fits = space.excess(terms) <= TIE / 10
     for name, values in terms.items():
         low, high = offer.contract.bounds(name)
@@ -89,10 +92,12 @@ def _faithful(game: Game, offer: Offer, terms: dict[str, Array]) -> tuple[Array,
         return fits & ~deals, orders
     allowed = 0 if market.whole_units else _ORDER * reply.order
     fits &= deals & (np.abs(orders - reply.order) <= allowed)
-    exact, rounded = offer.profits(market, reply.order), split.profits(market, orders)
+    exact = offer.profits(market, reply.order)
+    rounded = split.profits(market, orders)
     for old, new in zip(exact, rounded, strict=True):
         fits &= np.abs(new.mean - old.mean) <= _MONEY * market.typical_profit
-    leader, place = game.firm(game.leader), ROLES.index(game.leader)
+    leader = game.firm(game.leader)
+    place = ROLES.index(game.leader)
     if leader.accepts(exact[place]):
         fits &= leader.participation_violation(rounded[place]) <= MET / 10
     return fits, orders

@@ -12,7 +12,8 @@ def service_measures(market: Market, order: float) -> dict[str, Any]:
     if market.tabulated:
         demand = market.table
         sold, wanted = demand.expected_sales([min(order, demand.highest), demand.highest]).tolist()
-        delivered, met = order, float(demand.cdf(order * (1 + MET / 10)))
+        delivered = order
+        met = float(demand.cdf(order * (1 + MET / 10)))
     else:
         claims = Claim(per_sale=1.0), Claim(per_delivery=1.0), Claim(per_shortage=-1.0)
         sales, deliveries, lack = (market.profit(each, order, hedged=False) for each in claims)

@@ -46,7 +46,8 @@ def _explained_verdict(game: Game, deal: Offer | None, order: float) -> tuple[Ve
         game.manufacturer.preference.score(manufacturer),
     )
     gap = pareto_gap(game, (retailer, manufacturer), float(sum(scores)))
-    allowed, doubt = game.tolerance * market.best_gain, 0.0
+    allowed = game.tolerance * market.best_gain
+    doubt = 0.0
     additive = all(firm.preference.cash_additive for firm in (game.retailer, game.manufacturer))
     # The error is costly. It matters past the tolerance or, in `free_gains`, for any gap.
     least = allowed if additive else 0.0
@@ -86,11 +87,13 @@ def _hidden_failures(
 @cached
 def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) -> Outcome:
     """The whole outcome. The contract names it, and gives its terms if no offer was made."""
-    market, order = game.market, reply.order
+    market = game.market
+    order = reply.order
     deal = offer if reply.refusal is None else None
     verdict, reasons = _explained_verdict(game, deal, order)
     retailer, manufacturer = deal_profits(market, deal, order)
-    gap, reorder = verdict.pareto_gap, deal is not None and game.fixed_order is None
+    gap = verdict.pareto_gap
+    reorder = deal is not None and game.fixed_order is None
     space = game.space(contract)
     adjustable = any(space.is_free(name) and name not in space.steps for name in space.fixed())
     error, _ = numerical_error(game, deal_split(market, deal), order, gap, reorder, adjustable)

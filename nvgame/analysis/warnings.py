@@ -130,12 +130,11 @@ def hedge_warnings(hedge: Hedge | None) -> Iterator[str]:
 
 
 def _tie_warnings(game: Game, split: Split, order: float) -> Iterator[str]:
-    market, role = game.market, split.chooser
+    market = game.market
+    role = split.chooser
     nudge = CLEAR * (market.price - market.salvage)
-    dearer, preference = (
-        split.dearer(nudge if role == "retailer" else -nudge),
-        game.firm(role).preference,
-    )
+    dearer = split.dearer(nudge if role == "retailer" else -nudge)
+    preference = game.firm(role).preference
     hint = "If it may be a little more cautious than stated, write the order into the contract."
     own_risk = split.curve is not None or market.prices.has_outside_claims or role != "retailer"
     if not own_risk and np.hypot(split.per_sale, split.per_unit) < nudge:

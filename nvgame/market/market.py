@@ -120,7 +120,8 @@ class Market(Checked):
         goodwill = self.retailer_goodwill, self.manufacturer_goodwill
         margin = 0.0 - self.retailer_goodwill
         if self.emergency_cost is not None:
-            goodwill, margin = (0.0, 0.0), self.price - self.emergency_cost
+            goodwill = (0.0, 0.0)
+            margin = self.price - self.emergency_cost
         growth = math.exp(self.interest_rate * self.horizon)
         steps = self.price_step, self.share_step
         costs = self.retailer_cost, *goodwill, self.fixed_cost
@@ -319,5 +320,7 @@ class Market(Checked):
         market = self.model_copy(update={"points": points})
         for derived in vars(market).keys() - {*type(self).model_fields, "table", "_risks"}:
             del vars(market)[derived]
-        market._hedge, market._seed, market._is_reduced = hedge, seed, is_reduced
+        market._hedge = hedge
+        market._seed = seed
+        market._is_reduced = is_reduced
         return market

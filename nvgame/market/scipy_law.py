@@ -130,9 +130,13 @@ class _AsFrozen:
     dist = None
 
     def __init__(self, variable: Any) -> None:
-        self.cdf, self.sf, self.pdf = variable.cdf, variable.ccdf, variable.pdf
-        self.ppf, self.isf = partial(_quantile, variable.icdf), partial(_quantile, variable.iccdf)
-        self.support, self.mean = variable.support, variable.mean
+        self.cdf = variable.cdf
+        self.sf = variable.ccdf
+        self.pdf = variable.pdf
+        self.ppf = partial(_quantile, variable.icdf)
+        self.isf = partial(_quantile, variable.iccdf)
+        self.support = variable.support
+        self.mean = variable.mean
 
 
 def _quantile(inverse: Callable[..., Any], chances: Any) -> Any:

@@ -31,7 +31,10 @@ class SeparateLaws:
     def __init__(
         self, laws: Mapping[str, Law], asset: Asset | None, growth: float, horizon: float
     ) -> None:
-        self._laws, self._asset, self._growth, self._horizon = laws, asset, growth, horizon
+        self._laws = laws
+        self._asset = asset
+        self._growth = growth
+        self._horizon = horizon
         self._samples: dict[tuple[int, int], Sample] = {}
         self.distributions = {
             name: law.frozen for name, law in laws.items() if not isinstance(law, TiedLaw)
@@ -120,7 +123,8 @@ class SeparateLaws:
 
     def _columns(self, scores: Mapping[str, Array], size: int) -> dict[str, Array]:
         """Each source at its scores. A finite law without any is left out."""
-        columns, centre = {}, np.zeros(size)
+        columns = {}
+        centre = np.zeros(size)
         if self._asset is not None:
             timing = self._growth, self._horizon
             columns["asset"] = self._asset.final_prices(scores.get("asset", centre), *timing)
@@ -137,7 +141,9 @@ class SeparateLaws:
         if name in self._finite:
             values, chances = self._finite[name]
             return values[np.searchsorted(np.cumsum(chances)[:-1], ndtr(scores))]
-        distribution, upper, values = self.distributions[name], scores > 0, np.empty(len(scores))
+        distribution = self.distributions[name]
+        upper = scores > 0
+        values = np.empty(len(scores))
         tails = np.maximum(ndtr(-np.abs(scores)), 1e-14)
         values[upper] = distribution.isf(tails[upper])
         values[~upper] = distribution.ppf(tails[~upper])

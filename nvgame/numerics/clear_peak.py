@@ -22,16 +22,19 @@ def clear_peaks(
 ) -> Array:
     """Each row's best point, or NaN. `keys` are those on the grid, which has a row for each."""
     slack, value = keys[:2]
-    tolerance, found = precision.tolerance, np.full(len(value), np.nan)
+    tolerance = precision.tolerance
+    found = np.full(len(value), np.nan)
     # Constraints do not matter to a peak that keeps them, unless they hide the value elsewhere.
     height = np.where(value > -FAR, value, slack - 1e3) if slack.any() else value
-    rises, top = height[:, 1:] - height[:, :-1], height.argmax(axis=1)
+    rises = height[:, 1:] - height[:, :-1]
+    top = height.argmax(axis=1)
     before = np.arange(rises.shape[1]) < top[:, None]
     rows = np.flatnonzero((np.where(before, rises, -rises) >= -tolerance).all(axis=1))
     if not rows.size:
         return found
     near = rows[:, None], np.minimum(np.maximum(top[rows, None] + _BESIDE, 0), rises.shape[1])
-    (left, point, right), (on_left, best, on_right) = grid[near].T, height[near].T
+    left, point, right = grid[near].T
+    on_left, best, on_right = height[near].T
     clear = (slack[near] == 0).all(axis=1) & (np.abs(best) < 1e3)
     margin = -tolerance if precision.any_tie else tolerance
     clear &= best - np.minimum(on_left, on_right) > margin  # A smooth peak may lie between equals.
@@ -43,11 +46,13 @@ def clear_peaks(
         return found
     # The closer the points, the smoother any peak looks, and the more their noise counts.
     closeness = min(0.8 * precision.smoothness**0.5, 1 / 16)
-    step, tiny = closeness * (right - left), PROBE * (right - left)
+    step = closeness * (right - left)
+    tiny = PROBE * (right - left)
     points = np.array([np.maximum(point - tiny, left), np.minimum(point + tiny, right)])
     if inside := ((left < point) & (point < right)).any():
         with np.errstate(all="ignore"):
-            rise, fall = (best - on_left) / (point - left), (on_right - best) / (right - point)
+            rise = (best - on_left) / (point - left)
+            fall = (on_right - best) / (right - point)
             bend = (fall - rise) / (right - left)
             vertex = (left + point) / 2 - rise / (2 * bend)
         centre = np.fmin(np.fmax(vertex, left + 2 * step), right - 2 * step)

@@ -42,7 +42,8 @@ def _generator(dimensions: int, size: int) -> list[int]:
         powers = np.r_[powers, powers * pow(root, len(powers), size) % size]
     powers = powers[: size // 2]  # The other half mirrors this one.
     error = 2 * np.pi**2 * ((powers / size - 0.5) ** 2 - 1 / 12) / 4
-    chosen, product = [1], 1 + error
+    chosen = [1]
+    product = 1 + error
     for _ in range(dimensions - 1):
         merits = np.fft.irfft(np.fft.rfft(error) * np.fft.rfft(product).conj(), len(error))
         best = int(np.argmax(merits <= merits.min() + 1e-9))  # Rounding must not settle a tie.

@@ -109,11 +109,9 @@ class _Peaks:
         aim = np.where(np.isnan(self.boundary), self.kink, self.boundary)
         bound = np.isfinite(aim)
         pivot = np.where(bound, aim, pivot)[:, None]
-        left, right, side = (
-            self.left[:, None],
-            self.right[:, None],
-            np.where(bound[:, None], _CROWDED, _EVEN),
-        )
+        left = self.left[:, None]
+        right = self.right[:, None]
+        side = np.where(bound[:, None], _CROWDED, _EVEN)
         grid = np.hstack(
             [left + (pivot - left) * side, pivot, right + (pivot - right) * side[:, ::-1]]
         )
@@ -135,8 +133,12 @@ class _Search:
         whole: bool,
         rival_values: Array,
     ) -> None:
-        self._keys, self.tiebreak, self.precision, self.whole = keys_at, tiebreak, precision, whole
-        self.rival_values, self.record = rival_values, np.full(len(rival_values), -np.inf)
+        self._keys = keys_at
+        self.tiebreak = tiebreak
+        self.precision = precision
+        self.whole = whole
+        self.rival_values = rival_values
+        self.record = np.full(len(rival_values), -np.inf)
         self.finalists: list[_Peaks] = []
 
     def run(self, grid: Array, keys: Array) -> Array:
@@ -162,7 +164,8 @@ class _Search:
     ) -> _Peaks:
         """The peaks among the points that need a closer look."""
         tolerance = self.precision.tolerance
-        own_keys, blurred = len(keys), ~parents.flat if parents and depth > _BLUNTED else None
+        own_keys = len(keys)
+        blurred = ~parents.flat if parents and depth > _BLUNTED else None
         winner, keys = self._rank(keys, problem, points, blurred=blurred)
         peaks, row, column = self._peaks(keys, problem, points, winner, depth)
         if blurred is not None:
@@ -174,7 +177,8 @@ class _Search:
             np.minimum(peaks.room, parents.room[row] / 2, out=peaks.room, where=alike)
         np.maximum.at(self.record, peaks.problem, peaks.value)
 
-        record, won = self.record[peaks.problem], column == winner[row]
+        record = self.record[peaks.problem]
+        won = column == winner[row]
         feasible = np.isfinite(peaks.value)
         hope = np.where(feasible, peaks.value + peaks.room, -np.inf)
         leads = won & (peaks.value >= record - tolerance)
@@ -224,18 +228,19 @@ class _Search:
             found[:, :-1] |= (beyond[:, 1:] > value[:, :-1]) & (slack[:, :-1] == 0)
         found[np.arange(len(winner)), winner] = True
         row, column = np.nonzero(found)
-        x, near = (
-            window(points, row, column),
-            window(np.array([slack, keys[1], value]), row, column),
-        )
-        (reach, rise, room), (slack, raw, y) = headroom(x, near), near
-        point, root = x[3], np.full(len(row), np.nan)
+        x = window(points, row, column)
+        near = window(np.array([slack, keys[1], value]), row, column)
+        reach, rise, room = headroom(x, near)
+        slack, raw, y = near
+        point = x[3]
+        root = np.full(len(row), np.nan)
         if constrained:  # There is no use in looking for a feasible pocket that could not win.
             lost = (raw[3] > -FAR) & (raw[3] + rise < value.max(axis=1)[row])
             room = np.where(slack[3] < 0, np.where(lost, 0, reach), room if depth else rise)
             root, known, passed = boundary(x, slack, raw, tolerance)
             if depth:
-                point, root = np.where(known, root, point), np.where(passed, np.nan, root)
+                point = np.where(known, root, point)
+                root = np.where(passed, np.nan, root)
         turn, gain = kink(x, y, tolerance)
         if depth and not self.whole:
             tips = self._are_tips(problem[row], turn, y[3], gain)
@@ -248,7 +253,8 @@ class _Search:
 
     def _are_tips(self, problem: Array, points: Array, sampled: Array, gain: Array) -> Array:
         """Whether the value at each expected kink is the expected `gain` above the sampled one."""
-        tolerance, tips = self.precision.tolerance, np.isfinite(gain)
+        tolerance = self.precision.tolerance
+        tips = np.isfinite(gain)
         if (unseen := np.flatnonzero(gain > tolerance)).size:
             slack, value = self._keys(problem[unseen], points[unseen, None])[:2, :, 0]
             tips[unseen] = (slack == 0) & (value >= (sampled + gain)[unseen] - 4 * tolerance)
@@ -271,7 +277,8 @@ class _Search:
     def _final(self) -> Array:
         """Each problem's best finalist."""
         # A peak at the end of a plateau may have slid a tolerance or two over its edge.
-        peaks, tolerance = _Peaks.joined(self.finalists), 4 * self.precision.tolerance
+        peaks = _Peaks.joined(self.finalists)
+        tolerance = 4 * self.precision.tolerance
         if self.whole:
             between = peaks[peaks.point % 1 > 0]
             problem = np.concatenate([peaks.problem, between.problem])
@@ -281,7 +288,8 @@ class _Search:
             np.maximum.at(best, peaks.problem, peaks.value)
             hope = peaks.value + np.minimum(peaks.room, FAR)
             peaks = peaks[hope >= best[peaks.problem] - tolerance]
-            problem, point = peaks.problem, peaks.point
+            problem = peaks.problem
+            point = peaks.point
         place = _places(problem, -point)
         points = np.zeros((len(self.record), place.max() + 1))
         points[problem, place] = point

@@ -45,14 +45,18 @@ def smooth_summit(
     Interpolating over a wider stretch places it nearly to the rounding error itself.
     """
     five = rows, clip(columns, 2, points.shape[1] - 3) + _SEVEN[1:-1]
-    x, near, centre = points[five], keys[:, *five], points[rows, columns]
+    x = points[five]
+    near = keys[:, *five]
+    centre = points[rows, columns]
     if not (feasible := ~near[0].any(axis=0)).any():
         return np.full(len(rows), np.nan)
     varies = near[1:].max(axis=1) - near[1:].min(axis=1) > precision.tolerance
     varies[-1] = True  # The first key that is not flat decides.
-    height, step = near[1 + varies.argmax(axis=0), :, np.arange(len(rows))].T, (x[4] - x[0]) / 4
+    height = near[1 + varies.argmax(axis=0), :, np.arange(len(rows))].T
+    step = (x[4] - x[0]) / 4
     top, smooth = quartic_top(_polynomial_through((x - centre) / step, height), precision)
-    summit, (left, right) = centre + top * step, window(points, rows, columns)[2:5:2]
+    summit = centre + top * step
+    left, right = window(points, rows, columns)[2:5:2]
     return np.where(smooth & feasible & (left <= summit) & (summit <= right), summit, np.nan)
 
 
@@ -69,7 +73,8 @@ def quartic_top(terms: Array, precision: Precision) -> tuple[Array, Array]:
 
 def _polynomial_through(x: Array, y: Array) -> Array:
     """Coefficients, lowest power first, by Newton's divided differences."""
-    terms, size = y.copy(), len(x)
+    terms = y.copy()
+    size = len(x)
     for order in range(1, size):
         terms[order:] = (terms[order:] - terms[order - 1 : -1]) / (x[order:] - x[:-order])
     for order in range(size - 2, -1, -1):
@@ -94,7 +99,8 @@ def boundary(x: Array, slack: Array, value: Array, tolerance: float) -> tuple[Ar
     leftward = np.isnan(root[1])
     root = np.where(leftward, root[0], root[1])
     x, slack, value = np.where(leftward, sides[:, :, 0], sides[:, :, 1])
-    widths, rises = np.abs(x[2:5] - x[1:4]), value[2:5] - value[1:4]
+    widths = np.abs(x[2:5] - x[1:4])
+    rises = value[2:5] - value[1:4]
     steady = (rises[1:] + tolerance) * widths[:2] >= np.maximum(rises[:2], 0) * widths[1:] / 2
     on_it = (way := np.abs(root - x[3])) < 1e-3 * widths[1]
     # So short a way to the boundary is known to within the tolerance.
@@ -109,11 +115,15 @@ def kink(x: Array, y: Array, tolerance: float) -> tuple[Array, Array]:
     The height is NaN unless the flanks fix it to within the tolerance. Even then it is only what
     a single kink would reach, and further kinks between two samples may cut it off.
     """
-    centre, x, y = x[3], x - x[3], y - y[3]
+    centre = x[3]
+    x = x - x[3]
+    y = y - y[3]
     slopes = (y[1:] - y[:-1]) / (x[1:] - x[:-1])
-    rise, fall = slopes[1], slopes[4]
+    rise = slopes[1]
+    fall = slopes[4]
     left, right = y[2] - rise * x[2], y[4] - fall * x[4]
-    meet, bend = (right - left) / (rise - fall), abs(slopes[0] - rise) + abs(slopes[5] - fall)
+    meet = (right - left) / (rise - fall)
+    bend = abs(slopes[0] - rise) + abs(slopes[5] - fall)
     straight = (bend < (rise - fall) / 10) & (x[2] < meet) & (meet < x[4])
     error = bend * (x[4] - x[2]) + np.minimum(abs(left), abs(right))
     # On a plateau, later keys may prefer another point.

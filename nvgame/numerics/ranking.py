@@ -73,7 +73,8 @@ def rank(
         further = np.full((len(asked), *leading.shape), -FAR)
         for table, key in zip(further, asked, strict=True):
             table[rows, columns] = finite(key)
-        leading, keys = _narrow(leading, further, tolerance), np.concatenate([keys, further])
+        leading = _narrow(leading, further, tolerance)
+        keys = np.concatenate([keys, further])
     return leading.argmax(axis=1), keys
 
 

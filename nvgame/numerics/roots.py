@@ -26,10 +26,13 @@ def last_reached(
     It is first called with a single number, and the shape of
     its answer sets the number of problems.
     """
-    at_new, at_other = finite(falling(np.array(low))), finite(falling(np.array(high)))
+    at_new = finite(falling(np.array(low)))
+    at_other = finite(falling(np.array(high)))
     found = np.where(at_other >= 0, high, np.full(at_new.shape, low))
     searching = (at_new >= 0) & (at_other < 0)
-    new, other, step = np.full(found.shape, low), np.full(found.shape, high), np.array(0.5)
+    new = np.full(found.shape, low)
+    other = np.full(found.shape, high)
+    step = np.array(0.5)
     for _ in range(_MOST_STEPS):
         if not searching.any():
             break
@@ -37,9 +40,13 @@ def last_reached(
         trial = np.where(searching, new + step * (other - new), (low + high) / 2)
         at_trial = finite(falling(trial))
         same_side = (at_trial >= 0) == (at_new >= 0)
-        old, at_old = np.where(same_side, new, other), np.where(same_side, at_new, at_other)
-        other, at_other = np.where(same_side, other, new), np.where(same_side, at_other, at_new)
-        new, at_new, width = trial, at_trial, np.abs(other - trial)
+        old = np.where(same_side, new, other)
+        at_old = np.where(same_side, at_new, at_other)
+        other = np.where(same_side, other, new)
+        at_other = np.where(same_side, at_other, at_new)
+        new = trial
+        at_new = at_trial
+        width = np.abs(other - trial)
         with np.errstate(all="ignore"):
             place = (new - other) / (old - other)
             rise = (at_new - at_other) / (at_old - at_other)

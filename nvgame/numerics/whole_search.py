@@ -15,14 +15,16 @@ _FINER = np.arange(-7, 8) / 8
 
 def maximise_whole(goal: Goal, last: Array, tried: Array, precision: Precision) -> Array:
     """Each problem's best number from 0 to its `last`. `tried` has a row to start from for each."""
-    rows, tolerance = np.arange(len(last))[:, None], precision.tolerance
+    rows = np.arange(len(last))[:, None]
+    tolerance = precision.tolerance
     while True:
         tried = np.sort(clip(np.rint(tried), 0, last[:, None]))
         fresh = np.diff(tried, prepend=-1) > 0
         row, column = np.nonzero(fresh)
         found = tidy(goal(row, tried[row, column]), row.shape, tolerance)
         keys = found[:, np.cumsum(fresh).reshape(fresh.shape) - 1]
-        leaders, running = [], fresh.copy()
+        leaders = []
+        running = fresh.copy()
         for _ in range(min(precision.beam, tried.shape[1])):
             leaders.append(rank(keys, tolerance, entered=running)[0])
             running[rows[:, 0], leaders[-1]] = False

@@ -46,7 +46,8 @@ class DealCurve:
     """
 
     def __init__(self, game: Game, contracts: Sequence[Contract]) -> None:
-        self._game, self._contracts = _with_limited_losses(game), contracts
+        self._game = _with_limited_losses(game)
+        self._contracts = contracts
         self._deals: dict[float, Deal | None] = {}
         self.size = max(_most_cash(self._game)[0], MET / 10 * game.market.typical_profit)
         """About the most that there is to share."""
@@ -77,7 +78,8 @@ class DealCurve:
 
     def valued(self, offer: Offer) -> Deal | None:
         """An offer with both firms' gains; None if the retailer declines, or a bound is broken."""
-        game, reply = self._game, best_response(self._game, offer)
+        game = self._game
+        reply = best_response(self._game, offer)
         split = offer.split(game.market)
         earned = game.manufacturer_profit(split[0], reply.order)
         gains = reservation_fee(game, split).item(), _gain(game.manufacturer, earned)
@@ -111,7 +113,8 @@ class DealCurve:
         """The retailer's gain where each firm gets the same share of the most that it could."""
 
         def solution() -> list[float]:
-            top, other = self.retailer_gain(0), self.manufacturer_gain(0)
+            top = self.retailer_gain(0)
+            other = self.manufacturer_gain(0)
             return [_root(lambda x: self.manufacturer_gain(x) * top - x * other, top), top]
 
         return self.settled(solution)[0]
@@ -143,7 +146,8 @@ class DealCurve:
     def settled(self, solution: Callable[[], list[float]]) -> list[float]:
         """A solution's gains for the retailer, once the curve is solved at the first and last."""
         for refinement in range(_REFINEMENTS if self.exists else 0):
-            gains, known = solution(), np.array(list(self._deals))
+            gains = solution()
+            known = np.array(list(self._deals))
             new = {g for g in gains[:3] + gains[-1:] if np.abs(known - g).min() > CLEAR * self.size}
             if not new:
                 break
@@ -167,7 +171,8 @@ class DealCurve:
         gains, others = np.array(sorted(points)).T
         others = np.maximum.accumulate(others[::-1])[::-1]
         distinct = np.diff(gains, prepend=-np.inf) > 0.1 * CLEAR * self.size
-        gains, others = gains[distinct], others[distinct]
+        gains = gains[distinct]
+        others = others[distinct]
         if len(gains) == 1:
             return gains, others
         fine = np.union1d(np.linspace(gains[0], gains[-1], 20_001), gains)

@@ -29,10 +29,8 @@ def best_offer(game: Game, contract: Contract) -> Offer | NoOffer:
     offer = best_terms(game, contract)
     reply = best_response(game, offer)
     refusal = reply.refusal
-    firm, earned = (
-        game.firm(game.leader),
-        game.profit(game.leader, offer.split(game.market)[0], reply.order),
-    )
+    firm = game.firm(game.leader)
+    earned = game.profit(game.leader, offer.split(game.market)[0], reply.order)
     if refusal is None and not firm.accepts(earned):
         refusal = f"the {game.leader} {falls_short(firm, earned)}"
     if refusal is None:
@@ -58,14 +56,16 @@ def best_terms(game: Game, contract: Contract) -> Offer:
     if space.steps:
         evaluate = partial(played, game, space, partial(ranking, game.firm(game.leader)))
         coarse = is_coarse(game.market, (game.retailer, game.manufacturer), contract)
-        spans, end = term_spans(game, space), float(game.leader == "manufacturer")
+        spans = term_spans(game, space)
+        end = float(game.leader == "manufacturer")
         _, terms = search_over_steps(game.market, space, spans, evaluate, terms, coarse, end)
     return as_offer(contract, terms)
 
 
 def require_limited_fee(game: Game, contract: Contract) -> None:
     """Refuse a game in which the leader could charge without end."""
-    role, firm = game.follower, game.firm(game.follower)
+    role = game.follower
+    firm = game.firm(game.follower)
     endless = np.isinf(contract.bounds(FEE)[role == "retailer"])
     if endless and not firm.limits_losses(game.market, firm.reservation):
         raise InputError(
@@ -77,8 +77,11 @@ def require_limited_fee(game: Game, contract: Contract) -> None:
 
 def method_for(game: Game, space: TermSpace) -> Callable[[Game, TermSpace, Ranking], TermArrays]:
     """The one place that picks a search."""
-    market, firm, contract = game.market, game.retailer, space.contract
-    preference, nothing = firm.preference, deal_profits(market, None, 0.0)[0]
+    market = game.market
+    firm = game.retailer
+    contract = space.contract
+    preference = firm.preference
+    nothing = deal_profits(market, None, 0.0)[0]
     if sum(map(space.is_free, space.names)) > 2:
         return _search_many_terms
     if contract.unit_price is None or not space.is_free(contract.unit_price):
@@ -102,10 +105,8 @@ def method_for(game: Game, space: TermSpace) -> Callable[[Game, TermSpace, Ranki
 def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
     """Evolution finds the peak, and exact searches over fewer terms then climb it."""
     costly = is_costly(game.market, (game.retailer, game.manufacturer), space.contract)
-    rough, free = (
-        game.on(game.market.reduced) if costly else game,
-        [*filter(space.is_free, space.names)],
-    )
+    rough = game.on(game.market.reduced) if costly else game
+    free = [*filter(space.is_free, space.names)]
     spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
     spans[FEE] = partial(fee_span, rough, space) if space.is_free(FEE) else partial(space.span, FEE)
     fee_end = float(game.leader == "manufacturer")
@@ -120,7 +121,8 @@ def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArray
 
 @cached
 def _searched(game: Game, space: TermSpace) -> TermArrays:
-    firm, search = game.firm(game.leader), partial(method_for(game, space), game, space)
+    firm = game.firm(game.leader)
+    search = partial(method_for(game, space), game, space)
     if firm.preference.cash_additive:
         return search(partial(ranking, firm))
     return search_by_mean_too(game, space, search)

@@ -62,9 +62,12 @@ class OrderProblems:
 
         The levels rise quadratically to the best, at which no order has any surplus left.
         """
-        preference, count = self.firm.preference, len(self.stake)
+        preference = self.firm.preference
+        count = len(self.stake)
         start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
-        levels, orders, rows = np.full(count, start), np.zeros(count), np.arange(count)
+        levels = np.full(count, start)
+        orders = np.zeros(count)
+        rows = np.arange(count)
         far = np.r_[self.market.reach.quantile(1 - CLEAR), self.market.reach.highest]
         bold = self.table[np.searchsorted(self.table[:-1], far)]
         grid = np.atleast_2d(with_jumps(self.table, self.jumps, self.market.whole_units))
@@ -80,7 +83,8 @@ class OrderProblems:
             rows = rows[(spare if climb else np.abs(spare)) > enough * self.stake[rows]]
             if not rows.size:
                 break
-            before, levels[rows] = levels[rows], preference.score(self.profit(rows, orders[rows]))
+            before = levels[rows]
+            levels[rows] = preference.score(self.profit(rows, orders[rows]))
             if (stuck := rows[levels[rows] <= lowest]).size:  # A larger order may have a chance.
                 levels[stuck] = preference.score(self.profit(stuck[:, None], bold[None])).max(
                     axis=1
@@ -104,7 +108,8 @@ class OrderProblems:
                 slack = slack - self.violation(among[rows], orders)
             return [slack * (TIE / _LEEWAY), *rest]
 
-        tiebreak, jumps = self.tiebreak, None if self.jumps is None else self.jumps[among]
+        tiebreak = self.tiebreak
+        jumps = None if self.jumps is None else self.jumps[among]
         return maximise(
             goal,
             with_jumps(self.table, jumps, self.market.whole_units),
@@ -121,11 +126,9 @@ def order_problems(game: Game, split: Split) -> OrderProblems:
     def profit(rows: Array, orders: Array) -> Profit:
         return game.profit(split.chooser, split[rows], orders)
 
-    market, firm, (table, precision) = (
-        game.market,
-        game.firm(split.chooser),
-        search_for(game, split),
-    )
+    market = game.market
+    firm = game.firm(split.chooser)
+    table, precision = search_for(game, split)
     jumps = split.jumps if game.fixed_order is None else None
     return OrderProblems(market, table, firm, profit, split.stake(market), precision, jumps=jumps)
 

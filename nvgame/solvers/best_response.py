@@ -23,7 +23,8 @@ def best_response(game: Game, offer: Offer) -> Answer:
 @cached
 def response_of(game: Game, offer: Offer, role: Role) -> Answer:
     """The order under an offer, or why this firm declines, given the order that it foresees."""
-    firm, split = game.firm(role), offer.split(game.market)
+    firm = game.firm(role)
+    split = offer.split(game.market)
     order = _best_order(game, offer)
     profit = game.profit(role, split[0], order)
     if role == split.chooser and not replace(firm, reservation=-np.inf).accepts(profit):
@@ -70,7 +71,8 @@ def falls_short(firm: Firm, profit: Profit) -> str:
 
 def _exact(game: Game, offer: Offer, order: float) -> float:
     """The order itself, or the kink in sales that the search has all but reached."""
-    market, split = game.market, offer.split(game.market)[0]
+    market = game.market
+    split = offer.split(game.market)[0]
     firm = game.firm(split.chooser)
     near = 10 * CLEAR * market.typical_sales
 
@@ -97,7 +99,8 @@ def response_to_suggestion(game: Game, offer: Offer, suggested: float) -> Answer
 
     Where the manufacturer chooses the quantity, the suggestion is what it says that it will stock.
     """
-    best, firm = response_of(game, offer, "retailer"), game.retailer
+    best = response_of(game, offer, "retailer")
+    firm = game.retailer
     own, asked = (offer.profits(game.market, order)[0] for order in (best.order, suggested))
     keys = zip(firm.utility(own), firm.utility(asked), strict=True)
     told = offer.contract.quantity_chosen_by == "manufacturer"

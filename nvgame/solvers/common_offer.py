@@ -63,17 +63,18 @@ def best_common_offer(
 
     own = [term_spans(game, space) for game, space in zip(games, spaces, strict=True)]
     spans = {name: partial(_widest, [each[name] for each in own]) for name in own[0]}
-    market, free = games[0].market, list(filter(spaces[0].is_free, spans))
+    market = games[0].market
+    free = list(filter(spaces[0].is_free, spans))
     coarse = any(is_coarse(g.market, (g.retailer, manufacturer), contract) for g in games)
     if len(free) < 2:
-        points, precision = (
-            25 if coarse else edge_points(market, contract, 129),
-            at_grain(OFFERS, coarse),
-        )
+        points = 25 if coarse else edge_points(market, contract, 129)
+        precision = at_grain(OFFERS, coarse)
     elif starts and not coarse:
-        points, precision = 17, replace(OFFERS, rounds=7, beam=2)
+        points = 17
+        precision = replace(OFFERS, rounds=7, beam=2)
     else:
-        points, precision = 9, at_grain(OFFERS, coarse=True)
+        points = 9
+        precision = at_grain(OFFERS, coarse=True)
     axes = [Axis(name, span, positions(points), precision) for name, span in spans.items()]
     if all(game.retailer.preference.cash_additive for game in games):
         # The side payment then moves no order, and is best just where some retailer walks away.

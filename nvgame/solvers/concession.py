@@ -29,8 +29,10 @@ def concession_ranges(game: Game, offer: Offer) -> Iterator[tuple[str, float]]:
 
     A free side payment is cut first, and then the unit price. Other terms may go either way.
     """
-    contract, terms = offer.contract, offer.terms
-    space, market = game.space(contract), game.market
+    contract = offer.contract
+    terms = offer.terms
+    space = game.space(contract)
+    market = game.market
     if space.is_free(FEE):
         lacking = -min(reservation_fee(game, offer.split(market)).item(), 0.0)
         far = min(2 * lacking, 1e3 * market.typical_profit) + market.typical_profit
@@ -80,7 +82,8 @@ def _first(
         if not (found := taken(values)).any():
             return None
         place = int(np.argmax(found))
-        before, value = values[max(place - 1, 0)], values[place]
+        before = values[max(place - 1, 0)]
+        value = values[place]
         if abs(value - before) <= (1.5 * step if step else OFFER_TIE * abs(end - start)):
             return float(value)
         values = np.linspace(before, value, 65)

@@ -19,13 +19,15 @@ from nvgame.solvers.term_search import Evaluation, Ranking, TermArrays, flattene
 
 def ranking(firm: Firm, profit: Profit) -> Keys:
     """Between equal scores the leader takes the least variance, and then the highest mean."""
-    slack, mean = -firm.participation_violation(profit), profit.mean / firm.money
+    slack = -firm.participation_violation(profit)
+    mean = profit.mean / firm.money
     return [slack, *firm.utility(profit), -profit.sd / firm.money, mean]
 
 
 def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
     """The leader's ranking of terms, given the best response to them."""
-    (flat, shape), follower = flattened(terms), game.firm(game.follower)
+    flat, shape = flattened(terms)
+    follower = game.firm(game.follower)
     split = space.split(flat)
     orders = best_orders(game, split)
     slack, *keys = rank(game.profit(game.leader, split, orders))

@@ -17,7 +17,8 @@ from nvgame.solvers.term_search import Evaluation, Span, TermArrays
 _BEYOND = 0.1
 """Positions reach so far past each end and are clipped, so that the ends themselves are tried."""
 _INFEASIBLE = 100.0
-_SAMPLE, _POPULATION = 1024, 36
+_SAMPLE = 1024
+_POPULATION = 36
 
 
 def evolve(
@@ -29,7 +30,8 @@ def evolve(
     """A term that is not `free` is held at the `fee_end` of its range."""
 
     def placed(positions: Array) -> TermArrays:
-        terms, given = TermArrays(), dict(zip(free, np.clip(positions, 0, 1), strict=True))
+        terms = TermArrays()
+        given = dict(zip(free, np.clip(positions, 0, 1), strict=True))
         for name, span in spans.items():
             low, high, *_ = span(terms)
             position = given.get(name, np.full(positions.shape[1], fee_end))

@@ -24,8 +24,10 @@ def search_by_mean_too(
     game: Game, space: TermSpace, search: Callable[[Ranking], TermArrays]
 ) -> TermArrays:
     firm = game.firm(game.leader)
-    rank, score = partial(ranking, firm), firm.preference.score
-    top, by_mean = np.inf, []
+    rank = partial(ranking, firm)
+    score = firm.preference.score
+    top = np.inf
+    by_mean = []
     if firm.preference.prefers_higher_mean:  # A target is often sure, which needs no root search.
         top = score(game.market.chain_profit(0.0) + firm.money / NOISE).item() - OFFER_TIE / 2
         by_mean.append(terms := search(partial(_ranking_at, firm, top)))

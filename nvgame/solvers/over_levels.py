@@ -35,7 +35,8 @@ from nvgame.solvers.term_search import (
 
 def search_over_levels(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
     """If the best response does not bear the result out, the general search has its say too."""
-    market, names = game.market, space.names[:-1]
+    market = game.market
+    names = space.names[:-1]
     spans: dict[str, Span] = {name: partial(space.span, name) for name in names}
     spans["level"] = _zero_to_two
     free = [*filter(space.is_free, names), "level"]
@@ -57,14 +58,17 @@ def _zero_to_two(given: Terms) -> tuple[Array, Array]:
 
 def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Evaluation:
     """Positions up to 1 run from the reservation to the top level, and on to 2 the lowest price."""
-    market, firm, name = game.market, game.retailer, str(space.contract.unit_price)
+    market = game.market
+    firm = game.retailer
+    name = str(space.contract.unit_price)
     terms, shape = flattened(given)
     position = terms["level"]
     low, high = (end + 0 * position for end in space.span(name, terms))
     levels = _levels(firm, np.minimum(position, 1))
     price, orders = price_leaving(game, space, terms, levels, 0.0)
     price = np.nan_to_num(price, nan=-market.price)
-    sure, terms[FEE] = (position >= 1) & (price >= low), space.least_fee + 0 * position
+    sure = (position >= 1) & (price >= low)
+    terms[FEE] = space.least_fee + 0 * position
     if firm.premium:
         high = np.fmin(high, price_leaving(game, space, terms, firm.reservation, firm.premium)[0])
     price = np.where(sure, low + (2 - position) * (np.minimum(price, high) - low), price)
@@ -83,7 +87,8 @@ def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Ev
 def _levels(firm: Firm, position: Array) -> Array:
     """From the reservation to the top, by decades: near it, a tiny step can move the price far."""
     assert firm.preference.level_range is not None
-    least, top = firm.reservation, firm.preference.level_range[1]
+    least = firm.reservation
+    top = firm.preference.level_range[1]
     stretched = position / np.maximum(1 - position, 1 / 40)
     rise = (
         (least - top) * np.expm1(-stretched) if top < np.inf else np.expm1(stretched) / firm.money

@@ -41,7 +41,9 @@ _MOST_REPEATS = 12
 
 def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
     """Unless the result is borne out and no offer was left out, the general search has its say."""
-    market, rivals, found = game.market, np.zeros(1), list[TermArrays]()
+    market = game.market
+    rivals = np.zeros(1)
+    found = list[TermArrays]()
     # Where orders jump, the kinks must be known, and the dearest price for each order the best.
     known = not market.kinks or (space.contract.linear and (market.plain or market.whole_units))
     complete = known and market.sure_delivery
@@ -78,7 +80,8 @@ def _best_order(
     if game.fixed_order is not None:
         return nested_search(axes, induce, {"order": np.array([game.fixed_order])})
     grid = market.orders if market.whole_units else few_orders(market, len(market.orders))
-    order, kinks = best_from(grid), market.reach.steps
+    order = best_from(grid)
+    kinks = market.reach.steps
     if len(kinks) > len(market.orders):  # Those between the grid's may be a little better.
         reach = 200 if any(space.is_free(axis.name) for axis in axes) else 5000
         near = kinks[
@@ -86,7 +89,8 @@ def _best_order(
         ]
         order = best_from(np.union1d(near.round() if market.whole_units else near, order))
     found = nested_search(axes, induce, {"order": order})
-    name, terms = str(space.contract.unit_price), found[1]
+    name = str(space.contract.unit_price)
+    terms = found[1]
     low, _ = space.span(name, terms)
     if 0 < terms[name] - low < 1e-4 * market.price:  # A flat peak may lie on the range's end.
         order = best_orders(game, space.split(terms | {name: low}))
@@ -103,12 +107,16 @@ def _induce(
     game: Game, space: TermSpace, rank: Ranking, rivals: Array, given: TermArrays
 ) -> Evaluation:
     """The dearest terms that induce each order, and by how much they fail to."""
-    market, firm, name = game.market, game.retailer, str(space.contract.unit_price)
-    order, terms = given["order"], {key: given[key] for key in space.names[:-1]}
+    market = game.market
+    firm = game.retailer
+    name = str(space.contract.unit_price)
+    order = given["order"]
+    terms = {key: given[key] for key in space.names[:-1]}
     points, distances = _rival_orders(game, order, rivals)
     least_fee, most_fee = space.contract.bounds(FEE)
     level = _binding_level(game)
-    (low, high), limit = space.span(name, terms), space.finite_span(name, terms)[1]
+    low, high = space.span(name, terms)
+    limit = space.finite_span(name, terms)[1]
     smooth = len(points) > len(distances)
 
     def leads(values: Array) -> Array:
@@ -123,7 +131,8 @@ def _induce(
         profit = space.split(terms | {name: price, FEE: 0.0}).retailer_profit(market, points)
         return leads(np.maximum(firm.preference.surplus(profit, level or 0.0), -FAR))
 
-    price, surplus = low, surplus_at(low)
+    price = low
+    surplus = surplus_at(low)
     if cash := moves_only_cash(game, space):
         slopes = space.paid_per_price(terms, low) * leads(points)
     else:  # The price moves risk too, so the constraints are solved by the secant method.
@@ -138,11 +147,13 @@ def _induce(
         rising = slopes > CLEAR * distances
         step = np.where(rising, slack / np.where(rising, slopes, 1), np.inf).min(axis=0)
         step = clip(price + step, low, np.where(step < market.price / NOISE, high, limit)) - price
-        price, before = np.minimum(price + step, high), surplus
+        price = np.minimum(price + step, high)
+        before = surplus
         if cash or np.abs(step).max() < CLEAR * market.price:
             surplus = surplus - step * slopes
             break
-        surplus, far = surplus_at(price), np.abs(step) > 1e-4 * market.price
+        surplus = surplus_at(price)
+        far = np.abs(step) > 1e-4 * market.price
         slopes = np.where(far, (before - surplus) / np.where(far, step, 1), slopes)
     spare = surplus[0] - firm.premium
     fee = clip(spare + FAR * (level is None), least_fee, most_fee)
@@ -171,13 +182,16 @@ def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array
 
     The first is the one to induce. Any two beyond the constraints serve only to find slopes.
     """
-    market, further = game.market, list[Array]()
+    market = game.market
+    further = list[Array]()
     if game.fixed_order is not None:
-        near, rivals = [], rivals[:0]
+        near = []
+        rivals = rivals[:0]
     elif market.whole_units:
         near = [order - 1, order + 1]
     else:
-        ends, step = _bends(market), 2e-5 * market.spread
+        ends = _bends(market)
+        step = 2e-5 * market.spread
         below = ends[np.maximum(ends.searchsorted(order) - 1, 0)]
         above = ends[np.minimum(ends.searchsorted(order, "right"), len(ends) - 1)]
         left, right = np.minimum(step, (order - below) / 3), np.minimum(step, (above - order) / 3)

@@ -37,19 +37,26 @@ def search_over_steps(
         if not set(space.names[: space.names.index(name)]) <= set(order[:place]):
             span = partial(_widest, space, name)
         if name not in free:
-            points, reach = 1, 0
+            points = 1
+            reach = 0
         elif len(free) > 2 and name in free[:-2]:
-            points, reach = 2, 1
+            points = 2
+            reach = 1
         elif coarse:
-            points, reach = 9 if len(free) > 1 else 33, 3
+            points = 9 if len(free) > 1 else 33
+            reach = 3
         elif len(free) == 1:
-            points, reach = 4097, 500
+            points = 4097
+            reach = 500
         elif name == order[-1] and name in space.steps:
-            points, reach = min(max(8 * market.kinks, 17), 257), 1
+            points = min(max(8 * market.kinks, 17), 257)
+            reach = 1
         else:
-            points, reach = 101 if name in space.steps else 25, 60
+            points = 101 if name in space.steps else 25
+            reach = 60
         precision = at_grain(replace(OFFERS, beam=2), coarse)
-        start, grid = partial(_from, span, real[name]), np.linspace(1, 0, points)[::-1]
+        start = partial(_from, span, real[name])
+        grid = np.linspace(1, 0, points)[::-1]
         axes.append(Axis(name, start, grid, precision, space.steps.get(name), reach))
     # The side payment goes as far as the follower, or one of several, would bear.
     fees = Axis(FEE, spans[FEE], np.array([fee_end]), replace(OFFERS, beam=1), space.steps.get(FEE))

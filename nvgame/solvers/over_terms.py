@@ -22,13 +22,16 @@ from nvgame.solvers.term_search import Ranking, Span, TermArrays
 
 
 def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
-    market, contract, firms = game.market, space.contract, (game.retailer, game.manufacturer)
+    market = game.market
+    contract = space.contract
+    firms = (game.retailer, game.manufacturer)
     free = [name for name in space.names if space.is_free(name)]
     if len(free) > 1 and is_costly(market, firms, contract) and not market.is_reduced:
         return _in_two_passes(game, space, rank, free)
     if space.is_free(FEE) and not game.firm(contract.quantity_chosen_by).preference.cash_additive:
         free.append(FEE)  # It moves the order, and so may be worth lowering.
-    evaluate, seeds = partial(played, game, space, rank), _indifferent(game, space)
+    evaluate = partial(played, game, space, rank)
+    seeds = _indifferent(game, space)
     grids = _grids(game, contract)._replace(fee_end=float(game.leader == "manufacturer"))
     keys, terms = search_faces(term_spans(game, space), free, evaluate, grids, seeds)
     if grids.coarse or not (moving := [name for name in free if name != FEE]):
@@ -78,7 +81,8 @@ def is_push(game: Game, contract: Contract) -> bool:
 
 def fee_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
     """The side payments that the follower could bear."""
-    market, (low, high) = game.market, space.span(FEE, terms)
+    market = game.market
+    low, high = space.span(FEE, terms)
     most = reservation_fee(game, space.split({**terms, FEE: 0.0}), game.follower)
     turnover = market.prices.widest_margin * market.typical_sales
     if game.leader == "retailer":

@@ -23,7 +23,8 @@ _MOST_STEPS = 14
 
 def reservation_fee(game: Game, split: Split, role: Role = "retailer") -> Array:
     """The largest further sum that a firm would give up for each split."""
-    firm, problems = game.firm(role), order_problems(game, split)
+    firm = game.firm(role)
+    problems = order_problems(game, split)
     own = role == split.chooser
     orders = problems.most_surplus(firm.reservation) if own else best_orders(game, split)
     profit = game.profit(role, split, orders)
@@ -55,17 +56,18 @@ def surplus_per_unit(
     Where the price is a sure payment, that is how much more a unit could cost. Before it comes
     minus any violation of the retailer's bounds, and after it the order.
     """
-    market, preference, kept = game.market, game.retailer.preference, kept + np.zeros(len(split))
+    market = game.market
+    preference = game.retailer.preference
+    kept = kept + np.zeros(len(split))
     table, precision = search_for(game, split)
     if not market.whole_units and game.fixed_order is None:
         table = np.r_[table[1] * (1e-2 if market.prices.shortage_margin else 1e-4), table[1:]]
-    table, unit = (
-        np.maximum(table[table >= min(table[-1], TINY)], TINY),
-        split.stake(market) / market.typical_sales,
-    )
+    table = np.maximum(table[table >= min(table[-1], TINY)], TINY)
+    unit = split.stake(market) / market.typical_sales
 
     def goal(rows: Array, orders: Array) -> Keys:
-        profit, delivered = split[rows].retailer_profit(market, orders), orders
+        profit = split[rows].retailer_profit(market, orders)
+        delivered = orders
         if not market.sure_delivery:
             delivered = market.profit(Claim(per_delivery=1.0), orders).mean + TINY
         level = levels[rows] if len(levels) > 1 else levels[0]
@@ -82,8 +84,10 @@ def surplus_per_unit(
 
 def discount_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array, Array]:
     """The range of a price that applies from some order on, and the most at which it is taken."""
-    name, jump = str(space.contract.unit_price), str(space.contract.jumps_at_term)
-    firm, (low, high) = game.retailer, space.span(name, terms)
+    name = str(space.contract.unit_price)
+    jump = str(space.contract.jumps_at_term)
+    firm = game.retailer
+    low, high = space.span(name, terms)
     split = space.split({**terms, name: low, FEE: space.least_fee})
     without = replace(split, terms=split.terms | {jump: np.full(len(split), np.inf)})
     below = replace(order_problems(game, without), jumps=None).best()
@@ -104,9 +108,12 @@ def price_leaving(
     moves only cash takes one step. One that moves risk too takes the secant method, and is NaN
     where that fails.
     """
-    market, name = game.market, str(space.contract.unit_price)
+    market = game.market
+    name = str(space.contract.unit_price)
     low, limit = space.finite_span(name, terms)
-    rows, levels, kept = np.arange(len(low)), np.atleast_1d(levels), kept + 0 * low
+    rows = np.arange(len(low))
+    levels = np.atleast_1d(levels)
+    kept = kept + 0 * low
 
     def split_at(price: Array) -> Split:
         chosen = {key: values[rows] for key, values in terms.items()}
@@ -117,12 +124,15 @@ def price_leaving(
         return surplus_per_unit(game, split_at(price), own, kept[rows])
 
     slope = space.paid_per_price(terms, low)
-    tried, (slack, spare, orders) = low, spare_at(low)
+    tried = low
+    slack, spare, orders = spare_at(low)
     if moves_only_cash(game, space):
         return low + spare / np.maximum(slope, TINY), orders
     coarse = is_coarse(market, [game.retailer], space.contract)
-    near, orders = market.price * (SEARCHED if coarse else 10 * OFFER_TIE), orders.copy()
-    prices, slope = np.full(len(low), np.nan), np.where(slope > 0, slope, 1.0)
+    near = market.price * (SEARCHED if coarse else 10 * OFFER_TIE)
+    orders = orders.copy()
+    prices = np.full(len(low), np.nan)
+    slope = np.where(slope > 0, slope, 1.0)
     for _ in range(_MOST_STEPS):
         root = np.where(slack < -TIE, np.nan, tried + spare / np.maximum(slope, NOISE))
         step = clip(root, low[rows], limit[rows]) - tried
@@ -138,8 +148,10 @@ def price_leaving(
 
 def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
     """The unit price's range, cut off where the retailer is known to order nothing."""
-    name, market = str(space.contract.unit_price), game.market
-    (low, high), limit = space.span(name, terms), space.finite_span(name, terms)[1]
+    name = str(space.contract.unit_price)
+    market = game.market
+    low, high = space.span(name, terms)
+    limit = space.finite_span(name, terms)[1]
     terms = {key: values + 0 * low for key, values in terms.items()}
     held = _held_to(game, space, space.split(terms | {name: low, FEE: space.least_fee}))
     if held is None:
@@ -162,14 +174,17 @@ def moves_only_cash(game: Game, space: TermSpace) -> bool:
 
 def _held_to(game: Game, space: TermSpace, split: Split) -> tuple[float, Array] | None:
     """The level that the retailer must reach and the sum that it must keep, if any is known."""
-    market, firm = game.market, game.retailer
-    preference, level = firm.preference, firm.reservation
+    market = game.market
+    firm = game.retailer
+    preference = firm.preference
+    level = firm.reservation
     fee_adjusts = space.contract.bounds(FEE)[0] == -np.inf
     kept = np.full(len(split), -np.inf if fee_adjusts else firm.premium)
     if not firm.limits_losses(market, level):
         if not preference.cash_additive:
             return None
-        level, kept = 0.0, np.full(len(split), -np.inf)
+        level = 0.0
+        kept = np.full(len(split), -np.inf)
     if game.fixed_order is None:  # It could take the terms and order nothing.
         nothing = split.retailer_profit(market, np.zeros(len(split)))
         idle = np.where(

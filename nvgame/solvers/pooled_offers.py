@@ -60,7 +60,8 @@ class PooledOffers:
 
     def tailored(self) -> list[Offer | NoOffer]:
         """The best offer for each group."""
-        preference, places = self.firm.preference, range(len(self.groups))
+        preference = self.firm.preference
+        places = range(len(self.groups))
         quadratic = preference.as_mean_variance() is preference
         if len(places) == 1 or preference == RiskNeutral() or (quadratic and not self._correlated):
             return self._if_acceptable([self._best_move(self.firm, place, ()) for place in places])
@@ -97,7 +98,8 @@ class PooledOffers:
 
     def _common_moves(self) -> list[Move]:
         """The single offer, to those in whose range its terms are."""
-        offer, moves = self.one_for_all(), []
+        offer = self.one_for_all()
+        moves = []
         for game, group in zip(self.games, self.groups, strict=True):
             if isinstance(offer, Offer) and game.space(offer.contract).excess(offer.terms) > MET:
                 moves.append(Move(NoOffer("the manufacturer's total is better without this deal")))
@@ -106,17 +108,20 @@ class PooledOffers:
         return moves
 
     def _best_mean_variance(self) -> list[Move]:
-        money, plans = self.firm.money, dict[float, list[Move]]()
+        money = self.firm.money
+        plans = dict[float, list[Move]]()
 
         def solve(price: float, start: list[Move]) -> list[Move]:
             firm = Firm(MeanVariance(variance_aversion=price), 0.0, money, 0.0)
             plans[price] = self._ascend(firm, start, 1 + self._correlated)
             return plans[price]
 
-        moves, price = solve(0.0, [Move(_NOT_WORTH_IT)] * len(self.groups)), 1 / 16 / money
+        moves = solve(0.0, [Move(_NOT_WORTH_IT)] * len(self.groups))
+        price = 1 / 16 / money
         smallest = min(group.market.typical_profit for group in self.groups)
         while price < 256 / smallest and self._total(moves).sd > SEARCHED * money:
-            moves, price = solve(price, moves), 4 * price
+            moves = solve(price, moves)
+            price = 4 * price
         for zoom in range(_ZOOMS + 1):
             moves = self._best(list(plans.values()))
             price = next(price for price in plans if plans[price] is moves)
@@ -128,7 +133,8 @@ class PooledOffers:
         self, firm: Firm, start: list[Move], sweeps: int, rivals: Sequence[Rival | None] = ()
     ) -> list[Move]:
         """Only a rival can make it give up a deal for one that scores less."""
-        moves, keys = list(start), _keys(firm, self._total(start))
+        moves = list(start)
+        keys = _keys(firm, self._total(start))
         for _ in range(sweeps):
             for place, rival in enumerate(rivals or [None] * len(moves)):
                 new = self._best_move(firm, place, moves, rival)
@@ -136,7 +142,8 @@ class PooledOffers:
                     tried = [[*moves[:place], new, *moves[place + 1 :]], moves]
                     new = self._best(tried, firm)[place]
                 moves[place] = new
-            before, keys = keys, _keys(firm, self._total(moves))
+            before = keys
+            keys = _keys(firm, self._total(moves))
             if np.allclose(keys, before, rtol=0, atol=SEARCHED):
                 break
         return moves
@@ -180,7 +187,8 @@ def best_of_contracts(game: Game, contracts: Sequence[Contract]) -> Offer | NoOf
     proposals = [best_offer(game, contract) for contract in contracts]
     if len(proposals) == 1:
         return proposals[0]
-    offers, keys = [], []
+    offers = []
+    keys = []
     for offer in proposals:
         if isinstance(offer, Offer) and (reply := best_response(game, offer)).refusal is None:
             earned = game.profit(game.leader, offer.split(game.market)[0], reply.order)

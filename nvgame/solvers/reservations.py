@@ -24,7 +24,8 @@ def set_up(
     **rules: Any,
 ) -> Game:
     """The game between two firms. The `rules` are its fixed order, tolerance and leader."""
-    (first, first_rule), (second, second_rule) = manufacturer, retailer
+    first, first_rule = manufacturer
+    second, second_rule = retailer
     if home is not None:
         second = second.anchored(home.best_profit, home.price - home.cost)
     game = Game(

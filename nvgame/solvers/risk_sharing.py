@@ -30,13 +30,15 @@ class Sharing:
 
 def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> Sharing:
     """The best shares of the chain's whole profit, emergency orders included."""
-    market, coarse = game.market, is_coarse(game.market, (game.retailer, game.manufacturer))
+    market = game.market
+    coarse = is_coarse(game.market, (game.retailer, game.manufacturer))
     table, precision = order_search(market, coarse)
 
     def freed(rows: Array, shares: Array, orders: Array) -> Keys:
         split = Split.proportional(market.prices, shares, pooled=True)
         bought, earned = split.profits(market, orders)
-        first, second = retailer[rows], manufacturer[rows]
+        first = retailer[rows]
+        second = manufacturer[rows]
         cash = first.spare(bought) + second.spare(earned)
         return [-first.breach(bought) - second.breach(earned), cash / market.typical_profit]
 

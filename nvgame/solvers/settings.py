@@ -23,7 +23,8 @@ def is_costly(market: Market, firms: Iterable[Firm], contract: Contract | None =
     """Whether each of these firms' scores takes a sum over many states."""
     if is_exact(market, contract):
         return False
-    table, linear = market.state_table, contract is None or contract.linear
+    table = market.state_table
+    linear = contract is None or contract.linear
     by_moments = linear and all(firm.preference.reads_only_moments for firm in firms)
     return len(table.sample) > _FEW_STATES and not (by_moments and table.has_curves)
 
@@ -52,7 +53,8 @@ def order_search(
 
 def few_orders(market: Market, most_kinks: int) -> Array:
     """Some three dozen of the market's orders, and up to so many of the kinks among them."""
-    orders, steps = market.orders, market.reach.steps
+    orders = market.orders
+    steps = market.reach.steps
     kinks = orders[
         np.isin(orders, np.r_[np.floor(steps), np.ceil(steps)] if market.whole_units else steps)
     ]

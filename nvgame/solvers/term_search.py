@@ -44,7 +44,8 @@ def nested_search(
     """Complete each of the given sets of values in the best way. Those in one row compete."""
     if not axes:
         return evaluate(given)
-    (axis, *inner), (flat, shape) = axes, flattened(given)
+    axis, *inner = axes
+    flat, shape = flattened(given)
 
     def keys(rows: Array, value: Array) -> Keys:
         chosen = {name: values[rows] for name, values in flat.items()}
@@ -75,7 +76,8 @@ def _best_value(
         rows = open_rows[rows]  # Among equals the end wins, as it is known exactly.
         return [*keys(rows, placed(rows, position)), 1.0 * (position == 1)]
 
-    position, open_rows = np.full(len(low), axis.grid[-1]), np.flatnonzero(high > low)
+    position = np.full(len(low), axis.grid[-1])
+    open_rows = np.flatnonzero(high > low)
     if open_rows.size and len(axis.grid) > 1:
         grid = _seeded(
             axis.grid, [(seed - low)[open_rows] / (high - low)[open_rows] for seed in seeds]
@@ -87,7 +89,8 @@ def _best_value(
 
 
 def _best_multiple(axis: Axis, keys: Goal, low: Array, high: Array, *seeds: Array) -> Array:
-    step, beside = float(axis.step or 1), np.arange(-axis.reach, axis.reach + 1)
+    step = float(axis.step or 1)
+    beside = np.arange(-axis.reach, axis.reach + 1)
     first, last = multiples_within(low, high, step)
     count = np.maximum(last - first, 0)
 

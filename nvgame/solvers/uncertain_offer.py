@@ -45,7 +45,9 @@ def mixed_profit(candidates: Candidates, deals: Sequence[tuple[Split, Array]]) -
 def _best(first: Game, candidates: Candidates, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
     if len(candidates) == 1:
         return best_of_contracts(first, contracts)
-    games, total, found = [game for game, _ in candidates], partial(mixed_profit, candidates), []
+    games = [game for game, _ in candidates]
+    total = partial(mixed_profit, candidates)
+    found = []
     for contract in contracts:
         own = [offer for game in games if isinstance(offer := best_offer(game, contract), Offer)]
         found.append(best_common_offer(games, contract, first.manufacturer, total, own))

@@ -34,7 +34,9 @@ class ContinuousTable(DemandTable):
 
     def __init__(self, distribution: Any) -> None:
         low, high = map(float, distribution.support())
-        self.lowest, self.bounded, self.steps = max(low, 0.0), bool(np.isfinite(high)), np.empty(0)
+        self.lowest = max(low, 0.0)
+        self.bounded = bool(np.isfinite(high))
+        self.steps = np.empty(0)
         self._at_zero = float(distribution.cdf(0.0))
         self.landmarks, edges, spread = self._first_edges(distribution, high)
         edges, below = _refined(distribution, edges, spread)
@@ -47,7 +49,8 @@ class ContinuousTable(DemandTable):
         super().__init__(edges, below, above)
         self._below, self._above = self._curve(fit(below)), self._curve(fit(above))
         self._density = self._below.derivative()
-        self._nodes, self._distribution = nodes, distribution
+        self._nodes = nodes
+        self._distribution = distribution
         inside = nodes > self.lowest
         self._knots = np.concatenate([[self.lowest], nodes[inside], [self.highest]])
         self._knot_chances = np.maximum.accumulate(np.r_[self._at_zero, below[inside], 1])
@@ -143,7 +146,8 @@ class ContinuousTable(DemandTable):
 
     def _log_panels(self, rates: Array, panels: int) -> Array:
         """For each rate and each of the first panels, ln E[exp(-rate (D - lowest)); the panel]."""
-        nodes, masses = self._nodes[:panels], self._masses[:panels, None]
+        nodes = self._nodes[:panels]
+        masses = self._masses[:panels, None]
         logs = np.empty((len(rates), panels))
         for chosen, heaviest in ((rates > 0, nodes[:, :1]), (rates <= 0, nodes[:, -1:])):
             scaled = np.multiply.outer(heaviest - nodes, rates[chosen])
@@ -175,7 +179,8 @@ class ContinuousTable(DemandTable):
 
     @cached_property
     def _panel_masses(self) -> Array:
-        below, above = self._distribution.cdf(self.edges), self._distribution.sf(self.edges)
+        below = self._distribution.cdf(self.edges)
+        above = self._distribution.sf(self.edges)
         return np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 0)
 
     @cached_property
@@ -186,7 +191,8 @@ class ContinuousTable(DemandTable):
     def _masses(self) -> Array:
         """At the nodes, scaled to each panel's own, which an infinite density would throw off."""
         masses = WEIGHTS * np.diff(self.edges)[:, None] * self._distribution.pdf(self._nodes)
-        masses, exact = np.nan_to_num(masses, posinf=0), self._panel_masses
+        masses = np.nan_to_num(masses, posinf=0)
+        exact = self._panel_masses
         found = np.maximum(masses.sum(axis=1), 1e-300)
         return masses * np.where(exact > _TAIL, exact / found, 1)[:, None]
 
@@ -195,7 +201,8 @@ class ContinuousTable(DemandTable):
         positive = 1 - self._at_zero
         chances = np.r_[_TAIL, 0.001, 0.1, 0.9, np.linspace(0, 1, 41)[1:-1], ndtr(_SCORES)]
         top, bulk, upper, lower, *rest = distribution.isf(positive * chances)
-        top, spread = high if self.bounded else top, upper - lower
+        top = high if self.bounded else top
+        spread = upper - lower
         if not (np.isfinite(top) and spread > 1e-9 * upper):
             raise InputError("is too narrow or too heavy-tailed to tabulate. Check its parameters.")
         points = np.r_[rest, np.linspace(self.lowest, bulk, 24), np.linspace(0, bulk, 12)]
@@ -225,7 +232,8 @@ def _two_nodes(nodes: Array, masses: Array) -> tuple[Array, Array]:
     off = nodes - (mean := np.vecdot(chances, nodes)[..., None])
     variance = np.maximum(np.vecdot(chances, off * off), 1e-250)[..., None]
     lean = np.vecdot(chances, off * off * off)[..., None] / (2 * variance)
-    reach, sides = np.sqrt(variance + lean * lean), np.array([-1.0, 1.0])
+    reach = np.sqrt(variance + lean * lean)
+    sides = np.array([-1.0, 1.0])
     return mean + lean + sides * reach, mass * (1 - sides * lean / reach) / 2
 
 

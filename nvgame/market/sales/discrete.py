@@ -57,7 +57,8 @@ class DiscreteTable(DemandTable):
     def log_laplace(self, orders: Array) -> Callable[[Array], Array]:
         passed = np.searchsorted(self.steps, orders, side="right")
         used = int(np.max(passed, initial=0))
-        log_chances, rises = np.log(self._chances[:used]), self.steps[:used] - self.lowest
+        log_chances = np.log(self._chances[:used])
+        rises = self.steps[:used] - self.lowest
         with np.errstate(divide="ignore"):
             log_sold_out = np.log(self._above[passed])
 
@@ -94,8 +95,10 @@ class DiscreteTable(DemandTable):
 
 def values_and_chances(distribution: Any) -> tuple[Array, Array, bool]:
     """The law's values and their probabilities, and whether it has no others above them."""
-    family, given = distribution.dist, dict(distribution.kwds)
-    shapes, rest = distribution.args[: family.numargs], distribution.args[family.numargs :]
+    family = distribution.dist
+    given = dict(distribution.kwds)
+    shapes = distribution.args[: family.numargs]
+    rest = distribution.args[family.numargs :]
     # SciPy finds no mass at a shifted value that rounding has moved, so the shift comes last.
     shift = float(given.pop("loc", rest[0] if rest else 0.0))
     values, chances, bounded = _unshifted(family(*shapes, **given) if shift else distribution)
@@ -103,7 +106,8 @@ def values_and_chances(distribution: Any) -> tuple[Array, Array, bool]:
     if not abs((total := chances.sum()) - 1) < 1e-6:
         raise InputError(f"has probabilities that sum to {total:.6g}. Check the distribution.")
     if not hasattr(family, "xk"):
-        mean, size = float(values @ chances), float(np.abs(values) @ chances)
+        mean = float(values @ chances)
+        size = float(np.abs(values) @ chances)
         check_mean(distribution, mean, size, values[-1] * chances[-1] * (not bounded))
     return values, chances, bounded
 
@@ -129,7 +133,8 @@ def _unshifted(distribution: Any) -> tuple[Array, Array, bool]:
         )
     values = middle + np.arange(-downward, (reach[-1] if upward is None else upward) + 1)
     chances = np.array(distribution.pmf(values), float)
-    chances[0], chances[-1] = distribution.cdf(values[0]), distribution.sf(values[-2])
+    chances[0] = distribution.cdf(values[0])
+    chances[-1] = distribution.sf(values[-2])
     return values, chances, bool(values[-1] >= high)
 
 

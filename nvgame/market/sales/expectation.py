@@ -26,18 +26,21 @@ def expectation(
 ) -> Array:
     """f is `sure` at a demand of 0, has the `slopes` between the `knots`, and is level beyond."""
     shape = np.broadcast_shapes(knots.shape[:-1], slopes.shape[:-1], np.shape(sure))
-    rule, (cut_nodes, cut_masses) = demand.rule(smooth), demand.cut_rule(knots[..., 1:], smooth)
+    rule = demand.rule(smooth)
+    cut_nodes, cut_masses = demand.cut_rule(knots[..., 1:], smooth)
 
     def rows(values: Values) -> Array:
         last = np.shape(values)[-1]
         return np.broadcast_to(values, (*shape, last)).reshape(math.prod(shape), last)
 
     columns = [*map(rows, (knots, slopes, np.asarray(sure)[..., None], cut_nodes, cut_masses))]
-    found, step = np.empty(len(columns[0])), _AT_ONCE // len(rule.nodes) + 1
+    found = np.empty(len(columns[0]))
+    step = _AT_ONCE // len(rule.nodes) + 1
     for start in range(0, len(found), step):
         at, slope, base, own_nodes, own_masses = (each[start : start + step] for each in columns)
         used = rule.starts < at[:, -1].max()  # Beyond that, every profit of the batch is level.
-        nodes, masses = np.r_[rule.nodes[used], demand.highest], rule.masses[used]
+        nodes = np.r_[rule.nodes[used], demand.highest]
+        masses = rule.masses[used]
         masses = np.r_[masses, rule.masses[~used].sum()]
         total = _weighted(function, _profit(nodes, at, slope, base), masses)
         if own_nodes.size:  # These take the place of the nodes in the panels that are cut.

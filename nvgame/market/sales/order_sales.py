@@ -43,7 +43,8 @@ class OrderSales:
 
     def tail_mean(self, level: Values) -> Array:
         """With x the sales at the tail's edge: x - E[(x - S)+] / p, or x + E[(S - x)+] / p."""
-        demand, mass = self._demand, np.maximum(1 - np.abs(level), 1e-300)
+        demand = self._demand
+        mass = np.maximum(1 - np.abs(level), 1e-300)
         worst = np.asarray(level) > 0
         share = np.where(worst, 1 - level, -level)
         edge = _one_quantile(demand, share.item()) if share.size == 1 else demand.quantile(share)
@@ -58,7 +59,8 @@ class OrderSales:
         return clip(np.where(worst, lower, upper), least, self._most)
 
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
-        rate, lowest = np.asarray(risk_aversion, float), self._demand.lowest
+        rate = np.asarray(risk_aversion, float)
+        lowest = self._demand.lowest
         gentle = np.abs(rate) * (self._most - lowest) < GENTLE
         value = np.zeros(())
         if not gentle.all():

@@ -43,7 +43,8 @@ class PiecewiseProfit(Profit):
 
     @classmethod
     def through(cls, demand: DemandTable, knots: Array, values: Array) -> Self:
-        rises, widths = np.diff(values), np.diff(knots)
+        rises = np.diff(values)
+        widths = np.diff(knots)
         level = np.abs(rises) <= NOISE * np.abs(values[..., 1:])
         return cls(
             demand, knots, np.where(level, 0, rises) / np.maximum(widths, TINY), values[..., 0]
@@ -77,8 +78,10 @@ class PiecewiseProfit(Profit):
         return sign * turned._lower_tail_mean(1 - np.abs(level)) + self.sure
 
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
-        rate, demand = np.asarray(risk_aversion, float), self.demand
-        lows, highs = self.knots[..., :-1], self.knots[..., 1:]
+        rate = np.asarray(risk_aversion, float)
+        demand = self.demand
+        lows = self.knots[..., :-1]
+        highs = self.knots[..., 1:]
         at_lowest = self._values[..., :-1] + self.slopes * (demand.lowest - lows)
         pieces = demand.log_laplace_within(lows, highs, rate[..., None] * self.slopes)
         with np.errstate(divide="ignore"):
@@ -140,7 +143,8 @@ class PiecewiseProfit(Profit):
         return self._sum(np.minimum(self.knots, self.demand.middle))
 
     def _central_moments(self) -> dict[int, Array]:
-        slopes, partial = self.slopes, np.diff(self.demand.partial_moments(self.knots), axis=-2)
+        slopes = self.slopes
+        partial = np.diff(self.demand.partial_moments(self.knots), axis=-2)
         square = slopes * slopes
         scales = slopes, square, square * slopes, square * square
         b0, b1, b2, b3 = (scale * partial[..., power] for power, scale in enumerate(scales))
@@ -156,7 +160,8 @@ class PiecewiseProfit(Profit):
     def _below(self, amount: Array) -> tuple[Array, Array]:
         """P(f < amount) and E[(amount - f)+], without the sure sum."""
         demand, lows, highs, values = self.demand, *self._pieces
-        (at_knots, _), (sides, at_worst, of_worst) = self._at_knots, self._worst_ends
+        at_knots, _ = self._at_knots
+        sides, at_worst, of_worst = self._worst_ends
         run = (amount[..., None] - values) / np.where(self.slopes, self.slopes, TINY)
         crossing = clip(lows + run, lows, highs)
         chance = np.vecdot(sides, demand.cdf(crossing) - at_worst) + at_knots[..., 0] * (amount > 0)
@@ -180,7 +185,8 @@ class PiecewiseProfit(Profit):
 
     @cached_property
     def _at_knots(self) -> tuple[Array, Array]:
-        demand, knots = self.demand, self.knots
+        demand = self.demand
+        knots = self.knots
         return demand.cdf(knots), demand.expected_sales(knots) - np.minimum(knots, demand.middle)
 
     def _lower_tail_mean(self, mass: Array) -> Array:

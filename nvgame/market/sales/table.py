@@ -56,12 +56,15 @@ class DemandTable(ABC):
 
     def __init__(self, edges: Array, below: Array, above: Array) -> None:
         """`below` is F and `above` is 1 - F, at the nodes of each panel between the edges."""
-        self.edges, self.highest, self._at_nodes = edges, float(edges[-1]), (below, above)
+        self.edges = edges
+        self.highest = float(edges[-1])
+        self._at_nodes = (below, above)
         self.middle = float(edges[np.count_nonzero(below[:, 0] < 0.5)])
         """An edge near the median."""
         self.expected_sales, _ = self._integral(above)
         self.expected_left_over, left_over = self._integral(below)
-        curves, moment = [], np.zeros_like(below)
+        curves = []
+        moment = np.zeros_like(below)
         for power in (2, 3, 4):
             slope = power * above * (left_over ** (power - 1) - moment)
             curve, moment = self._integral(slope)
@@ -72,7 +75,8 @@ class DemandTable(ABC):
     @cached_property
     def partial_moments(self) -> PPoly:
         """The integrals from 0 of (x - middle) ** k * (1[x > middle] - F), for k from 0 to 3."""
-        (below, above), starts = self._at_nodes, self.edges[:-1, None]
+        below, above = self._at_nodes
+        starts = self.edges[:-1, None]
         offsets = starts - self.middle + np.outer(np.diff(self.edges), _rule(below.shape[1])[0])
         tails = np.where(starts < self.middle, -below, above)
         curves = [self._integral(offsets**power * tails)[0].c for power in range(4)]
@@ -119,7 +123,8 @@ class DemandTable(ABC):
 
     def _integral(self, slope: Array) -> tuple[PPoly, Array]:
         """The integral from 0 of a function known at the nodes: as a curve, and at the nodes."""
-        widths, (nodes, weights, _) = np.diff(self.edges)[:, None], _rule(slope.shape[1])
+        widths = np.diff(self.edges)[:, None]
+        nodes, weights, _ = _rule(slope.shape[1])
         powers = np.arange(1, len(nodes) + 1)
         rising = widths * fit(slope) / powers
         starts = np.concatenate([[0], np.cumsum(widths[:-1, 0] * (slope[:-1] @ weights))])
@@ -150,7 +155,8 @@ def fit(at_nodes: Array) -> Array:
 def thinned(points: Array, gap: float, kept: Array) -> Array:
     """`kept`, and those of the points that lie at least a gap from these and from each other."""
     points = np.sort(points[np.abs(points[:, None] - kept).min(axis=1) >= gap])
-    chosen, last = [], -np.inf
+    chosen = []
+    last = -np.inf
     for point in points.tolist():
         if point - last >= gap:
             chosen.append(last := point)

@@ -24,7 +24,9 @@ _OWN = 3
 
 class MomentCurves:
     def __init__(self, sample: Sample, mesh: Mesh, hedger: Hedger | None) -> None:
-        self.mesh, self._sample, self._hedger = mesh, sample, hedger
+        self.mesh = mesh
+        self._sample = sample
+        self._hedger = hedger
         self._curves: dict[tuple[int, bool], PPoly] = {}
 
     def at(self, power: int, orders: Values, hedged: bool) -> Array:
@@ -43,7 +45,9 @@ class MomentCurves:
         return {1: means[:, :_OWN], 2: (blend @ covariances @ blend.mT)[:, first, second]}
 
     def _high_moments(self, hedged: bool) -> dict[int, Array]:
-        pairs, blend, found = _expansion(2)[0].tolist(), self._blend(hedged), []
+        pairs = _expansion(2)[0].tolist()
+        blend = self._blend(hedged)
+        found = []
         for nodes, _, deviations in self._batches():
             terms = np.empty((len(deviations), _OWN + len(pairs), len(self._sample)))
             np.matmul(blend[nodes], deviations, out=terms[:, :_OWN])
@@ -65,7 +69,9 @@ class MomentCurves:
 
     @cached_property
     def _means_and_covariances(self) -> tuple[Array, Array]:
-        means, covariances, root = [], [], np.sqrt(self._sample.chances)
+        means = []
+        covariances = []
+        root = np.sqrt(self._sample.chances)
         for _, mean, deviations in self._batches():
             deviations *= root
             means.append(mean)
@@ -77,7 +83,8 @@ class MomentCurves:
         covariances = self._means_and_covariances[1]
         blend = np.tile(np.eye(_OWN, covariances.shape[1]), (len(covariances), 1, 1))
         if hedged and self._hedger is not None:
-            among, against = covariances[:, _OWN:, _OWN:], covariances[:, _OWN:, :_OWN]
+            among = covariances[:, _OWN:, _OWN:]
+            against = covariances[:, _OWN:, :_OWN]
             blend[:, :, _OWN:] = self._hedger.positions(among, against).mT
         return blend
 
@@ -102,7 +109,9 @@ class ClaimMoments:
     def __init__(
         self, curves: MomentCurves, weights: Sequence[Values], orders: Values, hedged: bool
     ) -> None:
-        self._curves, self._orders, self._hedged = curves, orders, hedged
+        self._curves = curves
+        self._orders = orders
+        self._hedged = hedged
         self._weights = np.stack(np.broadcast_arrays(*weights), axis=-1)
         self._moments: dict[int, Array] = {}
 

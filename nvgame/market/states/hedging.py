@@ -34,7 +34,9 @@ class Hedger:
     """Hedges profits over one table of states, which run along the last axis."""
 
     def __init__(self, instruments: Sequence[Instrument], asset: Array, chances: Array) -> None:
-        self.instruments, self._asset, self._chances = instruments, asset, chances
+        self.instruments = instruments
+        self._asset = asset
+        self._chances = chances
         mean = asset @ chances
         self._floor = _NEGLIGIBLE * ((asset - mean) ** 2 @ chances) + (1e-12 * mean) ** 2
 
@@ -46,7 +48,8 @@ class Hedger:
 
         This is Gauss-Jordan elimination that skips negligible pivots. Earlier axes are batches.
         """
-        count, table = among.shape[-1], np.concatenate([among, -against], axis=-1)
+        count = among.shape[-1]
+        table = np.concatenate([among, -against], axis=-1)
         for place in range(count):
             pivot = table[..., place, place, None]
             row = table[..., place, :] / np.where(pivot > self._floor, pivot, np.inf)

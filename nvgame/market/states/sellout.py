@@ -48,7 +48,8 @@ class Sellout:
     """The law of the least order that sells all it can. For searches it stands in for demand."""
 
     def __init__(self, sample: Sample, strike_kinks: Sequence[Array]) -> None:
-        state, self._sample = sample.state, sample
+        state = sample.state
+        self._sample = sample
         kept = np.ones(len(sample)) if state.supply_yield is None else state.supply_yield
         kept = np.where(kept > 1e-12, kept, 0.0)
         limit = np.inf if state.capacity is None else state.capacity
@@ -125,7 +126,8 @@ class Sellout:
 
         A finer mesh than that would follow the noise, which an offer could then exploit.
         """
-        widths, cuts = np.diff(mesh.nodes), np.searchsorted(kinks.values, mesh.nodes)
+        widths = np.diff(mesh.nodes)
+        cuts = np.searchsorted(kinks.values, mesh.nodes)
         middles = mesh.nodes[:-1] + widths / 2
         fitted = mesh.spline(kinks.capped_mean(mesh.nodes))(middles)
         scatter = np.sqrt(np.diff(kinks.squares[cuts]))

@@ -51,13 +51,15 @@ class Sample:
 
     def places(self, shares: Array, ties: Array) -> Array:
         """The states at these shares of demand's law. Other shares choose among equal demands."""
-        reached, (low, high) = np.cumsum(self.chances)[:-1], self.demand_shares()
+        reached = np.cumsum(self.chances)[:-1]
+        low, high = self.demand_shares()
         first = np.searchsorted(reached, shares, side="right")
         return np.searchsorted(reached, low[first] + ties * (high - low)[first], side="right")
 
     def demand_shares(self) -> tuple[Array, Array]:
         """For each state, the chance of less demand than its own, and of no more."""
-        below, demand = np.r_[0, np.cumsum(self.chances)[:-1], 1], self.state.demand
+        below = np.r_[0, np.cumsum(self.chances)[:-1], 1]
+        demand = self.state.demand
         low, high = np.searchsorted(demand, demand), np.searchsorted(demand, demand, "right")
         return below[low], below[high]
 

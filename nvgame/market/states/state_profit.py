@@ -32,7 +32,9 @@ class Payoffs:
     def __init__(
         self, chances: Array, formula: Callable[..., Array], arguments: Sequence[Values]
     ) -> None:
-        self.chances, self._formula, self._arguments = chances, formula, arguments
+        self.chances = chances
+        self._formula = formula
+        self._arguments = arguments
         self._moments: dict[int, Array] = {}
         self._batches: dict[tuple[str, bytes], Any] = {}
 
@@ -48,7 +50,8 @@ class Payoffs:
             return np.array([np.vecdot(weighted, deviation), np.vecdot(weighted, square)]).T
 
         if power not in self._moments:  # They are worked out in pairs, as they are mostly needed.
-            both, first = self.each(moments, extra=(2,)), 1 if power <= 2 else 3
+            both = self.each(moments, extra=(2,))
+            first = 1 if power <= 2 else 3
             self._moments |= {first: both[..., 0], first + 1: both[..., 1]}
         return self._moments[power]
 
@@ -60,7 +63,8 @@ class Payoffs:
         Each answer has the `extra` shape.
         """
         columns = np.broadcast_arrays(self._numbers, *parameters)
-        flat, step = [column.ravel() for column in columns], _AT_ONCE // len(self.chances) + 1
+        flat = [column.ravel() for column in columns]
+        step = _AT_ONCE // len(self.chances) + 1
         found = np.empty((columns[0].size, *extra))
         for start in range(0, len(found), step):
             found[start : start + step] = statistic(*(c[start : start + step] for c in flat))
@@ -72,8 +76,10 @@ class Payoffs:
     def quantiles(self, rows: Array, chances: Array) -> tuple[Array, Array]:
         """All values, and the least, the one at which each chance is reached, and the greatest."""
         values, order, reached = self._kept(self._ranked, rows)
-        places, each = np.zeros((3, len(rows)), int), np.arange(len(rows))
-        places[1], places[2] = (reached < _in_units(chances)[:, None]).argmin(axis=1), -1
+        places = np.zeros((3, len(rows)), int)
+        each = np.arange(len(rows))
+        places[1] = (reached < _in_units(chances)[:, None]).argmin(axis=1)
+        places[2] = -1
         return values, values[each, places if order is None else order[each, places]]
 
     def _kept(self, work: Callable[[Array], Any], rows: Array) -> Any:
@@ -97,7 +103,8 @@ class Payoffs:
 
     def _ranked(self, rows: Array) -> tuple[Array, Array | None, Array]:
         """Values, their rising order, and the cumulative chances in it. Equal ones need none."""
-        values, units = self._worked_out(rows), self._units
+        values = self._worked_out(rows)
+        units = self._units
         order = quick_argsort(values) if np.ptp(units) else None
         reached = np.cumsum(units[None] if order is None else units.take(order), 1)
         reached[:, -1] = np.iinfo(np.int64).max
@@ -134,7 +141,8 @@ class StateProfit(Profit):
         """By Rockafellar and Uryasev's formula, at the quantile where the tail ends."""
 
         def statistic(rows: Array, level: Array) -> Array:
-            worst, mass = level > 0, 1 - np.abs(level)
+            worst = level > 0
+            mass = 1 - np.abs(level)
             chance = np.where(worst, mass, -level)
             values, (least, edge, most) = self.payoffs.quantiles(rows, chance)
             over = values - edge[:, None]
@@ -149,7 +157,8 @@ class StateProfit(Profit):
 
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
         def statistic(rows: Array, rate: Array) -> Array:
-            values, chances = self.payoffs.values(rows), self.payoffs.chances
+            values = self.payoffs.values(rows)
+            chances = self.payoffs.chances
             mean = values @ chances
             exponent = rate[:, None] * (mean[:, None] - values)
             top = exponent.max(axis=1)

@@ -22,8 +22,10 @@ class StateTable:
     """The same states serve every order and offer. Only a `hedged` profit uses the instruments."""
 
     def __init__(self, sample: Sample, instruments: Sequence[Instrument]) -> None:
-        self.sample, asset = sample, sample.state.asset
-        self._hedger, self._strike_kinks = None, []
+        self.sample = sample
+        asset = sample.state.asset
+        self._hedger = None
+        self._strike_kinks = []
         if instruments and asset is not None:
             self._hedger = Hedger(instruments, asset, sample.chances)
             self._strike_kinks = [k for each in instruments if (k := each.kinks(asset)) is not None]
@@ -77,7 +79,8 @@ class StateTable:
     @cached_property
     def _curves(self) -> MomentCurves | None:
         """None for an exact table that is too large, or whose moving strike bends its moments."""
-        exact, mesh = not self.sample.dimensions, self.sellout.mesh()
+        exact = not self.sample.dimensions
+        mesh = self.sellout.mesh()
         if exact and (self._strike_kinks or len(mesh.nodes) * len(self.sample) > _MOST_CURVE_WORK):
             return None
         return MomentCurves(self.sample, mesh, self._hedger)
