@@ -104,6 +104,11 @@ class Prices:
     manufacturer_goodwill: float = 0.0
     """Both goodwills are 0 with an emergency cost, since no sale is then lost."""
     fixed_cost: float = 0.0
+    effort_cost: float = 0.0
+    """What the retailer's effort costs it."""
+    has_decisions: bool = False
+    """Whether the retailer chooses a price or an effort. The `price`, the `shortage_margin` and the
+    `effort_cost` may then be arrays of cases."""
 
     @property
     def widest_margin(self) -> float:
@@ -135,22 +140,30 @@ class Prices:
         own = self.shortage_margin
         lost = -self.manufacturer_goodwill
         if share is None:
-            return Claim(0.0, handling, own), Claim(0.0, 0.0, lost, fixed)
+            return Claim(0.0, handling, own, 0.0 - self.effort_cost), Claim(0.0, 0.0, lost, fixed)
         shared = lost + (own if pooled else -self.retailer_goodwill)
+        is_shared = isinstance(shared, np.ndarray) or shared != 0
         first, second = (
-            Claim(0.0, part * handling, shared and part * shared, part * fixed)
+            Claim(
+                0.0,
+                part * handling,
+                part * shared if is_shared else 0.0,
+                part * (fixed - self.effort_cost),
+            )
             for part in (share, 1 - share)
         )
         return first._replace(per_shortage=first.per_shortage + (own + lost - shared)), second
 
     @property
     def has_outside_claims(self) -> bool:
-        return self.shortage_matters or bool(self.retailer_cost or self.fixed_cost)
+        further_costs = bool(self.retailer_cost or self.fixed_cost)
+        return self.has_decisions or self.shortage_matters or further_costs
 
     @property
     def shortage_matters(self) -> bool:
         """Whether either firm's profit depends on demand beyond the delivery."""
-        return bool(self.shortage_margin or self.manufacturer_goodwill)
+        margin = self.shortage_margin
+        return isinstance(margin, np.ndarray) or bool(margin or self.manufacturer_goodwill)
 
     @property
     def divided_claim(self) -> Claim:

@@ -18,31 +18,47 @@ from nvgame.market.laws import (
 )
 from nvgame.market.market import Market
 from nvgame.market.scipy_law import ScipyLaw, as_law
+from nvgame.market.selling import (
+    AdditiveEffort,
+    Effort,
+    IsoelasticPricing,
+    LinearPricing,
+    MultiplicativeEffort,
+    Pricing,
+    Selling,
+)
 from nvgame.market.separate_laws import SOURCES
 from nvgame.market.states import State
 from nvgame.market.states.hedging import Holding
 
 __all__ = [
     "SOURCES",
+    "AdditiveEffort",
     "Asset",
     "Beta",
     "Call",
     "Discrete",
     "Disruption",
+    "Effort",
     "Exponential",
     "Future",
     "Gamma",
     "Holding",
     "Instrument",
+    "IsoelasticPricing",
     "Law",
+    "LinearPricing",
     "Linked",
     "Lognormal",
     "Market",
+    "MultiplicativeEffort",
     "Normal",
     "Poisson",
+    "Pricing",
     "Put",
     "Saturating",
     "ScipyLaw",
+    "Selling",
     "State",
     "States",
     "Uniform",

@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, StrictBool
@@ -24,13 +25,17 @@ from nvgame.core import (
     cached,
     located,
 )
-from nvgame.core.tolerances import CLEAR, NOISE, TIE
+from nvgame.core.tolerances import CLEAR, MET, NOISE, TIE
 from nvgame.market.asset import Asset, TiedLaw
+from nvgame.market.decision_search import DecisionSearch
+from nvgame.market.decision_space import DecisionSpace
+from nvgame.market.demand_curve import DemandCurve
 from nvgame.market.instruments import Instrument
 from nvgame.market.joint_table import States, as_states
 from nvgame.market.laws import Law
 from nvgame.market.sales import DemandTable, OrderSales, PiecewiseProfit
 from nvgame.market.scipy_law import as_law
+from nvgame.market.selling import Effort, Pricing, Selling
 from nvgame.market.separate_laws import SOURCES, SeparateLaws
 from nvgame.market.states import Sellout, State, StateTable
 from nvgame.numerics import Array, Precision, Values, maximise
@@ -40,6 +45,8 @@ _BEYOND_DEMAND = np.array([1.05, 1.5, 3, 10])
 """Multiples of the highest demand that are tried too: a firm may not mind ordering waste."""
 _FEW_POINTS = 256
 _MOST_VOLATILE = 1.5
+_PIECES = 400
+_FEW_PIECES = 24
 _BEST_ORDER = Precision(NOISE, rounds=12, smoothness=1e-4, beam=3)
 
 
@@ -75,10 +82,13 @@ class Market(Checked):
     price_step: Positive | None = None
     share_step: Annotated[Number, Field(ge=1e-9, le=1)] | None = None
     points: Annotated[WholeNumber, Field(ge=_FEW_POINTS, le=1 << 18)] | None = None
+    pricing: Pricing | None = None
+    effort: Effort | None = None
 
     _hedge: tuple[Instrument, ...] = PrivateAttr(())
     _seed: int = PrivateAttr(0)
     _is_reduced: bool = PrivateAttr(False)
+    _pairs_profits: bool = PrivateAttr(False)
 
     @classmethod
     def _by_position(cls) -> list[str]:
@@ -114,6 +124,86 @@ class Market(Checked):
         if isinstance(self._risks, SeparateLaws):
             self._risks.check()
         self.reach  # noqa: B018 (a market that cannot be tabulated is refused now)
+        if key := self.decision_key:
+            self.refuse_other_risks(f"market.{key}", key)
+            self.price_range  # noqa: B018 (a range with no price in it is refused now)
+
+    def refuse_other_risks(self, feature: str, key: str = "") -> None:
+        """Raise an InputError that names a feature, unless demand is this market's only risk."""
+        others = [f"market.{k}" for k in ("states", "supply_yield", "capacity") if getattr(self, k)]
+        others += ["retailer.hedge"] if self._hedge else []
+        others += [] if self.has_own_demand else ["linked demand"]
+        for other in others:
+            raise InputError(f"{feature} does not go together with {other}. Leave out one.", key)
+
+    @property
+    def decision_key(self) -> str | None:
+        """The first of the keys `pricing` and `effort` that is given, if either is."""
+        return "pricing" if self.pricing else "effort" if self.effort else None
+
+    @cached_property
+    def price_range(self) -> tuple[float, float]:
+        """The lowest and the highest retail price that the retailer may set."""
+        if self.pricing is None:
+            return self.price, self.price
+        with located("pricing"):
+            return self.pricing.limits(self.cost, self.price)
+
+    @cached_property
+    def has_decisions(self) -> bool:
+        """Whether the retailer has more to choose than its order."""
+        return self.effort is not None or self.price_range != (self.price, self.price)
+
+    @property
+    def usual_selling(self) -> Selling:
+        """The price and effort without a deal."""
+        return Selling(self.price, 0.0)
+
+    @cached_property
+    def term_prices(self) -> Prices:
+        """The prices that set the ranges of a contract's terms: those at the highest price."""
+        return replace(self.prices, price=self.price_range[1])
+
+    def prices_at(self, selling: Selling | None) -> Prices:
+        """The prices and costs with this price and effort."""
+        if selling is None:
+            return self.prices
+        changes: dict[str, Any] = {"price": selling.price}
+        if self.effort is not None:
+            changes["effort_cost"] = self.effort.cost * selling.effort * selling.effort
+        if self.emergency_cost is not None:
+            changes["shortage_margin"] = selling.price - self.emergency_cost
+        return Prices(**vars(self.prices) | changes)
+
+    @cached_property
+    def demand_curve(self) -> DemandCurve:
+        """Demand at any price and effort, where it is the only risk."""
+        assert self.demand is not None
+        pieces = _FEW_PIECES if self._is_reduced else _PIECES // (1 + self._seed)
+        moves = (self.pricing, self.effort) if self.has_decisions else (None, None)
+        with located("demand"):
+            return DemandCurve(self.demand, self.price, *moves, pieces)
+
+    @cached_property
+    def decision_space(self) -> DecisionSpace:
+        return DecisionSpace(
+            self.demand_curve, self.price_range, self.price, self.effort, self.whole_units
+        )
+
+    @cached_property
+    def pairs_profits(self) -> bool:
+        """Whether each firm's profit comes with the other's, as a social preference needs."""
+        return self._pairs_profits
+
+    @cached_property
+    def with_paired_profits(self) -> Self:
+        if self._pairs_profits:
+            return self
+        market = self.model_copy()
+        market._pairs_profits = True
+        for derived in ("pairs_profits", "reduced"):
+            vars(market).pop(derived, None)
+        return market
 
     @cached_property
     def prices(self) -> Prices:
@@ -125,7 +215,17 @@ class Market(Checked):
         growth = math.exp(self.interest_rate * self.horizon)
         steps = self.price_step, self.share_step
         costs = self.retailer_cost, *goodwill, self.fixed_cost
-        return Prices(self.price, self.cost, self.salvage, growth, margin, *steps, *costs)
+        return Prices(
+            self.price,
+            self.cost,
+            self.salvage,
+            growth,
+            margin,
+            *steps,
+            *costs,
+            0.0,
+            self.has_decisions,
+        )
 
     @cached_property
     def sure_delivery(self) -> bool:
@@ -218,6 +318,8 @@ class Market(Checked):
     @cached_property
     def best_order(self) -> float:
         """The order with the highest expected profit for the chain."""
+        if self.has_decisions:
+            return self._best_decisions[0]
         chain = self.prices.chain_claim()
         if not self.tabulated:
             size = self.prices.widest_margin * self.typical_sales
@@ -236,19 +338,41 @@ class Market(Checked):
         choices = np.r_[choices, 0.0] if self.fixed_cost else choices
         return float(choices[np.argmax(self.chain_profit(choices).mean)])
 
+    @property
+    def best_selling(self) -> Selling | None:
+        """The price and effort that go with that order, where the retailer chooses them."""
+        return self._best_decisions[1] if self.has_decisions else None
+
+    @cached_property
+    def _best_decisions(self) -> tuple[float, Selling]:
+        size = self.prices.widest_margin * self.typical_sales
+        best = DecisionSearch(
+            self.decision_space,
+            lambda _, q, selling, __: self.chain_profit(q, selling).mean / size,
+            1,
+        ).best()
+        if best.values.item() <= float(self.chain_profit(0.0).mean) / size + MET:
+            return 0.0, self.usual_selling
+        return best.orders.item(), Selling(*(np.asarray(each).item() for each in best.selling))
+
     @cached_property
     def best_profit(self) -> float:
         """The chain's highest expected profit."""
-        return float(self.chain_profit(self.best_order).mean)
+        return float(self.chain_profit(self.best_order, self.best_selling).mean)
 
     @cached_property
     def best_gain(self) -> float:
         """How much that is above ordering nothing."""
-        return self.gain(self.best_order)
+        return self.gain(self.best_order, self.best_selling)
+
+    def gain(self, order: float, selling: Selling | None = None) -> float:
+        """The chain's expected profit from an order, over that from none."""
+        return self._gain(order, selling)
 
     @cached
-    def gain(self, order: float) -> float:
-        """The chain's expected profit from an order, over that from none."""
+    def _gain(self, order: float, selling: Selling | None) -> float:
+        if selling is not None:
+            return float(self.chain_profit(order, selling).mean - self.chain_profit(0.0).mean)
         idle, earned = self.chain_profit(np.array([0, order])).mean.tolist()
         return earned - idle
 
@@ -288,12 +412,22 @@ class Market(Checked):
         knots = np.stack(np.broadcast_arrays(0.0, *amounts, self.table.highest), axis=-1)
         return np.sort(np.clip(knots, 0, self.table.highest))
 
-    def chain_profit(self, orders: Values) -> Profit:
-        """The profit of a retailer who owns the whole chain."""
-        return self.profit(self.prices.chain_claim(np.greater(orders, 0)), orders)
+    def chain_profit(self, orders: Values, selling: Selling | None = None) -> Profit:
+        """The profit of a retailer who owns the whole chain, by default at the market's price."""
+        prices = self.prices_at(selling)
+        claim = prices.chain_claim(np.greater(orders, 0))
+        if selling is None:
+            return self.profit(claim, orders)
+        orders = np.broadcast_arrays(orders, *selling)[0]
+        return self.demand_curve.profit(claim.earned, (), orders, selling, prices.shortage_matters)
 
     def draw(self, shares: Array) -> State:
-        """States from uniform random numbers, with a row for each of the SOURCES."""
+        """States from uniform random numbers, with a row for each of the SOURCES.
+
+        Where the retailer has decisions, `demand` is the value that `demand_curve.demand` takes.
+        """
+        if self.has_decisions:
+            return State(self.demand_curve.table.quantile(shares[0]))
         if self.plain and self.supply_yield is None:
             return State(self.table.quantile(shares[0]))
         return self._risks.draw(shares)

@@ -3,6 +3,7 @@
 from nvgame.preferences.constrained import Constrained
 from nvgame.preferences.moments import MVSK, MeanVariance, RiskNeutral
 from nvgame.preferences.preference import Preference
+from nvgame.preferences.social import InequityAverse, SocialPreference
 from nvgame.preferences.tails import CVaR, Entropic, MeanCVaR
 from nvgame.preferences.target import Target
 from nvgame.preferences.utility import CRRA, LossAverse
@@ -13,10 +14,12 @@ __all__ = [
     "CVaR",
     "Constrained",
     "Entropic",
+    "InequityAverse",
     "LossAverse",
     "MeanCVaR",
     "MeanVariance",
     "Preference",
     "RiskNeutral",
+    "SocialPreference",
     "Target",
 ]

@@ -32,6 +32,9 @@ class Preference(Plugin):
     has_money_weights: ClassVar[bool] = False
     """Whether its parameters must be rescaled when the unit of money changes."""
 
+    is_social: ClassVar[bool] = False
+    """Whether the score weighs the other firm's profit too. See `SocialPreference`."""
+
     @abstractmethod
     def score(self, profit: Profit) -> Array:
         """Higher is better."""
