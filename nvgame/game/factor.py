@@ -29,17 +29,21 @@ class Factor:
     ) -> None:
         self.tails = tails
         self._kept = dict[object, Array]()
-        sizes = [abs(loading) for loading in loadings if loading]
-        own = np.sqrt(1 - max(sizes, default=0) ** 2)
-        step = max(0.4 * own, 1 / 16)
-        self.has_cells = own < 0.1
-        reach = min(8 / min(sizes, default=1), 36) if tails and not self.has_cells else 7
-        last = int(reach / step) if sizes else 0
+        strengths = [abs(loading) for loading in loadings if loading]
+        # The SD of a normal score given Z, for the demand that follows Z most closely.
+        own_sd = np.sqrt(1 - max(strengths, default=0) ** 2)
+        step = max(0.4 * own_sd, 1 / 16)
+        self.has_cells = own_sd < 0.1
+        """Whether each node stands for an interval of Z, and has that interval's chance."""
+        reach = min(8 / min(strengths, default=1), 36) if tails and not self.has_cells else 7
+        last = int(reach / step) if strengths else 0
         self._nodes = stretch * step * np.arange(-last, last + 1)
         self.log_chances = log_softmax(-(self._nodes**2) / 2)
         if self.has_cells:
-            exact = (m.state_table.sample.demand_shares()[1] for m in markets if m.reach.steps.size)
-            atoms = np.unique(np.concatenate([[], *exact]))
+            # Cells also end where a demand's distribution function jumps, if it has few jumps.
+            lumpy = [market for market in markets if market.reach.steps.size]
+            jumps = [market.state_table.sample.demand_shares()[1] for market in lumpy]
+            atoms = np.unique(np.concatenate([[], *jumps]))
             cuts = np.r_[0, ndtr(self._nodes), atoms if len(atoms) <= _MOST_ATOMS else [], 1]
             self._cuts = np.unique(cuts.round(12))
             self._nodes = ndtri((self._cuts[:-1] + self._cuts[1:]) / 2)
@@ -47,14 +51,19 @@ class Factor:
         self.chances = np.exp(self.log_chances)
 
     def weights(self, market: Market, loading: float) -> Array:
-        """The chance of each of a market's states, with a column for each node."""
+        """The chance of each of a market's states given Z: a row per state, a column per node.
+
+        A state's demand covers the probabilities from `low` to `high`. States with equal demand
+        divide the chance of that interval in proportion to their own chances.
+        """
         sample = market.state_table.sample
         low, high = (np.minimum(shares, 1)[:, None] for shares in sample.demand_shares())
 
         def conditional() -> Array:
-            if abs(loading) == 1:
+            if abs(loading) == 1:  # Z fixes demand, so take the overlap with each cell.
                 cuts = self._cuts if loading > 0 else 1 - self._cuts
-                first, last = np.minimum(cuts[:-1], cuts[1:]), np.maximum(cuts[:-1], cuts[1:])
+                first = np.minimum(cuts[:-1], cuts[1:])
+                last = np.maximum(cuts[:-1], cuts[1:])
                 within = np.maximum(np.minimum(high, last) - np.maximum(low, first), 0)
             else:
                 unresolved = self.has_cells / 16**2 / 12  # The variance of Z within a cell.
@@ -65,10 +74,11 @@ class Factor:
             within *= sample.chances[:, None] / np.maximum(high - low, 1e-300)
             return within / np.maximum(within.sum(axis=0), 1e-300)
 
-        return self.kept((np.c_[low, sample.chances].tobytes(), loading), conditional)
+        key = np.c_[low, sample.chances].tobytes(), loading
+        return self.kept(key, conditional)
 
     def kept(self, key: object, table: Callable[[], Array]) -> Array:
-        """A table by state and node. These are large, so only a few are remembered."""
+        """The result of `table()`, cached under a key. Tables are large, so only a few are kept."""
         if key not in self._kept:
             if len(self._kept) >= _MOST_KEPT:
                 self._kept.clear()

@@ -30,9 +30,10 @@ class Firm:
     """How the scenario sets the reservation, which follows a change of preference."""
 
     def violation(self, profit: Profit, score: Values = -np.inf) -> Values:
-        """How far a profit is from this score, as a pure number: 0 if it gets there.
+        """How far a profit is from reaching a score, as a pure number: 0 if it gets there.
 
-        By default only the firm's own bounds count.
+        It is the violation of the preference's own bounds, plus the cash that is lacking as a share
+        of `money`. Without a score, only the bounds count.
         """
         lacking = np.fmax(-self.preference.surplus(profit, score), 0)
         return self.preference.breach(profit, score) + lacking / self.money
@@ -40,16 +41,19 @@ class Firm:
     def participation_violation(self, profit: Profit) -> Values:
         """How far a profit is from being acceptable, as a pure number."""
         violation = self.violation(profit, self.reservation)
-        if self.preference.cash_additive or not np.any((violation > 0) & (violation < 2 * MET)):
+        if self.preference.cash_additive:
+            return violation
+        borderline = (violation > 0) & (violation < 2 * MET)
+        if not np.any(borderline):
             return violation
         # Such a score may jump, so a violation that is tiny in money need not be tiny in score.
-        score, least = (
-            self.preference.comparable(np.asarray(value), self.money)
-            for value in (self.preference.score(profit), self.reservation)
-        )
-        return np.maximum(violation, 2 * MET * (score < least - CLEAR))
+        score = self.preference.comparable(np.asarray(self.preference.score(profit)), self.money)
+        least = self.preference.comparable(np.asarray(self.reservation), self.money)
+        clearly_short = score < least - CLEAR
+        return np.maximum(violation, np.where(clearly_short, 2 * MET, 0.0))
 
     def accepts(self, profit: Profit) -> bool:
+        """Whether one profit meets the firm's reservation and bounds, within tolerance."""
         return bool(self.participation_violation(profit) <= MET)
 
     def limits_losses(self, market: Market, score: float) -> bool:
@@ -57,14 +61,20 @@ class Firm:
         return bool(self.preference.surplus(market.chain_profit(0.0), score) < np.inf)
 
     def with_limited_losses(self, market: Market) -> "Firm":
-        """This firm, with a real reservation if it would accept any loss."""
-        scores = self.reservation, self.default_reservation
-        return replace(
-            self, reservation=next((s for s in scores if self.limits_losses(market, s)), 0.0)
-        )
+        """This firm, with a reservation that rules out unlimited losses.
+
+        That is its own if it does so, or else its default one, or else 0.
+        """
+        for score in (self.reservation, self.default_reservation):
+            if self.limits_losses(market, score):
+                return replace(self, reservation=score)
+        return replace(self, reservation=0.0)
 
     def utility(self, profit: Profit, money: Values | None = None) -> list[Values]:
-        """What the firm ranks profits by: its score and, with a target, then the mean."""
+        """The keys by which the firm ranks profits: its score and, with a target, then the mean.
+
+        Both are scaled to be about 1 for a profit of about `money`, by default the firm's own.
+        """
         money = self.money if money is None else money
         score = self.preference.comparable(self.preference.score(profit), money)
         return [score, profit.mean / money] if self.preference.prefers_higher_mean else [score]
@@ -73,6 +83,9 @@ class Firm:
 def default_firm(market: Market, preference: Preference, manufacturer: bool = False) -> Firm:
     """A retailer or manufacturer with this preference and its default reservation."""
     preference = preference.anchored(market.best_profit, market.price - market.cost)
-    preference.verify(market.chain_profit(market.typical_sales * np.array([0, 0.5, 1, 2, 10])))
-    reservation = preference.default_reservation(deal_profits(market, None, 0.0)[manufacturer])
+    trial_orders = market.typical_sales * np.array([0, 0.5, 1, 2, 10])
+    preference.verify(market.chain_profit(trial_orders))
+    retailer_profit, manufacturer_profit = deal_profits(market, None, 0.0)
+    without_deal = manufacturer_profit if manufacturer else retailer_profit
+    reservation = preference.default_reservation(without_deal)
     return Firm(preference, reservation, market.typical_profit, reservation)

@@ -36,13 +36,16 @@ class Game:
     """The best free wholesale offer, where it has set the reservations. A changed game has none."""
 
     def space(self, contract: Contract) -> TermSpace:
+        """The ranges of a contract's terms in this market."""
         return _space(self.market, contract)
 
     @property
     def follower(self) -> Role:
+        """The role of the firm that responds to the leader's offer."""
         return other(self.leader)
 
     def firm(self, role: Role) -> Firm:
+        """The firm in this role."""
         return self.retailer if role == "retailer" else self.manufacturer
 
     def profit(self, role: Role, split: Split, orders: Values) -> Profit:
@@ -52,29 +55,36 @@ class Game:
         return self.manufacturer_profit(split, orders)
 
     def manufacturer_profit(self, split: Split, orders: Values) -> Profit:
-        """The profit by which the manufacturer ranks its offers."""
+        """The profit by which the manufacturer ranks offers: with a portfolio, its total."""
         if self.portfolio is None:
             return split.manufacturer_profit(self.market, orders)
         return self.portfolio.total([(self.portfolio.in_hand, split, orders)])
 
     def on(self, market: Market) -> "Game":
-        """The same firms in another market. A retailer who need only beat no trade still does."""
+        """The game of the same firms in another market.
+
+        A retailer with the default reservation, which is its score without a deal, gets that of the
+        new market. Any other reservation is kept.
+        """
         retailer = self.retailer
         if retailer.reservation == retailer.default_reservation:
-            idle = retailer.preference.default_reservation(deal_profits(market, None, 0.0)[0])
-            retailer = replace(retailer, reservation=idle, default_reservation=idle)
+            without_deal, _ = deal_profits(market, None, 0.0)
+            default = retailer.preference.default_reservation(without_deal)
+            retailer = replace(retailer, reservation=default, default_reservation=default)
         return replace(self, market=market, retailer=retailer)
 
     def with_retailer(self, **changes: Any) -> "Game":
+        """The game with these fields of the retailer's `Firm` changed."""
         return replace(self, retailer=replace(self.retailer, **changes))
 
     @cached
     def with_neutral_manufacturer(self) -> "Game":
-        """The game as a retailer sees it who knows nothing of the manufacturer's attitude."""
+        """The game with a risk-neutral manufacturer, as an uninformed retailer believes it is."""
         neutral = default_firm(self.market, RiskNeutral(), manufacturer=True)
         return self if self.manufacturer == neutral else replace(self, manufacturer=neutral)
 
 
 @cached
 def _space(market: Market, contract: Contract) -> TermSpace:
+    """A contract's `TermSpace`, cached by market so that its games share one."""
     return TermSpace(contract, market)

@@ -32,6 +32,7 @@ class Offer:
         return twin
 
     def split(self, market: Market) -> Split:
+        """How these terms divide the profit, as a `Split` whose arrays have one entry."""
         return Split.of(self.contract, market.prices, self.terms)
 
     def profits(self, market: Market, order: float) -> tuple[Profit, Profit]:
@@ -84,23 +85,25 @@ class Observation(NamedTuple):
     order: float
     profit: float
     outbid: bool
+    """Whether the retailer took a rival's offer."""
     rivals: tuple[tuple[Market, Offer], ...]
     """The other offers that the retailer had, each with the market that it was made in."""
     proposals: Sequence[Proposal]
     surprise: Callable[[Any], float] | None
-    """See `Talks`."""
+    """From a plug-in protocol: how many of the retailer's moves given beliefs get wrong."""
 
 
 def ordering(offer: Offer, order: float) -> Answer:
-    """The answer that places an order. With no order and no side payment, there is no deal."""
+    """The response that places an order, or a refusal if it and the side payment are both 0."""
     if order == 0 and offer.terms["side_payment"] == 0:
         role = offer.contract.quantity_chosen_by
-        return Answer(refusal=f"the {role} {'orders' if role == 'retailer' else 'stocks'} nothing")
+        verb = "orders" if role == "retailer" else "stocks"
+        return Answer(refusal=f"the {role} {verb} nothing")
     return Answer(order)
 
 
 def deal_split(market: Market, deal: Offer | None) -> Split:
-    """Without a deal the firms trade nothing, and are left with what shortages bring them."""
+    """The `Split` of a deal, with one entry. Without a deal, its three numbers are 0."""
     return Split(*np.zeros((3, 1))) if deal is None else deal.split(market)
 
 
@@ -111,12 +114,14 @@ def deal_profits(market: Market, deal: Offer | None, order: float) -> tuple[Prof
 
 @cached
 def _one_split(market: Market, deal: Offer | None) -> Split:
+    """The deal's `Split` with scalars in place of arrays, cached."""
     return deal_split(market, deal)[0]
 
 
 def realised(prices: Prices, deal: Offer | None, season: Season) -> tuple[Values, Values]:
     """The retailer's and the manufacturer's profit in a season, before any hedge."""
     if deal is None:
+        # Only lost sales count. The zeros keep a profit of -0.0 out of the log.
         lost = season.short
         return prices.shortage_margin * lost + 0.0, 0.0 - prices.manufacturer_goodwill * lost
     return deal.contract.profits(prices, deal.terms, season)

@@ -26,10 +26,11 @@ class FirmOutcome:
 
     @classmethod
     def of(cls, firm: Firm, profit: Profit) -> Self:
+        """The figures of one profit, as plain floats, with the firm's score for it."""
         moments = profit.mean, profit.sd, profit.variance, profit.third_moment, profit.fourth_moment
         loss = 1 - profit.chance_of(-MET / 10 * firm.money)  # Less than that is rounding error.
         values = firm.preference.score(profit), *moments, round(float(loss), 14)
-        return cls(*(float(value) + 0.0 for value in values))
+        return cls(*(float(value) + 0.0 for value in values))  # Adding 0.0 turns -0.0 into 0.0.
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,7 @@ class Outcome:
         return Offer(contract, terms) if self.accepted else None
 
     def to_dict(self) -> dict[str, Any]:
+        """Its fields as nested plain data that is strict JSON."""
         return strict_json(asdict(self))
 
     def to_row(self) -> dict[str, Any]:
@@ -117,16 +119,22 @@ class Outcome:
         error = row.pop("numerical_error")
         hedge = row.pop("hedge")
         names = dict(zip(("manufacturer", "retailer"), row.pop("edge"), strict=True))
-        firms = {f"{role}_{name}": value for role in ROLES for name, value in row.pop(role).items()}
-        row |= firms | {f"quoted_{name}": value for name, value in row.pop("quoted_terms").items()}
-        row |= {
-            f"{name}_error": v for name, v in (error or vars(NumericalError(0.0, 0.0, 0.0))).items()
-        }
+        for role in ROLES:
+            row |= _prefixed(role, row.pop(role))
+        row |= _prefixed("quoted", row.pop("quoted_terms"))
+        if error is None:
+            error = asdict(NumericalError(0.0, 0.0, 0.0))
+        row |= {f"{name}_error": value for name, value in error.items()}
         if hedge:
             del hedge["positions"]
-            row |= {f"unhedged_{name}": value for name, value in hedge.pop("unhedged").items()}
-            row |= {f"hedge_{name}": value for name, value in hedge.items()}
+            row |= _prefixed("unhedged", hedge.pop("unhedged"))
+            row |= _prefixed("hedge", hedge)
         return {"contract": self.contract} | names | row | terms
+
+
+def _prefixed(prefix: str, figures: Mapping[str, Any]) -> dict[str, Any]:
+    """The figures, each under the name `prefix_name`."""
+    return {f"{prefix}_{name}": value for name, value in figures.items()}
 
 
 def strict_json(value: Any) -> Any:

@@ -31,24 +31,38 @@ class RetailerGroup:
 
     @property
     def weights(self) -> Array:
+        """The chance of each state of the market (rows), given each node of the factor."""
         return self.factor.weights(self.market, self.loading)
 
     @cached_property
     def counts(self) -> Any:
-        """For each draw, how many of the retailers are in each state. Each one's is stratified."""
+        """A sparse table of how many of the retailers are in each state (columns) in each draw.
+
+        The draws are stratified: each retailer meets the same evenly spaced quantiles of demand, in
+        the order of a normal score that mixes the common factor with noise of its own.
+        """
         sample = self.market.state_table.sample
-        even = (np.arange(self.draws) + 0.5) / self.draws
-        places = np.empty((len(self.numbers), self.draws), np.int32)
-        scores = ndtri(even)
-        for row, number in zip(places, self.numbers, strict=True):
+        quantiles = (np.arange(self.draws) + 0.5) / self.draws
+        states = np.empty((len(self.numbers), self.draws), np.int32)
+        factor_scores = ndtri(quantiles)
+        for row, number in zip(states, self.numbers, strict=True):
             rng = np.random.default_rng([self.seed, number])
-            own = self.loading * scores + np.sqrt(1 - self.loading**2) * rng.permutation(scores)
-            row[np.argsort(own)] = sample.places(even, rng.permutation(even))
-        where = np.tile(np.arange(self.draws), len(places)), places.ravel()
-        return sparse.csr_array((np.ones(places.size), where), (self.draws, len(sample)))
+            own_scores = self.loading * factor_scores + np.sqrt(
+                1 - self.loading**2
+            ) * rng.permutation(factor_scores)
+            row[np.argsort(own_scores)] = sample.places(quantiles, rng.permutation(quantiles))
+        draw_numbers = np.tile(np.arange(self.draws), len(states))
+        cells = draw_numbers, states.ravel()
+        # Entries for the same cell are summed, which counts the retailers in it.
+        return sparse.csr_array((np.ones(states.size), cells), (self.draws, len(sample)))
 
     def leftover_moments(self, orders: Array, powers: int) -> list[Array]:
-        """E[((q - D)+)^k] at each node for k = 1, 2, ..., from the partial moments of demand."""
+        """E[((q - D)+)^k] for k = 1 to `powers`, each with a row per order and a column per node.
+
+        With c the mean demand, (q - D)^k is expanded binomially in q - c and c - D. So one table of
+        partial moments, E[(c - D)^j; D < q], serves every order. An order above all demand is cut
+        back to it, since the excess adds only a constant.
+        """
         sample = self.market.state_table.sample
         demand = sample.state.demand
         centre = demand @ sample.chances
@@ -57,7 +71,8 @@ class RetailerGroup:
             terms = (centre - demand)[:, None] ** np.arange(powers + 1)[:, None, None]
             return np.pad(np.cumsum(terms * self.weights, axis=1), ((0, 0), (1, 0), (0, 0)))
 
-        below = self.factor.kept((self, powers), partial_moments)[:, demand.searchsorted(orders)]
+        table = self.factor.kept((self, powers), partial_moments)
+        below = table[:, demand.searchsorted(orders)]
         over = np.minimum(orders, demand[-1])[:, None] - centre
         return [
             below[k] + sum(comb(k, j) * over ** (k - j) * below[j] for j in range(k))
@@ -66,8 +81,13 @@ class RetailerGroup:
 
 
 def redrawn(groups: Sequence[RetailerGroup], check: int = 0) -> list[RetailerGroup]:
-    """The groups with fresh draws, and more of them. Each `check` has other quadrature too."""
-    draws = int(np.clip((1 << 22) // sum(len(g.numbers) for g in groups), 1 << 13, 1 << 17))
+    """The groups with fresh and more numerous draws, to value offers that a search has chosen.
+
+    A `check` above 0 also changes the quadrature and the markets' states. The spread between checks
+    then measures the numerical error.
+    """
+    retailers = sum(len(group.numbers) for group in groups)
+    draws = int(np.clip(2**22 // retailers, 2**13, 2**17))
     if not check:
         return [replace(group, draws=draws, seed=1) for group in groups]
     markets = [g.market.resampled(check) for g in groups]
@@ -94,54 +114,65 @@ class GroupProfit:
 
     @cached_property
     def edge(self) -> Profit:
-        """From one of the retailers."""
+        """The manufacturer's random profit from just one of the retailers."""
         return self.split.manufacturer_profit(self.group.market, self.orders)
 
     @cached_property
     def mean(self) -> Array:
+        """The expected profit from the whole group."""
         return len(self.group.numbers) * self.edge.mean
 
     @cached
     def cumulants(self, powers: int) -> Array:
-        """By power, the array's own axes and node. The first is counted from the overall mean."""
-        own = cumulants_of([0 * self.mean, *map(self.edge.central_moment, range(2, powers + 1))])
+        """The first `powers` cumulants of the group's profit, given the factor.
+
+        The axes are the power, those of the terms and orders, and the node. The first cumulant is
+        counted from the overall mean.
+        """
+        central_moments = map(self.edge.central_moment, range(2, powers + 1))
+        exact = cumulants_of([0 * self.mean, *central_moments])
         if not self.group.loading:
-            return len(self.group.numbers) * own[..., None]
+            return len(self.group.numbers) * exact[..., None]
         chances = self.group.factor.chances
         split, orders = self._flat
-        if self._slopes is None:
+        if self._slopes is None:  # Sum the powers of the centred profit over all states.
             values = self._values(split, orders)
             weights = self.group.weights
             values -= (values @ (weights @ chances))[:, None]
-            rising = np.cumprod(np.broadcast_to(values, (powers, *values.shape)), axis=0)
-            given = cumulants_of(rising @ weights)
+            raised = np.cumprod(np.broadcast_to(values, (powers, *values.shape)), axis=0)
+            by_node = cumulants_of(raised @ weights)
             rows = np.arange(len(orders))
             scales = np.ones(1)
         else:
+            # The profit is a constant less slope * leftovers, so equal orders share their moments.
             orders, rows = np.unique(orders, return_inverse=True)
-            given = cumulants_of(self.group.leftover_moments(orders, powers))
+            by_node = cumulants_of(self.group.leftover_moments(orders, powers))
             scales = (-self._slopes[:, None]) ** np.arange(1, powers + 1)[:, None, None]
-        given[0] -= (given[0] @ chances)[:, None]
-        given -= cumulants_of([moment @ chances for moment in moments_of(given)])[..., None]
-        given = (scales * given[:, rows]).reshape(*own.shape, -1)
-        return len(self.group.numbers) * (given + own[..., None])
+        by_node[0] -= (by_node[0] @ chances)[:, None]
+        # Take off the quadrature's overall cumulants, so that the exact ones can replace them.
+        overall = cumulants_of([moment @ chances for moment in moments_of(by_node)])
+        by_node -= overall[..., None]
+        by_node = (scales * by_node[:, rows]).reshape(*exact.shape, -1)
+        return len(self.group.numbers) * (by_node + exact[..., None])
 
     def log_laplace(self, aversion: Array) -> Array:
-        """ln E[exp(-a (P - E[P]))], with a last axis for the nodes."""
-        own = aversion * (self.edge.mean - self.edge.certainty_equivalent(aversion))
+        """ln E[exp(-a (P - E[P]))] for the group's profit P, with a last axis for the nodes."""
+        exact = aversion * (self.edge.mean - self.edge.certainty_equivalent(aversion))
         if not self.group.loading:
-            return len(self.group.numbers) * own[..., None]
+            return len(self.group.numbers) * exact[..., None]
         split, orders = self._flat
         weights = self.group.weights
         numbers = np.arange(len(orders)).reshape(self.mean.shape)
         rows, rates = (column.ravel() for column in np.broadcast_arrays(numbers, aversion))
-        given = np.empty((len(rows), weights.shape[1]))
-        for part in np.array_split(np.arange(len(rows)), len(rows) // 64 + 1):
-            exponent = -rates[part, None] * self._values(split[rows[part]], orders[rows[part]])
-            given[part] = np.exp(exponent - exponent.max(axis=1, keepdims=True)) @ weights
-        given = np.log(np.maximum(given, 1e-300))
-        given -= logsumexp(given + self.group.factor.log_chances, axis=1, keepdims=True)
-        return len(self.group.numbers) * (given.reshape(*own.shape, -1) + own[..., None])
+        by_node = np.empty((len(rows), weights.shape[1]))
+        # Batches bound the memory, and taking off the largest exponent prevents overflow.
+        for batch in np.array_split(np.arange(len(rows)), len(rows) // 64 + 1):
+            exponent = -rates[batch, None] * self._values(split[rows[batch]], orders[rows[batch]])
+            by_node[batch] = np.exp(exponent - exponent.max(axis=1, keepdims=True)) @ weights
+        by_node = np.log(np.maximum(by_node, 1e-300))
+        # Keep only how the nodes differ. The overall level is that of `exact`.
+        by_node -= logsumexp(by_node + self.group.factor.log_chances, axis=1, keepdims=True)
+        return len(self.group.numbers) * (by_node.reshape(*exact.shape, -1) + exact[..., None])
 
     def draws(self, rows: Array) -> Array:
         """For these entries of the flattened array, the profit in each joint draw."""
@@ -150,28 +181,32 @@ class GroupProfit:
 
     @cached_property
     def _flat(self) -> tuple[Split, Array]:
+        """The terms and the orders, broadcast against each other and flattened."""
         return self.split.flat(self.orders)
 
     @cached_property
     def _slopes(self) -> Array | None:
-        """What a sale adds to the profit, if nothing else in it is random."""
+        """What a sale adds to the profit, or None if anything but sales is random in it."""
         market = self.group.market
         split, _ = self._flat
-        linear = split.curve is None and market.sure_delivery
-        linear = linear and not (split.cost_share is not None and market.prices.shortage_matters)
-        linear = linear and not market.prices.manufacturer_goodwill
-        return market.prices.divided_claim.per_sale - split.per_sale if linear else None
+        prices = market.prices
+        if split.curve is not None or not market.sure_delivery:
+            return None
+        shares_shortages = split.cost_share is not None and prices.shortage_matters
+        if shares_shortages or prices.manufacturer_goodwill:
+            return None
+        return prices.divided_claim.per_sale - split.per_sale
 
     def _values(self, split: Split, orders: Array) -> Array:
+        """The profit from one retailer: a row per set of terms and order, a column per state."""
         market = self.group.market
         season = market.state_table.sample.state.season(orders[:, None])
-        return np.asarray(
-            split[np.arange(len(split))[:, None]].manufacturer_in(market.prices, season)
-        )
+        as_column = split[np.arange(len(split))[:, None]]
+        return np.asarray(as_column.manufacturer_in(market.prices, season))
 
 
 def idle(group: RetailerGroup) -> GroupProfit | None:
-    """The profit without a deal, unless it is nothing."""
+    """The profit from a group without a deal, which is lost goodwill, or None if there is none."""
     market = group.market
     lost = market.prices.manufacturer_goodwill
     return GroupProfit(group, deal_split(market, None)[0], 0.0) if lost else None
