@@ -35,27 +35,32 @@ class AlternatingOffers(Protocol):
             raise InputError("alternating_offers is for pairs. Use stackelberg in this network.")
 
     def moves(self, negotiation: Negotiation) -> Generator[Request, Any, bool]:
+        """Yields the requests of each turn, until terms are agreed or the turns run out.
+
+        It returns False, since the retailer's response is part of the talks and none is left to ask
+        for. The result is left in the negotiation's `offer` and `answer`.
+        """
         proposals = negotiation.proposals = list[Proposal]()
         for number in range(self.deadline or 2):
             turn = Turn(number, (self.manufacturer_patience, self.retailer_patience), self.deadline)
-            countering = number % 2
-            answer = None
+            countering = number % 2 == 1
             offer = yield Request(negotiation, "counteroffer" if countering else "offer", turn=turn)
             if isinstance(offer, NoOffer):
                 continue
-            if not countering:
-                answer = yield from negotiation.order_on(offer, turn)
-            elif (yield Request(negotiation, "acceptance", offer.copy(), turn)):
-                answer = yield from negotiation.order_on(offer)
-            agreed = answer is not None and answer.refusal is None
-            proposals.append(
-                Proposal(("manufacturer", "retailer")[countering], offer, agreed, turn)
-            )
-            if answer is not None and agreed:
+            response = None
+            if countering:
+                accepted = yield Request(negotiation, "acceptance", offer.copy(), turn)
+                if accepted:
+                    response = yield from negotiation.order_on(offer)
+            else:
+                response = yield from negotiation.order_on(offer, turn)
+            agreed = response is not None and response.refusal is None
+            proposer = "retailer" if countering else "manufacturer"
+            proposals.append(Proposal(proposer, offer, agreed, turn))
+            if response is not None and agreed:
                 negotiation.offer = offer
-                negotiation.answer = answer
+                negotiation.answer = response
                 return False
-        negotiation.table(
-            NoOffer("the firms do not agree" if proposals else "no terms suit both firms")
-        )
+        reason = "the firms do not agree" if proposals else "no terms suit both firms"
+        negotiation.table(NoOffer(reason))
         return False

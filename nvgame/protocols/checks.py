@@ -23,7 +23,7 @@ def checked(request: Request, move: object) -> Any:
             assert request.offer is not None
             if isinstance(move, Answer) and move.refusal is None and not request.sets_quantity:
                 return move  # It only says yes.
-            return _answer(negotiation.game, request.offer, move)
+            return _checked_response(negotiation.game, request.offer, move)
         if request.move in ("offer", "counteroffer"):
             return checked_offer(negotiation, move)
         if request.move == "choice" and move not in list(request.offers or ()):
@@ -35,13 +35,15 @@ def checked(request: Request, move: object) -> Any:
         raise InputError(f"the {request.kind} of '{request.firm}' is illegal: {error}") from None
 
 
-def _answer(game: Game, offer: Offer, move: object) -> Answer:
+def _checked_response(game: Game, offer: Offer, move: object) -> Answer:
+    """The refusal with a reason, or the order as a float. An illegal one raises an InputError."""
     if not isinstance(move, Answer) or not isinstance(move.refusal, str | None):
         wanted = 'nvgame.Answer(order) or nvgame.Answer(refusal="why")'
         raise InputError(f"it should be {wanted}, not {reprlib.repr(move)}.")
     if move.refusal is not None:
         return Answer(refusal=move.refusal or f"the {game.follower} declines")
-    if type(order := move.order) is not float or not 0 < order < 1e60:
+    order = move.order
+    if type(order) is not float or not 0 < order < 1e60:  # The usual order needs no converting.
         order = _number(order, "the order")
         if order < 0:
             raise InputError(f"the order, {order:g}, is negative. Order 0 or more, or refuse.")
@@ -60,7 +62,7 @@ def checked_offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:
     if not isinstance(move, Offer) or not isinstance(move.terms, Mapping):
         wanted = "nvgame.Offer(contract, terms) or nvgame.NoOffer(reason)"
         raise InputError(f"it should be {wanted}, not {reprlib.repr(move)}.")
-    standing = negotiation.offer
+    standing = negotiation.offer  # The round before's, which has been checked already.
     if standing and move.contract is standing.contract and _repeats(move, standing):
         return standing
     contract = next((each for each in negotiation.contracts if each is move.contract), None)
@@ -73,12 +75,14 @@ def checked_offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:
         if name not in move.terms:
             raise InputError(f"it has no {name}. Give every term: {', '.join(names)}.")
         terms[name] = _number(move.terms[name], name)
-    fault = _range_fault(negotiation.game, offer := Offer(contract, terms))
+    offer = Offer(contract, terms)
+    fault = _range_fault(negotiation.game, offer)
+    # An offer that several retailers must all get need be in range for only one of them.
     if fault and all(_range_fault(game, offer) for game in negotiation.common_offer):
         raise InputError(fault)
     suggested = move.suggested_order
     if suggested is not None:
-        suggested = _answer(negotiation.game, move, Answer(suggested)).order
+        suggested = _checked_response(negotiation.game, move, Answer(suggested)).order
     return Offer(contract, terms, suggested)
 
 
@@ -91,7 +95,11 @@ def _repeats(move: Offer, standing: Offer) -> bool:
 
 
 def _contract_in_play(negotiation: Negotiation, given: object) -> Contract:
-    """A firm may build a contract of its own, if it is of a kind that is being played."""
+    """The contract in play that equals the given one, or else the first of its class.
+
+    So a firm may build a contract of its own. One of a class that is not in play raises an
+    InputError.
+    """
     alike = [each for each in negotiation.contracts if type(each) is type(given)]
     if not alike:
         named = given.kind if isinstance(given, Contract) else reprlib.repr(given)
@@ -102,6 +110,7 @@ def _contract_in_play(negotiation: Negotiation, given: object) -> Contract:
 
 @cached
 def _range_fault(game: Game, offer: Offer) -> str:
+    """What is wrong with the first term that is out of range or off its step, or else ""."""
     limits = offer.contract.limits(game.market.prices, offer.terms)
     for name, value in offer.terms.items():
         low, high = offer.contract.bounds(name)
@@ -109,7 +118,8 @@ def _range_fault(game: Game, offer: Offer) -> str:
         if low == high and abs(value - low) > slack:
             return f"{name} is {value:g}, but the contract fixes it at {low:g}."
         least, most = limits.get(name, (low, high))
-        low, high = max(low, float(least)), min(high, float(most))
+        low = max(low, float(least))
+        high = min(high, float(most))
         if not low - slack <= value <= high + slack:
             return f"{name} is {value:g}, outside its range of {low:g} to {high:g}."
         step = game.space(offer.contract).steps.get(name)
@@ -119,6 +129,7 @@ def _range_fault(game: Game, offer: Offer) -> str:
 
 
 def _number(value: Any, name: str) -> float:
+    """The value as a float, and never -0.0. Anything but one finite number raises an InputError."""
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     if not is_number(value):

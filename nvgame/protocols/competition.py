@@ -20,17 +20,17 @@ class Competition:
         self._open_offers: list[TurnTaking] = []
         self._last_supplier: TurnTaking | None = None
         self._chosen: TurnTaking | None = None
-        self._stages_done = 0
+        self._phases_done = 0
         group = [edge.negotiation for edge in edges]
         for negotiation in group:
             negotiation.group = group
 
     def begin(self) -> None:
-        """Line up a round."""
+        """Start a round, in which each edge first arrives at its terms."""
         self._last_supplier = next((each for each in self._edges if each.negotiation.deal), None)
         self._open_offers = []
         self._chosen = None
-        self._stages_done = 0
+        self._phases_done = 0
         for edge in self._edges:
             edge.begin(partial(self._terms, edge))
 
@@ -43,26 +43,35 @@ class Competition:
         self._chosen = None
 
     def proceed(self) -> bool:
-        """Whether the round's moves are all made, after making every one that can be."""
-        stages = self._begin_choice, self._begin_order, self._tell_the_others
+        """Whether the round's moves are all made, after making every one that can be.
+
+        Once the terms are in, the retailer chooses an offer, then responds to it, and then the
+        other manufacturers are told. Each phase starts when no edge is waiting.
+        """
+        phases = self._begin_choice, self._begin_order, self._tell_the_others
         while all([edge.proceed() for edge in self._edges]):  # noqa: C419 (each must proceed)
-            if self._stages_done == len(stages):
+            if self._phases_done == len(phases):
                 return True
-            stages[self._stages_done]()
-            self._stages_done += 1
+            phases[self._phases_done]()
+            self._phases_done += 1
         return False
 
     @property
     def pending_moves(self) -> list[Request]:
+        """The moves that its edges are waiting for."""
         return [request for edge in self._edges for request in edge.pending_moves]
 
     def _terms(self, edge: TurnTaking) -> Generator[Request, Any, None]:
+        """Yields the requests of one edge's protocol, and notes any offer that awaits a response."""
         needs_response = yield from edge.protocol.moves(edge.negotiation)
         if needs_response and edge.negotiation.offer:
             self._open_offers.append(edge)
 
     def _begin_choice(self) -> None:
-        """The last supplier's offer is listed first, and so wins a tie."""
+        """Put the open offers in order and, if there are several, have the retailer choose.
+
+        The last supplier's offer is listed first, and so wins a tie.
+        """
         self._open_offers.sort(key=self._edges.index)
         self._open_offers.sort(key=lambda edge: edge is not self._last_supplier)
         self._chosen = next(iter(self._open_offers), None)
@@ -70,6 +79,7 @@ class Competition:
             self._open_offers[0].begin(self._choice)
 
     def _choice(self) -> Generator[Request, Any, None]:
+        """Yields the request for the retailer's choice, and notes the edge that it names."""
         by_name = {edge.negotiation.manufacturer: edge for edge in self._open_offers}
         offers = {
             name: edge.negotiation.offer.copy()
@@ -80,16 +90,21 @@ class Competition:
         self._chosen = by_name[name]
 
     def _begin_order(self) -> None:
+        """Have the chosen offer, if there is one, responded to."""
         if self._chosen is not None:
             self._chosen.begin(partial(_order, self._chosen.negotiation))
 
     def _tell_the_others(self) -> None:
-        """A retailer who refuses its best offer has no use for a worse one."""
+        """Give each offer that was not chosen its refusal, and show every edge its rivals' offers.
+
+        They are outbid if the chosen offer was taken. Otherwise they get the same refusal as it
+        did, since a retailer who refuses its best offer has no use for a worse one.
+        """
         if self._chosen is not None:
-            answer = self._chosen.negotiation.answer
+            response = self._chosen.negotiation.answer
             for edge in self._open_offers:
                 if edge is not self._chosen:
-                    edge.negotiation.answer = OUTBID if answer.refusal is None else answer
+                    edge.negotiation.answer = OUTBID if response.refusal is None else response
         _show_rival_offers([edge.negotiation for edge in self._edges])
 
 
@@ -102,7 +117,7 @@ def by_retailer(edges: Iterable[TurnTaking]) -> list[list[TurnTaking]]:
 
 
 def arranged(edges: Sequence[TurnTaking]) -> TurnTaking | Competition:
-    """What plays the round of one retailer, who has these edges."""
+    """What plays one retailer's round: its only edge, or a `Competition` among several."""
     if len(edges) > 1:
         return Competition(edges)
     negotiation = edges[0].negotiation
@@ -112,6 +127,7 @@ def arranged(edges: Sequence[TurnTaking]) -> TurnTaking | Competition:
 
 
 def _order(negotiation: Negotiation) -> Generator[Request, Any, None]:
+    """Yields the requests for a response to the offer on the table, and stores that response."""
     assert negotiation.offer is not None
     negotiation.answer = yield from negotiation.order_on(negotiation.offer)
 
@@ -124,7 +140,7 @@ def _show_rival_offers(group: Sequence[Negotiation]) -> None:
     for each in group:
         own = made.get(each)
         each.rival_offers = [
-            (markets[market], offer)
-            for (market, offer), count in counts.items()
-            if count > 1 or (market, offer) != own
+            (markets[market_id], offer)
+            for (market_id, offer), count in counts.items()
+            if count > 1 or (market_id, offer) != own
         ]

@@ -43,6 +43,7 @@ class Request:
 
     @property
     def role(self) -> Role:
+        """The role of the firm whose move it is."""
         selling = self.move in ("offer", "acceptance", "response")
         return "manufacturer" if selling else "retailer"
 
@@ -77,8 +78,9 @@ class Negotiation:
     answer: Answer = field(default_factory=lambda: Answer(refusal="no round has been played"))
     proposals: Sequence[Proposal] = ()
     surprise: Callable[[Any], float] | None = None
+    """From a plug-in protocol: how many of the retailer's moves given beliefs get wrong."""
     group: Sequence["Negotiation"] = field(default=(), repr=False)
-    """All of its retailer's, itself among them."""
+    """All of its retailer's negotiations, itself among them."""
     rival_offers: Sequence[tuple[Market, Offer]] = field(default=(), repr=False)
     round: int = 0
     players: tuple[Any, Any] = field(default=(None, None), repr=False)
@@ -86,6 +88,7 @@ class Negotiation:
 
     @property
     def deal(self) -> Offer | None:
+        """The latest offer if it was accepted, and otherwise None."""
         return self.offer if self.answer.refusal is None else None
 
     def table(self, result: Offer | NoOffer) -> None:
@@ -97,35 +100,48 @@ class Negotiation:
             self.answer = Answer(refusal=result.reason)
 
     def order_on(self, offer: Offer, turn: Turn | None = None) -> Generator[Request, Any, Answer]:
-        """The follower takes the terms or not, and the firm that they name sets the quantity."""
+        """Yields the requests for a response to an offer, and returns the order or the refusal.
+
+        The follower is asked first. If it accepts and the contract has the other firm choose the
+        quantity, that firm is asked next.
+        """
         chooser = offer.contract.quantity_chosen_by
-        for role in dict.fromkeys((self.game.follower, chooser)):
+        for role in dict.fromkeys((self.game.follower, chooser)):  # Once, if they are one firm.
             if role == "retailer":
-                answer: Answer = yield self.ask_for_answer(offer, turn)
+                response: Answer = yield self.ask_for_answer(offer, turn)
             else:
-                answer = yield Request(self, "response", offer.copy())
-            if answer.refusal is not None:
+                response = yield Request(self, "response", offer.copy())
+            if response.refusal is not None:
                 break
-        return answer
+        return response
 
     def ask_for_answer(self, offer: Offer, turn: Turn | None = None) -> Request:
-        """A retailer who cannot know which of its best orders the manufacturer likes is told."""
-        hidden = not self.informed and self.game.with_neutral_manufacturer() is not self.game
-        if hidden and offer.suggested_order is None:
+        """The request for the retailer's response to an offer.
+
+        Among equally good orders, a retailer places the one that the manufacturer prefers. If it
+        does not know the manufacturer's preference, the offer suggests that order.
+        """
+        preference_hidden = (
+            not self.informed and self.game.with_neutral_manufacturer() is not self.game
+        )
+        if preference_hidden and offer.suggested_order is None:
             offer = replace(offer, suggested_order=best_response(self.game, offer).order)
         return Request(self, "answer", offer.copy(), turn)
 
     def observation(self, profit: float) -> Observation:
-        """What the manufacturer gets to see."""
+        """What the manufacturer sees of the latest round, in which it made this profit.
+
+        The offers are copies, so that a strategy cannot change those in play.
+        """
         offer = self.offer and self.offer.copy()
-        answer = self.answer
+        response = self.answer
         rivals = self.rival_offers and [(market, each.copy()) for market, each in self.rival_offers]
         return Observation(
             offer,
-            answer.refusal is None,
-            answer.order,
+            response.refusal is None,
+            response.order,
             profit,
-            answer is OUTBID,
+            response is OUTBID,
             tuple(rivals),
             self.proposals,
             self.surprise,

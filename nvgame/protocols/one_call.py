@@ -31,11 +31,17 @@ class OneCallProtocol:
     def negotiate(
         self, seller: Any, retailer_outlook: Callable[[], Any], contracts: tuple[Contract, ...]
     ) -> Talks:
-        """The terms, from the manufacturer's `Seller` and the retailer's information set."""
+        """The talks' result, which by default is the `Seller`'s offer.
+
+        Calling `retailer_outlook` gives the retailer's information set.
+        """
         return Talks(seller.offer())
 
     def moves(self, negotiation: Negotiation) -> Generator[Request, Any, bool]:
-        """Each `Request` for a move in turn, and last whether the follower has yet to respond."""
+        """Yields a `Request` for each move, and returns whether the follower has yet to respond.
+
+        This default yields none. It calls `negotiate`, and puts the result on the table.
+        """
         manufacturer, retailer = negotiation.players
         if manufacturer.external or manufacturer.seat is not None:
             raise InputError(f"{type(self).__name__} cannot wait for a move. Give it `moves`.")
@@ -48,12 +54,12 @@ class OneCallProtocol:
             _close(negotiation, talks)
         except InputError as error:
             raise InputError(f"the talks of '{manufacturer.name}' is illegal: {error}") from None
-        yield from ()
+        yield from ()  # This makes it a generator.
         return True
 
 
 class _AgentSeller:
-    """A manufacturer's `Seller`, with the offers of the manufacturer itself."""
+    """Stands in for a `Seller`, but takes `offer` from the agent, which may override it."""
 
     def __init__(self, manufacturer: Any, retailer: Any) -> None:
         vars(self).update(

@@ -32,10 +32,13 @@ class Stackelberg(Protocol):
     """Whether to add a treatment in which the leader chooses among all the contracts."""
 
     def moves(self, negotiation: Negotiation) -> Generator[Request, Any, bool]:
-        leads = negotiation.game.leader == "manufacturer"
-        negotiation.table((yield Request(negotiation, "offer" if leads else "counteroffer")))
+        """Yields the request for the leader's offer. Returns True: the follower is to respond."""
+        manufacturer_leads = negotiation.game.leader == "manufacturer"
+        offer = yield Request(negotiation, "offer" if manufacturer_leads else "counteroffer")
+        negotiation.table(offer)
         return True
 
     def lineups(self, contracts: Sequence[Contract]) -> dict[str, tuple[Contract, ...]]:
+        """A treatment for each contract and, with `choose_contract`, one that has them all."""
         choice = {CHOICE: tuple(contracts)} if self.choose_contract else {}
         return super().lineups(contracts) | choice

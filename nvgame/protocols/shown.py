@@ -54,6 +54,7 @@ def shown_offer(offer: Offer | None) -> dict[str, Any] | None:
 
 @cached
 def _position(game: Game, role: Role, contracts: tuple[Contract, ...]) -> dict[str, Any]:
+    """The cached data of `shown_position`, which must be copied before it is handed out."""
     firm = game.firm(role)
     return {
         "role": role,
@@ -67,6 +68,8 @@ def _position(game: Game, role: Role, contracts: tuple[Contract, ...]) -> dict[s
 
 
 def _market(market: Market) -> dict[str, Any]:
+    """The prices, the mean and quantiles of demand, and any unreliable supply's mean delivery."""
+    # With nothing ordered all demand is short, so a claim of 1 for each unit short is demand itself.
     demand = market.profit(Claim(per_shortage=1.0), 0.0, hedged=False)
     quantiles = demand.assured(1 - np.array(list(_QUANTILES.values())))
     supply = None
@@ -102,6 +105,7 @@ def _own_costs(market: Market, role: Role) -> dict[str, float]:
 
 
 def _contract(game: Game, contract: Contract) -> dict[str, Any]:
+    """A contract's label and rules, its fixed terms, and the range and step of each free one."""
     space = game.space(contract)
     fixed = {name: value for name, value in space.fixed().items() if value is not None}
     free = {}
@@ -112,4 +116,5 @@ def _contract(game: Game, contract: Contract) -> dict[str, Any]:
 
 
 def _finite(value: float) -> float | None:
+    """The value, or None for an infinity, which JSON cannot hold."""
     return float(value) if math.isfinite(value) else None

@@ -8,7 +8,7 @@ from nvgame.protocols.negotiation import Negotiation, Request
 from nvgame.protocols.protocol import Protocol
 
 Rules: TypeAlias = Callable[[], Generator[Request, Any, None]]
-"""Gives play that yields each request, and is sent the move once that has been checked."""
+"""Starts a generator that yields each request, and is sent the move once that has been checked."""
 
 
 class TurnTaking:
@@ -26,11 +26,14 @@ class TurnTaking:
         self.retailer = retailer
         negotiation.players = manufacturer, retailer
         self._rules: Rules | None = None
+        """What is being played, or None when nothing is."""
         self._requests: Generator[Request, Any, None] | None = None
+        """The generator of those rules, once `proceed` has started it."""
         self._request: Request | None = None
+        """The move that is to be made next."""
 
     def begin(self, rules: Rules | None = None) -> None:
-        """Line up some rules to play, by default all of a round up to the order."""
+        """Set the rules that `proceed` will play, by default all of a round up to the order."""
         self._rules = rules or self._up_to_the_order
         self._requests = self._request = None
 
@@ -70,15 +73,18 @@ class TurnTaking:
         return self._ask(self._request)
 
     def _up_to_the_order(self) -> Generator[Request, Any, None]:
+        """Yields the protocol's requests, and then any for the response to its offer."""
         negotiation = self.negotiation
         needs_response = yield from self.protocol.moves(negotiation)
         if needs_response and negotiation.offer:
             negotiation.answer = yield from negotiation.order_on(negotiation.offer)
 
     def _player(self, request: Request) -> Any:
+        """The player whose move this is."""
         return self.retailer if request.role == "retailer" else self.manufacturer
 
     def _send(self, move: object) -> None:
+        """Pass a checked move to the rules, and keep their next request, if they have one."""
         if self._requests is None:  # A firm has left while it was being asked.
             return
         try:
@@ -90,6 +96,7 @@ class TurnTaking:
             raise
 
     def _ask(self, request: Request) -> object:
+        """The move, not yet checked, from the method of the player that the request is for."""
         manufacturer = self.manufacturer
         retailer = self.retailer
         manufacturer.turn = retailer.turn = request.turn
