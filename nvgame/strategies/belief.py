@@ -36,6 +36,7 @@ class Belief(Checked):
 
 
 def _belief(given: Any, _: object) -> Preference | Belief | None:
+    """The preference or `Belief` that a scenario gives. A table with a `kind` is a preference."""
     if given is None or isinstance(given, Belief):
         return given
     if isinstance(given, Mapping) and "kind" not in given and given.keys() & Belief.model_fields:

@@ -31,7 +31,9 @@ class InformationSet:
     loadings: tuple[float, ...] = (0.0,)
     """How closely each partner's demand follows the common factor."""
     one_for_all: bool = False
+    """Whether all its retailers must get the same offer."""
     undercut: float = 0.0
+    """The share of its margin that a manufacturer gives up to beat a rival's offer."""
     names: tuple[str, ...] = ()
     """The partners' names, which order a search so that their listing does not."""
     candidates: tuple[tuple[Preference, float], ...] = ()
@@ -39,19 +41,25 @@ class InformationSet:
 
     @property
     def game(self) -> Game:
+        """The believed game with its first partner."""
         return self.games[0]
 
     @property
     def believed(self) -> Self:
-        """The counterpart of `against`: the retailer is as this firm believes it to be."""
+        """Itself: the information set in which the retailer is as this firm believes it to be."""
         return self
 
     @cached_property
     def outlets(self) -> list[Self]:
+        """An information set for each partner alone, in the order of `games`."""
         partners = zip(self.games, self.loadings, strict=True)
-        return [replace(self, games=(game,), loadings=(r,), names=()) for game, r in partners]
+        return [
+            replace(self, games=(game,), loadings=(loading,), names=())
+            for game, loading in partners
+        ]
 
     def with_game(self, game: Game) -> Self:
+        """The information set of a firm that has one partner, and is sure that this is the game."""
         return replace(self, games=(game,), loadings=self.loadings[:1], names=(), candidates=())
 
     @cached
@@ -66,11 +74,11 @@ class InformationSet:
         return response_to_suggestion(self.games[0], offer, offer.suggested_order)
 
     def propose(self, contract: Contract) -> Offer | NoOffer:
-        """The leader's best offer."""
+        """The leader's best offer under one contract, as a copy that the caller may change."""
         offer = self.best_offer((contract,))
         return offer.copy() if isinstance(offer, Offer) else offer
 
     def best_offer(self, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
-        """The same under any of several contracts."""
+        """The leader's best offer under any of these contracts, weighing any `candidates`."""
         games = tuple((self.against(each).game, chance) for each, chance in self.candidates)
         return best_uncertain_offer(games or ((self.game, 1.0),), contracts)

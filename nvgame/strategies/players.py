@@ -112,6 +112,7 @@ class ManufacturerPlayer(Player):
         self.sellers[retailer.name].observe(observation)
 
     def _hold(self, beliefs: InformationSet) -> None:
+        """Keep these beliefs, and the part of them that is about each retailer."""
         self.beliefs = beliefs
         self._information = dict(zip(self.retailer_names, beliefs.outlets, strict=True))
 
@@ -155,7 +156,7 @@ class RetailerPlayer(Player):
             self.supplier = next(iter(beliefs))
 
     def view(self, manufacturer: str) -> InformationSet:
-        """Its game with one manufacturer, after whatever its strategy has learnt."""
+        """Its information set with one manufacturer, after whatever its strategy has learnt."""
         return self.buyer.view(self.beliefs[manufacturer])
 
     def respond(self, offer: Offer) -> Answer:

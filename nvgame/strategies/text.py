@@ -14,12 +14,14 @@ from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy
 
 
 def _function(given: Any) -> Any:
+    """The given function, or None. Anything else raises an InputError."""
     if given is not None and not callable(given):
         raise InputError("should be a Python function from text to text. A file cannot hold one.")
     return given
 
 
 def _name(function: Any) -> str | None:
+    """The function's name, which is stored with the results in its place."""
     return function and getattr(function, "__name__", type(function).__name__)
 
 
@@ -43,6 +45,7 @@ class TextPlayer(Checked):
         return self.function(prompt)
 
     def _holds_code(self) -> bool:
+        """Whether it holds a function, which no scenario file could give back."""
         return self.function is not None
 
 

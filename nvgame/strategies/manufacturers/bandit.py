@@ -42,16 +42,18 @@ class BanditManufacturer(ManufacturerStrategy):
     ) -> Seller:
         game = outlet.game
         arms = [arm for each in brief.contracts for arm in self._arms(each, game.space(each))]
-        return _Bandit(
-            [arms[place] for place in rng.permutation(len(arms))],
-            game.manufacturer,
-            self.exploration,
-        )
+        shuffled = [arms[place] for place in rng.permutation(len(arms))]
+        return _Bandit(shuffled, game.manufacturer, self.exploration)
 
     def _arms(self, contract: Contract, space: TermSpace) -> list[Offer]:
+        """The distinct, legal offers on a grid over one contract's free terms.
+
+        Each term takes the midpoints of equal parts of its range, given the terms before it.
+        """
         terms: dict[str, np.ndarray] = {}
         names = [*space.names, "side_payment"]
-        steps = self.steps or (15 if sum(map(space.is_free, names)) == 1 else 6)
+        free_terms = sum(map(space.is_free, names))
+        steps = self.steps or (15 if free_terms == 1 else 6)
         for name in names:
             low, high = space.finite_span(name, terms)
             shares = (np.arange(steps) + 0.5) / steps if space.is_free(name) else np.zeros(1)
@@ -59,53 +61,60 @@ class BanditManufacturer(ManufacturerStrategy):
             terms[name] = (low[:, None] + np.outer(high - low, shares)).ravel()
             if step := space.steps.get(name):
                 terms[name] = multiple(np.rint(terms[name] / step), step)
-        rows = np.column_stack(list(terms.values()))[
-            np.broadcast_to(space.excess(terms), len(terms[name])) <= TIE
+        grid = np.column_stack(list(terms.values()))
+        legal = np.broadcast_to(space.excess(terms), len(grid)) <= TIE
+        offers = [
+            Offer(contract, dict(zip(terms, row, strict=True))) for row in grid[legal].tolist()
         ]
-        return list(
-            dict.fromkeys(
-                Offer(contract, dict(zip(terms, row, strict=True))) for row in rows.tolist()
-            )
-        )
+        return list(dict.fromkeys(offers))
 
 
 class _Bandit(Seller):
+    """The behaviour of a `BanditManufacturer`. An arm is one of the offers that it may make."""
+
     def __init__(self, arms: Sequence[Offer], firm: Firm, exploration: float) -> None:
         self._arms = arms
         self._firm = firm
         self._exploration = exploration
         self._profits: list[list[float]] = [[] for _ in arms]
-        self._hopes = np.full(len(arms), np.inf)
+        self._upper_bounds = np.full(len(arms), np.inf)
+        """Each arm's score with its bonus. It is infinite until the arm has been tried."""
         self._scored = np.zeros(len(arms))
-        self._rounds = self._refreshed = 0
-        self._largest = 0.0
-        self._last = 0
-        self._least = least_value(firm)
+        """How many profits each of those rests on."""
+        self._rounds = 0
+        self._refreshed = 0
+        """The round in which all arms were last scored."""
+        self._largest_profit = 0.0
+        self._last_arm = 0
+        self._reservation = least_value(firm)
 
     def offer(self) -> Offer | NoOffer:
-        self._last = int(np.argmax(self._hopes))
-        return (
-            self._arms[self._last] if self._hopes[self._last] >= self._least - 1e-5 else WITHDRAWN
-        )
+        """The arm with the highest upper bound, or no offer if that is below its reservation."""
+        self._last_arm = int(np.argmax(self._upper_bounds))
+        if self._upper_bounds[self._last_arm] >= self._reservation - 1e-5:
+            return self._arms[self._last_arm]
+        return WITHDRAWN
 
     def observe(self, news: Observation) -> None:
+        """Record the profit of the arm that it played, and score the arms that are due."""
         self._rounds += 1
         if news.offer is not None or news.proposals:
-            self._profits[self._last].append(news.profit)
-            self._largest = max(self._largest, abs(news.profit))
+            self._profits[self._last_arm].append(news.profit)
+            self._largest_profit = max(self._largest_profit, abs(news.profit))
         # Scoring again only as the record grows keeps the work in step with the rounds.
         if self._rounds >= max(1.2 * self._refreshed, len(self._arms)):
             self._refreshed = self._rounds
             for arm in range(len(self._arms)):
                 self._score(arm)
-        elif len(self._profits[self._last]) > 1.05 * self._scored[self._last]:
-            self._score(self._last)
+        elif len(self._profits[self._last_arm]) > 1.05 * self._scored[self._last_arm]:
+            self._score(self._last_arm)
 
     def _score(self, arm: int) -> None:
+        """Set an arm's upper bound from its profits so far, if it has any."""
         if count := len(self._profits[arm]):
             seen = equally_likely(np.array(self._profits[arm]))
             # Until terms have been tried often, their spread is guessed from the largest profit.
-            variance = seen.variance + (self._largest / 4) ** 2 / count
+            variance = seen.variance + (self._largest_profit / 4) ** 2 / count
             bonus = self._exploration * np.sqrt(variance * math.log(self._rounds) / count)
-            self._hopes[arm] = value(self._firm, seen + bonus)
+            self._upper_bounds[arm] = value(self._firm, seen + bonus)
             self._scored[arm] = count

@@ -18,70 +18,80 @@ from nvgame.strategies.information import InformationSet
 
 WITHDRAWN = NoOffer("the manufacturer expects no terms to meet its reservation")
 _WORST = -10.0
+"""Scaled scores are clipped to lie between this and its opposite, so that all are finite."""
 
 
 @dataclass(frozen=True, eq=False)
 class CandidateOffers:
     """First no offer, and then those that are best for some candidate or some mixture of them."""
 
-    views: Sequence[InformationSet]
-    """The game with each candidate, who is not left any cushion."""
+    believed: Sequence[InformationSet]
+    """The information set for each candidate retailer, who is not left any cushion."""
     offers: Sequence[Offer | NoOffer]
     orders: Array
     """A row for each offer and a column for each candidate, with -1 for a refusal."""
     values: Array
+    """The manufacturer's `value` of each of those responses."""
 
     @classmethod
-    def of(cls, views: Sequence[InformationSet]) -> "CandidateOffers":
-        # Where it is all the same, it keeps an offer on the table.
-        least = [least_value(each.game.manufacturer) - SEARCHED for each in views]
-        return cls(views, [WITHDRAWN], np.full((1, len(views)), -1.0), np.array([least]))
+    def of(cls, believed: Sequence[InformationSet]) -> "CandidateOffers":
+        """The table whose only row is to make no offer, which is worth the reservation."""
+        # It is put just below, so that an offer that only meets the reservation is still made.
+        least = [least_value(each.game.manufacturer) - SEARCHED for each in believed]
+        return cls(believed, [WITHDRAWN], np.full((1, len(believed)), -1.0), np.array([least]))
 
     @cached
     def with_offers(self, *proposals: Offer | NoOffer) -> "CandidateOffers":
-        """These must be of one contract."""
+        """The table with a row for each of these offers that is new. They must be of one contract."""
         new = [p for p in dict.fromkeys(proposals) if isinstance(p, Offer) and p not in self.offers]
         if not new:
             return self
-        game = self.views[0].game
+        game = self.believed[0].game
         split = self._split(new)
-        replies = np.array([best_responses(each.game, split) for each in self.views])
-        placed, deals = replies.transpose(1, 2, 0)
-        earned = split[np.arange(len(new))[:, None]].manufacturer_profit(game.market, placed)
-        refused = [value_of_deal(view.game, None, 0.0) for view in self.views]
+        responses = np.array([best_responses(each.game, split) for each in self.believed])
+        placed, deals = responses.transpose(1, 2, 0)  # Each is by offer and candidate.
+        as_column = split[np.arange(len(new))[:, None]]
+        earned = as_column.manufacturer_profit(game.market, placed)
+        refused = [value_of_deal(each.game, None, 0.0) for each in self.believed]
         return CandidateOffers(
-            self.views,
+            self.believed,
             [*self.offers, *new],
             np.vstack([self.orders, np.where(deals, placed, -1)]),
             np.vstack([self.values, np.where(deals, value(game.manufacturer, earned), refused)]),
         )
 
     def mixed_values(self, chances: Array) -> Array:
-        """Each offer's score, as one profit that is mixed over the candidates' responses."""
-        game = self.views[0].game
+        """Each offer's `value`, when the candidates have these probabilities.
+
+        It scores one profit that is mixed over their responses, so doubt counts as risk.
+        """
+        game = self.believed[0].game
         possible = np.flatnonzero(chances)
         found = self.values @ chances
-        offers = dict(enumerate(self.offers))
         if len(possible) == 1:
             return found
-        for contract in self.views[0].contracts:
+        for contract in self.believed[0].contracts:
             own = {
-                n: o for n, o in offers.items() if isinstance(o, Offer) and o.contract == contract
+                row: offer
+                for row, offer in enumerate(self.offers)
+                if isinstance(offer, Offer) and offer.contract == contract
             }
-            if own:
-                split = self._split(list(own.values()))
-                rows = list(own)
-                deals = [
-                    (replace(split, fee=split.fee * (orders >= 0)), np.maximum(orders, 0))
-                    for orders in self.orders[rows].T[possible]
-                ]
-                candidates = tuple((game, chance) for chance in chances[possible])
-                found[rows] = value(game.manufacturer, mixed_profit(candidates, deals))
+            if not own:
+                continue
+            split = self._split(list(own.values()))
+            rows = list(own)
+            deals = []
+            for orders in self.orders[rows].T[possible]:
+                accepts = orders >= 0  # A candidate who refuses pays no fee and orders nothing.
+                deals.append((replace(split, fee=split.fee * accepts), np.maximum(orders, 0)))
+            candidates = tuple((game, chance) for chance in chances[possible])
+            found[rows] = value(game.manufacturer, mixed_profit(candidates, deals))
         return found
 
     def _split(self, offers: Sequence[Offer]) -> Split:
+        """One `Split` with an entry for each of these offers, which are of one contract."""
         terms = {key: np.array([offer.terms[key] for offer in offers]) for key in offers[0].terms}
-        return Split.of(offers[0].contract, self.views[0].game.market.prices, terms)
+        return Split.of(offers[0].contract, self.believed[0].game.market.prices, terms)
 
 
 def value(firm: Firm, profit: Profit) -> Array:
@@ -91,13 +101,13 @@ def value(firm: Firm, profit: Profit) -> Array:
 
 
 def least_value(firm: Firm) -> float:
-    """Its reservation on that scale, just above any deal that breaks its bounds."""
+    """The firm's reservation on the scale of `value`, above any deal that breaks its bounds."""
     least = firm.preference.comparable(np.array(firm.reservation), firm.money)
     return float(np.clip(least, _WORST + 1e-6, -_WORST))
 
 
 @cached
 def value_of_deal(game: Game, deal: Offer | None, order: float) -> float:
-    """Without a deal, the manufacturer is left its reservation."""
+    """The manufacturer's `value` of a deal and order. No deal is worth at least its reservation."""
     found = float(value(game.manufacturer, deal_profits(game.market, deal, order)[1]))
     return found if deal else max(found, least_value(game.manufacturer))

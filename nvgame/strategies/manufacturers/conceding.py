@@ -24,7 +24,8 @@ class ConcedingManufacturer(ManufacturerStrategy):
     """
 
     kind = "conceding"
-    yields_to_plug_ins = must_lead = True
+    yields_to_plug_ins = True
+    must_lead = True
     informed = True
     step: Annotated[Number, Field(gt=0, le=1)] = 0.01
     """As a share of the chain's margin on a unit, of its best profit for a payment, or of 1."""
@@ -36,6 +37,8 @@ class ConcedingManufacturer(ManufacturerStrategy):
 
 
 class _Conceder(Seller):
+    """The behaviour of a `ConcedingManufacturer`."""
+
     def __init__(self, known: InformationSet, step: float) -> None:
         self._game = known.game
         self._step = step
@@ -43,7 +46,7 @@ class _Conceder(Seller):
         self._concessions = 0
 
     def in_new_market(self, outlet: InformationSet) -> Seller:
-        """It opens with as many concessions as it has had to make so far."""
+        """A seller that opens with as many concessions as this one has had to make so far."""
         seller = _Conceder(outlet, self._step)
         for _ in range(self._concessions):
             seller._concede()
@@ -57,11 +60,20 @@ class _Conceder(Seller):
             self._concede()
 
     def _concede(self) -> None:
-        if isinstance(self._offer, Offer) and (new := self._conceded(self._offer)) != self._offer:
+        """Move its standing offer one step, if it has one and there is a step left to take."""
+        if not isinstance(self._offer, Offer):
+            return
+        new = self._conceded(self._offer)
+        if new != self._offer:
             self._offer = new
-            self._concessions = self._concessions + 1
+            self._concessions += 1
 
     def _conceded(self, offer: Offer) -> Offer:
+        """The offer with one term moved by a step, or the same offer if none can be.
+
+        It moves the first term that stays legal, leaves the retailer no worse off, and still meets
+        the manufacturer's reservation.
+        """
         game = self._game
         market = self._game.market
         contract = offer.contract
@@ -72,13 +84,14 @@ class _Conceder(Seller):
             size = self._step * (market.typical_profit if name == FEE else unit)
             value = offer.terms[name] + float(np.clip(end - offer.terms[name], -size, size))
             if step := space.steps.get(name):
-                away = np.floor if end < offer.terms[name] else np.ceil
-                value = float(multiple(away(round(value / step, 6)), step))
+                round_onward = np.floor if end < offer.terms[name] else np.ceil
+                value = float(multiple(round_onward(round(value / step, 6)), step))
             new = Offer(contract, {**offer.terms, name: value})
             if new == offer or space.excess(new.terms) > NOISE:
                 continue
-            before, after = (reservation_fee(game, each.split(market)) for each in (offer, new))
-            earned = new.profits(market, best_response(game, new).order)[1]
-            if after >= before and game.manufacturer.accepts(earned):
+            surplus_before = reservation_fee(game, offer.split(market))
+            surplus_after = reservation_fee(game, new.split(market))
+            _, earned = new.profits(market, best_response(game, new).order)
+            if surplus_after >= surplus_before and game.manufacturer.accepts(earned):
                 return new
         return offer

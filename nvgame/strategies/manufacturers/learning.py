@@ -28,7 +28,9 @@ _MOST_CANDIDATES = 400
 _FIT = 4.0
 """An order further than this many times `order_noise` from a candidate's rules it out."""
 _UNLIKELY = 1e-9
+"""A candidate with no more probability than this is left out of its choice of offer."""
 _MOST_MIXED = 8
+"""The most candidates for which it searches for one best offer."""
 _REPLAN = 0.2
 """It plans anew once its probabilities have moved by this much in all."""
 
@@ -49,6 +51,7 @@ class WeightGrid(Checked):
         self.preferences()
 
     def preferences(self) -> list[Preference]:
+        """An MVSK preference for each combination of the values."""
         axes = self.to_dict()
         return [
             MVSK(**dict(zip(axes, each, strict=True))) for each in itertools.product(*axes.values())
@@ -59,7 +62,7 @@ class LearningManufacturer(ManufacturerStrategy):
     """Holds probabilities over candidate retailers, and updates them by Bayes's rule.
 
     It weighs the best offer for its mixture of candidates against the best for each one. It makes
-    that with the highest score now, plus `foresight` times the gain that the answer makes possible.
+    that with the highest score now, plus `foresight` times the gain from seeing the response.
     """
 
     kind = "learning"
@@ -82,6 +85,7 @@ class LearningManufacturer(ManufacturerStrategy):
 
     @cached_property
     def hypotheses(self) -> list[Preference]:
+        """All candidates: those listed, and then those of the grid."""
         return [*self.candidates, *(self.grid.preferences() if self.grid else [])]
 
     def start(
@@ -95,6 +99,7 @@ class LearningManufacturer(ManufacturerStrategy):
 def _candidate_offers(
     game: Game, contracts: tuple[Contract, ...], *candidates: Preference
 ) -> CandidateOffers:
+    """The table that a learner starts with: the best offer for each candidate and contract."""
     known = InformationSet(game.manufacturer, contracts, (game,))
     table = CandidateOffers.of([known.with_game(believed_game(game, each)) for each in candidates])
     for contract in contracts:
@@ -103,6 +108,8 @@ def _candidate_offers(
 
 
 class _Learner(Seller):
+    """The behaviour of a `LearningManufacturer`."""
+
     def __init__(
         self, strategy: LearningManufacturer, known: InformationSet, table: CandidateOffers
     ) -> None:
@@ -110,31 +117,36 @@ class _Learner(Seller):
         self._hypotheses = strategy.hypotheses
         self._table = table
         self._foresight = strategy.foresight
-        self._game = table.views[0].game
+        self._game = table.believed[0].game
         self._noise = strategy.order_noise * self._game.market.typical_sales
-        self._refusal = max(self._game.market.typical_sales, 2 * _FIT * self._noise)
+        self._refusal_miss = max(self._game.market.typical_sales, 2 * _FIT * self._noise)
         """A wrong yes or no counts as missing the order by this much."""
         self._labels = [each.description for each in strategy.hypotheses]
-        self._logs = np.log(strategy.prior or np.ones(len(self._labels)))
+        self._log_weights = np.log(strategy.prior or np.ones(len(self._labels)))
         self._fitting = np.ones(len(self._labels), bool)
-        self._tried = np.zeros((2, len(table.offers)))
-        """How often each offer was made, and the sum of what came of it."""
+        """Whether each candidate has fitted every response so far."""
+        self._times_made = np.zeros(len(table.offers))
+        """How often each offer in the table was made."""
+        self._total_values = np.zeros(len(table.offers))
+        """The sum of the values of what came of it."""
         self._chances = self._posterior()
         self._plan(self._chances)
 
     def offer(self) -> Offer | NoOffer:
+        """The offer in its table with the best score now plus the value of what it would reveal."""
         likely = self._chances > _UNLIKELY
         if np.abs(self._chances - self._planned_for).sum() > _REPLAN:
             self._plan(np.round(self._chances / self._chances.max(), 1))
-        stakes = self._table.values[:, likely] * self._chances[likely]
+        weighted_values = self._table.values[:, likely] * self._chances[likely]
         merits = self._table.mixed_values(self._chances * likely)
         if not self._fitting.any():  # What an offer really brought counts for more than any model.
-            merits = np.where(
-                self._tried[0], self._tried[1] / np.maximum(self._tried[0], 1), merits
-            )
+            mean_values = self._total_values / np.maximum(self._times_made, 1)
+            merits = np.where(self._times_made > 0, mean_values, merits)
         elif likely.sum() > 1:
-            later = [self._after(orders[likely], stakes) for orders in self._table.orders]
-            gains = np.array(later) - stakes.sum(axis=1).max()
+            later = [
+                self._value_after(orders[likely], weighted_values) for orders in self._table.orders
+            ]
+            gains = np.array(later) - weighted_values.sum(axis=1).max()
             merits = merits + self._foresight * gains.round(9)
         greed = TIE * self._table.values.max(axis=1)  # Among equals it asks for the least.
         return self._table.offers[int(np.argmax(merits - greed))]
@@ -150,63 +162,80 @@ class _Learner(Seller):
         )
         known = replace(self._known, candidates=tuple(belief.chances))
         self._table = self._table.with_offers(known.best_offer(known.contracts))
-        new = len(self._table.offers) - self._tried.shape[1]
-        self._tried = np.pad(self._tried, ((0, 0), (0, new)))
+        new = len(self._table.offers) - len(self._times_made)
+        self._times_made = np.pad(self._times_made, (0, new))
+        self._total_values = np.pad(self._total_values, (0, new))
         self._planned_for = self._chances
 
     def observe(self, news: Observation) -> None:
+        """Update its probabilities by how far each candidate is from the retailer's moves.
+
+        Any bargaining counts first, and then the response to the final offer. A foreseen order of
+        -1 stands for a refusal.
+        """
         if news.surprise or not all(proposal.agreed for proposal in news.proposals):
             count = news.surprise or partial(unexplained_moves, news.proposals)
-            self._update(np.array([count(view) for view in self._table.views]) * self._refusal)
+            self._update(
+                np.array([count(each) for each in self._table.believed]) * self._refusal_miss
+            )
         if news.offer is None or news.outbid:
             return
         if news.offer in self._table.offers:
             place = self._table.offers.index(news.offer)
             deal = news.offer if news.accepted else None
             foreseen = self._table.orders[place]
-            self._tried[:, place] += (
-                1,
-                value_of_deal(self._game, deal, news.order),
-            )
+            self._times_made[place] += 1
+            self._total_values[place] += value_of_deal(self._game, deal, news.order)
         else:
-            replies = [view.answer(news.offer) for view in self._table.views]
-            foreseen = np.array([-1 if reply.refusal else reply.order for reply in replies])
-        misses = np.abs(foreseen - news.order) * news.accepted
-        misses[(foreseen >= 0) != news.accepted] = self._refusal
+            responses = [each.answer(news.offer) for each in self._table.believed]
+            foreseen = np.array(
+                [-1 if response.refusal else response.order for response in responses]
+            )
+        misses = np.abs(foreseen - news.order) if news.accepted else np.zeros(len(foreseen))
+        wrong_yes_or_no = (foreseen >= 0) != news.accepted
+        misses[wrong_yes_or_no] = self._refusal_miss
         self._update(misses)
 
     def _update(self, misses: Array) -> None:
-        self._logs = self._logs - (misses / self._noise) ** 2 / 2
+        """Apply Bayes's rule, taking each candidate's miss, in units, to be normal noise."""
+        self._log_weights = self._log_weights - (misses / self._noise) ** 2 / 2
         self._fitting &= misses <= _FIT * self._noise
         self._chances = self._posterior()
 
     def outlook(self) -> InformationSet:
+        """The information set in which the retailer is the likeliest candidate."""
         return self._known.against(self._hypotheses[int(np.argmax(self._chances))])
 
     def beliefs(self) -> Mapping[str, float]:
+        """The probability of each candidate that is still possible, by its description."""
         found: dict[str, float] = {}
         for place in np.flatnonzero(self._chances > _UNLIKELY).tolist():
-            found[self._labels[place]] = found.get(self._labels[place], 0) + float(
-                self._chances[place]
-            )
+            label = self._labels[place]
+            found[label] = found.get(label, 0) + float(self._chances[place])
         return found
 
     def notes(self) -> Mapping[str, Any]:
+        """The log's columns for the likeliest candidate, and for whether any still fits."""
         return {
             "belief": self._labels[np.argmax(self._chances)],
             "belief_fits": bool(self._fitting.any()),
         }
 
     def _posterior(self) -> Array:
-        """Where no candidate fits, the nearest is left with all the probability."""
-        chances = np.exp(self._logs - self._logs.max())
+        """Each candidate's probability. Where none fits, the nearest is left with all of it."""
+        chances = np.exp(self._log_weights - self._log_weights.max())
         return chances / chances.sum()
 
-    def _after(self, orders: Array, stakes: Array) -> float:
-        """The expected score of the best next offer, once an answer tells these orders apart."""
+    def _value_after(self, orders: Array, weighted_values: Array) -> float:
+        """The expected value of the best next offer, once it has seen the response to this one.
+
+        `orders` has each candidate's response, and `weighted_values` each offer's value (rows)
+        times each candidate's probability. Candidates whose orders are too close to tell apart form
+        a group, and must get the same next offer.
+        """
         rising = np.argsort(orders)
-        apart = (
-            np.diff(np.where(orders < 0, -1e30, orders)[rising], prepend=-np.inf)
-            > _FIT * self._noise
-        )
-        return np.add.reduceat(stakes[:, rising], np.flatnonzero(apart), axis=1).max(axis=0).sum()
+        refusals_set_apart = np.where(orders < 0, -1e30, orders)
+        gaps = np.diff(refusals_set_apart[rising], prepend=-np.inf)
+        group_starts = np.flatnonzero(gaps > _FIT * self._noise)
+        by_group = np.add.reduceat(weighted_values[:, rising], group_starts, axis=1)
+        return by_group.max(axis=0).sum()

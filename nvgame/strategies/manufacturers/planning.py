@@ -30,7 +30,10 @@ class Bid(NamedTuple):
 
 @cached
 def plan(known: InformationSet, bids: Sequence[Bid | None]) -> list[Offer | NoOffer]:
-    """The offer to each retailer. Like retailers with like bids get the same."""
+    """The offer to each retailer, given the rival's bid for it, or None where there is none.
+
+    Like retailers with like bids form a group, and get the same offer.
+    """
     if len(known.games) == 1 or known.candidates:  # In doubt, it weighs each deal alone.
         if known.one_for_all and len(bids) > 1:
             raise InputError('a belief of several candidates needs "tailored".', "network.offers")
@@ -39,13 +42,13 @@ def plan(known: InformationSet, bids: Sequence[Bid | None]) -> list[Offer | NoOf
             for each, bid in zip(known.outlets, bids, strict=True)
         ]
     search, members = _grouped(known, bids)
-    faced = [bids[places[0]] for places in members]
+    group_bids = [bids[places[0]] for places in members]
     if known.one_for_all and len(members) > 1:
-        games = list(map(partial(_with_common_bid, known.undercut), search.games, faced))
+        games = list(map(partial(_with_common_bid, known.undercut), search.games, group_bids))
         return [replace(search, games=games).one_for_all()] * len(bids)
-    if any(faced):
+    if any(group_bids):
         alone = plan(known, (None,) * len(bids))
-        rivals = [partial(_bid, known, bid) if bid else None for bid in faced]
+        rivals = [partial(_bid, known, bid) if bid else None for bid in group_bids]
         offers = search.against_rivals([alone[places[0]] for places in members], rivals)
     else:
         offers = search.tailored()
@@ -56,9 +59,10 @@ def plan(known: InformationSet, bids: Sequence[Bid | None]) -> list[Offer | NoOf
 def total_profit(
     known: InformationSet, deals: Sequence[tuple[Offer | None, float]], check: int = 0
 ) -> Profit:
-    """The total from a deal, or none, and an order with each retailer, on draws of its own.
+    """The manufacturer's total random profit, given each retailer's deal, if any, and order.
 
-    Each `check` above 0 works it out again by other rules.
+    It uses other draws than the search for offers did. Each `check` above 0 works it out by other
+    quadrature too, to measure the numerical error.
     """
     search, members = _grouped(known, deals)
     groups = redrawn(search.groups, check)
@@ -75,7 +79,11 @@ def total_profit(
 def _grouped(
     known: InformationSet, marks: Sequence[object]
 ) -> tuple[PooledOffers, list[list[int]]]:
-    """Like retailers with equal marks as groups, and their places. Names set the order."""
+    """The search for offers to groups of like retailers, and the indices of each group's members.
+
+    Retailers are alike if they have the same game, loading and mark, such as a bid or a deal. They
+    are numbered by name, so that the order of their listing changes no result.
+    """
     by_name = sorted(range(len(marks)), key=lambda place: known.names[place : place + 1])
     alike: dict[tuple[Game, float, object], list[int]] = {}
     for number, place in enumerate(by_name):
@@ -90,20 +98,28 @@ def _grouped(
 
 
 def _bid(known: InformationSet, bid: Bid, own: Game) -> tuple[Offer | NoOffer, bool]:
-    """The offer to a contested group, and whether it expects that to be the best on the table."""
+    """The offer to a contested group, and whether it expects that to be the best on the table.
+
+    It matches the rival's bid by raising the retailer's reservation to it, and beats it by also
+    giving up the `undercut` share of its own margin. If it cannot, it makes its most generous
+    offer.
+    """
     game = own.with_retailer(reservation=max(bid.level, own.retailer.reservation))
     offer = best_of_contracts(game, known.contracts)
-    if isinstance(offer, Offer) and (reply := best_response(game, offer)).refusal is None:
+    response = best_response(game, offer) if isinstance(offer, Offer) else None
+    if isinstance(offer, Offer) and response is not None and response.refusal is None:
         if not bid.beat:
             return offer, True
         firm = game.manufacturer
-        earned = game.manufacturer_profit(offer.split(game.market)[0], reply.order)
+        earned = game.manufacturer_profit(offer.split(game.market)[0], response.order)
         # Even a firm that accepts any loss gives away no more than this group's profit.
         most = earned.mean.item() if game.portfolio is None else firm.money
         margin = min(firm.preference.surplus(earned, firm.reservation).item(), most)
         if margin > _LAST_MARGIN * firm.money:
-            each = margin / firm.money * game.market.typical_profit
-            better = game.with_retailer(premium=game.retailer.premium + known.undercut * each)
+            margin_per_retailer = margin / firm.money * game.market.typical_profit
+            better = game.with_retailer(
+                premium=game.retailer.premium + known.undercut * margin_per_retailer
+            )
             offer = best_of_contracts(better, known.contracts)
             if isinstance(offer, Offer) and best_response(better, offer).refusal is None:
                 return offer, True
@@ -112,12 +128,20 @@ def _bid(known: InformationSet, bid: Bid, own: Game) -> tuple[Offer | NoOffer, b
 
 @cached
 def _most_generous(game: Game, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
+    """The offer that is best for the retailer among those that the manufacturer can accept.
+
+    If no deal suits both firms, it is the result of the usual search.
+    """
     deal = DealCurve(game, contracts).most_generous()
     return deal.offer if deal else best_of_contracts(game, contracts)
 
 
 def _with_common_bid(undercut: float, game: Game, bid: Bid | None) -> Game:
+    """The game in which an offer that all retailers get must match or beat this group's bid."""
     if bid is None:
         return game
-    step = game.retailer.premium + undercut / 10 * game.market.typical_profit * bid.beat
-    return game.with_retailer(reservation=max(bid.level, game.retailer.reservation), premium=step)
+    premium = game.retailer.premium
+    if bid.beat:
+        premium = premium + undercut / 10 * game.market.typical_profit
+    reservation = max(bid.level, game.retailer.reservation)
+    return game.with_retailer(reservation=reservation, premium=premium)

@@ -26,6 +26,7 @@ class RationalManufacturer(ManufacturerStrategy):
         return self.start_all(brief, rng)[brief.outlets.index(outlet)]
 
     def start_all(self, brief: InformationSet, rng: np.random.Generator) -> list[Seller]:
+        """A `Seller` for each retailer. They share one plan, as it ranks offers by its total."""
         shared = _Bids(brief)
         return [_Rational(shared, place) for place in range(len(brief.games))]
 
@@ -39,17 +40,21 @@ class _Bids:
         self._offers: list[Offer | NoOffer] | None = None
 
     def offer(self, place: int) -> Offer | NoOffer:
+        """The planned offer to the retailer with this index."""
         if self._offers is None:
             self._offers = plan(self.known, tuple(self.standing))
         return self._offers[place]
 
     def bid(self, place: int, bid: Bid | None) -> None:
+        """Set the rival's bid for one retailer, and drop the plan if that is a change."""
         if bid != self.standing[place]:
             self.standing[place] = bid
             self._offers = None
 
 
 class _Rational(Seller):
+    """The behaviour of a `RationalManufacturer` toward the retailer with the index `place`."""
+
     def __init__(self, bids: _Bids, place: int) -> None:
         self._bids = bids
         self._place = place
@@ -68,12 +73,18 @@ class _Rational(Seller):
         return self._known
 
     def observe(self, news: Observation) -> None:
-        # A winner stands pat until its rivals have failed to answer. Then it need only match them.
+        """Set the bid that its next offer must beat or match, from its rivals' offers.
+
+        If it was outbid, it must beat the best of them. A winner keeps its offer until it has won
+        twice against the same ones, and then need only match them.
+        """
         contested = news.rivals or self._bids.standing[self._place]
         if contested and (news.outbid or (news.accepted and news.rivals == self._beaten)):
             level = max((self._worth(*rival) for rival in news.rivals), default=-np.inf)
-            if level > -np.inf or news.accepted:
-                self._bids.bid(self._place, Bid(level, news.outbid) if level > -np.inf else None)
+            if level > -np.inf:
+                self._bids.bid(self._place, Bid(level, beat=news.outbid))
+            elif news.accepted:  # No rival has an offer that the retailer would take.
+                self._bids.bid(self._place, None)
         self._beaten = news.rivals if news.accepted else None
 
     def _worth(self, market: Market, offer: Offer) -> float:

@@ -18,36 +18,45 @@ class Seller(ABC):
     """A manufacturer's behaviour toward one retailer, over one replication."""
 
     @abstractmethod
-    def offer(self) -> Offer | NoOffer: ...
+    def offer(self) -> Offer | NoOffer:
+        """Its offer in this round, or the reason why it makes none."""
 
     def observe(self, news: Observation) -> None:  # noqa: B027 (a seller need not learn)
-        """Take in the round."""
+        """Take in `news`, its observation of the round."""
 
     def in_new_market(self, outlet: InformationSet) -> "Seller":
-        """Its behaviour once a replay has changed what is known of demand. By default, the same."""
+        """The seller to go on with once a replay has changed the forecast. By default, itself.
+
+        `outlet` is its new information set with this retailer.
+        """
         return self
 
     def outlook(self) -> InformationSet | None:
-        """The beliefs by which it bargains. Without any, it only repeats its offer."""
+        """The information set by which it bargains. With None, it only repeats its first offer."""
         return None
 
     def bargaining_offer(self, turn: Turn) -> Offer | NoOffer:
         """Its offer in one turn of alternating offers."""
-        if (view := self.outlook()) is not None:
-            return equilibrium_offer(view, turn)
+        believed = self.outlook()
+        if believed is not None:
+            return equilibrium_offer(believed, turn)
         if turn.number == 0:
             self.__opening = self.offer()
         return self.__opening
 
     def response_to(self, view: InformationSet, offer: Offer) -> Answer:
-        """Whether it takes a leading retailer's offer, and its stock where it chooses that."""
+        """Its response to a leading retailer's offer, or its stock where it chooses that.
+
+        `view` is its information set with this retailer.
+        """
         if offer.suggested_order is not None and view.game.leader == "manufacturer":
             return ordering(offer, offer.suggested_order)  # It has planned for its total profit.
         return response_of(view.game, offer, "manufacturer")
 
     def takes_counteroffer(self, offer: Offer, turn: Turn) -> bool:
-        view = self.outlook()
-        return view is not None and beats_waiting(view, offer, turn)
+        """Whether it accepts the retailer's offer in one turn of alternating offers."""
+        believed = self.outlook()
+        return believed is not None and beats_waiting(believed, offer, turn)
 
     def beliefs(self) -> Mapping[str, float]:
         """Its probability for each kind of retailer that it holds possible."""
@@ -74,10 +83,13 @@ class ManufacturerStrategy(Plugin):
     def start(
         self, brief: InformationSet, outlet: InformationSet, rng: np.random.Generator
     ) -> Seller:
-        """Its behaviour toward one retailer."""
+        """Its behaviour toward one retailer, over one replication.
+
+        `brief` is its information set with all its retailers, and `outlet` that with this one.
+        """
 
     def start_all(self, brief: InformationSet, rng: np.random.Generator) -> list[Seller]:
-        """Its behaviour toward each retailer. By default it treats each one alone."""
+        """A `Seller` for each retailer in its information set, `brief`. By default each is alone."""
         if brief.one_for_all and len(brief.outlets) > 1:
             raise InputError(f'a {self.kind} manufacturer needs "tailored".', "network.offers")
         return [self.start(brief, outlet, rng) for outlet in brief.outlets]

@@ -54,18 +54,20 @@ class AnchoringRetailer(RetailerStrategy):
 
 
 class _Noisy(Buyer):
+    """The behaviour of a `NoisyRetailer`."""
+
     def __init__(self, noise: float, rng: np.random.Generator) -> None:
         self._noise = noise
         self._rng = rng
 
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
+        """An order drawn from the logit density, unless it refuses or the order is fixed."""
         best = view.answer(offer)
         if best.refusal is not None or view.game.fixed_order is not None:
             return best
-        orders, reached = _logit(view.game, offer, best.order, self._noise)
-        return placed(
-            view, offer, orders[np.searchsorted(reached, self._rng.random() * reached[-1])]
-        )
+        orders, cumulative = _logit(view.game, offer, best.order, self._noise)
+        drawn = np.searchsorted(cumulative, self._rng.random() * cumulative[-1])
+        return placed(view, offer, orders[drawn])
 
 
 @cached
@@ -80,50 +82,59 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
     floor = ScoreFloor.of(game.retailer, split.retailer_profit(market, best))
 
     def weighed(orders: Array, widths: Values) -> tuple[Array, Array]:
+        """Each order's surplus over the best one, in money, and its chance of being placed."""
         profits = split.retailer_profit(market, orders)
-        cash = np.where(floor.breach(profits) > MET, -np.inf, floor.spare(profits))
+        surplus = np.where(floor.breach(profits) > MET, -np.inf, floor.spare(profits))
         with np.errstate(over="ignore"):
-            weights = widths * np.exp((cash - cash.max()) / noise)
-        return cash, weights / weights.sum()
+            weights = widths * np.exp((surplus - surplus.max()) / noise)
+        return surplus, weights / weights.sum()
 
-    top = max(float(market.reach.quantile(0.999)), best)
-    step = np.ceil(top / _CHOICES) if market.whole_units else top / _CHOICES
-    orders = best + step * np.arange(-(best // step), (top - best) // step + 1)
-    cash, chances = weighed(orders, 1.0)
-    if chances.max() <= _COARSE and chances[cash > -np.inf][[0, -1]].max() <= _FINE:
+    highest = max(float(market.reach.quantile(0.999)), best)
+    step = np.ceil(highest / _CHOICES) if market.whole_units else highest / _CHOICES
+    orders = best + step * np.arange(-(best // step), (highest - best) // step + 1)
+    surplus, chances = weighed(orders, 1.0)
+    end_chances = chances[surplus > -np.inf][[0, -1]]
+    if chances.max() <= _COARSE and end_chances.max() <= _FINE:
         return orders, np.cumsum(chances)
-    added = np.array([0, top])
-    unit = float(market.whole_units)
+    new_orders = np.array([0, highest])
+    least_step = 1.0 if market.whole_units else 0.0
     for _ in range(_MOST_HALVINGS):
-        orders = np.union1d(orders, np.floor(added) if unit else added)
-        steps = np.r_[unit, np.diff(orders), unit]
-        cash, chances = weighed(orders, steps[:-1] + steps[1:])
+        orders = np.union1d(orders, np.floor(new_orders) if market.whole_units else new_orders)
+        steps = np.r_[least_step, np.diff(orders), least_step]
+        surplus, chances = weighed(orders, steps[:-1] + steps[1:])
         if chances.max() <= _FINE:
             break
         # A second peak as high as the best may hide beside an order whose neighbour is far worse.
-        worse = np.minimum(np.r_[cash[0], cash[:-1]], np.r_[cash[1:], cash[-1]])
-        likely = (chances > _FINE) | (2 * cash > cash.max() + worse)
-        added = ((orders[:-1] + orders[1:]) / 2)[(likely[:-1] | likely[1:]) & (steps[1:-1] > unit)]
-        if not added.size:
+        worse_neighbour = np.minimum(
+            np.r_[surplus[0], surplus[:-1]], np.r_[surplus[1:], surplus[-1]]
+        )
+        likely = (chances > _FINE) | (2 * surplus > surplus.max() + worse_neighbour)
+        midpoints = (orders[:-1] + orders[1:]) / 2
+        beside_likely = likely[:-1] | likely[1:]
+        divisible = steps[1:-1] > least_step
+        new_orders = midpoints[beside_likely & divisible]
+        if not new_orders.size:
             break
     return orders, np.cumsum(chances)
 
 
 class _Anchoring(Buyer):
+    """The behaviour of an `AnchoringRetailer`."""
+
     def __init__(self, pulls: AnchoringRetailer) -> None:
         self._pulls = pulls
         self._last_demand: float | None = None
 
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
+        """The best response, with any free order pulled toward the mean and the last demand."""
         best = view.answer(offer)
         if best.refusal is not None or view.game.fixed_order is not None:
             return best
         mean = _mean_demand(view.game)
         last = mean if self._last_demand is None else self._last_demand
-        pull = self._pulls.mean_pull * (mean - best.order)
-        return placed(
-            view, offer, best.order + pull + self._pulls.last_demand_pull * (last - best.order)
-        )
+        toward_mean = self._pulls.mean_pull * (mean - best.order)
+        toward_last = self._pulls.last_demand_pull * (last - best.order)
+        return placed(view, offer, best.order + toward_mean + toward_last)
 
     def observe(self, season: Season) -> None:
         self._last_demand = float(season.sold + season.short)
@@ -131,6 +142,7 @@ class _Anchoring(Buyer):
 
 @cached
 def _mean_demand(game: Game) -> float:
+    """Expected demand: the sales from an order that covers it all, or the shortage from none."""
     market = game.market
     if market.plain:
         return float(market.sales(market.table.highest).mean)

@@ -18,12 +18,13 @@ _GROWTH = 2.0
 """Demand above all that it has sold is taken to be this many times as much."""
 _MOST_VALUES = 200
 _TRIALS = 4.0
+"""After n rounds, it is willing to have spent this many times sqrt(n) of them on exploring."""
 
 
 class LearningRetailer(RetailerStrategy):
     """Estimates demand by Kaplan and Meier's method, since a sell-out only bounds it from below.
 
-    It answers as a rational retailer would if the estimate were true. While it has seen few
+    It responds as a rational retailer would if the estimate were true. While it has seen few
     seasons, it tries an offer that it would decline, so that a poor start does not end all trade.
     """
 
@@ -42,42 +43,54 @@ class LearningRetailer(RetailerStrategy):
 
 
 class _Estimating(Buyer):
+    """The behaviour of a `LearningRetailer`."""
+
     def __init__(self, guess: float) -> None:
         self._sales = list[float]()
         self._sold_out = list[bool]()
         self._deliveries = list[float]()
         self._guess = guess
-        self._law = Discrete(values=(guess,), probabilities=(1,))
-        self._views: dict[InformationSet, InformationSet] = {}
-        self._rounds = self._estimated_from = 0
-        self._lumpy = self._sees_demand = False
+        self._estimate = Discrete(values=(guess,), probabilities=(1,))
+        self._believed: dict[InformationSet, InformationSet] = {}
+        self._rounds = 0
+        self._estimated_from = 0
+        """How many seasons the estimate rests on."""
+        self._lumpy = False
+        """Whether demand seems to have single values with a chance above 0."""
+        self._sees_demand = False
+        """Whether it buys what it lacks elsewhere, and so sees all demand."""
 
     def view(self, known: InformationSet) -> InformationSet:
-        if known not in self._views:
+        """The information set with its own estimate of demand in place of the true one."""
+        if known not in self._believed:
             game = known.game
-            self._views[known] = known.with_game(
-                game.on(game.market.with_changes(demand=self._law))
-            )
+            estimated_market = game.market.with_changes(demand=self._estimate)
+            self._believed[known] = known.with_game(game.on(estimated_market))
             self._sees_demand = game.market.emergency_cost is not None
-        return self._views[known]
+        return self._believed[known]
 
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
-        reply = view.answer(offer)
+        """The best response to its estimate, or an order that explores while its record is short."""
+        response = view.answer(offer)
         market = view.game.market
+        least_step = 1.0 if market.whole_units else 0.0
         trials = _TRIALS * math.sqrt(self._rounds)
         if view.game.fixed_order is not None:
-            return reply
-        if reply.refusal is not None and len(self._sales) <= trials:
-            reply = _if_pressed(view.game, offer)
-            least = min((each for each in self._law.values if each > 0), default=self._guess)
-            return placed(view, offer, max(least, market.whole_units)) if reply.refusal else reply
+            return response
+        if response.refusal is not None and len(self._sales) <= trials:
+            response = _if_pressed(view.game, offer)
+            if not response.refusal:
+                return response
+            least = min((each for each in self._estimate.values if each > 0), default=self._guess)
+            return placed(view, offer, max(least, least_step))
         # Only an order above a lump of demand shows how large that lump is.
-        above = len(self._deliveries) - bisect(self._deliveries, reply.order)
-        if self._lumpy and reply.order and above < trials / 2:
-            return placed(view, offer, reply.order + max(reply.order / 100, market.whole_units))
-        return reply
+        larger_deliveries = len(self._deliveries) - bisect(self._deliveries, response.order)
+        if self._lumpy and response.order and larger_deliveries < trials / 2:
+            return placed(view, offer, response.order + max(response.order / 100, least_step))
+        return response
 
     def observe(self, season: Season) -> None:
+        """Record the season if it says anything of demand, and estimate again when that is due."""
         self._rounds += 1
         if season.delivered > 0 or self._sees_demand:
             self._sales.append(float(season.sold + season.short))
@@ -90,25 +103,32 @@ class _Estimating(Buyer):
             seen = sales[~sold_out & (sales > 0)]
             repeated = len(np.unique(seen)) < len(seen) or (seen % 1 == 0).any()
             self._lumpy = bool(repeated) and not self._sees_demand
-            self._law = kaplan_meier(sales, sold_out, self._lumpy)
-            self._views = {}
+            self._estimate = kaplan_meier(sales, sold_out, self._lumpy)
+            self._believed = {}
             self._estimated_from = len(sales)
 
 
 @cached
 def _if_pressed(game: Game, offer: Offer) -> Answer:
+    """The best response of a retailer with no reservation, who would put up with any score."""
     return best_response(game.with_retailer(reservation=-np.inf), offer)
 
 
 def kaplan_meier(sales: np.ndarray, sold_out: np.ndarray, lumpy: bool = False) -> Discrete:
-    """The law of demand. A sell-out shows that it was higher or, if it is lumpy, no lower."""
+    """The product-limit estimate of demand's distribution, on at most `_MOST_VALUES` values.
+
+    A sell-out shows that demand was higher than the sales or, if demand is `lumpy`, no lower. Any
+    chance that is left over is put at `_GROWTH` times the largest sales.
+    """
     rising = np.lexsort((sold_out != lumpy, sales))
     sales = sales[rising]
-    seen = ~sold_out[rising]
-    above = np.cumprod(1 - seen / np.arange(len(sales), 0, -1))
-    values = np.r_[sales[seen], _GROWTH * sales[-1]]
-    reached = np.r_[1 - above[seen], 1]
-    kept = np.unique(np.searchsorted(reached, np.arange(1, _MOST_VALUES + 1) / _MOST_VALUES - TIE))
+    uncensored = ~sold_out[rising]
+    at_risk = np.arange(len(sales), 0, -1)
+    survival = np.cumprod(1 - uncensored / at_risk)
+    values = np.r_[sales[uncensored], _GROWTH * sales[-1]]
+    cumulative = np.r_[1 - survival[uncensored], 1]
+    levels = np.arange(1, _MOST_VALUES + 1) / _MOST_VALUES
+    kept = np.unique(np.searchsorted(cumulative, levels - TIE))
     return Discrete(
-        values=values[kept].tolist(), probabilities=np.diff(reached[kept], prepend=0).tolist()
+        values=values[kept].tolist(), probabilities=np.diff(cumulative[kept], prepend=0).tolist()
     )

@@ -19,10 +19,15 @@ class Buyer:
     """A retailer's behaviour over one replication. As it stands, it is the rational one."""
 
     def view(self, known: InformationSet) -> InformationSet:
-        """The game with one of its manufacturers, as it sees it. Its other methods get this."""
+        """The information set that it acts on, given what the scenario lets its firm know.
+
+        A retailer who learns puts its own estimates in here. The other methods get the result as
+        their `view`.
+        """
         return known
 
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
+        """Its order or refusal: by default, the best response in its information set, `view`."""
         return view.answer(offer)
 
     def leading_offer(self, view: InformationSet) -> Offer | NoOffer:
@@ -38,11 +43,16 @@ class Buyer:
         return equilibrium_offer(view, turn)
 
     def best_of_offers(self, offers: Sequence[tuple[InformationSet, Offer]]) -> int:
-        """The place of the rival offer that serves it best, the first among equals."""
-        money = min(view.game.retailer.money for view, _ in offers)
-        worths = np.array([worth(view.game, offer, money)[1:] for view, offer in offers])
-        leading = worths[:, 0] >= worths[:, 0].max() - SEARCHED
-        leading &= worths[:, 1] >= worths[leading, 1].max() - SEARCHED
+        """The index of the rival offer that serves it best, the first among equals.
+
+        Offers are ranked by its score from its best response, and then by any tie-breaker that its
+        preference has.
+        """
+        money = min(believed.game.retailer.money for believed, _ in offers)
+        keys = np.array([worth(believed.game, offer, money)[1:] for believed, offer in offers])
+        scores, tie_breakers = keys.T
+        leading = scores >= scores.max() - SEARCHED
+        leading &= tie_breakers >= tie_breakers[leading].max() - SEARCHED
         return int(np.argmax(leading))
 
     def observe(self, season: Season) -> None:
@@ -50,15 +60,17 @@ class Buyer:
 
 
 class RetailerStrategy(Plugin):
-    """How a retailer answers offers. Each replication starts it afresh."""
+    """How a retailer responds to offers. Each replication starts it afresh."""
 
     informed: ClassVar[bool] = False
     """Whether it knows the manufacturer's preference. Others take it to be neutral."""
 
     sees_demand: ClassVar[bool] = False
+    """Whether it is told of the demand that a sell-out left unmet."""
 
     @abstractmethod
-    def start(self, rng: np.random.Generator) -> Buyer: ...
+    def start(self, rng: np.random.Generator) -> Buyer:
+        """Its behaviour over one replication, which takes any random numbers from `rng`."""
 
     def check_for(self, market: Market) -> None:
         """Raise an InputError if it cannot play in this market."""
@@ -74,8 +86,9 @@ class RationalRetailer(RetailerStrategy):
         return Buyer()
 
 
-def placed(view: InformationSet, offer: Offer, order: float) -> Answer:
-    """The answer of a retailer who has agreed to an offer, and wants about this order."""
-    # A half rounds up, whichever side of it rounding error has left it.
-    order = float(np.floor(order + 0.5 + SEARCHED) if view.game.market.whole_units else order)
-    return ordering(offer, order)
+def placed(believed: InformationSet, offer: Offer, order: float) -> Answer:
+    """The response that accepts an offer with this order, rounded if units must be whole."""
+    if believed.game.market.whole_units:
+        # A half rounds up, whichever side of it rounding error has left it.
+        order = np.floor(order + 0.5 + SEARCHED)
+    return ordering(offer, float(order))
