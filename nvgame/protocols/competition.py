@@ -62,7 +62,7 @@ class Competition:
         return [request for edge in self._edges for request in edge.pending_moves]
 
     def _terms(self, edge: TurnTaking) -> Generator[Request, Any, None]:
-        """Yields the requests of one edge's protocol, and notes any offer that awaits a response."""
+        """Yields the requests of one edge's protocol, and notes any offer that is left open."""
         needs_response = yield from edge.protocol.moves(edge.negotiation)
         if needs_response and edge.negotiation.offer:
             self._open_offers.append(edge)

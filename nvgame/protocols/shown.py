@@ -69,7 +69,7 @@ def _position(game: Game, role: Role, contracts: tuple[Contract, ...]) -> dict[s
 
 def _market(market: Market) -> dict[str, Any]:
     """The prices, the mean and quantiles of demand, and any unreliable supply's mean delivery."""
-    # With nothing ordered all demand is short, so a claim of 1 for each unit short is demand itself.
+    # With nothing ordered all demand is short, so a claim of 1 on each unit short is demand.
     demand = market.profit(Claim(per_shortage=1.0), 0.0, hedged=False)
     quantiles = demand.assured(1 - np.array(list(_QUANTILES.values())))
     supply = None

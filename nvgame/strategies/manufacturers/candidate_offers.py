@@ -42,7 +42,7 @@ class CandidateOffers:
 
     @cached
     def with_offers(self, *proposals: Offer | NoOffer) -> "CandidateOffers":
-        """The table with a row for each of these offers that is new. They must be of one contract."""
+        """The table with a row for each new one of these offers, which must be of one contract."""
         new = [p for p in dict.fromkeys(proposals) if isinstance(p, Offer) and p not in self.offers]
         if not new:
             return self

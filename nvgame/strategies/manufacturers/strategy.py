@@ -89,7 +89,7 @@ class ManufacturerStrategy(Plugin):
         """
 
     def start_all(self, brief: InformationSet, rng: np.random.Generator) -> list[Seller]:
-        """A `Seller` for each retailer in its information set, `brief`. By default each is alone."""
+        """A `Seller` for each retailer in its information set, `brief`, by default independent."""
         if brief.one_for_all and len(brief.outlets) > 1:
             raise InputError(f'a {self.kind} manufacturer needs "tailored".', "network.offers")
         return [self.start(brief, outlet, rng) for outlet in brief.outlets]

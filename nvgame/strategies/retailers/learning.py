@@ -70,7 +70,7 @@ class _Estimating(Buyer):
         return self._believed[known]
 
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
-        """The best response to its estimate, or an order that explores while its record is short."""
+        """The best response to its estimate or, while its record is short, an exploring order."""
         response = view.answer(offer)
         market = view.game.market
         least_step = 1.0 if market.whole_units else 0.0
