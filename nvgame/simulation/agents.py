@@ -66,6 +66,11 @@ class Manufacturer(FirmAgent, ManufacturerPlayer):
         self.start_strategy(self.strategy, beliefs, self.retailer_names, self.model.rng)
 
     def perceive(self, partner: Any) -> Any:
+        """The retailer as its methods are shown it: the agent itself, if it knows its preference.
+
+        Otherwise it is a stand-in with the believed preference, so that a subclass cannot read the
+        true one.
+        """
         if type(self) is Manufacturer:  # Its own methods read nothing but the name.
             return partner
         believed = self.information(partner.name)
@@ -89,6 +94,11 @@ class Retailer(FirmAgent, RetailerPlayer):
         mesa.Agent.__init__(self, model, name, strategy, beliefs, model.rng)
 
     def perceive(self, partner: Any) -> Any:
+        """The manufacturer as its methods are shown it: the agent itself, if it is `informed`.
+
+        Otherwise it is a stand-in with the believed preference, so that a subclass cannot read the
+        true one.
+        """
         if type(self) is Retailer or self.strategy.informed:
             return partner
         believed = self.beliefs[partner.name]

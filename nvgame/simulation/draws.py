@@ -39,11 +39,17 @@ class Seasons:
         return dict(zip(self._names, self._coming.pop(), strict=False))
 
     def _draw_batch(self) -> None:
-        shares = self._own.random((self._batch, len(SOURCES))).T
+        """Draw the next seasons. Batches grow, so that short runs draw little and long ones seldom.
+
+        Each source of risk gets a uniform number, which the market turns into its value. That of
+        demand comes first, and is tied to the common factor by a Gaussian copula.
+        """
+        uniforms = self._own.random((self._batch, len(SOURCES))).T
         if self._common is not None:
             common = self._loading * self._common.standard_normal(self._batch)
-            shares[0] = ndtr(common + np.sqrt(1 - self._loading**2) * ndtri(shares[0]))
-        columns = self._market.draw(shares).columns
+            uniforms[0] = ndtr(common + np.sqrt(1 - self._loading**2) * ndtri(uniforms[0]))
+        columns = self._market.draw(uniforms).columns
         self._names = list(columns)
-        self._coming = list(zip(*(each.tolist() for each in columns.values()), strict=True))[::-1]
+        seasons = zip(*(column.tolist() for column in columns.values()), strict=True)
+        self._coming = list(seasons)[::-1]
         self._batch = min(4 * self._batch, _LARGEST_BATCH)

@@ -16,6 +16,8 @@ from nvgame.scenario.edges import Edge
 
 
 class Judgement(NamedTuple):
+    """The verdict on one round's deal, and the columns that it adds to the log."""
+
     verdict: Verdict
     columns: dict[str, Any]
     """The deal, the verdict and each firm's regret, named as in the log of rounds."""
@@ -51,6 +53,7 @@ class Judge:
 
     @property
     def game(self) -> Game:
+        """The edge's true game."""
         return self._edge.game
 
     @cached_property
@@ -59,7 +62,10 @@ class Judge:
         return _informed_deals(self._chain, self._contracts)[self._edge.names]
 
     def judgement(self, offer: Offer | None, answer: Answer) -> Judgement:
-        """That of the round in which this offer, if any, met this response."""
+        """The judgement of a round in which this offer, if any, met this response.
+
+        Most rounds repeat the one before, so that is looked for first, and then those in memory.
+        """
         if self._latest and offer is self._latest[0] and answer is self._latest[1]:
             return self._latest[2]
         found = self._remembered.get((offer, answer))
@@ -70,21 +76,25 @@ class Judge:
         self._latest = offer, answer, found
         return found
 
-    def _judged(self, offer: Offer | None, answer: Answer) -> Judgement:
-        accepted = answer.refusal is None
+    def _judged(self, offer: Offer | None, response: Answer) -> Judgement:
+        """The judgement, worked out afresh. The columns are added in the log's order."""
+        accepted = response.refusal is None
         deal = offer if accepted else None
-        verdict = assess(self.game, deal, answer.order)
-        figures, expected = _figures(self.game, (deal, answer.order), self.informed_deal)
+        verdict = assess(self.game, deal, response.order)
+        figures, expected = _figures(self.game, (deal, response.order), self.informed_deal)
         columns: dict[str, Any] = {"accepted": accepted}
         if self._logs_outbid:
-            columns["outbid"] = answer == OUTBID
+            columns["outbid"] = response == OUTBID
         if len(self._contracts) > 1:
             columns["offered"] = offer and offer.contract.label
-        columns |= {"order": answer.order, **vars(verdict)}
+        columns |= {"order": response.order, **vars(verdict)}
         if self._censored is not None:
             columns |= {**expected, "censored": self._censored}
         columns |= figures
-        columns |= offer.terms if offer else self.game.space(self._contracts[0]).fixed()
+        if offer:
+            columns |= offer.terms
+        else:
+            columns |= self.game.space(self._contracts[0]).fixed()
         return Judgement(verdict, columns)
 
 
@@ -97,9 +107,9 @@ def _informed_deals(chain: Chain, contracts: tuple[Contract, ...]) -> dict[tuple
 
 @cached
 def _figures(game: Game, played: Deal, informed: Deal) -> tuple[dict[str, float], dict[str, float]]:
-    """Each firm's regret and SD, and apart from them its expected profit.
+    """Two sets of the log's columns: each firm's regret and SD, and its expected profit.
 
-    A regret is the cash that it would pay to have the informed deal in place of its own.
+    A regret is the cash that the firm would pay to have the informed deal in place of its own.
     """
     profits = deal_profits(game.market, *played)
     informed_profits = deal_profits(game.market, *informed)

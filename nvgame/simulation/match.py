@@ -31,9 +31,11 @@ class Result(NamedTuple):
 
     @property
     def deal(self) -> Offer | None:
+        """The offer if it was accepted, and otherwise None."""
         return self.offer if self.answer.refusal is None else None
 
     def judged(self) -> Judgement:
+        """The verdict on it by both firms' true preferences, with its columns for the log."""
         return self.judge.judgement(self.offer, self.answer)
 
     def seen_by(self, role: Role) -> dict[str, Any]:
@@ -72,7 +74,10 @@ class Match(TurnTaking):
         self.judge = judge
 
     def settle(self, meets_demand: bool = True) -> Result:
-        """The result of the moves in the next season, once both firms have booked their profits."""
+        """The result of the moves in the next season, whose profits both firms then book.
+
+        `meets_demand` is False where the retailer meets its demand through another manufacturer.
+        """
         negotiation = self.negotiation
         state = next(self.seasons)
         if self.real_demand is not None:
@@ -106,7 +111,11 @@ class Match(TurnTaking):
         manufacturer.observe(manufacturer.perceive(retailer), observation)
 
     def _as_seen(self, season: Season) -> Season:
-        """A sell-out hides lost demand, unless the retailer is told it or buys what it lacks."""
+        """The season as the retailer sees it: after a sell-out, with the shortage unknown.
+
+        It does see the shortage if its strategy `sees_demand`, or if it buys what it lacks
+        elsewhere.
+        """
         if season.sold < season.delivered or self.retailer.strategy.sees_demand:
             return season
         if self.negotiation.game.market.emergency_cost is not None:
@@ -115,8 +124,12 @@ class Match(TurnTaking):
 
 
 def settle_retailer(matches: Sequence[Match]) -> list[Result]:
-    """The results of one retailer's matches. It meets demand in that of its deal, or its first."""
+    """The results of one retailer's matches.
+
+    It meets its demand in just one of them: that with a deal, or else the first.
+    """
     if len(matches) == 1:
         return [matches[0].settle()]
-    active = next((match for match in reversed(matches) if match.negotiation.deal), matches[0])
+    with_deal = [match for match in matches if match.negotiation.deal]
+    active = with_deal[-1] if with_deal else matches[0]
     return [match.settle(match is active) for match in matches]

@@ -15,14 +15,21 @@ class MesaModel(mesa.Model):  # type: ignore[misc]
         self._user_step = self._step_and_stay_scheduled
 
     def register_agent(self, agent: mesa.Agent) -> None:
-        """Mesa 3.3 numbers agents in a global table, which would keep the model alive for ever."""
+        """Add an agent, numbered by this model's own count.
+
+        Mesa 3.3 counts in a global table, which would keep the model alive for ever, so the model
+        is taken out of it.
+        """
         self._agents_made += 1
         if getattr(mesa.Agent, "_ids", {}).pop(self, None) is not None:
             agent.unique_id = self._agents_made
         super().register_agent(agent)
 
     def _step_and_stay_scheduled(self, *arguments: Any, **keys: Any) -> None:
-        """Mesa 3.5 schedules the next step only when this one returns."""
+        """Take a step and, if it raises, schedule the next one all the same.
+
+        Mesa 3.5 does that only when a step returns, so later steps would silently do nothing.
+        """
         try:
             self._own_step(*arguments, **keys)
         except BaseException:

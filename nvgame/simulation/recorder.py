@@ -29,7 +29,9 @@ class Recorder:
         """Whether verdicts are added only when the log is read, as a learner seldom reads it."""
         self._term_names = list(term_names)
         self._deferred: list[tuple[dict[str, Any], Result]] = []
+        """The rows that still lack their verdicts, each with its result."""
         self._no_faults: dict[str, int] = {}
+        """A 0 for each column that counts faults. It is empty unless a firm replies in words."""
         self._faults: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
         """The faults in each pair's replies, in the round that is being played."""
 
@@ -96,14 +98,17 @@ class Recorder:
             terms = self._term_names
             rows = rows.reindex(columns=[*rows.columns.difference(terms, sort=False), *terms])
             rows = rows.astype(dict.fromkeys(terms, "float64"))
-        rows = rows.astype({"date": "datetime64[s]"}) if "date" in rows else rows
+        if "date" in rows:
+            rows = rows.astype({"date": "datetime64[s]"})
         texts = rows.select_dtypes(exclude=["number", "bool", "datetime"]).columns
         return rows.astype(dict.fromkeys(texts, "string"))
 
     def _place(self, number: int, manufacturer: str, retailer: str) -> dict[str, Any]:
+        """The columns that say which run, round and pair of firms a row is about."""
         return {**self.heading, "round": number, "manufacturer": manufacturer, "retailer": retailer}
 
     def _write_offers(self, place: dict[str, Any], result: Result) -> None:
+        """Add a row to the table of offers for each one that was made in the round's bargaining."""
         for turn, (proposer, offer, agreed, _) in enumerate(result.proposals, 1):
             row = place | {"turn": turn, "proposer": proposer, "agreed": agreed}
             for name, value in quoted_terms(result.judge.game, offer).items():

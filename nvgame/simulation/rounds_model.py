@@ -44,14 +44,15 @@ class RoundsModel(MesaModel):
         label, self.contracts = scenario.treatment(contract)
         seed = _whole(scenario.seed if seed is None else seed, 0, "seed")
         self.replication = _whole(replication, 1, "replication")
-        super().__init__(int(np.random.SeedSequence([seed, self.replication]).generate_state(1)[0]))
+        mesa_seed = np.random.SeedSequence([seed, self.replication]).generate_state(1)[0]
+        super().__init__(int(mesa_seed))
         self.source = scenario, label, seed
         """What `save_rounds` stores beside the log."""
         self.protocol = scenario.play.protocol
         self.recorder = Recorder(label, self.replication, scenario.term_names)
         self.round = 0
         self.results: list[Result] = []
-        """Those of the latest round that was finished."""
+        """Each match's result in the latest round that was finished."""
         self.firms: dict[str, Any] = {}
         """The manufacturers and retailers by name."""
         self.manufacturers = self.agents.select()
@@ -64,7 +65,7 @@ class RoundsModel(MesaModel):
         self._matches: list[list[Match]] = []
         """Each retailer's matches."""
         self._contests: list[TurnTaking | Competition] = []
-        """What plays the moves of each of those lists."""
+        """What plays each of those lists: its only match, or a competition among several."""
         self._unfinished: list[TurnTaking | Competition] | None = None
         """The contests that still need moves, or None between rounds."""
         self._wrap_reply: Callable[[str, Reply], Reply] | None = None
@@ -163,12 +164,14 @@ class RoundsModel(MesaModel):
         raise NotImplementedError
 
     def register_agent(self, agent: mesa.Agent) -> None:
+        """Add an agent, as Mesa does when one is made. A firm that the user adds is warned of."""
         super().register_agent(agent)
         if isinstance(agent, FirmAgent) and not self._adding_firm:
             problem = "A firm that is added by hand has no partner, so it makes no moves."
             warnings.warn(f"{problem} List it in the scenario.", stacklevel=4)
 
     def deregister_agent(self, agent: Any) -> None:
+        """Drop an agent, as `agent.remove()` asks. A firm also leaves its seat and its matches."""
         super().deregister_agent(agent)
         name = agent.name if isinstance(agent, FirmAgent) else ""
         if name in self.firms and self.firms[name] == agent:
@@ -189,6 +192,10 @@ class RoundsModel(MesaModel):
         return None
 
     def _open_round(self) -> None:
+        """Count a new round, call each agent's `step`, and start every contest.
+
+        If an agent's `step` raises, the round is not counted, and so can be opened again.
+        """
         self._prepare_round(self.round + 1)
         self.round += 1
         try:
@@ -201,6 +208,7 @@ class RoundsModel(MesaModel):
         self._unfinished = self._contests
 
     def _begin(self, contests: Sequence[TurnTaking | Competition]) -> None:
+        """Tell every match the round's number, and start these contests from their first move."""
         for group in self._matches:
             for match in group:
                 match.negotiation.round = self.round
@@ -208,7 +216,7 @@ class RoundsModel(MesaModel):
             contest.begin()
 
     def _play_on(self) -> None:
-        """The leaders offer and the followers respond. Once all have, the round is finished."""
+        """Make every move that needs no outsider, and finish the round if none is left."""
         contests = None
         while contests is not self._unfinished:  # They change if a firm leaves meanwhile.
             contests = self._unfinished
@@ -229,7 +237,7 @@ class RoundsModel(MesaModel):
             results += settle_retailer(group)
         self.results = results
         for name in _MODEL_REPORTERS:
-            self.__dict__.pop(name, None)
+            self.__dict__.pop(name, None)  # These are cached properties of the round before.
         for match, result in zip(matches, results, strict=True):
             seller = match.manufacturer.sellers[result.retailer]
             self.recorder.write(result, seller, self._log_columns(match))
@@ -243,9 +251,11 @@ class RoundsModel(MesaModel):
         self._after_round()
 
     def _verdicts(self) -> list[Verdict]:
+        """The verdict on each retailer's latest round, in the match in which it met its demand."""
         return [each.judged().verdict for each in self.results if each.season is not None]
 
     def _pending_of(self, firm: str | None, partner: str | None) -> Request:
+        """The first pending move of this firm with this partner, where None stands for any."""
         pending = self.pending_moves
         if not pending:
             raise InputError("no move is pending. Make a firm external, and call step.")
@@ -258,7 +268,11 @@ class RoundsModel(MesaModel):
         raise InputError(f"'{firm}' has no move pending{with_whom}. {waiting}", "firm")
 
     def _add_firm(self, agent_class: type[_Firm], name: str, *arguments: Any) -> _Firm:
-        """A new agent, with any preference or strategy that its class gives."""
+        """A new agent of this class, entered among the model's firms.
+
+        If the class sets a `preference` or `strategy` as a plain attribute, that replaces the
+        scenario's.
+        """
         self._adding_firm = True
         firm = agent_class(self, name, *arguments)
         self._adding_firm = False
@@ -275,9 +289,8 @@ class RoundsModel(MesaModel):
         firm.seat = None
         self.seats.pop(firm.name, None)
         if isinstance(firm.strategy, TextPlayer) and firm.name in self.firms:
-            self.seat(
-                firm.name, TextSeat(firm.strategy.reply, firm.strategy.attempts, self.recorder)
-            )
+            seat = TextSeat(firm.strategy.reply, firm.strategy.attempts, self.recorder)
+            self.seat(firm.name, seat)
 
     def _arrange(self, matches: list[list[Match]]) -> None:
         """Take these as each retailer's matches."""
@@ -307,6 +320,7 @@ class RoundsModel(MesaModel):
 
 
 def _collector() -> mesa.DataCollector:
+    """Mesa's collector for the model's and the agents' figures, without lambdas so it pickles."""
     return mesa.DataCollector(
         {name: name for name in _MODEL_REPORTERS},
         {name: partial(_attribute, name) for name in _AGENT_REPORTERS},
@@ -319,6 +333,7 @@ def _attribute(name: str, agent: mesa.Agent) -> object:
 
 
 def _whole(value: Any, least: int, key: str) -> int:
+    """The value as an int. Any but a whole number from `least` raises an InputError for `key`."""
     if not (is_number(value) and value >= least and value % 1 == 0):
         raise InputError(f"should be a whole number from {least}, not {value!r}.", key)
     return int(value)

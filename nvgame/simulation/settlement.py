@@ -17,9 +17,10 @@ Trade: TypeAlias = dict[str, float]
 def settle(
     negotiation: Negotiation, state: Mapping[str, float], active: bool
 ) -> tuple[Season, Trade]:
-    """The season that a state brings, and the trade in it.
+    """The season that the negotiation's order meets in a drawn state, and the trade in it.
 
-    Only a retailer's `active` edge carries its shortages and its hedge.
+    A retailer with several manufacturers has one `active` edge. Its profit on the others is 0, so
+    that its shortages and its hedge count once.
     """
     game = negotiation.game
     deal = negotiation.deal
@@ -27,13 +28,13 @@ def settle(
     season = Season.of(
         order, state["demand"], state.get("supply_yield"), state.get("capacity"), min
     )
-    own, other = realised(game.market.prices, deal, season)
+    retailer_profit, manufacturer_profit = realised(game.market.prices, deal, season)
     trade: dict[str, Any] = {
         **state,
         "delivered": season.delivered,
         "sold": season.sold,
-        "retailer_profit": float(own) if active else 0.0,
-        "manufacturer_profit": float(other),
+        "retailer_profit": float(retailer_profit) if active else 0.0,
+        "manufacturer_profit": float(manufacturer_profit),
     }
     if "asset" in state and game.market.hedge:
         held = holdings(game, deal, order) if active else []

@@ -51,8 +51,10 @@ class SupplyChain(RoundsModel):
         super().__init__(scenario, contract, replication, seed, collect)
         AgentClasses(manufacturer_class, retailer_class).check()
         self._scenario = scenario
-        self._chain = (scenario.in_round(1) if scenario.play.replay else scenario).chain
+        first_round = scenario.in_round(1) if scenario.play.replay else scenario
+        self._chain = first_round.chain
         self._censored: bool | None = None
+        """In a replay, whether the shop sold out in this round's period. Otherwise None."""
         self._assigned: dict[str, dict[str, Any]] = {}
         """The keys that have been assigned to each agent, by its name."""
         for name in self._chain.manufacturers:
@@ -67,6 +69,11 @@ class SupplyChain(RoundsModel):
         self.datacollector.collect(self)
 
     def change_firm(self, firm: FirmAgent, **changes: Any) -> None:
+        """Change keys of a firm's table from its next move on, as assigning to the agent does.
+
+        A new strategy starts afresh. So does a manufacturer's after any change, since its offers
+        were planned for the firm as it was.
+        """
         edges = self._edges_of(firm)
         if not edges:
             raise InputError(f"'{firm.name}' has no partner in this model, and so cannot change.")
@@ -85,14 +92,14 @@ class SupplyChain(RoundsModel):
         """In a replay, tell the firms the new forecast, and line up the real demand."""
         if not (self._scenario.play.replay and self._matches):
             return
-        ((match,),) = self._matches
+        ((match,),) = self._matches  # A replay is of one pair.
         period = replayed_period(self._scenario.market, self._last_round, number)
         chain = self._scenario.in_round(number).chain
         for name, changes in self._assigned.items():
             chain = chain.with_profile(name, self.firms[name].role, changes)
         self._censored = period.sold_out
         self._take_chain(chain)
-        match.negotiation.offer = None
+        match.negotiation.offer = None  # A repeated offer must be checked in the new market.
         match.real_demand = period.sales
         manufacturer = match.manufacturer
         retailer = match.retailer
@@ -102,12 +109,14 @@ class SupplyChain(RoundsModel):
             self.recorder.heading["date"] = period.day.isoformat()
 
     def _leave_matches(self, firm: FirmAgent) -> None:
+        """Drop a firm's matches and its edges in the chain, and tell its partners."""
         edges = self._edges_of(firm)
         super()._leave_matches(firm)
         self._take_chain(self._chain.without(firm.name))
         self._inform_partners(firm, edges)
 
     def _first_matches(self) -> list[list[Match]]:
+        """A match for each edge of the chain, in a list for each retailer."""
         _, _, seed = self.source
         numbers = {name: number for number, name in enumerate(self._chain.retailers)}
         groups: list[list[Match]] = [[] for _ in numbers]
@@ -116,14 +125,13 @@ class SupplyChain(RoundsModel):
             manufacturer, retailer = (self.firms[name] for name in edge.names)
             number = numbers[retailer.name]
             seasons = Seasons(edge.market, seed, self.replication, number, edge.loading)
-            groups[number].append(
-                Match(
-                    self.protocol, negotiation, manufacturer, retailer, seasons, self._judge(edge)
-                )
-            )
+            judge = self._judge(edge)
+            match = Match(self.protocol, negotiation, manufacturer, retailer, seasons, judge)
+            groups[number].append(match)
         return groups
 
     def _judge(self, edge: Edge) -> Judge:
+        """A judge for an edge of the present chain."""
         in_network = self._scenario.network is not None
         return Judge(
             self._chain, edge, self.contracts, logs_outbid=in_network, censored=self._censored
@@ -142,7 +150,10 @@ class SupplyChain(RoundsModel):
             match.judge = self._judge(edge)
 
     def _inform(self, firm: Any, restart: bool) -> None:
-        """Give a firm the beliefs that it has in the present chain, and maybe a fresh strategy."""
+        """Give a firm its beliefs in the present chain and, with `restart`, a fresh strategy.
+
+        A manufacturer's beliefs are built into its strategy, so they change only with a restart.
+        """
         edges = self._edges_of(firm)
         if firm.role == "retailer":
             firm.meet_market(retailer_beliefs(self._chain, firm.name, self.contracts))
@@ -154,20 +165,27 @@ class SupplyChain(RoundsModel):
             firm.start_strategy(strategy, beliefs, self._retailers_of(firm.name), self.rng)
 
     def _inform_partners(self, firm: FirmAgent, edges: Iterable[Edge]) -> None:
-        """A manufacturer whose strategy rests on knowing its retailers starts it afresh."""
+        """Update the partners on these edges, after a firm has changed its preference or left.
+
+        A retailer always gets new beliefs. A manufacturer starts afresh if its strategy is
+        `informed`, unless the firm has only changed and the scenario fixes what it is believed to
+        be.
+        """
         has_left = not self._edges_of(firm)
         for edge in edges:
-            partner = self.firms.get(edge.names[firm.role == "manufacturer"])
+            manufacturer, retailer = edge.names
+            partner = self.firms.get(retailer if firm.role == "manufacturer" else manufacturer)
             if partner is not None and self._edges_of(partner):
                 profile = edge.manufacturer
                 notices = profile.strategy.informed and (has_left or profile.belief is None)
                 self._inform(partner, restart=partner.role == "manufacturer" and notices)
 
     def _edges_of(self, firm: FirmAgent) -> list[Edge]:
+        """A firm's edges in the present chain, of which one that has left has none."""
         chain = self._chain
-        return (chain.retailers if firm.role == "retailer" else chain.manufacturers).get(
-            firm.name, []
-        )
+        by_name = chain.retailers if firm.role == "retailer" else chain.manufacturers
+        return by_name.get(firm.name, [])
 
     def _retailers_of(self, manufacturer: str) -> list[str]:
+        """The names of a manufacturer's retailers."""
         return [edge.names[1] for edge in self._chain.manufacturers[manufacturer]]

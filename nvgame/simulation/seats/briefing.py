@@ -99,4 +99,5 @@ def _form(contract: Shown, must_name: bool) -> str:
 
 
 def _words(name: str) -> str:
+    """A name with spaces for its underscores."""
     return name.replace("_", " ")

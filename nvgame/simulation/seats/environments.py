@@ -64,5 +64,6 @@ def pettingzoo_env(
 
 
 def _require(library: str) -> None:
+    """Raise an ImportError that says how to install a library, unless it is there."""
     if find_spec(library) is None:
         raise ImportError(f'This needs {library}. Install it with: pip install ".[rl]"')

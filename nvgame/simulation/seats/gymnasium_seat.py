@@ -11,7 +11,7 @@ from nvgame.simulation.seats.numeric_seat import NumericSeats
 
 
 def spaces_of(seats: NumericSeats, role: Role) -> tuple[Any, Any]:
-    """Those of its observations and its actions."""
+    """The Gymnasium spaces of a role's observations and of its actions."""
     return (
         gymnasium.spaces.Box(0, 1, (seats.observation_size,), np.float32),
         gymnasium.spaces.Box(-1, 1, (seats.action_size(role),), np.float32),
@@ -29,11 +29,13 @@ class SeatEnv(gymnasium.Env):  # type: ignore[misc]
 
     @property
     def model(self) -> Any:
+        """The `SupplyChain` of the present episode."""
         return self.seats.model
 
     def reset(
         self, *, seed: int | None = None, options: Any = None
     ) -> tuple[Array, dict[str, Any]]:
+        """The first observation of a new episode, and an empty `info`."""
         super().reset(seed=seed)
         self.seats.reset(seed, self.np_random)
         if self.seats.model.pending is None:
@@ -41,6 +43,7 @@ class SeatEnv(gymnasium.Env):  # type: ignore[misc]
         return self.seats.observation(self._role), {}
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        """The observation, reward, terminated, truncated and `info` that follow an action."""
         seats = self.seats
         role = self._role
         seats.step(action)

@@ -1,5 +1,6 @@
 """The model as vectors, for learning agents. Both environments are thin wrappers round this."""
 
+import math
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -49,9 +50,8 @@ class NumericSeats:
         self._reward = reward
         self._space = scenario.game.space(contracts[0])
         market = scenario.game.market
-        self.most_order = float(
-            np.ceil(max(float(market.reach.quantile(0.999)), market.best_order))
-        )
+        high_demand = float(market.reach.quantile(0.999))
+        self.most_order = float(np.ceil(max(high_demand, market.best_order)))
         self.free_terms = [name for name, value in self._space.fixed().items() if value is None]
         self._turnover = market.prices.widest_margin * market.typical_sales
         self._ranges = {
@@ -64,24 +64,30 @@ class NumericSeats:
 
     @property
     def model(self) -> SupplyChain:
+        """The `SupplyChain` of the present episode."""
         if self._model is None:
             raise InputError("call reset before the first step.")
         return self._model
 
     def action_size(self, role: Role) -> int:
-        proposes = (
-            role == self._scenario.play.leader or self._scenario.play.protocol.kind != "stackelberg"
-        )
-        return 1 + len(self.free_terms) * proposes
+        """The length of an action: 1, and one more for each free term if the role makes offers."""
+        play = self._scenario.play
+        proposes = role == play.leader or play.protocol.kind != "stackelberg"
+        return 1 + len(self.free_terms) if proposes else 1
 
     def reset(self, seed: int | None, rng: np.random.Generator) -> None:
-        """A seed starts again from its first replication. Without one, the next is played.
+        """Start an episode, and play up to the first move that is the learner's.
 
+        A seed starts again from its first replication. Without one, the next replication is played.
         If no seed was ever given, one is drawn from `rng`.
         """
         if seed is None and self._seed is None:
             seed = int(rng.integers(1 << 32))
-        seed, replication = (self._seed, self._replication + 1) if seed is None else (seed, 1)
+        if seed is None:
+            seed = self._seed
+            replication = self._replication + 1
+        else:
+            replication = 1
         model = SupplyChain(self._scenario, self._contract, replication, seed=seed, collect=False)
         self.close()
         self._model = model
@@ -106,85 +112,106 @@ class NumericSeats:
         self._play_on()
 
     def observation(self, role: Role) -> Array:
-        """Flags for making an offer, taking one and setting the quantity; the share of the rounds
-        played; the last order, sales and demand, as far as the firm sees them; and any terms."""
+        """What a firm sees, as numbers from 0 to 1.
+
+        They are three flags, for making an offer, taking one and setting the quantity; the share of
+        the rounds played; the last order, sales and demand, as far as the firm sees them; and the
+        place of each free term in its range, if an offer is on the table.
+        """
         request = self.model.pending
         terms = [0.0] * len(self.free_terms)
         flags = [0.0, 0.0, 0.0]
         if request is not None and request.role == role:
-            flags[request.offer is not None and 1 + self._sets_quantity(request)] = 1.0
-            if request.offer is not None:
+            if request.offer is None:
+                flags = [1.0, 0.0, 0.0]
+            else:
+                flags = [0.0, 0.0, 1.0] if self._sets_quantity(request) else [0.0, 1.0, 0.0]
                 given = request.offer.terms
                 ranges = self._ranges.items()
                 terms = [(given[name] - low) / (high - low or 1) for name, (low, high) in ranges]
-        played = (self.model.round - (request is not None)) / self._scenario.play.rounds
+        rounds_finished = self.model.round if request is None else self.model.round - 1
+        played = rounds_finished / self._scenario.play.rounds
         values = [*flags, played, *self._seen[role], *terms]
         return np.array([min(max(value, 0.0), 1.0) for value in values], np.float32)
 
     def close(self) -> None:
+        """Stop the present episode's model, if there is one."""
         if self._model is not None:
             self._model.close()
 
     def _play_on(self) -> None:
+        """Play rounds until a move is pending or the episode is over."""
         while self.model.pending is None and self.model.running:
             self.model.step()
             if self.model.pending is None:
                 self._end_round()
 
     def _end_round(self) -> None:
+        """Take the round that has just ended into each role's observation, reward and info."""
         (result,) = self.model.results
         game = result.judge.game
         trade = result.trade
         deal = result.deal, result.answer.order
-        order, sold, demand = (
-            x / self.most_order for x in (deal[1], trade["sold"], trade["demand"])
-        )
+        order = result.answer.order / self.most_order
+        sold = trade["sold"] / self.most_order
+        demand = trade["demand"] / self.most_order
         self._seen = {"retailer": [order, sold, demand], "manufacturer": [order, 0.0, 0.0]}
         scores, gap = _judged(game, deal)
         for role in self._roles:
             score = scores[role]
             profit = trade[f"{role}_profit"]
             limit = _FARTHEST * game.market.typical_profit
-            self.rewards[role] += (
-                profit if self._reward == "profit" else min(max(score, -limit), limit)
-            )
+            if self._reward == "profit":
+                self.rewards[role] += profit
+            else:
+                self.rewards[role] += min(max(score, -limit), limit)
             found = review(result, role)
-            best = _judged(game, found.best)[0][role]
-            plain = game.firm(role).preference.cash_additive and abs(best - score) < limit
-            regret = best - score if plain else found.regret
+            best_scores, _ = _judged(game, found.best)
+            lost = best_scores[role] - score
+            # Where scores are sums of money, their difference is the regret, and needs no search.
+            in_money = game.firm(role).preference.cash_additive and abs(lost) < limit
+            regret = lost if in_money else found.regret
             self.infos[role] = {
                 "regret": regret,
                 "pareto_gap": gap,
-                "order": deal[1],
+                "order": result.answer.order,
                 "profit": profit,
             }
 
     @staticmethod
     def _sets_quantity(request: Request) -> bool:
+        """Whether the move is an order or a stock, and not only a yes or no."""
         return request.move != "acceptance" and request.sets_quantity
 
     def _move(self, request: Request, action: Any) -> object:
+        """The move that an action stands for. One of the wrong size, or with NaN, is refused."""
         size = self.action_size(request.role)
         try:
             values = np.asarray(action, float).reshape(size).tolist()
         except (TypeError, ValueError):
             values = [np.nan]
-        if any(value != value for value in values):
+        if any(math.isnan(value) for value in values):
             raise InputError(f"an action should be {size} numbers from -1 to 1, not {action!r}.")
         first, *places = (min(max(value, -1.0), 1.0) for value in values)
         if request.offer is None:
-            return (
-                self._offer(places) if first > 0 else NoOffer(f"the {request.role} makes no offer")
-            )
+            if first > 0:
+                return self._offer(places)
+            return NoOffer(f"the {request.role} makes no offer")
         if request.move == "acceptance":
             return first > 0
+        if first <= 0:
+            return Answer(refusal=f"the {request.role} declines")
         game = request.negotiation.game
+        if game.fixed_order is not None:
+            return Answer(game.fixed_order)
         order = first * self.most_order
-        order = float(round(order)) if game.market.whole_units else order
-        order = order if game.fixed_order is None else game.fixed_order
-        return Answer(order) if first > 0 else Answer(refusal=f"the {request.role} declines")
+        return Answer(float(round(order)) if game.market.whole_units else order)
 
     def _offer(self, places: list[float]) -> Offer:
+        """The offer with each free term at its place, from -1 for its lowest to 1 for its highest.
+
+        A term's range is that which the terms before it leave.
+        """
         space = self._space
         terms = dict[str, float]()
         shares = {
@@ -199,9 +226,17 @@ class NumericSeats:
         return Offer(space.contract, terms)
 
     def _finite(self, name: str, low: float, high: float) -> tuple[float, float]:
+        """A term's range with any infinite end made finite.
+
+        Such an end is put the widest margin beyond 0, or beyond the other end if that is further
+        out. For the side payment it is that margin on typical sales.
+        """
         reach = self._turnover if name == FEE else self._space.prices.widest_margin
-        low = low if low > -np.inf else min(high, 0.0) - reach
-        return low, high if high < np.inf else max(low, 0.0) + reach
+        if low == -np.inf:
+            low = min(high, 0.0) - reach
+        if high == np.inf:
+            high = max(low, 0.0) + reach
+        return low, high
 
 
 @cached

@@ -27,6 +27,7 @@ class ChainEnv(pettingzoo.AECEnv):  # type: ignore[misc]
 
     @property
     def model(self) -> Any:
+        """The `SupplyChain` of the present episode."""
         return self.seats.model
 
     def observation_space(self, agent: Role) -> Any:
@@ -46,6 +47,7 @@ class ChainEnv(pettingzoo.AECEnv):  # type: ignore[misc]
         return self.seats.observation(agent)
 
     def step(self, action: Any) -> None:
+        """Make the selected agent's move or, once its episode has ended, retire it."""
         if not self.agents:
             raise InputError("no episode is under way. Call reset.")
         if self.terminations[self.agent_selection] or self.truncations[self.agent_selection]:
@@ -65,6 +67,7 @@ class ChainEnv(pettingzoo.AECEnv):  # type: ignore[misc]
         self.seats.close()
 
     def _follow_the_model(self) -> None:
+        """Set whose turn it is, the terminations, the rewards and the infos from the model."""
         pending = self.seats.model.pending
         self.agent_selection: Role = pending.role if pending else self.agents[0]
         self.terminations: dict[Role, bool] = dict.fromkeys(self.agents, pending is None)

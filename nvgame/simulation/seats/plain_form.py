@@ -27,7 +27,7 @@ _ORDER_WORDS = {"order", "stock", "quantity", "units"}
 
 
 def normalised(text: str) -> str:
-    """The text in lower case, without emphasis, quotes, spare spaces or a closing full stop."""
+    """The text in lower case, without emphasis, quotes, extra spaces or a closing full stop."""
     text = text.lower().replace("\u2212", "-").replace("\u2019", "'").replace("_", " ")
     text = re.sub(r"(?<![0-9*])[*`\"]+|[*`\"]+(?![0-9*])", "", text)  # But not the * of 3*9.
     return re.sub(r"[.!]$", "", " ".join(text.split()))
@@ -56,9 +56,12 @@ def named_numbers(statement: str) -> list[tuple[str, float]] | None:
         match = _VALUE.fullmatch(item)
         if match is None:
             return None
-        name = match["name"] or (
-            "price" if match["currency"] else "units" if match["units"] else ""
-        )
+        if match["name"]:
+            name = match["name"]
+        elif match["currency"]:
+            name = "price"
+        else:
+            name = "units" if match["units"] else ""
         if match["currency"] and _ORDER_WORDS.intersection(name.split()):
             return None
         pairs.append((name, float(match["number"].replace(",", ""))))
@@ -74,4 +77,5 @@ def full_name(given: str, names: Sequence[str]) -> str | None:
 
 
 def _words_for(name: str) -> set[str]:
+    """The words by which a reply may call the term, or the order, with this name."""
     return _ORDER_WORDS if name == "order" else set(normalised(name).split())

@@ -24,7 +24,8 @@ class Review(NamedTuple):
         if self.played == self.best:
             return 0.0
         place = ROLES.index(self.role)
-        own, best = (deal_profits(self.game.market, *d)[place] for d in (self.played, self.best))
+        own = deal_profits(self.game.market, *self.played)[place]
+        best = deal_profits(self.game.market, *self.best)[place]
         return preferred_by(self.game.firm(self.role), own, best)
 
 
@@ -36,8 +37,8 @@ def review(result: Result, role: Role) -> Review:
     game = result.judge.game
     offer = result.offer
     if role == game.follower and not result.proposals:
-        reply = offer and response_of(game, offer, role)
-        best = (offer, reply.order) if reply and reply.refusal is None else (None, 0.0)
+        response = offer and response_of(game, offer, role)
+        best = (offer, response.order) if response and response.refusal is None else (None, 0.0)
     else:
         best = result.judge.informed_deal
     return Review(game, role, (result.deal, result.answer.order), best)

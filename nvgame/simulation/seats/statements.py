@@ -33,8 +33,9 @@ def statements_of(reply: str) -> tuple[str, list[str]]:
         return last, [_unlabelled(line) for line in lines[:start]]
     *earlier, last_line = lines
     last = _unlabelled(last_line)
-    labelled = last != normalised(last_line) or (earlier and not _unlabelled(earlier[-1]))
-    if earlier and not labelled and _says_too_little(last):
+    has_label = last != normalised(last_line)
+    follows_label = bool(earlier) and not _unlabelled(earlier[-1])  # "Answer:" on a line alone.
+    if earlier and not (has_label or follows_label) and _says_too_little(last):
         raise InputError('after other text, the move needs a last line that starts "Answer:".')
     return last, [_unlabelled(line) for line in earlier]
 

@@ -51,7 +51,9 @@ class TextSeat:
     def prompt(self, shown: briefing.Shown, fault: str | None) -> str:
         """A prompt that stands alone, so that the function needs no memory."""
         partners = {partner for partner, _ in self._history} | {shown["partner"]}
-        past = [f"With {name}. " * (len(partners) > 1) + said for name, said in self._history]
+        past = [
+            f"With {name}. {said}" if len(partners) > 1 else said for name, said in self._history
+        ]
         refused = [
             f"The {each['proposer']}'s offer of {briefing.terms_of(each['offer']['terms'])} "
             "was refused."
