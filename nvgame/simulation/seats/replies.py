@@ -47,7 +47,7 @@ def forfeit(request: Request) -> object:
 
 
 def _move(request: Request, statement: str) -> object:
-    """The move that one statement makes, of the kind asked for. If none, it raises an InputError."""
+    """The move of the kind asked for that one statement makes, or else an InputError."""
     if request.move == "choice":
         return _choice(list(request.offers or ()), statement)
     agrees = yes_or_no(statement)
