@@ -39,26 +39,36 @@ class Split:
 
     @classmethod
     def of(cls, contract: Contract, prices: Prices, terms: Terms) -> Self:
-        """For a linear contract, the three numbers are read off its own formula."""
-        curve, named = None, {}
+        """The split that a contract makes at these terms, which may be arrays.
+
+        A linear contract's three numbers are read off its own formula, in three seasons: with no
+        delivery, with one unit unsold, and with one unit sold. Any other is kept as the `curve`.
+        """
+        curve = None
+        named = {}
         if contract.linear:
             shape = np.broadcast(0, *terms.values()).shape or (1,)
             season = Season(*_IDLE_UNSOLD_SOLD.reshape(2, 3, *[1] * len(shape)))
             earned = contract.retailer_profit(prices, terms, season) + np.zeros((3, *shape))
             idle, unsold, sold = earned[0], earned[1], earned[2]
-            per_sale, per_unit, fee = sold - unsold, idle - unsold, terms["side_payment"] - idle
+            per_sale = sold - unsold
+            per_unit = idle - unsold
+            fee = terms["side_payment"] - idle
         else:
             columns = map(np.atleast_1d, np.broadcast_arrays(*terms.values()))
-            curve, named = contract, dict(zip(terms, columns, strict=True))
+            curve = contract
+            named = dict(zip(terms, columns, strict=True))
             fee = named.pop("side_payment") + 0.0
             per_sale = per_unit = np.zeros_like(fee)
         shared = contract.costs_shared_by_term
-        share = terms[shared] + 0 * fee if shared and prices.has_outside_claims else None
+        share = None
+        if shared and prices.has_outside_claims:
+            share = terms[shared] + 0 * fee  # This gives it the shape of the other arrays.
         return cls(per_sale, per_unit, fee, curve, named, False, share, contract.quantity_chosen_by)
 
     @classmethod
     def proportional(cls, prices: Prices, shares: Array, pooled: bool = False) -> Self:
-        """The retailer takes these shares of the chain's profit."""
+        """The split in which the retailer takes these shares of the chain's profit."""
         per_sale, per_delivery, *_ = prices.divided_claim
         linear = shares * per_sale, -shares * per_delivery, np.zeros_like(shares)
         return cls(*linear, pooled=pooled, cost_share=shares if prices.has_outside_claims else None)
@@ -67,10 +77,11 @@ class Split:
         return len(self.per_sale)
 
     def __getitem__(self, which: Array | int) -> "Split":
+        """The split for only these entries of its arrays."""
         return self._mapped(lambda values: values[which])
 
     def flat(self, orders: Values) -> tuple["Split", Array]:
-        """One row of every pair of terms and order that the two arrays make."""
+        """The split and the orders, broadcast against each other and flattened to one axis."""
         shape = np.broadcast(self.fee, orders).shape
 
         def spread(values: Values) -> Array:
@@ -79,7 +90,7 @@ class Split:
         return self._mapped(spread), spread(orders)
 
     def dearer(self, per_unit: Values) -> "Split":
-        """The same, with so much more paid for each unit."""
+        """This split, with the retailer paying so much more for each unit delivered."""
         return replace(self, per_unit=self.per_unit + per_unit)
 
     @property
@@ -88,25 +99,30 @@ class Split:
         return self.terms.get(self.curve.jumps_at_term or "") if self.curve else None
 
     def profits(self, market: Market, orders: Values) -> tuple[Profit, Profit]:
-        """The retailer's and the manufacturer's."""
+        """The retailer's and the manufacturer's random profit from these orders."""
         return self.retailer_profit(market, orders), self.manufacturer_profit(market, orders)
 
     def retailer_profit(self, market: Market, orders: Values, hedged: bool = True) -> Profit:
+        """The retailer's random profit from these orders. If `hedged`, any hedge is included."""
         return self._profit(market, orders, hedged, "retailer")
 
     def manufacturer_profit(self, market: Market, orders: Values) -> Profit:
+        """The manufacturer's random profit from these orders."""
         return self._profit(market, orders, False, "manufacturer")
 
     def manufacturer_in(self, prices: Prices, season: Season) -> Values:
         """What the manufacturer earns in a season whose order is known."""
         assert season.ordered is not None
         earned = self._claim(prices, season.ordered, "manufacturer").earned(season)
-        return earned - (
-            self.curve.retailer_profit(prices, self.terms, season) if self.curve else 0
-        )
+        if self.curve is None:
+            return earned
+        return earned - self.curve.retailer_profit(prices, self.terms, season)
 
     def stake(self, market: Market) -> Array:
-        """The size of the chooser's profits, which may be far below the chain's."""
+        """The scale of the profits of the firm that chooses the quantity, in money.
+
+        Searches judge small differences against it, since it may be far below the chain's profits.
+        """
         prices = market.prices
         per_unit = np.abs(self.per_sale) + np.abs(self.per_unit) + abs(prices.shortage_margin)
         known = self.curve is None and self.chooser == "retailer"
@@ -114,13 +130,17 @@ class Split:
         return traded + np.abs(self.fee) + market.typical_profit / 100
 
     def _mapped(self, change: Callable[[Array], Array]) -> "Split":
+        """This split with a function applied to each of its arrays."""
         terms = {name: change(values) for name, values in self.terms.items()}
         linear = change(self.per_sale), change(self.per_unit), change(self.fee)
         share = None if self.cost_share is None else change(self.cost_share)
         return Split(*linear, self.curve, terms, self.pooled, share, self.chooser)
 
     def _claim(self, prices: Prices, orders: Values, role: Role) -> Claim:
-        """A firm's profit, without any curve."""
+        """A firm's profit without any curve, as amounts per sale, delivery and shortage, and sure.
+
+        It includes the outside claims: the costs and revenues that no contract's formula covers.
+        """
         if role == "retailer":
             claim = Claim(self.per_sale, -self.per_unit, 0.0, -self.fee)
         else:
@@ -128,21 +148,32 @@ class Split:
             claim = Claim(per_sale - self.per_sale, per_delivery + self.per_unit, 0.0, self.fee)
         if not prices.has_outside_claims:
             return claim
-        dealing, place = np.greater(orders, 0) | (self.fee != 0), ROLES.index(role)
+        dealing = np.greater(orders, 0) | (self.fee != 0)
+        place = ROLES.index(role)
         outside = prices.outside_claims(dealing, self.cost_share, self.pooled)[place]
         if self.cost_share is not None and not self.pooled and not dealing.all():
             alone = prices.outside_claims(dealing)[place].per_shortage  # No deal shares nothing.
             if prices.shortage_matters:
-                outside = outside._replace(per_shortage=np.where(dealing, outside[2], alone))
+                per_shortage = np.where(dealing, outside.per_shortage, alone)
+                outside = outside._replace(per_shortage=per_shortage)
         return claim.plus(outside)
 
     def _profit(self, market: Market, orders: Values, hedged: bool, role: Role) -> Profit:
-        contract, prices = self.curve, market.prices
-        claim, sign = self._claim(prices, orders, role), 1 if role == "retailer" else -1
+        """A firm's random profit, in the cheapest form that the contract and the market allow.
+
+        That is a linear claim if there is no curve or it has no kinks in sales, a piecewise linear
+        profit if its kinks are known, and otherwise a sum over the market's states.
+        """
+        contract = self.curve
+        prices = market.prices
+        claim = self._claim(prices, orders, role)
         if contract is None:
             return market.profit(claim, orders, hedged)
 
+        sign = 1 if role == "retailer" else -1  # What the curve gives one firm, the other pays.
+
         def earned(season: Season, *values: Values) -> Values:
+            """The profit less its sure part. The values are the claim's three rates, then terms."""
             terms = dict(zip(self.terms, values[3:], strict=True))
             paid = contract.retailer_profit(prices, terms, season)
             return Claim(*values[:3]).earned(season) + sign * paid
@@ -154,18 +185,21 @@ class Split:
         if not len(kinks):  # At any one order it is linear in sales.
             unsold, sold = (earned(Season(orders, each), *arguments) for each in (0.0, orders))
             per_sale = (sold - unsold) / np.maximum(orders, TINY)
-            return market.profit(Claim(per_sale, 0.0, claim[2], unsold + claim.sure), orders)
-        knots, columns = (
-            market.knots([*kinks, orders]),
-            [np.asarray(a)[..., None] for a in arguments],
-        )
+            linear = Claim(per_sale, 0.0, claim.per_shortage, unsold + claim.sure)
+            return market.profit(linear, orders)
+        knots = market.knots([*kinks, orders])
+        columns = [np.asarray(argument)[..., None] for argument in arguments]
         season = State(knots).season(np.asarray(orders)[..., None])
         values = np.broadcast_arrays(earned(season, *columns), knots)[0]
         return PiecewiseProfit.through(market.table, knots, values) + claim.sure
 
 
 def is_exact(market: Market, contract: Contract | None) -> bool:
-    """Whether profits come from the table of demand, with no sum over states. None is linear."""
+    """Whether profits come from the table of demand, with no sum over states.
+
+    That needs a tabulated market, and a contract that is linear or declares its kinks. None stands
+    for any linear contract.
+    """
     declared = (
         contract is None
         or contract.linear

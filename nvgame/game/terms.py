@@ -24,7 +24,9 @@ class TermSpace:
     """
 
     def __init__(self, contract: Contract, market: Market) -> None:
-        self.contract, self.prices = contract, (prices := market.prices)
+        prices = market.prices
+        self.contract = contract
+        self.prices = prices
         self.names = contract.term_names()
         self._bounds = {name: contract.bounds(name) for name in (*self.names, FEE)}
         for name in filter(self.is_free, self.names):
@@ -33,14 +35,14 @@ class TermSpace:
                 most = float(market.reach.quantile(1 - 1e-4))
                 self._bounds[name] = low, min(high, max(most, low + market.spread))
         self._slack = TIE * (prices.price - prices.salvage)
+        """The rounding error that is tolerated in a price."""
         if contract.unit_price is not None and self.names[-1:] != [contract.unit_price]:
             raise InputError(f"{type(contract).__name__}.unit_price must name its last term.")
-        if unlimited := set(self.names) - set(
-            contract.limits(prices, dict.fromkeys(self.names, 0.0))
-        ):
-            raise InputError(
-                f"{type(contract).__name__}.limits must give a range for it.", min(unlimited)
-            )
+        limits = contract.limits(prices, dict.fromkeys(self.names, 0.0))
+        unlimited = set(self.names) - set(limits)
+        if unlimited:
+            problem = f"{type(contract).__name__}.limits must give a range for it."
+            raise InputError(problem, min(unlimited))
         self.steps = self._steps()
         """For each free term that must be a multiple of a step, that step."""
         self._check_ranges()
@@ -49,11 +51,12 @@ class TermSpace:
         self._check_shape()
 
     def is_free(self, name: str) -> bool:
+        """Whether a term's bounds leave it more than one value."""
         low, high = self._bounds[name]
         return low < high
 
     def fixed(self) -> dict[str, float | None]:
-        """Each term's value where the user has fixed it."""
+        """Each term's value where the user has fixed it, and None where it is free."""
         given = {name: self.contract.bounds(name) for name in self._bounds}
         return {name: low if low == high else None for name, (low, high) in given.items()}
 
@@ -61,16 +64,17 @@ class TermSpace:
         """A term's lowest and highest value, given the terms before it."""
         low, high = self._bounds[name]
         least, most = (low, high) if name == FEE else self._limits(name, earlier)
-        none = np.zeros(np.broadcast(0, *earlier.values()).shape or 1)
-        return clip(least + none, low, high), clip(most + none, low, high)
+        # Adding these gives both ends the shape of the earlier terms.
+        zeros = np.zeros(np.broadcast(0, *earlier.values()).shape or 1)
+        return clip(least + zeros, low, high), clip(most + zeros, low, high)
 
     def finite_span(self, name: str, earlier: Terms) -> tuple[Array, Array]:
-        """The same, with a search limit for a price that has no highest value."""
+        """A term's `span`, with an infinite top replaced by its bottom plus the widest margin."""
         low, high = self.span(name, earlier)
         return low, np.where(np.isfinite(high), high, low + self.prices.widest_margin)
 
     def excess(self, terms: Terms) -> Array:
-        """How far the terms lie outside the contract's limits, as a share of the price."""
+        """How far the terms lie outside the contract's limits, as a share of price less salvage."""
         limits = self.contract.limits(self.prices, terms)
         beyond = np.zeros(())
         for name in self.names:
@@ -81,47 +85,54 @@ class TermSpace:
     @property
     def least_fee(self) -> float:
         """The lowest side payment, or 0 where there is no lowest."""
-        return low if (low := self._bounds[FEE][0]) > -np.inf else 0.0
+        low, _ = self._bounds[FEE]
+        return low if low > -np.inf else 0.0
 
     def split(self, terms: Terms) -> Split:
+        """How these terms divide the profit."""
         return Split.of(self.contract, self.prices, terms)
 
     def paid_per_price(self, terms: Terms, price: Array) -> Array:
         """How much more each unit costs the retailer for each unit of money on the unit price."""
-        name, step = str(self.contract.unit_price), self.prices.price
+        name = str(self.contract.unit_price)
+        step = self.prices.price
         paid = self.split({**terms, name: np.array([price, price + step]), FEE: 0.0}).per_unit
         return (paid[1] - paid[0]) / step
 
     @cached_property
     def within_option(self) -> bool:
         """Whether an option could give the retailer the same profit as any of these terms."""
-        split, margin = self.split(self._spread), self.prices.price - self.prices.salvage
-        sales = (split.per_sale >= -self._slack) & (split.per_sale <= margin + self._slack)
-        return bool((sales & (split.per_unit >= -self._slack) & (split.fee == 0)).all())
+        split = self.split(self._spread)
+        margin = self.prices.price - self.prices.salvage
+        per_sale_fits = (split.per_sale >= -self._slack) & (split.per_sale <= margin + self._slack)
+        per_unit_fits = split.per_unit >= -self._slack
+        return bool((per_sale_fits & per_unit_fits & (split.fee == 0)).all())
 
     def reparametrised(self, wanted: Split) -> dict[str, Array] | None:
-        """The two terms in range that make this split, if it is linear in them and any do."""
+        """The terms of this two-term contract that give the wanted split, or else None.
+
+        It solves for them as if the split were linear in the terms, clips them to their ranges, and
+        then checks that they do give it.
+        """
         first, second = self.names
-        units = self.split({first: np.array([0.0, 1, 0]), second: np.array([0.0, 0, 1]), FEE: 0.0})
-        found, aim = (
-            np.array([units.per_sale, units.per_unit]),
-            np.array([wanted.per_sale, wanted.per_unit]),
-        )
-        values = np.linalg.lstsq(found[:, 1:] - found[:, :1], aim - found[:, :1])[0]
+        # The split at the terms (0, 0), (1, 0) and (0, 1) gives the linear map.
+        probes = self.split({first: np.array([0.0, 1, 0]), second: np.array([0.0, 0, 1]), FEE: 0.0})
+        probed = np.array([probes.per_sale, probes.per_unit])
+        intercept = probed[:, :1]
+        slopes = probed[:, 1:] - intercept
+        aim = np.array([wanted.per_sale, wanted.per_unit])
+        values = np.linalg.lstsq(slopes, aim - intercept)[0]
         terms: dict[str, Array] = {}
         for name, value in zip(self.names, values, strict=True):
             low, high = self.span(name, terms)
             for end in (low, high):  # Rounding must not take a term off the end of its range.
-                value = np.where(
-                    np.abs(value - end) < NOISE / 10 * np.abs(values).max(), end, value
-                )
+                at_end = np.abs(value - end) < NOISE / 10 * np.abs(values).max()
+                value = np.where(at_end, end, value)
             terms[name] = clip(value, low, high)
-        split = self.split(terms := terms | {FEE: wanted.fee})
-        return (
-            terms
-            if np.abs([split.per_sale, split.per_unit] - aim).max() < self._slack / 10
-            else None
-        )
+        terms[FEE] = wanted.fee
+        split = self.split(terms)
+        miss = np.abs([split.per_sale, split.per_unit] - aim).max()
+        return terms if miss < self._slack / 10 else None
 
     def widest(self, name: str) -> tuple[float, float]:
         """A term's lowest and highest value, whatever the terms before it."""
@@ -129,11 +140,12 @@ class TermSpace:
         return float(low.min()), float(high.max())
 
     def _steps(self) -> dict[str, float]:
-        """The steps in force. Each term's bounds are cut back to multiples of its own."""
+        """The step of each free term that has one. Its bounds are also cut back to multiples."""
         given = {"money": self.prices.price_step, "share": self.prices.share_step}
         steps = {}
         for name in filter(self.is_free, self._bounds):
-            if step := given.get(unit := self.contract.term_unit(name)):
+            unit = self.contract.term_unit(name)
+            if step := given.get(unit):
                 first, last = multiples_within(*self._bounds[name], step)
                 if first > last:
                     key = "price_step" if unit == "money" else "share_step"
@@ -143,6 +155,7 @@ class TermSpace:
         return steps
 
     def _limits(self, name: str, earlier: Terms) -> tuple[Array, Array]:
+        """The contract's own limits on a term given those before it, whatever the user's bounds."""
         terms = {**dict.fromkeys(self.names, 0.0), **earlier}
         least, most = self.contract.limits(self.prices, terms)[name]
         return np.asarray(least, float), np.asarray(most, float)
@@ -156,62 +169,79 @@ class TermSpace:
             if name != self.contract.unit_price and not np.isfinite(high - low).all():
                 raise InputError("has no finite range. Bound it as [low, high].", name)
             points = 257 if place == 0 else 5
-            values = np.linspace(
-                low, np.where(high < np.inf, high, low + self.prices.price), points
-            )
+            finite_high = np.where(high < np.inf, high, low + self.prices.price)
+            values = np.linspace(low, finite_high, points)
             earlier = {key: np.tile(value, points) for key, value in earlier.items()}
             earlier[name] = values.ravel()
         yield FEE, earlier
 
     @cached_property
     def _spread(self) -> dict[str, Array]:
-        """Terms from all over their ranges."""
-        *_, (_, terms) = self._samples()
+        """A grid of terms over all their ranges, with no side payment."""
+        _, terms = list(self._samples())[-1]  # The side payment comes last, after every other term.
         return terms | {FEE: np.zeros(1)}
 
     def _has_room(self, name: str, earlier: Terms, slack: float) -> Array:
-        (low, high), (least, most) = self._bounds[name], self._limits(name, earlier)
+        """Whether a term's limits overlap the user's bounds, for each entry of the earlier terms."""
+        low, high = self._bounds[name]
+        least, most = self._limits(name, earlier)
         return np.maximum(least, low) <= np.minimum(most, high) + slack
 
     def _check_ranges(self) -> None:
+        """Raise an InputError if no earlier terms leave a term any value within its bounds."""
         for name, earlier in self._samples():
             if name != FEE and not self._has_room(name, earlier, self._slack).any():
                 least, most = self._limits(name, earlier)
                 low, high = self._bounds[name]
                 given = f"{low:g}" if low == high else f"[{low:g}, {high:g}]"
                 allowed = f"at least {least.min():g}"
-                allowed += f" and at most {most.max():g}" if np.isfinite(most.max()) else ""
+                if np.isfinite(most.max()):
+                    allowed += f" and at most {most.max():g}"
                 others = " and ".join(key for key in earlier if np.isfinite(self._bounds[key][0]))
                 prices = self.prices
                 context = f"With the market's price of {prices.price:g}, cost of {prices.cost:g} "
-                context += f"and salvage of {prices.salvage:g}" + f", and {others}" * bool(others)
+                context += f"and salvage of {prices.salvage:g}"
+                if others:
+                    context += f", and {others}"
                 raise InputError(f"{given} is out of range. {context}, it must be {allowed}.", name)
 
     def _trim_first_term(self) -> None:
-        """Cut the first term's range back to where the second has room."""
+        """Cut the first term's range back to where the second has room.
+
+        A grid brackets each end, between an `inner` value that fits and an `outer` one that does
+        not. Bisection then closes both brackets at once.
+        """
         first, second = self.names[:2]
         values = np.linspace(*self.span(first, {}), 257).ravel()
         fits = self._has_room(second, {first: values}, self._slack)
-        fits = np.flatnonzero(np.broadcast_to(fits, values.shape))
-        inner = values[fits[[0, -1]]]
-        outer = values[clip(fits[[0, -1]] + [-1, 1], 0, len(values) - 1)]
+        first_and_last = np.flatnonzero(np.broadcast_to(fits, values.shape))[[0, -1]]
+        inner = values[first_and_last]
+        outer = values[clip(first_and_last + np.array([-1, 1]), 0, len(values) - 1)]
         for _ in range(0 if (inner == outer).all() else 60):
             middle = (inner + outer) / 2
             fitting = self._has_room(second, {first: middle}, 0)
-            inner, outer = np.where(fitting, middle, inner), np.where(fitting, outer, middle)
+            inner = np.where(fitting, middle, inner)
+            outer = np.where(fitting, outer, middle)
         self._bounds[first] = float(inner[0]), float(inner[1])
 
     def _check_shape(self) -> None:
-        """Refuse a false claim that profit is linear, or linear between its kinks."""
-        contract, delivered = self.contract, np.repeat([0.01, 7.0, 1e4, 1e9], 3)
-        terms = {name: v[:: len(v) // 40 + 1, None] for name, v in self._spread.items()}
-        shares, allowed = np.tile([0, 0.3, 1], 4), 1e3 * self._slack * delivered
+        """Raise an InputError if a contract falsely claims to be linear, or linear between kinks.
+
+        Its formula is tried on a sample of terms, at four sizes of delivery with three shares of
+        each sold.
+        """
+        contract = self.contract
+        delivered = np.repeat([0.01, 7.0, 1e4, 1e9], 3)
+        shares = np.tile([0, 0.3, 1], 4)
+        allowed = 1e3 * self._slack * delivered
+        terms = {name: grid[:: len(grid) // 40 + 1, None] for name, grid in self._spread.items()}
 
         def paid(sold: Values) -> Values:
             return contract.retailer_profit(self.prices, terms, Season(delivered, sold, 5.0))
 
         if contract.linear:
-            split, sold = self.split(terms), delivered * shares
+            split = self.split(terms)
+            sold = delivered * shares
             line = split.per_sale * sold - split.per_unit * delivered - split.fee
             allowed = allowed + CLEAR * np.abs(split.fee) * (1 + delivered)
             if not (np.abs(paid(sold) - line) <= allowed).all():
@@ -220,9 +250,8 @@ class TermSpace:
                     "units sold and delivered. Drop `linear` from its class."
                 )
         elif (kinks := contract.sales_kinks(self.prices, terms, delivered)) is not None:
-            ends = np.sort(
-                np.clip(np.broadcast_arrays(0.0, *kinks, delivered), 0, delivered), axis=0
-            )
+            corners = np.broadcast_arrays(0.0, *kinks, delivered)
+            ends = np.sort(np.clip(corners, 0, delivered), axis=0)
             for low, high in itertools.pairwise(ends):
                 line = paid(low) + shares * (paid(high) - paid(low))
                 if not np.allclose(paid(low + shares * (high - low)), line, MET, allowed):
