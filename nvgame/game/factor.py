@@ -60,6 +60,7 @@ class Factor:
         low, high = (np.minimum(shares, 1)[:, None] for shares in sample.demand_shares())
 
         def conditional() -> Array:
+            """The table, worked out afresh. Each column sums to 1."""
             if abs(loading) == 1:  # Z fixes demand, so take the overlap with each cell.
                 cuts = self._cuts if loading > 0 else 1 - self._cuts
                 first = np.minimum(cuts[:-1], cuts[1:])

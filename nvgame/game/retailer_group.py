@@ -68,6 +68,7 @@ class RetailerGroup:
         centre = demand @ sample.chances
 
         def partial_moments() -> Array:
+            """The sums of chance * (c - D)^j over the first n states, by j, n and node."""
             terms = (centre - demand)[:, None] ** np.arange(powers + 1)[:, None, None]
             return np.pad(np.cumsum(terms * self.weights, axis=1), ((0, 0), (1, 0), (0, 0)))
 

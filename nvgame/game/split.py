@@ -59,7 +59,8 @@ class Split:
             curve = contract
             named = dict(zip(terms, columns, strict=True))
             fee = named.pop("side_payment") + 0.0
-            per_sale = per_unit = np.zeros_like(fee)
+            per_sale = np.zeros_like(fee)
+            per_unit = np.zeros_like(fee)
         shared = contract.costs_shared_by_term
         share = None
         if shared and prices.has_outside_claims:

@@ -155,7 +155,7 @@ class TermSpace:
         return steps
 
     def _limits(self, name: str, earlier: Terms) -> tuple[Array, Array]:
-        """The contract's own limits on a term given those before it, whatever the user's bounds."""
+        """The contract's own limits on a term given those before it, ignoring user bounds."""
         terms = {**dict.fromkeys(self.names, 0.0), **earlier}
         least, most = self.contract.limits(self.prices, terms)[name]
         return np.asarray(least, float), np.asarray(most, float)
@@ -237,6 +237,7 @@ class TermSpace:
         terms = {name: grid[:: len(grid) // 40 + 1, None] for name, grid in self._spread.items()}
 
         def paid(sold: Values) -> Values:
+            """The retailer's profit by the contract's own formula, with these sales."""
             return contract.retailer_profit(self.prices, terms, Season(delivered, sold, 5.0))
 
         if contract.linear:

@@ -40,7 +40,8 @@ class AlternatingOffers(Protocol):
         It returns False, since the retailer's response is part of the talks and none is left to ask
         for. The result is left in the negotiation's `offer` and `answer`.
         """
-        proposals = negotiation.proposals = list[Proposal]()
+        proposals: list[Proposal] = []
+        negotiation.proposals = proposals  # Each request shows the offers refused so far.
         for number in range(self.deadline or 2):
             turn = Turn(number, (self.manufacturer_patience, self.retailer_patience), self.deadline)
             countering = number % 2 == 1

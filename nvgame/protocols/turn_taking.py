@@ -35,11 +35,14 @@ class TurnTaking:
     def begin(self, rules: Rules | None = None) -> None:
         """Set the rules that `proceed` will play, by default all of a round up to the order."""
         self._rules = rules or self._up_to_the_order
-        self._requests = self._request = None
+        self._requests = None
+        self._request = None
 
     def cancel(self) -> None:
         """Leave the rest of the rules unplayed."""
-        self._rules = self._requests = self._request = None
+        self._rules = None
+        self._requests = None
+        self._request = None
 
     def proceed(self) -> bool:
         """Whether the rules have been played to their end, after making every move that can be."""

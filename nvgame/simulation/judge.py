@@ -72,7 +72,8 @@ class Judge:
         if found is None:
             if len(self._remembered) >= self._memory:
                 self._remembered.clear()
-            found = self._remembered[offer, answer] = self._judged(offer, answer)
+            found = self._judged(offer, answer)
+            self._remembered[offer, answer] = found
         self._latest = offer, answer, found
         return found
 

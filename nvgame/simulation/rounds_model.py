@@ -116,7 +116,8 @@ class RoundsModel(MesaModel):
         """Let a seat make all of a firm's moves."""
         if self._wrap_reply is not None:
             seat.reply = self._wrap_reply(firm, seat.reply)
-        self.seats[firm] = self.firms[firm].seat = seat
+        self.seats[firm] = seat
+        self.firms[firm].seat = seat
         self.recorder.count_faults(self.firms[firm].role)
 
     def wrap_replies(self, wrap: Callable[[str, Reply], Reply]) -> None:
