@@ -11,7 +11,7 @@ import pandas as pd
 
 from nvgame.analysis.verdict import Verdict
 from nvgame.contracts import Contract
-from nvgame.core import InputError, is_number, suggest
+from nvgame.core import InputError, is_number, other, suggest
 from nvgame.protocols.competition import Competition, arranged
 from nvgame.protocols.negotiation import Negotiation, Request
 from nvgame.protocols.turn_taking import TurnTaking
@@ -261,9 +261,11 @@ class RoundsModel(MesaModel):
         if not pending:
             raise InputError("no move is pending. Make a firm external, and call step.")
         for request in pending:
-            names = (None, request.negotiation.manufacturer, request.negotiation.retailer)
-            if firm in (None, request.firm) and partner in names:
+            partner_name = getattr(request.negotiation, other(request.role))
+            if firm in (None, request.firm) and partner in (None, partner_name):
                 return request
+        if firm is None:
+            raise InputError(f"no move is pending with '{partner}'.", "partner")
         waiting = suggest(firm, dict.fromkeys(request.firm for request in pending))
         with_whom = f" with '{partner}'" if partner else ""
         raise InputError(f"'{firm}' has no move pending{with_whom}. {waiting}", "firm")

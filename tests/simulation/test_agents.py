@@ -265,3 +265,15 @@ def test_a_leading_retailers_first_move_is_an_offer():
         "offer",
         "counteroffer",
     )
+
+
+def test_a_move_for_a_named_partner_is_never_taken_as_that_partners_own():
+    model = nvgame.SupplyChain(scenario(network=SHOPS))
+    model.retailers.set("external", True)
+    (supplier,) = stepped(model).manufacturers
+    with pytest.raises(nvgame.InputError, match="no move is pending with 'south'"):
+        model.submit(nvgame.Answer(1), partner="south")
+    with pytest.raises(nvgame.InputError, match="'south' has no move pending with 'south'"):
+        model.submit(nvgame.Answer(1), firm="south", partner="south")
+    model.submit(nvgame.Answer(1), firm="south", partner=supplier.name)
+    assert [move.firm for move in model.pending_moves] == ["north"]
