@@ -182,7 +182,7 @@ class TermSpace:
         return terms | {FEE: np.zeros(1)}
 
     def _has_room(self, name: str, earlier: Terms, slack: float) -> Array:
-        """Whether a term's limits overlap the user's bounds, for each entry of the earlier terms."""
+        """Whether a term's limits overlap the user's bounds, for each set of earlier terms."""
         low, high = self._bounds[name]
         least, most = self._limits(name, earlier)
         return np.maximum(least, low) <= np.minimum(most, high) + slack
