@@ -11,7 +11,8 @@ from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.outcome import NumericalError
 from nvgame.game.split import Split, is_exact
-from nvgame.solvers.best_order import best_orders, order_problems
+from nvgame.solvers.best_decisions import best_decisions
+from nvgame.solvers.best_order import order_problems
 from nvgame.solvers.settings import is_coarse
 
 _CHECKS = 3
@@ -40,10 +41,11 @@ def numerical_error(
     floors = [ScoreFloor.of(firm, own) for firm, own in zip(firms, profits, strict=True)]
     moves = []
     for check in _resampled(game):
-        other = best_orders(check, split).item() if reorder else order
-        if adjustable and _is_rival(game, split, order, other):
+        decided, orders = best_decisions(check, split) if reorder else (split, np.array(order))
+        other = orders.item()
+        if adjustable and game.is_plain and _is_rival(game, split, order, other):
             other = _best_near(check, split, order)
-        others = split.profits(check.market, other)
+        others = decided.profits(check.market, other)
         money = [
             np.abs([floor.spare(new) - floor.spare(old), new.mean - old.mean]).max()
             for floor, old, new in zip(floors, profits, others, strict=True)

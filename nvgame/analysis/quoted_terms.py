@@ -17,6 +17,7 @@ from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.terms import multiple
 from nvgame.numerics import Array
+from nvgame.solvers.best_decisions import Decided
 from nvgame.solvers.best_response import best_response, best_responses
 
 _ORDER = 0.005
@@ -38,11 +39,11 @@ def quoted_terms(game: Game, offer: Offer, coordinated: bool = False) -> dict[st
     found: list[dict[str, float]] = []
     for more in range(_MOST_DIGITS if free else 0):
         terms = _nearby(offer, {name: power - more for name, power in powers.items()})
-        faithful, orders = _faithful(game, offer, terms)
+        faithful, (split, orders) = _faithful(game, offer, terms)
         if not (rows := np.flatnonzero(faithful)).size:
             continue
         if coordinated:
-            profits = space.split(terms)[rows].profits(game.market, orders[rows])
+            profits = split[rows].profits(game.market, orders[rows])
             closed = pareto_gaps(game, *profits) <= game.tolerance * game.market.best_gain
             rows, coordinated = (rows[closed], False) if closed.any() else (rows, True)
         found.append({name: values[rows[0]].item() for name, values in terms.items()})
@@ -76,8 +77,8 @@ def _nearby(offer: Offer, powers: dict[str, int]) -> dict[str, Array]:
     return {name: values[np.argsort(distance, kind="stable")] for name, values in terms.items()}
 
 
-def _faithful(game: Game, offer: Offer, terms: dict[str, Array]) -> tuple[Array, Array]:
-    """Which terms are in range and lead to the offer's own outcome, and the orders under them."""
+def _faithful(game: Game, offer: Offer, terms: dict[str, Array]) -> tuple[Array, Decided]:
+    """Which terms are in range and lead to the offer's own outcome, and the decisions under them."""
     market = game.market
     space = game.space(offer.contract)
     reply = best_response(game, offer)
@@ -87,12 +88,12 @@ def _faithful(game: Game, offer: Offer, terms: dict[str, Array]) -> tuple[Array,
         fits = fits & (low <= values) & (values <= high)
     # A contract's formula need not hold outside its range.
     split = space.split({name: np.where(fits, terms[name], offer.terms[name]) for name in terms})
-    orders, deals = best_responses(game, split)
+    split, orders, deals = best_responses(game, split)
     if reply.refusal is not None:
-        return fits & ~deals, orders
+        return fits & ~deals, Decided(split, orders)
     allowed = 0 if market.whole_units else _ORDER * reply.order
     fits &= deals & (np.abs(orders - reply.order) <= allowed)
-    exact = offer.profits(market, reply.order)
+    exact = offer.given(reply).profits(market, reply.order)
     rounded = split.profits(market, orders)
     for old, new in zip(exact, rounded, strict=True):
         fits &= np.abs(new.mean - old.mean) <= _MONEY * market.typical_profit
@@ -100,4 +101,4 @@ def _faithful(game: Game, offer: Offer, terms: dict[str, Array]) -> tuple[Array,
     place = ROLES.index(game.leader)
     if leader.accepts(exact[place]):
         fits &= leader.participation_violation(rounded[place]) <= MET / 10
-    return fits, orders
+    return fits, Decided(split, orders)

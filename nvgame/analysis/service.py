@@ -1,15 +1,24 @@
 """What an order does for the customers and the chain, whatever the contract."""
 
+from operator import attrgetter
 from typing import Any
+
+import numpy as np
 
 from nvgame.core import Claim
 from nvgame.core.tolerances import MET
-from nvgame.market import Market
+from nvgame.market import Market, Selling
 
 
-def service_measures(market: Market, order: float) -> dict[str, Any]:
+def service_measures(market: Market, order: float, selling: Selling | None = None) -> dict[str, Any]:
     """Expected units sold, left over and short; the fill rate; and the in-stock probability."""
-    if market.tabulated:
+    if selling is not None:
+        curve = market.demand_curve
+        amounts = np.array([order, curve.quantile(1.0, selling)])
+        sold, wanted = curve.profit(attrgetter("sold"), (), amounts, selling).mean.tolist()
+        delivered = order
+        met = float(curve.chance_of_at_most(order * (1 + MET), selling))
+    elif market.tabulated:
         demand = market.table
         sold, wanted = demand.expected_sales([min(order, demand.highest), demand.highest]).tolist()
         delivered = order
@@ -23,12 +32,12 @@ def service_measures(market: Market, order: float) -> dict[str, Any]:
         "expected_sales": sold,
         "expected_leftover": max(delivered - sold, 0.0),
         "expected_shortage": max(wanted - sold, 0.0),
-        "fill_rate": min(sold / wanted, 1.0),
+        "fill_rate": min(sold / wanted, 1.0) if wanted else 1.0,
         "in_stock_probability": met,
     }
 
 
-def profit_ratio(market: Market, order: float) -> float | None:
+def profit_ratio(market: Market, order: float, selling: Selling | None = None) -> float | None:
     """The textbook's efficiency, which counts from 0 and not from the profit without trade."""
     best = market.best_profit
-    return min(1 + (market.gain(order) - market.best_gain) / best, 1.0) if best > 0 else None
+    return min(1 + (market.gain(order, selling) - market.best_gain) / best, 1.0) if best > 0 else None

@@ -14,7 +14,7 @@ from nvgame.analysis.warnings import deal_warnings, hedge_warnings, tail_warning
 from nvgame.contracts import Contract
 from nvgame.core import Profit, cached
 from nvgame.game.game import Game
-from nvgame.game.moves import Answer, Offer, deal_profits, deal_split
+from nvgame.game.moves import Answer, Offer, chosen_selling, deal_profits, deal_split
 from nvgame.game.outcome import FirmOutcome, Outcome
 
 _WITHIN_DOUBT = 0.02
@@ -57,7 +57,8 @@ def _explained_verdict(game: Game, deal: Offer | None, order: float) -> tuple[Ve
     coordinated = deal is not None and sure_gap <= allowed
     coordinated = coordinated and game.manufacturer.accepts(manufacturer)
     reasons = list(_hidden_failures(game, retailer, manufacturer, sure_gap)) if coordinated else []
-    share = market.gain(order) / market.best_gain if market.best_gain > 0 else 0.0
+    selling = deal and deal.selling(market)
+    share = market.gain(order, selling) / market.best_gain if market.best_gain > 0 else 0.0
     return Verdict(
         retailer_utility=float(scores[0]) + 0.0,
         manufacturer_utility=float(scores[1]) + 0.0,
@@ -89,7 +90,8 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     """The whole outcome. The contract names it, and gives its terms if no offer was made."""
     market = game.market
     order = reply.order
-    deal = offer if reply.refusal is None else None
+    deal = reply.deal(offer)
+    selling = deal and deal.selling(market)
     verdict, reasons = _explained_verdict(game, deal, order)
     retailer, manufacturer = deal_profits(market, deal, order)
     gap = verdict.pareto_gap
@@ -125,6 +127,7 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
         hedge=hedge,
         numerical_error=error,
         warnings=tuple(warnings),
-        profit_ratio=profit_ratio(market, order),
-        **service_measures(market, order),
+        profit_ratio=profit_ratio(market, order, selling),
+        **service_measures(market, order, selling),
+        **chosen_selling(market, deal),
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.core.paired import unpaired
 from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.cash_value import money_gain
 from nvgame.game.firm import Firm
@@ -23,8 +24,12 @@ _RARE = 1e-9
 def firm_warnings(game: Game) -> Iterator[str]:
     """Warn of a firm whose settings look like a slip of units."""
     for role, firm in (("retailer", game.retailer), ("manufacturer", game.manufacturer)):
-        yield from _weight_warnings(game.market, role, firm)
-        yield from _demand_warnings(game.market, role, firm)
+        if firm.preference.is_social:  # It cannot be asked what it would do as the sole owner.
+            continue
+        market = game.market.at_usual_selling
+        yield from _weight_warnings(market, role, firm)
+        if not game.market.has_decisions:
+            yield from _demand_warnings(market, role, firm)
 
 
 def _demand_warnings(market: Market, role: str, firm: Firm) -> Iterator[str]:
@@ -62,13 +67,14 @@ def _weight_warnings(market: Market, role: str, firm: Firm) -> Iterator[str]:
 def deal_warnings(game: Game, offer: Offer, order: float) -> Iterator[str]:
     """Warn of a deal that rests on a search limit or on a tie, or that a firm regrets."""
     market = game.market
-    if game.fixed_order is None and _at_order_limit(game, order):
+    at_limit = game.fixed_order is None and _at_order_limit(market, offer, order)
+    if at_limit:
         yield (
             f"The order, {order:.6g}, runs into the search limit: the retailer would go on "
             "ordering, so the figures depend on where the search stops."
         )
     known = market.demand.known_up_to if market.demand else np.inf
-    if max(order, market.best_order) >= known:
+    if max(order, market.best_order) >= known and not market.has_decisions:
         whose, size = ("The", order) if order >= known else ("The chain's best", market.best_order)
         yield (
             f"{whose} order, {size:.4g}, lies beyond what the data can tell: periods that sold out "
@@ -78,14 +84,15 @@ def deal_warnings(game: Game, offer: Offer, order: float) -> Iterator[str]:
     price = offer.contract.unit_price
     if price is not None:
         low, high = game.space(offer.contract).span(price, offer.terms)
-        if high == np.inf and np.isclose(offer.terms[price], low + market.prices.widest_margin):
+        if high == np.inf and np.isclose(offer.terms[price], low + market.term_prices.widest_margin):
             yield f"The {price} runs into the search limit. Bound it, or set a reservation."
     if not game.manufacturer.accepts(offer.profits(market, order)[1]):
         yield (
             "The retailer's order leaves the manufacturer short of its reservation or bounds. "
             "Its offer stands all the same, and the deal does not count as coordinated."
         )
-    if game.fixed_order is None and not _at_order_limit(game, order):
+    yield from _price_warnings(market, offer)
+    if game.fixed_order is None and not at_limit and not market.has_decisions:
         yield from _tie_warnings(game, offer.split(market), order)
 
 
@@ -101,6 +108,9 @@ def verdict_warnings(gap: float, allowed: float, doubt: float) -> Iterator[str]:
 
 def tail_warnings(role: str, firm: Firm, profit: Profit) -> Iterator[str]:
     """Warn of a score that hangs on where a table cuts off an endless loss."""
+    profit = unpaired(profit)
+    if firm.preference.is_social:
+        return
     rare = isinstance(profit, StateProfit) and profit.payoffs.chances.min() < _RARE
     if isinstance(profit, StateProfit | PiecewiseProfit) and (rare or _endless(profit)):
         whole = profit.floored(0)
@@ -155,8 +165,26 @@ def _tie_warnings(game: Game, split: Split, order: float) -> Iterator[str]:
         )
 
 
-def _at_order_limit(game: Game, order: float) -> bool:
-    demand = game.market.reach
+def _price_warnings(market: Market, deal: Offer) -> Iterator[str]:
+    """Warn of a retail price that only a default limit holds in place."""
+    if market.pricing is None or deal.price is None:
+        return
+    for key, limit in zip(("low", "high"), market.price_range, strict=True):
+        if getattr(market.pricing, key) is None and np.isclose(deal.price, limit, rtol=CLEAR):
+            yield (
+                f"The retail price, {limit:.6g}, is at the default limit of its range, so the "
+                f"figures depend on that limit. Set market.pricing.{key}."
+            )
+
+
+def _at_order_limit(market: Market, deal: Offer, order: float) -> bool:
+    if (selling := deal.selling(market)) is not None:
+        space = market.decision_space
+        demand = space.curve.table
+        if demand.bounded:
+            return bool(space.stock(order, selling) >= space.most_stock * (1 - CLEAR))
+        return bool(space.curve.chance_of_at_most(order, selling) > 1 - MET) and order > 0
+    demand = market.reach
     if demand.bounded:
-        return bool(order >= game.market.orders[-1])
+        return bool(order >= market.orders[-1])
     return bool(demand.chance_of(order) < MET or order >= demand.highest)

@@ -65,7 +65,7 @@ def unpaired(profit: Profit) -> Profit:
 
 
 def paying_the_other(profit: Profit) -> Profit:
-    """The same profit, for which any cash that is given up goes to the other firm, as a fee does."""
+    """The same profit, from which any cash that is given up goes to the other firm."""
     return replace(profit, transfers=True) if isinstance(profit, PairedProfit) else profit
 
 

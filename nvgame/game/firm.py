@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from nvgame.core import Profit
+from nvgame.core.paired import paired
 from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.moves import deal_profits
 from nvgame.market import Market
@@ -58,7 +59,9 @@ class Firm:
 
     def limits_losses(self, market: Market, score: float) -> bool:
         """Whether there is any loss large enough to take the firm below this score."""
-        return bool(self.preference.surplus(market.chain_profit(0.0), score) < np.inf)
+        nothing = market.chain_profit(0.0)
+        profit = paired(nothing, nothing) if self.preference.is_social else nothing
+        return bool(self.preference.surplus(profit, score) < np.inf)
 
     def with_limited_losses(self, market: Market) -> "Firm":
         """This firm, with a reservation that rules out unlimited losses.
@@ -87,5 +90,6 @@ def default_firm(market: Market, preference: Preference, manufacturer: bool = Fa
     preference.verify(market.chain_profit(trial_orders))
     retailer_profit, manufacturer_profit = deal_profits(market, None, 0.0)
     without_deal = manufacturer_profit if manufacturer else retailer_profit
+    market = market.with_paired_profits if preference.is_social else market
     reservation = preference.default_reservation(without_deal)
     return Firm(preference, reservation, market.typical_profit, reservation)

@@ -32,8 +32,24 @@ class Game:
     """The manufacturer's deals with its other retailers, if it ranks offers by its total."""
     leader: Role = "manufacturer"
     """The firm that chooses the free terms."""
+    rough: bool = False
+    """Whether best responses are only needed for a first look at many terms."""
     status_quo: Offer | None = field(default=None, init=False)
     """The best free wholesale offer, where it has set the reservations. A changed game has none."""
+
+    def __post_init__(self) -> None:
+        if self.is_social:
+            object.__setattr__(self, "market", self.market.with_paired_profits)
+
+    @property
+    def is_social(self) -> bool:
+        """Whether either firm weighs the other's profit."""
+        return self.retailer.preference.is_social or self.manufacturer.preference.is_social
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the order is the only decision, and each firm scores its own profit alone."""
+        return not (self.market.has_decisions or self.is_social)
 
     def space(self, contract: Contract) -> TermSpace:
         """The ranges of a contract's terms in this market."""
@@ -67,6 +83,7 @@ class Game:
         new market. Any other reservation is kept.
         """
         retailer = self.retailer
+        market = market.with_paired_profits if self.is_social else market
         if retailer.reservation == retailer.default_reservation:
             without_deal, _ = deal_profits(market, None, 0.0)
             default = retailer.preference.default_reservation(without_deal)

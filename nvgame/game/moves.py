@@ -1,15 +1,15 @@
 """The moves that firms make, what a deal pays them, and what they see of a round."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from nvgame.contracts import Contract
-from nvgame.core import Prices, Profit, Season, cached
+from nvgame.core import Profit, Season, cached
 from nvgame.game.split import Split
-from nvgame.market import Market
+from nvgame.market import Market, Selling
 from nvgame.numerics import Values
 
 
@@ -21,9 +21,12 @@ class Offer:
     terms: Mapping[str, float]
     suggested_order: float | None = field(default=None, compare=False, repr=False)
     """The order that the manufacturer asks for, should the retailer be indifferent."""
+    price: float | None = field(default=None, repr=False)
+    effort: float | None = field(default=None, repr=False)
+    """In a deal, the retail price and the effort that the retailer has chosen under the terms."""
 
     def __hash__(self) -> int:
-        return hash(tuple(self.terms.values()))
+        return hash((self.price, self.effort, *self.terms.values()))
 
     def copy(self) -> "Offer":
         """The same offer with terms of its own, to hand to code that might edit them."""
@@ -33,7 +36,20 @@ class Offer:
 
     def split(self, market: Market) -> Split:
         """How these terms divide the profit, as a `Split` whose arrays have one entry."""
-        return Split.of(self.contract, market.prices, self.terms)
+        split = Split.of(self.contract, market.prices, self.terms)
+        return split.at(self.selling(market)) if market.has_decisions else split
+
+    def given(self, response: "Answer") -> "Offer":
+        """These terms as a deal, with any price and effort that the response chooses."""
+        if response.price == self.price and response.effort == self.effort:
+            return self
+        return replace(self, price=response.price, effort=response.effort)
+
+    def selling(self, market: Market) -> Selling | None:
+        """The price and effort in this deal, or None if the retailer has chosen neither."""
+        if not market.has_decisions or (self.price is None and self.effort is None):
+            return None
+        return Selling(market.price if self.price is None else self.price, self.effort or 0.0)
 
     def profits(self, market: Market, order: float) -> tuple[Profit, Profit]:
         """The retailer's and the manufacturer's random profit from an order."""
@@ -42,10 +58,19 @@ class Offer:
 
 @dataclass(frozen=True)
 class Answer:
-    """The retailer's order, or the reason why it declines."""
+    """The retailer's order, or the reason why it declines.
+
+    Where it also chooses its `price` or its `effort`, one that is left out is its best.
+    """
 
     order: float = 0.0
     refusal: str | None = None
+    price: float | None = None
+    effort: float | None = None
+
+    def deal(self, offer: Offer | None) -> Offer | None:
+        """The deal that this response makes of an offer, or None if it makes none."""
+        return None if offer is None or self.refusal is not None else offer.given(self)
 
 
 @dataclass(frozen=True)
@@ -91,6 +116,9 @@ class Observation(NamedTuple):
     proposals: Sequence[Proposal]
     surprise: Callable[[Any], float] | None
     """From a plug-in protocol: how many of the retailer's moves given beliefs get wrong."""
+    price: float | None = None
+    effort: float | None = None
+    """The retailer's, where it chooses them."""
 
 
 def ordering(offer: Offer, order: float) -> Answer:
@@ -99,7 +127,23 @@ def ordering(offer: Offer, order: float) -> Answer:
         role = offer.contract.quantity_chosen_by
         verb = "orders" if role == "retailer" else "stocks"
         return Answer(refusal=f"the {role} {verb} nothing")
-    return Answer(order)
+    return Answer(order, None, offer.price, offer.effort)
+
+
+def selling_at(market: Market, offer: Offer, selling: Selling | None) -> Offer:
+    """The offer as a deal, with whichever of this price and effort the retailer chooses."""
+    if selling is None:
+        return offer
+    price = None if market.pricing is None else np.asarray(selling.price).item()
+    effort = None if market.effort is None else np.asarray(selling.effort).item()
+    return replace(offer, price=price, effort=effort)
+
+
+def chosen_selling(market: Market, deal: Offer | None) -> dict[str, float]:
+    """The `price` and the `effort` in a deal or without one, for those that the market has."""
+    selling = (deal and deal.selling(market)) or market.usual_selling
+    keys = {"price": market.pricing, "effort": market.effort}
+    return {name: float(getattr(selling, name)) for name, key in keys.items() if key is not None}
 
 
 def deal_split(market: Market, deal: Offer | None) -> Split:
@@ -118,10 +162,13 @@ def _one_split(market: Market, deal: Offer | None) -> Split:
     return deal_split(market, deal)[0]
 
 
-def realised(prices: Prices, deal: Offer | None, season: Season) -> tuple[Values, Values]:
+def realised(market: Market, deal: Offer | None, season: Season) -> tuple[Values, Values]:
     """The retailer's and the manufacturer's profit in a season, before any hedge."""
+    prices = market.prices
     if deal is None:
         # Only lost sales count. The zeros keep a profit of -0.0 out of the log.
         lost = season.short
         return prices.shortage_margin * lost + 0.0, 0.0 - prices.manufacturer_goodwill * lost
+    if prices.has_decisions:
+        prices = market.prices_at(deal.selling(market))
     return deal.contract.profits(prices, deal.terms, season)

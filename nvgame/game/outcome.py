@@ -101,11 +101,14 @@ class Outcome:
     """Expected sales over expected demand."""
     in_stock_probability: float = 0.0
     """The chance that the delivery meets all demand."""
+    price: float | None = None
+    effort: float | None = None
+    """The retailer's, where the market leaves them open."""
 
     def deal(self, contract: Contract) -> Offer | None:
         """The offer that was accepted, if one was, given the contract that this outcome is of."""
         terms = {name: value for name, value in self.terms.items() if value is not None}
-        return Offer(contract, terms) if self.accepted else None
+        return Offer(contract, terms, None, self.price, self.effort) if self.accepted else None
 
     def to_dict(self) -> dict[str, Any]:
         """Its fields as nested plain data that is strict JSON."""
@@ -115,6 +118,9 @@ class Outcome:
         """Its figures under flat names, such as `retailer_mean`, with the terms last."""
         row = asdict(self)
         del row["warnings"]
+        for decision in ("price", "effort"):
+            if row[decision] is None:
+                del row[decision]
         terms = row.pop("terms")
         error = row.pop("numerical_error")
         hedge = row.pop("hedge")

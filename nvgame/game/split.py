@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Self
 
 import numpy as np
 
-from nvgame.contracts import Contract, Terms
-from nvgame.core import ROLES, Claim, Prices, Profit, Role, Season
+from nvgame.contracts import Contract, Proportional, Terms
+from nvgame.core import ROLES, Claim, InputError, Prices, Profit, Role, Season, other
+from nvgame.core.paired import PairedProfit
 from nvgame.core.tolerances import TINY
-from nvgame.market import Market, State
+from nvgame.market import Market, Selling, State
 from nvgame.market.sales import PiecewiseProfit
 from nvgame.numerics import Array, Values
 
+_PROPORTIONAL = Proportional()
 _IDLE_UNSOLD_SOLD = np.array([[0.0, 1, 1], [0, 0, 1]])
 """The units delivered and sold in the three seasons that tell a linear contract's numbers."""
 
@@ -36,17 +39,20 @@ class Split:
     """The retailer's share of all further costs, unless each firm bears its own."""
     chooser: Role = "retailer"
     """The firm that chooses the quantity."""
+    selling: Selling | None = None
+    """The retailer's price and effort, where it chooses them and has done so."""
 
     @classmethod
     def of(cls, contract: Contract, prices: Prices, terms: Terms) -> Self:
         """The split that a contract makes at these terms, which may be arrays.
 
         A linear contract's three numbers are read off its own formula, in three seasons: with no
-        delivery, with one unit unsold, and with one unit sold. Any other is kept as the `curve`.
+        delivery, with one unit unsold, and with one unit sold. Any other is kept as the `curve`,
+        and so is every contract where the price or the effort is open.
         """
         curve = None
         named = {}
-        if contract.linear:
+        if contract.linear and not prices.has_decisions:
             shape = np.broadcast(0, *terms.values()).shape or (1,)
             season = Season(*_IDLE_UNSOLD_SOLD.reshape(2, 3, *[1] * len(shape)))
             earned = contract.retailer_profit(prices, terms, season) + np.zeros((3, *shape))
@@ -70,6 +76,9 @@ class Split:
     @classmethod
     def proportional(cls, prices: Prices, shares: Array, pooled: bool = False) -> Self:
         """The split in which the retailer takes these shares of the chain's profit."""
+        if prices.has_decisions:
+            none = np.zeros_like(shares)
+            return cls(none, none, none, _PROPORTIONAL, {"retailer_share": shares}, pooled, shares)
         per_sale, per_delivery, *_ = prices.divided_claim
         linear = shares * per_sale, -shares * per_delivery, np.zeros_like(shares)
         return cls(*linear, pooled=pooled, cost_share=shares if prices.has_outside_claims else None)
@@ -89,6 +98,18 @@ class Split:
             return np.broadcast_to(values, shape).ravel()
 
         return self._mapped(spread), spread(orders)
+
+    def at(self, selling: Selling | None) -> "Split":
+        """This split, with the retailer selling at this price and effort."""
+        return Split(**vars(self) | {"selling": selling})
+
+    def only_where(self, dealing: Array, market: Market) -> "Split":
+        """This split where there is a deal. Elsewhere no fee is paid, and selling is as usual."""
+        selling = self.selling
+        if selling is not None:
+            pairs = zip(selling, market.usual_selling, strict=True)
+            selling = Selling(*(np.where(dealing, *pair) for pair in pairs))
+        return replace(self, fee=self.fee * dealing, selling=selling)
 
     def dearer(self, per_unit: Values) -> "Split":
         """This split, with the retailer paying so much more for each unit delivered."""
@@ -135,7 +156,10 @@ class Split:
         terms = {name: change(values) for name, values in self.terms.items()}
         linear = change(self.per_sale), change(self.per_unit), change(self.fee)
         share = None if self.cost_share is None else change(self.cost_share)
-        return Split(*linear, self.curve, terms, self.pooled, share, self.chooser)
+        selling = self.selling and Selling(
+            *(change(np.broadcast_to(each, self.fee.shape)) for each in self.selling)
+        )
+        return Split(*linear, self.curve, terms, self.pooled, share, self.chooser, selling)
 
     def _claim(self, prices: Prices, orders: Values, role: Role) -> Claim:
         """A firm's profit without any curve, as amounts per sale, delivery and shortage, and sure.
@@ -160,6 +184,31 @@ class Split:
         return claim.plus(outside)
 
     def _profit(self, market: Market, orders: Values, hedged: bool, role: Role) -> Profit:
+        """A firm's random profit, with the other's beside it if the market pairs them."""
+        own = self._own_profit(market, orders, hedged, role)
+        if not market.pairs_profits:
+            return own
+        return PairedProfit(own, cache(lambda: self._own_profit(market, orders, False, other(role))))
+
+    def _profit_at_selling(self, market: Market, orders: Values, role: Role) -> Profit:
+        """A firm's random profit at the price and effort that the retailer has chosen."""
+        contract = self.curve
+        if self.selling is None or contract is None:
+            raise InputError(f"market.{market.decision_key} cannot be used here. Leave it out.")
+        prices = market.prices_at(self.selling)
+        claim = self._claim(prices, orders, role)
+        sign = 1 if role == "retailer" else -1
+
+        def earned(season: Season) -> Values:
+            paid = contract.retailer_profit(prices, self.terms, season)
+            return claim.earned(season) + sign * paid
+
+        orders = np.broadcast_to(orders, np.broadcast(orders, self.fee, *self.selling).shape)
+        kinks = () if contract.linear else contract.sales_kinks(prices, self.terms, orders)
+        counts_shortage = prices.shortage_matters or kinks is None
+        return market.demand_curve.profit(earned, kinks, orders, self.selling, counts_shortage)
+
+    def _own_profit(self, market: Market, orders: Values, hedged: bool, role: Role) -> Profit:
         """A firm's random profit, in the cheapest form that the contract and the market allow.
 
         That is a linear claim if there is no curve or it has no kinks in sales, a piecewise linear
@@ -167,6 +216,8 @@ class Split:
         """
         contract = self.curve
         prices = market.prices
+        if prices.has_decisions and contract is not None:
+            return self._profit_at_selling(market, orders, role)
         claim = self._claim(prices, orders, role)
         if contract is None:
             return market.profit(claim, orders, hedged)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -24,7 +25,7 @@ class TermSpace:
     """
 
     def __init__(self, contract: Contract, market: Market) -> None:
-        prices = market.prices
+        prices = market.term_prices
         self.contract = contract
         self.prices = prices
         self.names = contract.term_names()
@@ -32,7 +33,7 @@ class TermSpace:
         for name in filter(self.is_free, self.names):
             if contract.term_unit(name) == "units":  # Beyond all demand it makes no difference.
                 low, high = self._bounds[name]
-                most = float(market.reach.quantile(1 - 1e-4))
+                most = market.most_demand(1 - 1e-4)
                 self._bounds[name] = low, min(high, max(most, low + market.spread))
         self._slack = TIE * (prices.price - prices.salvage)
         """The rounding error that is tolerated in a price."""
@@ -255,7 +256,7 @@ class TermSpace:
             return contract.retailer_profit(self.prices, terms, Season(delivered, sold, 5.0))
 
         if contract.linear:
-            split = self.split(terms)
+            split = Split.of(contract, replace(self.prices, has_decisions=False), terms)
             sold = delivered * shares
             line = split.per_sale * sold - split.per_unit * delivered - split.fee
             allowed = allowed + CLEAR * np.abs(split.fee) * (1 + delivered)

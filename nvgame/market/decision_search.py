@@ -102,7 +102,7 @@ class DecisionSearch:
         return points[..., points.shape[-1] - len(self.further) :]
 
     def _values(self, rows: Array, points: Array, orders: Callable[[Selling], Array]) -> Array:
-        """The values at points of the shape (rows, tries, variables), with orders to go with them."""
+        """The values at points of the shape (rows, tries, variables), and at their orders."""
         selling = self.space.selling(points)
         placed = np.broadcast_to(orders(selling), (len(rows), points.shape[1]))
         return self.value(rows[:, None], placed, selling, self._further(points))
@@ -156,7 +156,8 @@ class DecisionSearch:
         every = np.arange(self.count)[:, None]
         chosen = np.zeros((self.count, places.size), bool)
         chosen[every[:, 0], values.reshape(self.count, -1).argmax(axis=1)] = True
-        for axis, size in enumerate(places.shape):
+        for axis in range(places.ndim):
+            size: int = values.shape[axis + 1]
             slices = np.moveaxis(values, axis + 1, 1).reshape(self.count, size, -1)
             best = np.moveaxis(places, axis, 0).reshape(size, -1)[
                 np.arange(size), slices.argmax(axis=2)
@@ -174,7 +175,7 @@ class DecisionSearch:
         return rows, found
 
     def _at_kinks(self, found: _Candidates) -> _Candidates:
-        """With the peaks at which the order just meets a value of a discrete demand near the best."""
+        """With the nearby peaks at which the order just meets a value of a discrete demand."""
         space = self.space
         kinks = space.curve.table.steps / space.stock_unit
         if not kinks.size:

@@ -57,8 +57,8 @@ class DecisionSpace:
             shares = np.linspace(0, 1, 25 if thorough else 9)
             near = max(low, self._price_unit / 4)  # Prices are spread by ratios from about here.
             starts = low - near + near * ((high - low + near) / near) ** shares
-            ends = (end / self._price_unit for end in (low, high))
-            axes.append(Axis(*ends, np.clip(starts, low, high) / self._price_unit))  # type: ignore[call-arg]
+            unit = self._price_unit
+            axes.append(Axis(low / unit, high / unit, np.clip(starts, low, high) / unit))
         if self.effort is not None:
             starts = np.array([0, 0.03, 0.08, 0.15, 0.25, 0.5] if thorough else [0.02, 0.15])
             axes.append(Axis(0.0, 4.0, starts * 4))
@@ -103,7 +103,7 @@ class DecisionSpace:
         return low, float(prices[last])
 
     def _most_effort(self, price: Values) -> Values:
-        """The effort whose marginal cost is the most that it could bring: the price and a rebate."""
+        """The effort whose marginal cost is the most that it could bring, with any rebate."""
         assert self.effort is not None
         boost, added = self.effort.scale_and_shift(1.0)
         high_demand = self.curve.demand(self._high_demand, Selling(price, 0.0))

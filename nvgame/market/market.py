@@ -124,8 +124,8 @@ class Market(Checked):
         if isinstance(self._risks, SeparateLaws):
             self._risks.check()
         self.reach  # noqa: B018 (a market that cannot be tabulated is refused now)
-        if key := self.decision_key:
-            self.refuse_other_risks(f"market.{key}", key)
+        if decision := self.decision_key:
+            self.refuse_other_risks(f"market.{decision}", decision)
             self.price_range  # noqa: B018 (a range with no price in it is refused now)
 
     def refuse_other_risks(self, feature: str, key: str = "") -> None:
@@ -160,6 +160,11 @@ class Market(Checked):
         return Selling(self.price, 0.0)
 
     @cached_property
+    def at_usual_selling(self) -> Self:
+        """This market with the price given and no effort."""
+        return self.with_changes(pricing=None, effort=None) if self.has_decisions else self
+
+    @cached_property
     def term_prices(self) -> Prices:
         """The prices that set the ranges of a contract's terms: those at the highest price."""
         return replace(self.prices, price=self.price_range[1])
@@ -184,6 +189,16 @@ class Market(Checked):
         with located("demand"):
             return DemandCurve(self.demand, self.price, *moves, pieces)
 
+    def demand_quantile(self, probability: float, selling: Selling | None = None) -> float:
+        """The order that sells all it can with this probability, by default at the market's price."""
+        if selling is None:
+            return float(self.reach.quantile(probability))
+        return float(self.demand_curve.quantile(probability, selling))
+
+    def most_demand(self, probability: float) -> float:
+        """The greater of those orders at the market's price and at the chain's best selling."""
+        return max(self.demand_quantile(probability, each) for each in (None, self.best_selling))
+
     @cached_property
     def decision_space(self) -> DecisionSpace:
         return DecisionSpace(
@@ -201,7 +216,7 @@ class Market(Checked):
             return self
         market = self.model_copy()
         market._pairs_profits = True
-        for derived in ("pairs_profits", "reduced"):
+        for derived in ("pairs_profits", "reduced", "at_usual_selling"):
             vars(market).pop(derived, None)
         return market
 

@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from nvgame.game.game import Game
 from nvgame.game.moves import Answer, NoOffer, Offer, ordering
 from nvgame.game.terms import FEE
 from nvgame.protocols.negotiation import Negotiation, Request
+from nvgame.solvers.best_response import best_deal
 
 
 def checked(request: Request, move: object) -> Any:
@@ -47,12 +49,36 @@ def _checked_response(game: Game, offer: Offer, move: object) -> Answer:
         order = _number(order, "the order")
         if order < 0:
             raise InputError(f"the order, {order:g}, is negative. Order 0 or more, or refuse.")
-        move = ordering(offer, order)
+        move = replace(ordering(offer, order), price=move.price, effort=move.effort)
+        move = move if move.refusal is None else Answer(refusal=move.refusal)
     if game.market.whole_units and order % 1:
         raise InputError(f"the order, {order}, is not a whole number, as whole_units needs.")
     if game.fixed_order is not None and order != game.fixed_order and move.refusal is None:
         raise InputError(f"the order is {order:g}, but retailer.order fixes {game.fixed_order:g}.")
-    return move
+    only_orders = move.price is None and move.effort is None and not game.market.has_decisions
+    return move if only_orders or move.refusal is not None else _with_selling(game, offer, move)
+
+
+def _with_selling(game: Game, offer: Offer, move: Answer) -> Answer:
+    """The response with a legal price and effort, and the best for any that it leaves out."""
+    market = game.market
+    low, high = market.price_range
+    price = None if move.price is None else _number(move.price, "the price")
+    effort = None if move.effort is None else _number(move.effort, "the effort")
+    if price is not None and not low * (1 - MET) <= price <= high * (1 + MET):
+        allowed = f"the market fixes it at {low:g}" if low == high else f"its range is {low:g} to {high:g}"
+        raise InputError(f"the price is {price:g}, but {allowed}.")
+    if effort is not None and effort < 0:
+        raise InputError(f"the effort, {effort:g}, is negative.")
+    if effort and market.effort is None:
+        raise InputError(f"the effort is {effort:g}, but the market has no effort.")
+    if not market.has_decisions:
+        return Answer(move.order)
+    if (market.pricing and price is None) or (market.effort and effort is None):
+        best = best_deal(game, offer)[0]
+        price = best.price and min(max(best.price, low), high) if price is None else price
+        effort = best.effort if effort is None else effort
+    return Answer(move.order, None, price if market.pricing else None, effort if market.effort else None)
 
 
 def checked_offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:
@@ -82,7 +108,7 @@ def checked_offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:
         raise InputError(fault)
     suggested = move.suggested_order
     if suggested is not None:
-        suggested = _checked_response(negotiation.game, move, Answer(suggested)).order
+        suggested = _checked_response(negotiation.game, offer, Answer(suggested)).order
     return Offer(contract, terms, suggested)
 
 
@@ -111,7 +137,7 @@ def _contract_in_play(negotiation: Negotiation, given: object) -> Contract:
 @cached
 def _range_fault(game: Game, offer: Offer) -> str:
     """What is wrong with the first term that is out of range or off its step, or else ""."""
-    limits = offer.contract.limits(game.market.prices, offer.terms)
+    limits = offer.contract.limits(game.market.term_prices, offer.terms)
     for name, value in offer.terms.items():
         low, high = offer.contract.bounds(name)
         slack = MET * game.market.price

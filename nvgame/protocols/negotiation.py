@@ -89,7 +89,7 @@ class Negotiation:
     @property
     def deal(self) -> Offer | None:
         """The latest offer if it was accepted, and otherwise None."""
-        return self.offer if self.answer.refusal is None else None
+        return self.answer.deal(self.offer)
 
     def table(self, result: Offer | NoOffer) -> None:
         """End the talks with the terms that the retailer may order on, or with none."""
@@ -145,6 +145,8 @@ class Negotiation:
             tuple(rivals),
             self.proposals,
             self.surprise,
+            answer.price,
+            answer.effort,
         )
 
     def outcome(self) -> Outcome:

@@ -95,6 +95,27 @@ class Edge:
         like = _with_profile(self.like or self, role, profile)
         return replace(like, names=self.names, loading=self.loading, like=like)
 
+    @property
+    def general_feature(self) -> str | None:
+        """The name of a price, an effort or a social preference that this edge has, if any.
+
+        A preference that the manufacturer only holds possible counts too.
+        """
+        if key := self.market.decision_key:
+            return f"market.{key}"
+        preferences = (self.retailer.preference, *self.manufacturer.preferences())
+        return next((f"the preference {p.kind}" for p in preferences if p.is_social), None)
+
+    def _refuse_beside(self, feature: str, contracts: tuple[Contract, ...]) -> None:
+        """Raise an InputError if this edge has anything that does not go with such a feature."""
+        self.market.refuse_other_risks(feature)
+        for place, contract in enumerate(contracts):
+            if contract.quantity_chosen_by != "retailer":
+                problem = f"{feature} does not go together with {contract.kind}, in which the"
+                raise InputError(
+                    f"{problem} manufacturer chooses the stock. Leave out one.", f"contracts[{place}]"
+                )
+
     def check_playable(self, contracts: tuple[Contract, ...], in_replay: bool) -> None:
         """Raise an InputError unless the firms' preferences and strategies suit this edge."""
         self.check(contracts)
@@ -103,6 +124,8 @@ class Edge:
             self.check_replayable()
 
     def check_replayable(self) -> None:
+        if feature := self.general_feature:
+            raise InputError(f"a replay does not go together with {feature}. Leave out one.")
         if (strategy := self.manufacturer.strategy).needs_steady_demand:
             problem = "changes demand from round to round"
             raise InputError(f"{problem}, which a {strategy.kind} manufacturer cannot follow.")
@@ -116,6 +139,8 @@ class Edge:
         if self.leader == "retailer" and (strategy := self.manufacturer.strategy).must_lead:
             problem = f"{strategy.kind} is a way to make offers, and here the retailer leads."
             raise InputError(f"{problem} Leave out one of them.", "manufacturer.strategy")
+        if feature := self.general_feature:
+            self._refuse_beside(feature, contracts)
         with located("retailer.strategy"):
             self.retailer.strategy.check_for(market)
         for place, contract in enumerate(contracts):
@@ -162,6 +187,8 @@ def edges_of(
                         _edge(market, usual, first, second, contested), alone=alone
                     )
                     firsts[key].check(contracts)
+                    if feature := firsts[key].general_feature:
+                        raise InputError(f"a network does not go together with {feature}.")
                 like = firsts[key]
                 if loading and not (like.market.has_own_demand or like.market.states):
                     raise InputError("linked demand follows its asset, and takes no correlation.")

@@ -9,7 +9,7 @@ from nvgame.core import Checked, InputError, NonNegative, is_number
 from nvgame.game.firm import Reservation
 from nvgame.market import Instrument
 from nvgame.preferences import Preference, RiskNeutral
-from nvgame.strategies.belief import GivenBelief
+from nvgame.strategies.belief import Belief, GivenBelief
 from nvgame.strategies.manufacturers.rational import RationalManufacturer
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
 from nvgame.strategies.retailers.strategy import RationalRetailer, RetailerStrategy
@@ -38,6 +38,12 @@ class ManufacturerProfile(_Profile):
     cushion: NonNegative | None = None
     """Cash that it leaves the retailer above the reservation that it believes it to have."""
     strategy: ManufacturerStrategy = RationalManufacturer()
+
+    def preferences(self) -> list[Preference]:
+        """Its own preference, and each that it believes or may come to believe a retailer has."""
+        belief = self.belief
+        believed = belief.candidates if isinstance(belief, Belief) else [belief] if belief else []
+        return [self.preference, *believed, *getattr(self.strategy, "hypotheses", ())]
 
 
 class RetailerProfile(_Profile):

@@ -9,7 +9,7 @@ from nvgame.core import ROLES, cached
 from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.game.cash_value import preferred_by
 from nvgame.game.game import Game
-from nvgame.game.moves import Answer, Deal, Offer, deal_profits
+from nvgame.game.moves import Answer, Deal, Offer, chosen_selling, deal_profits
 from nvgame.protocols.negotiation import OUTBID
 from nvgame.scenario.chain import Chain
 from nvgame.scenario.edges import Edge
@@ -80,7 +80,7 @@ class Judge:
     def _judged(self, offer: Offer | None, response: Answer) -> Judgement:
         """The judgement, worked out afresh. The columns are added in the log's order."""
         accepted = response.refusal is None
-        deal = offer if accepted else None
+        deal = response.deal(offer)
         verdict = assess(self.game, deal, response.order)
         figures, expected = _figures(self.game, (deal, response.order), self.informed_deal)
         columns: dict[str, Any] = {"accepted": accepted}
@@ -88,7 +88,10 @@ class Judge:
             columns["outbid"] = response == OUTBID
         if len(self._contracts) > 1:
             columns["offered"] = offer and offer.contract.label
-        columns |= {"order": response.order, **vars(verdict)}
+        columns["order"] = response.order
+        if self.game.market.decision_key:
+            columns |= chosen_selling(self.game.market, deal)
+        columns |= vars(verdict)
         if self._censored is not None:
             columns |= {**expected, "censored": self._censored}
         columns |= figures

@@ -32,7 +32,7 @@ class Result(NamedTuple):
     @property
     def deal(self) -> Offer | None:
         """The offer if it was accepted, and otherwise None."""
-        return self.offer if self.answer.refusal is None else None
+        return self.answer.deal(self.offer)
 
     def judged(self) -> Judgement:
         """The verdict on it by both firms' true preferences, with its columns for the log."""

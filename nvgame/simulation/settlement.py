@@ -25,10 +25,13 @@ def settle(
     game = negotiation.game
     deal = negotiation.deal
     order = negotiation.answer.order
+    if game.market.has_decisions:
+        selling = (deal and deal.selling(game.market)) or game.market.usual_selling
+        state = {**state, "demand": float(game.market.demand_curve.demand(state["demand"], selling))}
     season = Season.of(
         order, state["demand"], state.get("supply_yield"), state.get("capacity"), min
     )
-    retailer_profit, manufacturer_profit = realised(game.market.prices, deal, season)
+    retailer_profit, manufacturer_profit = realised(game.market, deal, season)
     trade: dict[str, Any] = {
         **state,
         "delivered": season.delivered,

@@ -11,6 +11,7 @@ from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer, deal_profits
 from nvgame.game.split import Split
+from nvgame.market import Selling
 from nvgame.numerics import Array
 from nvgame.solvers.best_response import best_responses
 from nvgame.solvers.uncertain_offer import mixed_profit
@@ -32,13 +33,16 @@ class CandidateOffers:
     """A row for each offer and a column for each candidate, with -1 for a refusal."""
     values: Array
     """The manufacturer's `value` of each of those responses."""
+    sellings: Array
+    """The price and the effort in each, along a last axis, where the retailer chooses them."""
 
     @classmethod
     def of(cls, believed: Sequence[InformationSet]) -> "CandidateOffers":
         """The table whose only row is to make no offer, which is worth the reservation."""
         # It is put just below, so that an offer that only meets the reservation is still made.
         least = [least_value(each.game.manufacturer) - SEARCHED for each in believed]
-        return cls(believed, [WITHDRAWN], np.full((1, len(believed)), -1.0), np.array([least]))
+        refusals = np.full((1, len(believed)), -1.0)
+        return cls(believed, [WITHDRAWN], refusals, np.array([least]), np.zeros((1, len(believed), 2)))
 
     @cached
     def with_offers(self, *proposals: Offer | NoOffer) -> "CandidateOffers":
@@ -46,18 +50,20 @@ class CandidateOffers:
         new = [p for p in dict.fromkeys(proposals) if isinstance(p, Offer) and p not in self.offers]
         if not new:
             return self
-        game = self.believed[0].game
         split = self._split(new)
-        responses = np.array([best_responses(each.game, split) for each in self.believed])
-        placed, deals = responses.transpose(1, 2, 0)  # Each is by offer and candidate.
-        as_column = split[np.arange(len(new))[:, None]]
-        earned = as_column.manufacturer_profit(game.market, placed)
-        refused = [value_of_deal(each.game, None, 0.0) for each in self.believed]
+        orders, values, sellings = [], [], []
+        for game in (each.game for each in self.believed):
+            decided, placed, deals = best_responses(game, split)
+            earned = value(game.manufacturer, decided.manufacturer_profit(game.market, placed))
+            orders.append(np.where(deals, placed, -1))
+            values.append(np.where(deals, earned, value_of_deal(game, None, 0.0)))
+            sellings.append(np.broadcast_arrays(*decided.selling or (0.0, 0.0), placed)[:2])
         return CandidateOffers(
             self.believed,
             [*self.offers, *new],
-            np.vstack([self.orders, np.where(deals, placed, -1)]),
-            np.vstack([self.values, np.where(deals, value(game.manufacturer, earned), refused)]),
+            np.vstack([self.orders, np.transpose(orders)]),
+            np.vstack([self.values, np.transpose(values)]),
+            np.vstack([self.sellings, np.transpose(sellings, (2, 0, 1))]),
         )
 
     def mixed_values(self, chances: Array) -> Array:
@@ -81,9 +87,12 @@ class CandidateOffers:
             split = self._split(list(own.values()))
             rows = list(own)
             deals = []
-            for orders in self.orders[rows].T[possible]:
+            for candidate in possible:
+                orders = self.orders[rows, candidate]
+                if game.market.has_decisions:
+                    split = split.at(Selling(*self.sellings[rows, candidate].T))
                 accepts = orders >= 0  # A candidate who refuses pays no fee and orders nothing.
-                deals.append((replace(split, fee=split.fee * accepts), np.maximum(orders, 0)))
+                deals.append((split.only_where(accepts, game.market), np.maximum(orders, 0)))
             candidates = tuple((game, chance) for chance in chances[possible])
             found[rows] = value(game.manufacturer, mixed_profit(candidates, deals))
         return found

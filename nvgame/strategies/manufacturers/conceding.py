@@ -9,7 +9,7 @@ from nvgame.core import Number
 from nvgame.core.tolerances import NOISE
 from nvgame.game.moves import NoOffer, Observation, Offer
 from nvgame.game.terms import FEE, multiple
-from nvgame.solvers.best_response import best_response
+from nvgame.solvers.best_response import best_deal
 from nvgame.solvers.concession import concession_ranges
 from nvgame.solvers.participation import reservation_fee
 from nvgame.strategies.information import InformationSet
@@ -91,7 +91,8 @@ class _Conceder(Seller):
                 continue
             surplus_before = reservation_fee(game, offer.split(market))
             surplus_after = reservation_fee(game, new.split(market))
-            _, earned = new.profits(market, best_response(game, new).order)
+            deal, order = best_deal(game, new)
+            _, earned = deal.profits(market, order)
             if surplus_after >= surplus_before and game.manufacturer.accepts(earned):
                 return new
         return offer

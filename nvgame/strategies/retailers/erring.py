@@ -1,5 +1,6 @@
 """Retailers who accept as a rational one does, and then err in their orders."""
 
+from operator import attrgetter
 from typing import Annotated
 
 import numpy as np
@@ -10,6 +11,7 @@ from nvgame.core.tolerances import MET, TIE
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer
+from nvgame.market import Selling
 from nvgame.numerics import Array, Values
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy, placed
@@ -65,6 +67,7 @@ class _Noisy(Buyer):
         best = view.answer(offer)
         if best.refusal is not None or view.game.fixed_order is not None:
             return best
+        offer = offer.given(best)  # It errs in its order, at its best price and effort.
         orders, cumulative = _logit(view.game, offer, best.order, self._noise)
         drawn = np.searchsorted(cumulative, self._rng.random() * cumulative[-1])
         return placed(view, offer, orders[drawn])
@@ -89,7 +92,7 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
             weights = widths * np.exp((surplus - surplus.max()) / noise)
         return surplus, weights / weights.sum()
 
-    highest = max(float(market.reach.quantile(0.999)), best)
+    highest = max(market.demand_quantile(0.999, offer.selling(market)), best)
     step = np.ceil(highest / _CHOICES) if market.whole_units else highest / _CHOICES
     orders = best + step * np.arange(-(best // step), (highest - best) // step + 1)
     surplus, chances = weighed(orders, 1.0)
@@ -130,7 +133,8 @@ class _Anchoring(Buyer):
         best = view.answer(offer)
         if best.refusal is not None or view.game.fixed_order is not None:
             return best
-        mean = _mean_demand(view.game)
+        offer = offer.given(best)
+        mean = _mean_demand(view.game, offer.selling(view.game.market))
         last = mean if self._last_demand is None else self._last_demand
         toward_mean = self._pulls.mean_pull * (mean - best.order)
         toward_last = self._pulls.last_demand_pull * (last - best.order)
@@ -141,9 +145,12 @@ class _Anchoring(Buyer):
 
 
 @cached
-def _mean_demand(game: Game) -> float:
+def _mean_demand(game: Game, selling: Selling | None) -> float:
     """Expected demand: the sales from an order that covers it all, or the shortage from none."""
     market = game.market
+    if selling is not None:
+        curve = market.demand_curve
+        return float(curve.profit(attrgetter("short"), (), np.zeros(()), selling).mean)
     if market.plain:
         return float(market.sales(market.table.highest).mean)
     return float(market.profit(Claim(per_shortage=1.0), 0.0).mean)
