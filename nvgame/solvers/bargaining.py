@@ -32,7 +32,7 @@ _REFINEMENTS = 7
 
 
 @dataclass(frozen=True)
-class Deal:
+class ValuedOffer:
     offer: Offer
     retailer_gain: float
     manufacturer_gain: float
@@ -48,7 +48,7 @@ class DealCurve:
     def __init__(self, game: Game, contracts: Sequence[Contract]) -> None:
         self._game = _with_limited_losses(game)
         self._contracts = contracts
-        self._deals: dict[float, Deal | None] = {}
+        self._deals: dict[float, ValuedOffer | None] = {}
         self.size = max(_most_cash(self._game)[0], MET / 10 * game.market.typical_profit)
         """About the most that there is to share."""
 
@@ -62,7 +62,7 @@ class DealCurve:
             self.deal(gain)
         return True
 
-    def deal(self, gain: float) -> Deal | None:
+    def deal(self, gain: float) -> ValuedOffer | None:
         """The manufacturer's best deal in which the retailer gains this much, or comes nearest."""
         if gain not in self._deals:
             game = _leaving(self._game, gain)
@@ -76,14 +76,18 @@ class DealCurve:
             vars(self).pop("_table", None)
         return self._deals[gain]
 
-    def valued(self, offer: Offer) -> Deal | None:
+    def valued(self, offer: Offer) -> ValuedOffer | None:
         """An offer with both firms' gains; None if the retailer declines, or a bound is broken."""
         game = self._game
         reply = best_response(self._game, offer)
         split = offer.split(game.market)
         earned = game.manufacturer_profit(split[0], reply.order)
         gains = reservation_fee(game, split).item(), _gain(game.manufacturer, earned)
-        return Deal(offer, *gains) if reply.refusal is None and np.isfinite(gains).all() else None
+        return (
+            ValuedOffer(offer, *gains)
+            if reply.refusal is None and np.isfinite(gains).all()
+            else None
+        )
 
     def manufacturer_gain(self, retailer_gain: float) -> float:
         return float(np.interp(retailer_gain, *self._table))
@@ -97,7 +101,7 @@ class DealCurve:
         pair = slice(last, last + 2)
         return float(np.interp(-manufacturer_gain, -others[pair], gains[pair]))
 
-    def most_generous(self) -> Deal | None:
+    def most_generous(self) -> ValuedOffer | None:
         """The retailer's best deal among those that the manufacturer accepts."""
         self.settled(lambda: [self.retailer_gain(CLEAR * self.size)])
         fair = (deal for deal in self._deals.values() if deal and deal.manufacturer_gain >= 0)

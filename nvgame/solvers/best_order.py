@@ -27,7 +27,7 @@ class OrderProblems:
     table: Array
     firm: Firm
     profit: Callable[[Array, Array], Profit]
-    stake: Array
+    scale: Array
     """The size of the firm's profits in each problem."""
     precision: Precision
     tiebreak: Goal | None = None
@@ -42,9 +42,9 @@ class OrderProblems:
             return self._climb(*self.firm.preference.level_range)
 
         def keys(rows: Array, profit: Profit) -> Keys:
-            return [-self.firm.violation(profit), *self.firm.utility(profit, self.stake[rows])]
+            return [-self.firm.violation(profit), *self.firm.utility(profit, self.scale[rows])]
 
-        return self._maximise(np.arange(len(self.stake)), keys)
+        return self._maximise(np.arange(len(self.scale)), keys)
 
     def most_surplus(self, score: Values, among: Array | None = None) -> Array:
         """The orders that leave the most cash to spare at a score, or at one for each problem."""
@@ -52,10 +52,10 @@ class OrderProblems:
 
         def keys(rows: Array, profit: Profit) -> Keys:
             level = score[rows] if isinstance(score, np.ndarray) else score
-            spare = preference.surplus(profit, level) / self.stake[rows]
-            return [-preference.breach(profit, level), spare, profit.mean / self.stake[rows]]
+            spare = preference.surplus(profit, level) / self.scale[rows]
+            return [-preference.breach(profit, level), spare, profit.mean / self.scale[rows]]
 
-        return self._maximise(np.arange(len(self.stake)) if among is None else among, keys)
+        return self._maximise(np.arange(len(self.scale)) if among is None else among, keys)
 
     def _climb(self, lowest: float, highest: float) -> Array:
         """Dinkelbach's iteration: take the order with the most surplus, then the level it reaches.
@@ -63,7 +63,7 @@ class OrderProblems:
         The levels rise quadratically to the best, at which no order has any surplus left.
         """
         preference = self.firm.preference
-        count = len(self.stake)
+        count = len(self.scale)
         start = self.firm.reservation if lowest < self.firm.reservation < highest else 0.0
         levels = np.full(count, start)
         orders = np.zeros(count)
@@ -72,7 +72,7 @@ class OrderProblems:
         bold = self.table[np.searchsorted(self.table[:-1], far)]
         grid = np.atleast_2d(with_jumps(self.table, self.jumps, self.market.whole_units))
         safest = preference.surplus(self.profit(rows[:, None], grid), highest)
-        levels[safest.max(axis=1) >= -NOISE * self.stake] = highest
+        levels[safest.max(axis=1) >= -NOISE * self.scale] = highest
         rows = rows[levels < highest]
         enough = TIE if self.precision == ORDERS else SEARCHED
         for climb in range(_MOST_CLIMBS):
@@ -80,7 +80,7 @@ class OrderProblems:
                 break
             orders[rows] = self.most_surplus(levels, rows)
             spare = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
-            rows = rows[(spare if climb else np.abs(spare)) > enough * self.stake[rows]]
+            rows = rows[(spare if climb else np.abs(spare)) > enough * self.scale[rows]]
             if not rows.size:
                 break
             before = levels[rows]
@@ -94,7 +94,7 @@ class OrderProblems:
             ]
 
         def keys(rows: Array, profit: Profit) -> Keys:
-            return [-self.firm.violation(profit, levels[rows]), profit.mean / self.stake[rows]]
+            return [-self.firm.violation(profit, levels[rows]), profit.mean / self.scale[rows]]
 
         # Many orders share the highest level, or all share the lowest: expected profit decides.
         if (tied := np.flatnonzero((levels <= lowest) | (levels >= highest))).size:
@@ -155,10 +155,10 @@ def owner_problem(market: Market, firm: Firm) -> OrderProblems:
     return order_problems(Game(market, firm, firm), owner)
 
 
-def best_orders(game: Game, split: Split, stake: Array | None = None) -> Array:
+def best_orders(game: Game, split: Split, scale: Array | None = None) -> Array:
     """The chooser's best orders: among equals the other firm's favourite, then the smallest.
 
-    Ties are judged against the `stake`, by default the chooser's turnover.
+    Ties are judged against the `scale`, by default the chooser's turnover.
     """
     role = other(split.chooser)
 
@@ -167,5 +167,5 @@ def best_orders(game: Game, split: Split, stake: Array | None = None) -> Array:
         return [-game.firm(role).violation(profit), *game.firm(role).utility(profit)]
 
     problems = order_problems(game, split)
-    stake = problems.stake if stake is None else stake
-    return replace(problems, tiebreak=other_likes, stake=stake).best()
+    scale = problems.scale if scale is None else scale
+    return replace(problems, tiebreak=other_likes, scale=scale).best()

@@ -14,7 +14,14 @@ from nvgame.numerics.ranking import finite
 from nvgame.solvers.best_order import best_orders
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.participation import participation_violation
-from nvgame.solvers.term_search import Evaluation, Ranking, TermArrays, flattened, forgiven, shaped
+from nvgame.solvers.term_search import (
+    Evaluation,
+    Ranking,
+    TermArrays,
+    flattened,
+    shaped,
+    within_tolerance,
+)
 
 
 def ranking(firm: Firm, profit: Profit) -> Keys:
@@ -43,11 +50,11 @@ def best_played(game: Game, space: TermSpace, rank: Ranking, found: list[TermArr
     """The best of a few sets of terms, and the first among equals."""
     if len(found) == 1:
         return found[0]
-    keys = [forgiven(played(game, space, rank, each)[0]) for each in found]
+    keys = [within_tolerance(played(game, space, rank, each)[0]) for each in found]
     return found[best_index(keys, OFFER_TIE)]
 
 
-def borne_out(
+def verified(
     game: Game, space: TermSpace, rank: Ranking, plan: Evaluation
 ) -> tuple[TermArrays, bool]:
     """The planned terms, `nudged` if need be, and whether they bring what was planned."""

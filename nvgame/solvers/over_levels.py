@@ -19,7 +19,7 @@ from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array
 from nvgame.solvers.best_order import best_orders, order_problems
-from nvgame.solvers.evaluation import best_played, borne_out
+from nvgame.solvers.evaluation import best_played, verified
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
 from nvgame.solvers.over_terms import search_over_terms
 from nvgame.solvers.participation import price_leaving
@@ -45,7 +45,7 @@ def search_over_levels(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     )
     keys, terms = search_faces(spans, free, partial(_leave, game, space, rank), grids)
     del terms["level"]
-    terms, holds = borne_out(game, space, rank, (keys, terms))
+    terms, holds = verified(game, space, rank, (keys, terms))
     if holds:
         return terms
     return best_played(game, space, rank, [search_over_terms(game, space, rank), terms])

@@ -23,7 +23,7 @@ from nvgame.market import Market
 from nvgame.numerics import Array, Keys, best_index, clip, maximise
 from nvgame.numerics.ranking import FAR
 from nvgame.solvers.best_order import best_orders
-from nvgame.solvers.evaluation import best_played, borne_out
+from nvgame.solvers.evaluation import best_played, verified
 from nvgame.solvers.over_terms import search_over_terms
 from nvgame.solvers.participation import moves_only_cash
 from nvgame.solvers.settings import OFFERS, few_orders
@@ -49,7 +49,7 @@ def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     complete = known and market.sure_delivery
     for _ in range(_MOST_REPEATS if complete else 1):
         plan = _best_order(game, space, partial(_induce, game, space, rank, rivals))
-        terms, holds = borne_out(game, space, rank, plan)
+        terms, holds = verified(game, space, rank, plan)
         if holds and complete:
             return best_played(game, space, rank, [terms, *found])
         found.append(terms)

@@ -71,15 +71,15 @@ def surplus_per_unit(
         if not market.sure_delivery:
             delivered = market.profit(Claim(per_delivery=1.0), orders).mean + TINY
         level = levels[rows] if len(levels) > 1 else levels[0]
-        spare = preference.surplus(profit, level) - kept[rows]
-        return [-preference.breach(profit, level), spare / delivered / unit[rows]]
+        surplus = preference.surplus(profit, level) - kept[rows]
+        return [-preference.breach(profit, level), surplus / delivered / unit[rows]]
 
     table = with_jumps(table, split.jumps if game.fixed_order is None else None, market.whole_units)
     orders = maximise(
         goal, table, len(split), replace(precision, any_tie=True), whole=market.whole_units
     )
-    slack, spare = goal(np.arange(len(split)), orders)
-    return slack + 0 * unit, spare * unit, orders
+    slack, surplus = goal(np.arange(len(split)), orders)
+    return slack + 0 * unit, surplus * unit, orders
 
 
 def discount_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array, Array]:
@@ -95,8 +95,8 @@ def discount_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Ar
     if not space.is_free(FEE):
         premium = firm.premium * firm.preference.cash_additive
         level = np.maximum(level, firm.reservation + premium)
-    spare = surplus_per_unit(game, split, level, 0.0)[1] / space.prices.growth
-    return low, high, np.nan_to_num(np.clip(low + spare, low, high))
+    surplus = surplus_per_unit(game, split, level, 0.0)[1] / space.prices.growth
+    return low, high, np.nan_to_num(np.clip(low + surplus, low, high))
 
 
 def price_leaving(
@@ -119,30 +119,30 @@ def price_leaving(
         chosen = {key: values[rows] for key, values in terms.items()}
         return space.split(chosen | {name: price, FEE: space.least_fee})
 
-    def spare_at(price: Array) -> tuple[Array, Array, Array]:
+    def surplus_at(price: Array) -> tuple[Array, Array, Array]:
         own = levels[rows] if len(levels) > 1 else levels
         return surplus_per_unit(game, split_at(price), own, kept[rows])
 
     slope = space.paid_per_price(terms, low)
     tried = low
-    slack, spare, orders = spare_at(low)
+    slack, surplus, orders = surplus_at(low)
     if moves_only_cash(game, space):
-        return low + spare / np.maximum(slope, TINY), orders
+        return low + surplus / np.maximum(slope, TINY), orders
     coarse = is_coarse(market, [game.retailer], space.contract)
     near = market.price * (SEARCHED if coarse else 10 * OFFER_TIE)
     orders = orders.copy()
     prices = np.full(len(low), np.nan)
     slope = np.where(slope > 0, slope, 1.0)
     for _ in range(_MOST_STEPS):
-        root = np.where(slack < -TIE, np.nan, tried + spare / np.maximum(slope, NOISE))
+        root = np.where(slack < -TIE, np.nan, tried + surplus / np.maximum(slope, NOISE))
         step = clip(root, low[rows], limit[rows]) - tried
         going = np.abs(step) > near
         prices[rows[~going]] = root[~going]
         if not going.any():
             break
-        rows, step, before, tried = rows[going], step[going], spare[going], (tried + step)[going]
-        slack, spare, orders[rows] = spare_at(tried)
-        slope = (before - spare) / step
+        rows, step, before, tried = rows[going], step[going], surplus[going], (tried + step)[going]
+        slack, surplus, orders[rows] = surplus_at(tried)
+        slope = (before - surplus) / step
     return prices, orders
 
 
@@ -161,8 +161,8 @@ def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array
         # A dearer offer can be the safer one, or no worse, so the surplus must be seen to fall.
         beyond = np.fmin(np.maximum(top, low) + 100 * CLEAR * market.price, limit)
         split = space.split(terms | {name: beyond, FEE: space.least_fee})
-        spare = surplus_per_unit(game, split, np.array([held[0]]), held[1])[1]
-        top = np.where((spare < -TIE * market.price) & (top >= low), top, limit)
+        surplus = surplus_per_unit(game, split, np.array([held[0]]), held[1])[1]
+        top = np.where((surplus < -TIE * market.price) & (top >= low), top, limit)
     top = clip(top, low, high)
     return low, np.where(np.isfinite(top), top, limit)
 

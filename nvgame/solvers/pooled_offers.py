@@ -38,7 +38,7 @@ _NOT_WORTH_IT = NoOffer(
 )
 
 
-class Move(NamedTuple):
+class PlannedOffer(NamedTuple):
     """The offer to a group, and the profit from it if the manufacturer counts on a deal."""
 
     offer: Offer | NoOffer
@@ -96,27 +96,29 @@ class PooledOffers:
     def _correlated(self) -> bool:
         return any(group.loading for group in self.groups)
 
-    def _common_moves(self) -> list[Move]:
+    def _common_moves(self) -> list[PlannedOffer]:
         """The single offer, to those in whose range its terms are."""
         offer = self.one_for_all()
         moves = []
         for game, group in zip(self.games, self.groups, strict=True):
             if isinstance(offer, Offer) and game.space(offer.contract).excess(offer.terms) > MET:
-                moves.append(Move(NoOffer("the manufacturer's total is better without this deal")))
+                moves.append(
+                    PlannedOffer(NoOffer("the manufacturer's total is better without this deal"))
+                )
             else:
                 moves.append(_move(game, group, offer))
         return moves
 
-    def _best_mean_variance(self) -> list[Move]:
+    def _best_mean_variance(self) -> list[PlannedOffer]:
         money = self.firm.money
-        plans = dict[float, list[Move]]()
+        plans = dict[float, list[PlannedOffer]]()
 
-        def solve(price: float, start: list[Move]) -> list[Move]:
+        def solve(price: float, start: list[PlannedOffer]) -> list[PlannedOffer]:
             firm = Firm(MeanVariance(variance_aversion=price), 0.0, money, 0.0)
             plans[price] = self._ascend(firm, start, 1 + self._correlated)
             return plans[price]
 
-        moves = solve(0.0, [Move(_NOT_WORTH_IT)] * len(self.groups))
+        moves = solve(0.0, [PlannedOffer(_NOT_WORTH_IT)] * len(self.groups))
         price = 1 / 16 / money
         smallest = min(group.market.typical_profit for group in self.groups)
         while price < 256 / smallest and self._total(moves).sd > SEARCHED * money:
@@ -130,8 +132,12 @@ class PooledOffers:
         return moves
 
     def _ascend(
-        self, firm: Firm, start: list[Move], sweeps: int, rivals: Sequence[Rival | None] = ()
-    ) -> list[Move]:
+        self,
+        firm: Firm,
+        start: list[PlannedOffer],
+        sweeps: int,
+        rivals: Sequence[Rival | None] = (),
+    ) -> list[PlannedOffer]:
         """Only a rival can make it give up a deal for one that scores less."""
         moves = list(start)
         keys = _keys(firm, self._total(start))
@@ -149,8 +155,8 @@ class PooledOffers:
         return moves
 
     def _best_move(
-        self, firm: Firm, place: int, moves: Sequence[Move], rival: Rival | None = None
-    ) -> Move:
+        self, firm: Firm, place: int, moves: Sequence[PlannedOffer], rival: Rival | None = None
+    ) -> PlannedOffer:
         group = self.groups[place]
         profits = [move.deal or idle(each) for each, move in zip(self.groups, moves, strict=False)]
         portfolio = Portfolio(
@@ -164,20 +170,22 @@ class PooledOffers:
         firm = replace(firm, money=len(group.numbers) * group.market.typical_profit)
         game = replace(self.games[place], manufacturer=firm, portfolio=portfolio)
         offer, taken = rival(game) if rival else (best_of_contracts(game, self.contracts), True)
-        return _move(game, group, offer) if taken else Move(offer)
+        return _move(game, group, offer) if taken else PlannedOffer(offer)
 
-    def _moves(self, offers: Sequence[Offer | NoOffer]) -> list[Move]:
+    def _moves(self, offers: Sequence[Offer | NoOffer]) -> list[PlannedOffer]:
         return [_counted(group, offer) for group, offer in zip(self.groups, offers, strict=True)]
 
-    def _total(self, moves: Sequence[Move]) -> Profit:
+    def _total(self, moves: Sequence[PlannedOffer]) -> Profit:
         profits = (move.deal or idle(group) for group, move in zip(self.groups, moves, strict=True))
         return Portfolio(self.groups[0], list(filter(None, profits))).total()
 
-    def _best(self, plans: Sequence[list[Move]], firm: Firm | None = None) -> list[Move]:
+    def _best(
+        self, plans: Sequence[list[PlannedOffer]], firm: Firm | None = None
+    ) -> list[PlannedOffer]:
         keys = [_keys(firm or self.firm, self._total(plan)) for plan in plans]
         return plans[best_index(keys, SEARCHED)]
 
-    def _if_acceptable(self, moves: Sequence[Move]) -> list[Offer | NoOffer]:
+    def _if_acceptable(self, moves: Sequence[PlannedOffer]) -> list[Offer | NoOffer]:
         accepted = self.firm.accepts(self._total(moves))
         return [move.offer if accepted or not move.deal else _NOT_WORTH_IT for move in moves]
 
@@ -197,16 +205,18 @@ def best_of_contracts(game: Game, contracts: Sequence[Contract]) -> Offer | NoOf
     return offers[best_index(keys, SEARCHED)] if offers else proposals[0]
 
 
-def _move(game: Game, group: RetailerGroup, offer: Offer | NoOffer) -> Move:
+def _move(game: Game, group: RetailerGroup, offer: Offer | NoOffer) -> PlannedOffer:
     if isinstance(offer, Offer) and (reply := best_response(game, offer)).refusal is None:
         offer = replace(offer, suggested_order=reply.order)
     return _counted(group, offer)
 
 
-def _counted(group: RetailerGroup, offer: Offer | NoOffer) -> Move:
+def _counted(group: RetailerGroup, offer: Offer | NoOffer) -> PlannedOffer:
     if isinstance(offer, NoOffer) or offer.suggested_order is None:
-        return Move(offer)
-    return Move(offer, GroupProfit(group, offer.split(group.market)[0], offer.suggested_order))
+        return PlannedOffer(offer)
+    return PlannedOffer(
+        offer, GroupProfit(group, offer.split(group.market)[0], offer.suggested_order)
+    )
 
 
 def _keys(firm: Firm, profit: Profit) -> list[float]:

@@ -57,10 +57,10 @@ def nested_search(
         groups = np.arange(np.prod(shape)) // shape[-1] if len(shape) > 1 else None
         best = _best_value(axis, keys, groups, *axis.span(flat))
     found, terms = nested_search(inner, evaluate, given | {axis.name: best.reshape(shape)})
-    return forgiven(found) if len(axis.grid) > 1 else found, terms
+    return within_tolerance(found) if len(axis.grid) > 1 else found, terms
 
 
-def forgiven(keys: Keys) -> Keys:
+def within_tolerance(keys: Keys) -> Keys:
     """A search places a constraint's boundary with some error, which must not count against it."""
     return [np.where(keys[0] < -MET / 3, keys[0], 0.0), *keys[1:]]
 
