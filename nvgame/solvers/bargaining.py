@@ -33,6 +33,8 @@ _REFINEMENTS = 7
 
 @dataclass(frozen=True)
 class ValuedOffer:
+    """An offer, with each firm's gain from it in money."""
+
     offer: Offer
     retailer_gain: float
     manufacturer_gain: float
@@ -63,43 +65,48 @@ class DealCurve:
         return True
 
     def deal(self, gain: float) -> ValuedOffer | None:
-        """The manufacturer's best deal in which the retailer gains this much, or comes nearest."""
+        """The manufacturer's best deal in which the retailer gains this much, or comes nearest.
+
+        It is None if no contract gives a deal. Each new gain adds a point to the curve.
+        """
         if gain not in self._deals:
             game = _leaving(self._game, gain)
-            deals = filter(None, (self.valued(best_terms(game, each)) for each in self._contracts))
+            offers = (best_terms(game, contract) for contract in self._contracts)
+            deals = filter(None, map(self.valued, offers))
             enough = gain - MET * self.size
             self._deals[gain] = max(
                 deals,
                 key=lambda d: (min(d.retailer_gain, enough), d.manufacturer_gain),
                 default=None,
             )
-            vars(self).pop("_table", None)
+            vars(self).pop("_table", None)  # The cached curve lacks the new point.
         return self._deals[gain]
 
     def valued(self, offer: Offer) -> ValuedOffer | None:
         """An offer with both firms' gains; None if the retailer declines, or a bound is broken."""
         game = self._game
-        reply = best_response(self._game, offer)
+        response = best_response(game, offer)
         split = offer.split(game.market)
-        earned = game.manufacturer_profit(split[0], reply.order)
-        gains = reservation_fee(game, split).item(), _gain(game.manufacturer, earned)
-        return (
-            ValuedOffer(offer, *gains)
-            if reply.refusal is None and np.isfinite(gains).all()
-            else None
-        )
+        earned = game.manufacturer_profit(split[0], response.order)
+        retailer_gain = reservation_fee(game, split).item()
+        manufacturer_gain = _gain(game.manufacturer, earned)
+        if response.refusal is None and np.isfinite([retailer_gain, manufacturer_gain]).all():
+            return ValuedOffer(offer, retailer_gain, manufacturer_gain)
+        return None
 
     def manufacturer_gain(self, retailer_gain: float) -> float:
+        """The most that the manufacturer can gain while the retailer gains this much."""
         return float(np.interp(retailer_gain, *self._table))
 
     def retailer_gain(self, manufacturer_gain: float) -> float:
         """The most that the retailer can gain while the manufacturer gains this much."""
-        gains, others = self._table
-        last = max(
-            int(np.searchsorted(-others, MET / 10 * self.size - manufacturer_gain, "right")) - 1, 0
-        )
+        retailer_gains, manufacturer_gains = self._table
+        # The curve falls, and may be flat. Start from the last point that gives enough.
+        enough = manufacturer_gain - MET / 10 * self.size
+        points_with_enough = int(np.searchsorted(-manufacturer_gains, -enough, "right"))
+        last = max(points_with_enough - 1, 0)
         pair = slice(last, last + 2)
-        return float(np.interp(-manufacturer_gain, -others[pair], gains[pair]))
+        return float(np.interp(-manufacturer_gain, -manufacturer_gains[pair], retailer_gains[pair]))
 
     def most_generous(self) -> ValuedOffer | None:
         """The retailer's best deal among those that the manufacturer accepts."""
@@ -109,17 +116,25 @@ class DealCurve:
 
     def nash(self) -> float:
         """The retailer's gain where the product of the two is largest."""
-        return self.settled(lambda: [self._table[0][np.argmax(np.multiply(*self._table))].item()])[
-            0
-        ]
+
+        def solution() -> list[float]:
+            retailer_gains, manufacturer_gains = self._table
+            best = np.argmax(retailer_gains * manufacturer_gains)
+            return [retailer_gains[best].item()]
+
+        return self.settled(solution)[0]
 
     def kalai_smorodinsky(self) -> float:
         """The retailer's gain where each firm gets the same share of the most that it could."""
 
         def solution() -> list[float]:
-            top = self.retailer_gain(0)
-            other = self.manufacturer_gain(0)
-            return [_root(lambda x: self.manufacturer_gain(x) * top - x * other, top), top]
+            retailer_most = self.retailer_gain(0)
+            manufacturer_most = self.manufacturer_gain(0)
+
+            def imbalance(gain: float) -> float:
+                return self.manufacturer_gain(gain) * retailer_most - gain * manufacturer_most
+
+            return [_root(imbalance, retailer_most), retailer_most]
 
         return self.settled(solution)[0]
 
@@ -130,42 +145,57 @@ class DealCurve:
         the two offers repeat (Rubinstein). The manufacturer's patience comes first.
         """
 
+        manufacturer_patience, retailer_patience = patience
+
         def countered(gain: float) -> float:
-            return self.retailer_gain(patience[0] * self.manufacturer_gain(gain))
+            """The retailer's gain in its own offer, if the next turn's would give it `gain`."""
+            return self.retailer_gain(manufacturer_patience * self.manufacturer_gain(gain))
 
         def offered(counter: float) -> float:
-            return self.retailer_gain(self.manufacturer_gain(patience[1] * counter))
+            """Its gain in the manufacturer's offer, if its own next one would give it `counter`."""
+            return self.retailer_gain(self.manufacturer_gain(retailer_patience * counter))
 
         def solution() -> list[float]:
             if deadline is None:
                 gain = _root(lambda x: offered(countered(x)) - x, self.retailer_gain(0))
                 return [gain, countered(gain)]
+            # Work back from the last turn. Counted from 1, the odd turns are the manufacturer's.
             gains = [offered(0) if deadline % 2 else self.retailer_gain(0)]
             for turn in range(deadline - 1, 0, -1):
-                gains.append((offered if turn % 2 else countered)(gains[-1]))
+                propose = offered if turn % 2 else countered
+                gains.append(propose(gains[-1]))
             return gains[::-1]
 
         return self.settled(solution)
 
     def settled(self, solution: Callable[[], list[float]]) -> list[float]:
-        """A solution's gains for the retailer, once the curve is solved at the first and last."""
-        for refinement in range(_REFINEMENTS if self.exists else 0):
+        """The retailer's gains from `solution`, once the curve is refined; empty without a deal.
+
+        `solution` reads a bargain off the interpolated curve. The curve is then solved exactly at
+        the first three gains and the last, and this is repeated until no new point comes up.
+        """
+        if not self.exists:
+            return []
+        for refinement in range(_REFINEMENTS):
             gains = solution()
             known = np.array(list(self._deals))
-            new = {g for g in gains[:3] + gains[-1:] if np.abs(known - g).min() > CLEAR * self.size}
+            wanted = gains[:3] + gains[-1:]
+            new = {gain for gain in wanted if np.abs(known - gain).min() > CLEAR * self.size}
             if not new:
                 break
-            if (
-                refinement == 1
-            ):  # Neighbours pin down the slope, on which patient firms' deal hangs.
+            # Neighbours pin down the slope, on which patient firms' deal hangs.
+            if refinement == 1:
                 new |= {max(gains[0] + side * self.size / 50, 0.0) for side in (-1, 1)}
             for gain in sorted(new):
                 self.deal(gain)
-        return solution() if self.exists else []
+        return solution()
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        """The curve on a fine grid. A deal also stands for the lower gain that was asked of it."""
+        """The curve on a fine grid: the retailer's gains, rising, and the manufacturer's at each.
+
+        A deal that gives the retailer more than was asked also stands for the gain that was asked.
+        """
         points = [
             (gain, deal.manufacturer_gain)
             for asked, deal in self._deals.items()
@@ -192,20 +222,29 @@ def fair_bargain(game: Game) -> tuple[float, float] | None:
     cash, profits = _most_cash(game)
     if not cash >= 0:
         return None
-    first, second = (
-        float(firm.preference.score(profit + (cash / 2 - _gain(firm, profit))))
-        for firm, profit in zip((game.retailer, game.manufacturer), profits, strict=True)
-    )
-    return first, second
+
+    def score_with_half(firm: Firm, profit: Profit) -> float:
+        transfer = cash / 2 - _gain(firm, profit)
+        return float(firm.preference.score(profit + transfer))
+
+    bought, earned = profits
+    return score_with_half(game.retailer, bought), score_with_half(game.manufacturer, earned)
 
 
 @cached
 def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
-    alone = Firm(RiskNeutral(), 0.0, game.market.typical_profit, 0.0)  # For a size only.
-    firms = game.retailer, alone if game.portfolio else game.manufacturer
-    best = best_sharing(
-        game, *(ScoreFloor(f.preference, np.array([f.reservation]), np.zeros(1)) for f in firms)
-    )
+    """The most that the firms can gain together by proportional shares, and their profits there.
+
+    The retailer's profit comes first. A manufacturer with other retailers counts as risk-neutral,
+    since only the size of the gain is then needed.
+    """
+    neutral = Firm(RiskNeutral(), 0.0, game.market.typical_profit, 0.0)
+    manufacturer = neutral if game.portfolio else game.manufacturer
+
+    def floor(firm: Firm) -> ScoreFloor:
+        return ScoreFloor(firm.preference, np.array([firm.reservation]), np.zeros(1))
+
+    best = best_sharing(game, floor(game.retailer), floor(manufacturer))
     split = Split.proportional(game.market.prices, best.shares, pooled=True)[0]
     return best.freed.item(), split.profits(game.market, best.orders.item())
 
@@ -220,18 +259,22 @@ def _leaving(game: Game, gain: float) -> Game:
 
 @cached
 def _with_limited_losses(game: Game) -> Game:
-    retailer, manufacturer = (
-        f.with_limited_losses(game.market) for f in (game.retailer, game.manufacturer)
-    )
+    """The game with a real reservation for a firm that accepts any loss, so gains are finite."""
+    retailer = game.retailer.with_limited_losses(game.market)
+    manufacturer = game.manufacturer.with_limited_losses(game.market)
     return replace(game, retailer=retailer, manufacturer=manufacturer)
 
 
 def _gain(firm: Firm, profit: Profit) -> float:
+    """The cash that a firm could give up and still reach its reservation; -inf past its bounds."""
     broken = np.max(firm.preference.breach(profit, firm.reservation)) > MET
     return -np.inf if broken else firm.preference.surplus(profit, firm.reservation).item()
 
 
 def _root(falling: Callable[[float], float], top: float) -> float:
-    if falling(0) <= 0 or falling(top) >= 0:
-        return 0.0 if falling(0) <= 0 else top
+    """The root of a falling function between 0 and `top`, or the nearer end if there is none."""
+    if falling(0) <= 0:
+        return 0.0
+    if falling(top) >= 0:
+        return top
     return float(brentq(falling, 0, top, xtol=NOISE * top))

@@ -15,7 +15,7 @@ from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
 from nvgame.solvers.settings import ORDERS, is_coarse, order_search
 
 _LEEWAY = NOISE / 5
-"""How far an order may overstep a bound: well inside what any score forgives as rounding."""
+"""How far an order may overstep a bound: well inside what any score takes for rounding."""
 _MOST_CLIMBS = 40
 
 
@@ -25,12 +25,14 @@ class OrderProblems:
 
     market: Market
     table: Array
+    """The orders that each search starts from."""
     firm: Firm
     profit: Callable[[Array, Array], Profit]
     scale: Array
     """The size of the firm's profits in each problem."""
     precision: Precision
     tiebreak: Goal | None = None
+    """Keys that decide between orders which the firm likes equally."""
     violation: Callable[[Array, Array], Values] | None = None
     """How far an order breaks constraints other than the firm's own."""
     jumps: Array | None = None
@@ -47,20 +49,25 @@ class OrderProblems:
         return self._maximise(np.arange(len(self.scale)), keys)
 
     def most_surplus(self, score: Values, among: Array | None = None) -> Array:
-        """The orders that leave the most cash to spare at a score, or at one for each problem."""
+        """The orders with the most surplus: cash that the firm could give up and still score this.
+
+        The score is one for all problems or one for each. `among` numbers the problems to solve.
+        """
         preference = self.firm.preference
 
         def keys(rows: Array, profit: Profit) -> Keys:
             level = score[rows] if isinstance(score, np.ndarray) else score
-            spare = preference.surplus(profit, level) / self.scale[rows]
-            return [-preference.breach(profit, level), spare, profit.mean / self.scale[rows]]
+            surplus = preference.surplus(profit, level) / self.scale[rows]
+            return [-preference.breach(profit, level), surplus, profit.mean / self.scale[rows]]
 
         return self._maximise(np.arange(len(self.scale)) if among is None else among, keys)
 
     def _climb(self, lowest: float, highest: float) -> Array:
-        """Dinkelbach's iteration: take the order with the most surplus, then the level it reaches.
+        """The best orders of a firm whose score is a level between `lowest` and `highest`.
 
-        The levels rise quadratically to the best, at which no order has any surplus left.
+        Dinkelbach's iteration takes the order with the most surplus at a level, and then the level
+        that this order reaches. The levels rise quadratically to the best, at which no order has
+        any surplus left. `rows` numbers the problems that are still rising.
         """
         preference = self.firm.preference
         count = len(self.scale)
@@ -68,40 +75,49 @@ class OrderProblems:
         levels = np.full(count, start)
         orders = np.zeros(count)
         rows = np.arange(count)
-        far = np.r_[self.market.reach.quantile(1 - CLEAR), self.market.reach.highest]
-        bold = self.table[np.searchsorted(self.table[:-1], far)]
+        top_demands = np.r_[self.market.reach.quantile(1 - CLEAR), self.market.reach.highest]
+        large_orders = self.table[np.searchsorted(self.table[:-1], top_demands)]
+
+        # A problem in which some order of the table reaches the highest level needs no iteration.
         grid = np.atleast_2d(with_jumps(self.table, self.jumps, self.market.whole_units))
-        safest = preference.surplus(self.profit(rows[:, None], grid), highest)
-        levels[safest.max(axis=1) >= -NOISE * self.scale] = highest
+        surplus_at_highest = preference.surplus(self.profit(rows[:, None], grid), highest)
+        levels[surplus_at_highest.max(axis=1) >= -NOISE * self.scale] = highest
         rows = rows[levels < highest]
-        enough = TIE if self.precision == ORDERS else SEARCHED
+
+        tolerance = TIE if self.precision == ORDERS else SEARCHED
         for climb in range(_MOST_CLIMBS):
             if not rows.size:
                 break
             orders[rows] = self.most_surplus(levels, rows)
-            spare = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
-            rows = rows[(spare if climb else np.abs(spare)) > enough * self.scale[rows]]
+            surplus = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
+            gap = np.abs(surplus) if climb == 0 else surplus  # The first level may be too high.
+            rows = rows[gap > tolerance * self.scale[rows]]
             if not rows.size:
                 break
             before = levels[rows]
             levels[rows] = preference.score(self.profit(rows, orders[rows]))
-            if (stuck := rows[levels[rows] <= lowest]).size:  # A larger order may have a chance.
-                levels[stuck] = preference.score(self.profit(stuck[:, None], bold[None])).max(
-                    axis=1
-                )
-            rows = rows[
-                (lowest < levels[rows]) & (levels[rows] < highest) & (levels[rows] != before)
-            ]
+            stuck = rows[levels[rows] <= lowest]
+            if stuck.size:  # A larger order may have a chance.
+                scores = preference.score(self.profit(stuck[:, None], large_orders[None]))
+                levels[stuck] = scores.max(axis=1)
+            inside = (lowest < levels[rows]) & (levels[rows] < highest)
+            rows = rows[inside & (levels[rows] != before)]
 
         def keys(rows: Array, profit: Profit) -> Keys:
             return [-self.firm.violation(profit, levels[rows]), profit.mean / self.scale[rows]]
 
         # Many orders share the highest level, or all share the lowest: expected profit decides.
-        if (tied := np.flatnonzero((levels <= lowest) | (levels >= highest))).size:
+        tied = np.flatnonzero((levels <= lowest) | (levels >= highest))
+        if tied.size:
             orders[tied] = self._maximise(tied, keys)
         return orders
 
     def _maximise(self, among: Array, keys: Callable[[Array, Profit], Keys]) -> Array:
+        """The order with the best keys in each of the problems that `among` numbers.
+
+        Keys are compared in turn. The first is the slack: minus the constraint violation.
+        """
+
         def goal(rows: Array, orders: Array) -> Keys:
             slack, *rest = keys(among[rows], self.profit(among[rows], orders))
             if self.violation is not None:
@@ -134,19 +150,27 @@ def order_problems(game: Game, split: Split) -> OrderProblems:
 
 
 def search_for(game: Game, split: Split) -> tuple[Array, Precision]:
+    """The orders to start from and the precision, for the firm that chooses under these splits."""
     coarse = is_coarse(game.market, [game.firm(split.chooser)], split.curve)
     return order_search(game.market, coarse, game.fixed_order)
 
 
 def with_jumps(table: Array, jumps: Array | None, whole: bool) -> Array:
-    """The table for each problem, with the first order from its jump on, and the last before."""
+    """A row of orders for each problem: the table, and the order on either side of its jump.
+
+    Without jumps it is the table itself. The rows must be equally long, so an order that a row
+    would hold twice is replaced by one beyond its end.
+    """
     if jumps is None:
         return table
-    first = np.ceil(jumps) if whole else jumps
-    added = np.maximum([first, first - 1 if whole else first * (1 - MET)], table[0]).T
+    first_after = np.ceil(jumps) if whole else jumps
+    last_before = first_after - 1 if whole else first_after * (1 - MET)
+    added = np.maximum([first_after, last_before], table[0]).T
     grid = np.sort(np.hstack([np.tile(table, (len(jumps), 1)), added]))
-    beyond = grid[:, -1:] + np.arange(1, grid.shape[1] + 1) * (1 if whole else CLEAR * table[-1])
-    return np.sort(np.where(np.diff(grid, prepend=-1) > 0, grid, beyond))  # In place of repeats.
+    spacing = 1 if whole else CLEAR * table[-1]
+    beyond = grid[:, -1:] + np.arange(1, grid.shape[1] + 1) * spacing
+    distinct = np.diff(grid, prepend=-1) > 0
+    return np.sort(np.where(distinct, grid, beyond))
 
 
 def owner_problem(market: Market, firm: Firm) -> OrderProblems:

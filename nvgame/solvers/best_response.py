@@ -16,13 +16,16 @@ from nvgame.solvers.participation import participation_violation, unmet_premium
 
 
 def best_response(game: Game, offer: Offer) -> Answer:
-    """The order under an offer, or why the follower declines."""
+    """The follower's best response to an offer: the order, or why it declines."""
     return response_of(game, offer, game.follower)
 
 
 @cached
 def response_of(game: Game, offer: Offer, role: Role) -> Answer:
-    """The order under an offer, or why this firm declines, given the order that it foresees."""
+    """The order under an offer, or why the firm in this role declines.
+
+    The order is the best one for the firm that chooses the quantity, which may be the other firm.
+    """
     firm = game.firm(role)
     split = offer.split(game.market)
     order = _best_order(game, offer)
@@ -38,59 +41,80 @@ def response_of(game: Game, offer: Offer, role: Role) -> Answer:
 
 @cached
 def _best_order(game: Game, offer: Offer) -> float:
+    """The best order of the firm that chooses the quantity, whether or not the firms accept."""
     order = float(best_orders(game, offer.split(game.market))[0])
-    exact = game.fixed_order is not None or game.market.whole_units
-    return order if exact else _exact(game, offer, order)
+    already_exact = game.fixed_order is not None or game.market.whole_units
+    return order if already_exact else _snapped_to_kink(game, offer, order)
 
 
 @cached
 def worth(game: Game, offer: Offer | None, money: float) -> tuple[float, float, float]:
-    """The retailer's score from its best response to an offer, and two keys to rank offers by."""
-    if offer is None or (reply := best_response(game, offer)).refusal is not None:
+    """The retailer's score at its best response to an offer, and two keys to rank offers by.
+
+    The first key is the score as a pure number, with `money` as the scale. The second breaks ties:
+    the scaled mean profit if the preference cares for it, and else 0. An offer that is missing or
+    declined scores -inf. The first key stays finite, so that keys can be subtracted.
+    """
+    if offer is None or (response := best_response(game, offer)).refusal is not None:
         return -np.inf, -1e30, 0.0
-    profit, _ = offer.profits(game.market, reply.order)
-    first, second, *_ = *game.retailer.utility(profit, money), 0.0
-    return float(game.retailer.preference.score(profit)), float(min(first, 1e30)), float(second)
+    profit, _ = offer.profits(game.market, response.order)
+    keys = game.retailer.utility(profit, money)
+    tiebreak = keys[1] if len(keys) > 1 else 0.0
+    score = game.retailer.preference.score(profit)
+    return float(score), float(min(keys[0], 1e30)), float(tiebreak)
 
 
 def best_responses(game: Game, split: Split) -> tuple[Array, Array]:
-    """For many sets of terms, the orders and whether the follower deals. Declining orders 0."""
+    """The order under each of many splits, and whether the follower accepts it.
+
+    Where it declines the order is 0. No order and no side payment counts as declining.
+    """
     orders = best_orders(game, split)
     violation = participation_violation(game, game.follower, split, orders)
-    deals = (violation <= MET / 10) & ((orders > 0) | (split.fee != 0))
-    return orders * deals, deals
+    trades = (orders > 0) | (split.fee != 0)
+    accepted = (violation <= MET / 10) & trades
+    return orders * accepted, accepted
 
 
 def falls_short(firm: Firm, profit: Profit) -> str:
+    """Why a firm turns down a profit, as words that follow "the retailer" or "the manufacturer"."""
     if broken := firm.preference.broken_bounds(profit):
         return f"would break its {' and '.join(broken)}"
     lacking = -float(firm.preference.surplus(profit, firm.reservation))
-    by = f" by {lacking:.3g} in money" if 0 < lacking < np.inf else ""
-    return f"would fall short of its reservation{by}"
+    by_how_much = f" by {lacking:.3g} in money" if 0 < lacking < np.inf else ""
+    return f"would fall short of its reservation{by_how_much}"
 
 
-def _exact(game: Game, offer: Offer, order: float) -> float:
-    """The order itself, or the kink in sales that the search has all but reached."""
+def _snapped_to_kink(game: Game, offer: Offer, order: float) -> float:
+    """The order itself, or 0 or a kink in profit if the search has all but reached that.
+
+    A search only comes close to a peak, whereas the place of a kink is known exactly.
+    """
     market = game.market
     split = offer.split(game.market)[0]
     firm = game.firm(split.chooser)
     near = 10 * CLEAR * market.typical_sales
 
-    def gain(kink: float) -> float:
-        profits = (game.profit(split.chooser, split, units) for units in (order, kink))
-        here, there = (float(firm.preference.score(each)) for each in profits)
-        return 0.0 if here == there else there - here
+    def score(units: float) -> float:
+        return float(firm.preference.score(game.profit(split.chooser, split, units)))
 
-    # A sample has a least demand above zero, and so a crumb of an order that is free of risk.
-    unit = firm.money if firm.preference.cash_additive else 0.0
-    if order <= 10 * near and gain(0) >= -TIE * unit:
+    def gain(kink: float) -> float:
+        """The rise in score from moving the order to a kink; 0 between equal infinite scores."""
+        at_order = score(order)
+        at_kink = score(kink)
+        return 0.0 if at_order == at_kink else at_kink - at_order
+
+    # A sample has a least demand above zero, so a tiny order is free of risk. It counts as none.
+    scale = firm.money if firm.preference.cash_additive else 0.0
+    if order <= 10 * near and gain(0) >= -TIE * scale:
         return 0.0
-    kinks = np.r_[
-        market.reach.lowest, market.reach.steps, [] if split.jumps is None else split.jumps
-    ]
+    jumps = np.empty(0) if split.jumps is None else split.jumps
+    kinks = np.r_[market.reach.lowest, market.reach.steps, jumps]
     kink = float(kinks[np.argmin(np.abs(kinks - order))])
-    off = abs(kink - order)
-    return kink if off <= near and (gain(kink) > 0 or off <= 10 * TIE * kink) else order
+    distance = abs(kink - order)
+    if distance <= near and (gain(kink) > 0 or distance <= 10 * TIE * kink):
+        return kink
+    return order
 
 
 @cached
@@ -101,8 +125,11 @@ def response_to_suggestion(game: Game, offer: Offer, suggested: float) -> Answer
     """
     best = response_of(game, offer, "retailer")
     firm = game.retailer
-    own, asked = (offer.profits(game.market, order)[0] for order in (best.order, suggested))
-    keys = zip(firm.utility(own), firm.utility(asked), strict=True)
-    told = offer.contract.quantity_chosen_by == "manufacturer"
-    as_good = firm.accepts(asked) and (told or all(new >= old - MET / 10 for old, new in keys))
-    return ordering(offer, suggested) if as_good else best
+    best_profit, _ = offer.profits(game.market, best.order)
+    suggested_profit, _ = offer.profits(game.market, suggested)
+    keys = zip(firm.utility(best_profit), firm.utility(suggested_profit), strict=True)
+    as_good = all(new >= old - MET / 10 for old, new in keys)
+    has_no_choice = offer.contract.quantity_chosen_by == "manufacturer"
+    if firm.accepts(suggested_profit) and (has_no_choice or as_good):
+        return ordering(offer, suggested)
+    return best

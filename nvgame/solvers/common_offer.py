@@ -46,23 +46,26 @@ def best_common_offer(
     total: Callable[[list[tuple[Split, Array]]], Profit],
     starts: Sequence[Offer] = (),
 ) -> tuple[Offer, Keys]:
-    """The best terms and their keys. `total` takes a split and orders for each of the games.
+    """The manufacturer's best single offer to the retailers of these games, and its ranking keys.
 
-    Several free terms are searched finely only if there are `starts`, which the result then beats.
+    `total` gives the manufacturer's profit from a split and orders for each of the games. The
+    result is no worse than the offers in `starts`. Without any, several free terms are searched
+    only coarsely.
     """
     spaces = [game.space(contract) for game in games]
     for game in games:
         require_limited_fee(game, contract)
 
     def evaluate(terms: TermArrays) -> Evaluation:
+        """The manufacturer's keys. Terms are legal if they are so for at least one retailer."""
         flat, shape = flattened(terms)
         deals = [responses(g, space.split(flat)) for g, space in zip(games, spaces, strict=True)]
         slack, *keys = ranking(manufacturer, total(deals))
         slack = slack - reduce(np.minimum, (space.violation(flat) for space in spaces))
         return shaped([slack, *keys], shape), terms
 
-    own = [term_spans(game, space) for game, space in zip(games, spaces, strict=True)]
-    spans = {name: partial(_widest, [each[name] for each in own]) for name in own[0]}
+    by_game = [term_spans(game, space) for game, space in zip(games, spaces, strict=True)]
+    spans = {name: partial(_widest, [each[name] for each in by_game]) for name in by_game[0]}
     market = games[0].market
     free = list(filter(spaces[0].is_free, spans))
     coarse = any(is_coarse(g.market, (g.retailer, manufacturer), contract) for g in games)
@@ -79,11 +82,13 @@ def best_common_offer(
     if all(game.retailer.preference.cash_additive for game in games):
         # The side payment then moves no order, and is best just where some retailer walks away.
         axes[-1] = Axis(FEE, spans[FEE], np.array([0.0, 1.0]), replace(OFFERS, rounds=0))
-    if len([name for name in free if name != FEE]) > 2:
-        found = [evolve(spans, [name for name in free if name != FEE], evaluate)]
+    free_but_fee = [name for name in free if name != FEE]
+    if len(free_but_fee) > 2:
+        found = [evolve(spans, free_but_fee, evaluate)]
     else:
         found = [nested_search(axes, evaluate, {})]
-    found += [evaluate({name: np.array([v]) for name, v in each.terms.items()}) for each in starts]
+    for start in starts:
+        found.append(evaluate({name: np.array([value]) for name, value in start.terms.items()}))
     keys, terms = found[best_index([keys for keys, _ in found], OFFER_TIE)]
     if spaces[0].steps:
         keys, terms = search_over_steps(market, spaces[0], spans, evaluate, terms, coarse)
@@ -91,12 +96,18 @@ def best_common_offer(
 
 
 def responses(game: Game, split: Split) -> tuple[Split, Array]:
-    """The retailer's orders. Where it declines, it orders and pays nothing."""
-    orders, dealing = best_responses(game, split)
-    return replace(split, fee=split.fee * dealing), orders
+    """The splits as they are paid, and the retailer's orders. If it declines, it pays no fee."""
+    orders, accepted = best_responses(game, split)
+    return replace(split, fee=split.fee * accepted), orders
 
 
 def _widest(spans: Sequence[Span], terms: Terms) -> tuple[Array, ...]:
-    """A term's range over all retailers, and where a dozen of them would walk away."""
+    """A term's lowest and highest value over all retailers, followed by values to start from.
+
+    Those are where each retailer would walk away, thinned to about a dozen.
+    """
     ends = np.array([span(terms) for span in spans]).swapaxes(0, 1)
-    return ends[0].min(axis=0), ends[1].max(axis=0), *ends[-1][:: len(spans) // 13 + 1]
+    lowest = ends[0].min(axis=0)
+    highest = ends[1].max(axis=0)
+    stride = len(spans) // 13 + 1
+    return lowest, highest, *ends[-1][::stride]

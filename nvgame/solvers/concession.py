@@ -19,6 +19,8 @@ _LADDER = np.r_[0, np.geomspace(1e-9, 0.02, 24), np.linspace(0.04, 1, 49)]
 
 
 class Concession(NamedTuple):
+    """The term that was changed, the size of the change, and the offer that results."""
+
     term: str
     amount: float
     offer: Offer
@@ -39,51 +41,71 @@ def concession_ranges(game: Game, offer: Offer) -> Iterator[tuple[str, float]]:
         yield FEE, max(contract.bounds(FEE)[0], terms[FEE] - far)
     for name in filter(space.is_free, space.names[::-1]):
         low, high = (end.item() for end in space.span(name, terms))
-        yield from ((name, end) for end in ([low] if name == contract.unit_price else [high, low]))
+        if name != contract.unit_price:
+            yield name, high
+        yield name, low
 
 
 def least_concession(game: Game, offer: Offer, least_order: float = 0.0) -> Concession | None:
-    """The nearest terms that the retailer accepts with at least this order, if there are any."""
+    """The least change in one term after which the retailer accepts and orders `least_order`.
+
+    A larger order will do too. Terms are tried as `concession_ranges` lists them, and the first
+    that can do it is used. The result is None if none can.
+    """
     space = game.space(offer.contract)
     for name, end in concession_ranges(game, offer):
 
         def taken(values: Array, name: str = name) -> Array:
-            terms = {key: value + 0 * values for key, value in offer.terms.items()} | {name: values}
-            orders, deals = best_responses(game, space.split(terms))
-            return deals & (orders >= least_order) & (space.excess(terms) <= NOISE)
+            """Whether each value of the term is legal, accepted, and brings enough of an order."""
+            terms = {key: value + 0 * values for key, value in offer.terms.items()}
+            terms[name] = values
+            orders, accepted = best_responses(game, space.split(terms))
+            return accepted & (orders >= least_order) & (space.excess(terms) <= NOISE)
 
         start = offer.terms[name]
-        if (value := _first(taken, start, end, space.steps.get(name))) is not None:
-            return Concession(
-                name, abs(value - start), Offer(offer.contract, {**offer.terms, name: value})
-            )
+        value = _first_taken(taken, start, end, space.steps.get(name))
+        if value is not None:
+            conceded = Offer(offer.contract, {**offer.terms, name: value})
+            return Concession(name, abs(value - start), conceded)
     return None
 
 
 def order_past_jump(game: Game, offer: Offer, order: float) -> float:
-    """An order halfway down any jump that the offer sits on, as under discrete demand; else 0."""
+    """An order halfway between this one and what slightly dearer terms would bring, or else 0.
+
+    It is 0 unless the order would jump down, as it can under discrete demand. An order above the
+    result is therefore on the offer's own side of the jump.
+    """
     market = game.market
     dearer = offer.split(market).dearer(CLEAR * market.prices.widest_margin)
     fallback = best_orders(game, dearer).item()
     steps = market.reach.steps  # A slide of a hair below the order's own kink is no jump.
     at_kink = np.isclose(steps[steps < order * (1 - CLEAR)], fallback, 1e-4).any()
-    jumps = fallback < order * (1 - CLEAR if at_kink or market.whole_units else 0.99)
+    least_share_kept = 1 - CLEAR if at_kink or market.whole_units else 0.99
+    jumps = fallback < order * least_share_kept
     return (order + fallback) / 2 if jumps else 0.0
 
 
-def _first(
+def _first_taken(
     taken: Callable[[Array], Array], start: float, end: float, step: float | None
 ) -> float | None:
+    """The first value from `start` toward `end` that is `taken`, or None if none is found.
+
+    The gap before the first such value of a grid is divided again until it is negligible. With a
+    `step`, only its multiples are tried.
+    """
+    resolution = 1.5 * step if step else OFFER_TIE * abs(end - start)
     values = start + _LADDER * (end - start)
     while True:
         if step:
             counts = multiples_within(min(start, end), max(start, end), step)
             values = multiple(np.clip(np.rint(values / step), *counts), step)
-        if not (found := taken(values)).any():
+        is_taken = taken(values)
+        if not is_taken.any():
             return None
-        place = int(np.argmax(found))
+        place = int(np.argmax(is_taken))
         before = values[max(place - 1, 0)]
         value = values[place]
-        if abs(value - before) <= (1.5 * step if step else OFFER_TIE * abs(end - start)):
+        if abs(value - before) <= resolution:
             return float(value)
         values = np.linspace(before, value, 65)

@@ -25,25 +25,34 @@ from nvgame.solvers.term_search import (
 
 
 def ranking(firm: Firm, profit: Profit) -> Keys:
-    """Between equal scores the leader takes the least variance, and then the highest mean."""
+    """The keys by which a leader ranks profits, to be compared in turn, with higher being better.
+
+    The first is the slack: minus the violation of its participation constraint. Then comes its
+    utility. Between equal utilities it takes the least variance, and then the highest mean.
+    """
     slack = -firm.participation_violation(profit)
     mean = profit.mean / firm.money
     return [slack, *firm.utility(profit), -profit.sd / firm.money, mean]
 
 
 def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Evaluation:
-    """The leader's ranking of terms, given the best response to them."""
+    """The leader's keys for each set of terms at the best response to it, and those terms.
+
+    The keys are those of `rank`, with a last one that favours the follower. The slack also counts
+    the follower's participation constraint and the limits on the terms.
+    """
     flat, shape = flattened(terms)
     follower = game.firm(game.follower)
     split = space.split(flat)
     orders = best_orders(game, split)
     slack, *keys = rank(game.profit(game.leader, split, orders))
     slack = slack - participation_violation(game, game.follower, split, orders)
+    slack = slack - space.violation(flat)
     # Where the leader gains nothing by it, it does not cost the follower a step in score.
-    steps: Values = 0.0
+    follower_key: Values = 0.0
     if not follower.preference.cash_additive:
-        steps = SEARCHED * follower.utility(game.profit(game.follower, split, orders))[0]
-    return shaped([slack - space.violation(flat), *keys, steps], shape), terms
+        follower_key = SEARCHED * follower.utility(game.profit(game.follower, split, orders))[0]
+    return shaped([slack, *keys, follower_key], shape), terms
 
 
 def best_played(game: Game, space: TermSpace, rank: Ranking, found: list[TermArrays]) -> TermArrays:
@@ -57,35 +66,48 @@ def best_played(game: Game, space: TermSpace, rank: Ranking, found: list[TermArr
 def verified(
     game: Game, space: TermSpace, rank: Ranking, plan: Evaluation
 ) -> tuple[TermArrays, bool]:
-    """The planned terms, `nudged` if need be, and whether they bring what was planned."""
-    keys, terms = plan
+    """The terms to offer, and whether the best response to them gives the keys that were planned.
 
-    def is_enough(found: Keys, tolerance: float) -> bool:
-        near = np.all(found[0] >= -MET) & np.all(finite(found[1]) >= finite(keys[1]) - tolerance)
-        return bool(near) and best_index([found, keys[: len(found)]], 10 * CLEAR) == 0
+    The searches over orders and levels plan on an order which the retailer may not place. If the
+    planned terms fall short, the best ones at a slightly different unit price take their place.
+    """
+    planned_keys, terms = plan
 
-    if np.less(keys[0], -CLEAR).all():  # No deal was planned.
+    def meets_plan(keys: Keys, tolerance: float) -> bool:
+        """Whether these keys are feasible, and as good as those planned to within tolerance."""
+        feasible = np.all(keys[0] >= -MET)
+        scores_enough = np.all(finite(keys[1]) >= finite(planned_keys[1]) - tolerance)
+        if not (feasible and scores_enough):
+            return False
+        return best_index([keys, planned_keys[: len(keys)]], 10 * CLEAR) == 0
+
+    if np.less(planned_keys[0], -CLEAR).all():  # No deal was planned.
         return terms, True
     offer = as_offer(space.contract, terms)
     order = best_response(game, offer).order
-    if is_enough(rank(game.manufacturer_profit(offer.split(game.market)[0], order)), MET):
+    profit = game.manufacturer_profit(offer.split(game.market)[0], order)
+    if meets_plan(rank(profit), MET):
         return terms, True
-    found, terms = nudged(game, space, rank, terms, str(space.contract.unit_price))
-    return terms, is_enough(found[:-1], CLEAR)
+    nudged_keys, terms = nudged(game, space, rank, terms, str(space.contract.unit_price))
+    return terms, meets_plan(nudged_keys[:-1], CLEAR)  # A plan has no key for the follower.
 
 
 def nudged(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays, name: str) -> Evaluation:
-    """The best terms within a hair of these, for a search that ends just past a jump or a bound."""
-    size = 1.0 if space.contract.term_unit(name) == "share" else game.market.price
-    moves = size * np.outer([-1, 1], np.geomspace(1e-10, 1e-4, 25)).ravel()
+    """The keys and terms of the best of many tiny changes, up or down, to the term `name`.
+
+    This mends a search that has ended just past a jump or a bound.
+    """
+    scale = 1.0 if space.contract.term_unit(name) == "share" else game.market.price
+    changes = scale * np.outer([-1, 1], np.geomspace(1e-10, 1e-4, 25)).ravel()
     low, limit = space.finite_span(name, terms)
-    values = clip(terms[name] + moves, low, np.maximum(limit, terms[name]))
-    nearby = np.array(np.broadcast_arrays(*played(game, space, rank, terms | {name: values})[0])).T
-    best = best_index(list(nearby), OFFER_TIE)
-    return list(nearby[best]), terms | {name: values[[best]]}
+    values = clip(terms[name] + changes, low, np.maximum(limit, terms[name]))
+    keys, _ = played(game, space, rank, terms | {name: values})
+    keys_by_value = np.array(np.broadcast_arrays(*keys)).T
+    best = best_index(list(keys_by_value), OFFER_TIE)
+    return list(keys_by_value[best]), terms | {name: values[[best]]}
 
 
 def as_offer(contract: Contract, terms: TermArrays) -> Offer:
-    return Offer(
-        contract, {name: terms[name].item() + 0.0 for name in (*contract.term_names(), FEE)}
-    )
+    """The offer with these terms, each of which is an array of one value."""
+    names = (*contract.term_names(), FEE)
+    return Offer(contract, {name: terms[name].item() + 0.0 for name in names})  # Never -0.0.

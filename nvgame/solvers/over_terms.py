@@ -22,6 +22,7 @@ from nvgame.solvers.term_search import Ranking, Span, TermArrays
 
 
 def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
+    """The leader's best terms, found by ranking each set of terms at the best response to it."""
     market = game.market
     contract = space.contract
     firms = (game.retailer, game.manufacturer)
@@ -32,17 +33,28 @@ def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays
         free.append(FEE)  # It moves the order, and so may be worth lowering.
     evaluate = partial(played, game, space, rank)
     seeds = _indifferent(game, space)
-    grids = _grids(game, contract)._replace(fee_end=float(game.leader == "manufacturer"))
+    grids = _grids(game, contract)._replace(fee_end=leaders_fee_end(game))
     keys, terms = search_faces(term_spans(game, space), free, evaluate, grids, seeds)
-    if grids.coarse or not (moving := [name for name in free if name != FEE]):
+    moving = [name for name in free if name != FEE]
+    if grids.coarse or not moving:
         return terms
-    near, moved = nudged(game, space, rank, terms, moving[-1])
-    clearly = [[each[0] / MET, each[1] / CLEAR] for each in (keys, near)]
-    return (terms, moved)[best_index(clearly, 1.0)]
+    # The search may have ended just past a jump. Nearby terms win only if they are clearly better.
+    nudged_keys, nudged_terms = nudged(game, space, rank, terms, moving[-1])
+    in_tolerances = [[each[0] / MET, each[1] / CLEAR] for each in (keys, nudged_keys)]
+    return terms if best_index(in_tolerances, 1.0) == 0 else nudged_terms
+
+
+def leaders_fee_end(game: Game) -> float:
+    """The end of the side payment's range that the leader prefers: 1 for the top, 0 the bottom."""
+    return 1.0 if game.leader == "manufacturer" else 0.0
 
 
 def _in_two_passes(game: Game, space: TermSpace, rank: Ranking, free: list[str]) -> TermArrays:
-    """The terms that move risk are chosen on a few states, and the last is then fitted on all."""
+    """The leader's best terms where each score is a costly sum over many states.
+
+    All free terms are first chosen on a few states. The last one is then chosen again on all the
+    states, with the others, which move risk, held.
+    """
     first = search_over_terms(game.on(game.market.reduced), space, rank)
     choices = [{name: first[name].item() for name in free[:-1]}]
     if game.market.tabulated and len(free) == 2:  # The tails that were left out may favour an end.
@@ -53,23 +65,29 @@ def _in_two_passes(game: Game, space: TermSpace, rank: Ranking, free: list[str])
 
 
 def _grids(game: Game, contract: Contract) -> Grids:
+    """The grids that the search starts from, which are thinner where each score costs more."""
     market = game.market
     if is_coarse(market, (game.retailer, game.manufacturer), contract):
         return Grids(25, (9, 9), (), coarse=True)
     # Where profit has several pieces each score costs more, and the grids are thinner.
     inner = min(max(3 * market.kinks, 25), 129)
     nested = (21, inner) if market.plain and contract.linear else (9, 9)
-    return Grids(edge_points(market, contract, 129), nested, (1.0, 0.0) if market.kinks else (1.0,))
+    ends = (1.0, 0.0) if market.kinks else (1.0,)
+    return Grids(edge_points(market, contract, 129), nested, ends)
 
 
 def term_spans(game: Game, space: TermSpace) -> dict[str, Span]:
-    """Each term's range given those before it, up to the participation constraint."""
+    """For each term, a function that gives its range from the terms before it.
+
+    The ranges of the side payment and of a manufacturer's unit price end at the follower's
+    participation constraint.
+    """
     contract = space.contract
     spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
-    if (price := contract.unit_price) and space.is_free(price) and is_push(game, contract):
-        spans[price] = partial(
-            discount_span if contract.jumps_at_term else reservation_price, game, space
-        )
+    price = contract.unit_price
+    if price and space.is_free(price) and is_push(game, contract):
+        price_span = discount_span if contract.jumps_at_term else reservation_price
+        spans[price] = partial(price_span, game, space)
     spans[FEE] = partial(fee_span, game, space) if space.is_free(FEE) else partial(space.span, FEE)
     return spans
 
@@ -80,7 +98,11 @@ def is_push(game: Game, contract: Contract) -> bool:
 
 
 def fee_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
-    """The side payments that the follower could bear."""
+    """The lowest and highest side payment to search, given the other terms.
+
+    The leader's end is the most that the follower would bear. If the other end has no bound, it is
+    put one typical turnover away.
+    """
     market = game.market
     low, high = space.span(FEE, terms)
     most = reservation_fee(game, space.split({**terms, FEE: 0.0}), game.follower)
@@ -93,9 +115,10 @@ def fee_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
 
 
 def _indifferent(game: Game, space: TermSpace) -> list[TermArrays]:
-    """Terms at which a unit may cost the retailer just what it would in an emergency.
+    """Terms to start from, at which a unit may cost the retailer what it would in an emergency.
 
-    With free returns it then takes any order that the manufacturer likes. No nearby terms do that.
+    With free returns it then takes any order that the manufacturer likes. No nearby terms do that,
+    so a search would miss them. The list is empty if the market has no emergency orders.
     """
     if (cost := game.market.emergency_cost) is None:
         return []

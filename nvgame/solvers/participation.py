@@ -22,11 +22,15 @@ _MOST_STEPS = 14
 
 
 def reservation_fee(game: Game, split: Split, role: Role = "retailer") -> Array:
-    """The largest further sum that a firm would give up for each split."""
+    """The largest further sum that a firm would pay for each split; negative if it declines.
+
+    A firm that chooses the quantity would adapt its order to that sum.
+    """
     firm = game.firm(role)
-    problems = order_problems(game, split)
-    own = role == split.chooser
-    orders = problems.most_surplus(firm.reservation) if own else best_orders(game, split)
+    if role == split.chooser:
+        orders = order_problems(game, split).most_surplus(firm.reservation)
+    else:
+        orders = best_orders(game, split)
     profit = game.profit(role, split, orders)
     return firm.preference.surplus(profit, firm.reservation) - firm.premium
 
@@ -39,7 +43,11 @@ def participation_violation(game: Game, role: Role, split: Split, orders: Array)
 
 
 def unmet_premium(game: Game, split: Split, bought: Profit) -> Values:
-    """How far the retailer is from its premium, as a pure number, given its profit as it orders."""
+    """How far the retailer is from its premium, as a pure number: 0 if it gets there.
+
+    The premium is a sum that it must be able to pay and still reach its reservation. `bought` is
+    its profit at the order placed.
+    """
     firm = game.retailer
     if not firm.premium:
         return 0.0
@@ -51,17 +59,20 @@ def unmet_premium(game: Game, split: Split, bought: Profit) -> Values:
 def surplus_per_unit(
     game: Game, split: Split, levels: Array, kept: Values
 ) -> tuple[Array, Array, Array]:
-    """The maximum over orders of (the retailer's surplus at a level - kept) / units delivered.
+    """For each split: the slack, the retailer's most surplus per unit, and the order that has it.
 
-    Where the price is a sure payment, that is how much more a unit could cost. Before it comes
-    minus any violation of the retailer's bounds, and after it the order.
+    The surplus per unit is (the cash that it could give up at a level - `kept`) / units delivered.
+    Where the price is a sure payment, that is how much more a unit could cost. The slack is minus
+    any violation of the retailer's bounds.
     """
     market = game.market
     preference = game.retailer.preference
     kept = kept + np.zeros(len(split))
     table, precision = search_for(game, split)
     if not market.whole_units and game.fixed_order is None:
-        table = np.r_[table[1] * (1e-2 if market.prices.shortage_margin else 1e-4), table[1:]]
+        # An order of 0 has no surplus per unit, so a small one takes its place.
+        smallest = table[1] * (1e-2 if market.prices.shortage_margin else 1e-4)
+        table = np.r_[smallest, table[1:]]
     table = np.maximum(table[table >= min(table[-1], TINY)], TINY)
     unit = split.stake(market) / market.typical_sales
 
@@ -74,7 +85,8 @@ def surplus_per_unit(
         surplus = preference.surplus(profit, level) - kept[rows]
         return [-preference.breach(profit, level), surplus / delivered / unit[rows]]
 
-    table = with_jumps(table, split.jumps if game.fixed_order is None else None, market.whole_units)
+    jumps = split.jumps if game.fixed_order is None else None
+    table = with_jumps(table, jumps, market.whole_units)
     orders = maximise(
         goal, table, len(split), replace(precision, any_tie=True), whole=market.whole_units
     )
@@ -83,20 +95,25 @@ def surplus_per_unit(
 
 
 def discount_span(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array, Array]:
-    """The range of a price that applies from some order on, and the most at which it is taken."""
+    """The lowest and highest discount price, and the highest at which the retailer takes it up.
+
+    The discount applies from some order on. To be taken up it must match the retailer's best score
+    without it and, unless a side payment can make up for that, its reservation.
+    """
     name = str(space.contract.unit_price)
-    jump = str(space.contract.jumps_at_term)
+    threshold = str(space.contract.jumps_at_term)
     firm = game.retailer
     low, high = space.span(name, terms)
     split = space.split({**terms, name: low, FEE: space.least_fee})
-    without = replace(split, terms=split.terms | {jump: np.full(len(split), np.inf)})
-    below = replace(order_problems(game, without), jumps=None).best()
-    level = firm.preference.score(without.retailer_profit(game.market, below))
+    undiscounted = replace(split, terms=split.terms | {threshold: np.full(len(split), np.inf)})
+    orders = replace(order_problems(game, undiscounted), jumps=None).best()
+    level = firm.preference.score(undiscounted.retailer_profit(game.market, orders))
     if not space.is_free(FEE):
-        premium = firm.premium * firm.preference.cash_additive
+        premium = firm.premium if firm.preference.cash_additive else 0.0
         level = np.maximum(level, firm.reservation + premium)
-    surplus = surplus_per_unit(game, split, level, 0.0)[1] / space.prices.growth
-    return low, high, np.nan_to_num(np.clip(low + surplus, low, high))
+    _, surplus, _ = surplus_per_unit(game, split, level, 0.0)
+    dearest = low + surplus / space.prices.growth
+    return low, high, np.nan_to_num(np.clip(dearest, low, high))
 
 
 def price_leaving(
@@ -120,8 +137,9 @@ def price_leaving(
         return space.split(chosen | {name: price, FEE: space.least_fee})
 
     def surplus_at(price: Array) -> tuple[Array, Array, Array]:
-        own = levels[rows] if len(levels) > 1 else levels
-        return surplus_per_unit(game, split_at(price), own, kept[rows])
+        """The `surplus_per_unit` in the rows whose root is still sought."""
+        row_levels = levels[rows] if len(levels) > 1 else levels
+        return surplus_per_unit(game, split_at(price), row_levels, kept[rows])
 
     slope = space.paid_per_price(terms, low)
     tried = low
@@ -140,29 +158,38 @@ def price_leaving(
         prices[rows[~going]] = root[~going]
         if not going.any():
             break
-        rows, step, before, tried = rows[going], step[going], surplus[going], (tried + step)[going]
+        rows = rows[going]
+        step = step[going]
+        before = surplus[going]
+        tried = tried[going] + step
         slack, surplus, orders[rows] = surplus_at(tried)
         slope = (before - surplus) / step
     return prices, orders
 
 
 def reservation_price(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
-    """The unit price's range, cut off where the retailer is known to order nothing."""
+    """The lowest and highest unit price to search, given the terms before it.
+
+    The range is cut off where the retailer is known to order nothing.
+    """
     name = str(space.contract.unit_price)
     market = game.market
     low, high = space.span(name, terms)
-    limit = space.finite_span(name, terms)[1]
+    _, limit = space.finite_span(name, terms)
     terms = {key: values + 0 * low for key, values in terms.items()}
-    held = _held_to(game, space, space.split(terms | {name: low, FEE: space.least_fee}))
-    if held is None:
+    cheapest = space.split(terms | {name: low, FEE: space.least_fee})
+    required = _required_to_order(game, space, cheapest)
+    if required is None:
         return low, limit
-    top = price_leaving(game, space, terms, *held)[0]
+    level, kept = required
+    top, _ = price_leaving(game, space, terms, level, kept)
     if not moves_only_cash(game, space):
         # A dearer offer can be the safer one, or no worse, so the surplus must be seen to fall.
         beyond = np.fmin(np.maximum(top, low) + 100 * CLEAR * market.price, limit)
         split = space.split(terms | {name: beyond, FEE: space.least_fee})
-        surplus = surplus_per_unit(game, split, np.array([held[0]]), held[1])[1]
-        top = np.where((surplus < -TIE * market.price) & (top >= low), top, limit)
+        _, surplus, _ = surplus_per_unit(game, split, np.array([level]), kept)
+        confirmed = (surplus < -TIE * market.price) & (top >= low)
+        top = np.where(confirmed, top, limit)
     top = clip(top, low, high)
     return low, np.where(np.isfinite(top), top, limit)
 
@@ -172,8 +199,12 @@ def moves_only_cash(game: Game, space: TermSpace) -> bool:
     return game.market.sure_delivery and space.contract.linear
 
 
-def _held_to(game: Game, space: TermSpace, split: Split) -> tuple[float, Array] | None:
-    """The level that the retailer must reach and the sum that it must keep, if any is known."""
+def _required_to_order(game: Game, space: TermSpace, split: Split) -> tuple[float, Array] | None:
+    """The level that the retailer must reach, and the surplus that it must keep there, to order.
+
+    An order must meet its participation constraint, and be as good as taking the terms and ordering
+    nothing. The result is None if neither is known to limit the unit price.
+    """
     market = game.market
     firm = game.retailer
     preference = firm.preference

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nvgame.contracts import Wholesale
-from nvgame.core import cached
+from nvgame.core import Role, cached
 from nvgame.game.firm import Firm, Reservation, default_firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer, deal_profits
@@ -23,20 +23,33 @@ def set_up(
     home: Market | None = None,
     **rules: Any,
 ) -> Game:
-    """The game between two firms. The `rules` are its fixed order, tolerance and leader."""
-    first, first_rule = manufacturer
-    second, second_rule = retailer
+    """The game between two firms, each given as a preference and a rule for its reservation.
+
+    A `home` market, if given, sets the retailer's relative targets in place of this one. The
+    `rules` are the game's fixed order, tolerance and leader.
+    """
+    manufacturer_preference, manufacturer_rule = manufacturer
+    retailer_preference, retailer_rule = retailer
     if home is not None:
-        second = second.anchored(home.best_profit, home.price - home.cost)
-    game = Game(
-        market, default_firm(market, first, manufacturer=True), default_firm(market, second)
+        retailer_preference = retailer_preference.anchored(home.best_profit, home.price - home.cost)
+    default_game = Game(
+        market,
+        default_firm(market, manufacturer_preference, manufacturer=True),
+        default_firm(market, retailer_preference),
     )
-    firms = _reserved(game, first_rule, 1), _reserved(game, second_rule, 0)
-    reserved = Game(market, *firms, home=home, **rules)
-    usual = reserved.fixed_order is None and reserved.leader == game.leader
-    if {first_rule, second_rule} - {None} == {"wholesale"} and usual:
-        object.__setattr__(reserved, "status_quo", wholesale_deal(game)[0])
-    return reserved
+    game = Game(
+        market,
+        _with_reservation(default_game, manufacturer_rule, "manufacturer"),
+        _with_reservation(default_game, retailer_rule, "retailer"),
+        home=home,
+        **rules,
+    )
+    # The wholesale deal that set the reservations is still the best one, and needs no new search.
+    usual_rules = game.fixed_order is None and game.leader == default_game.leader
+    if {manufacturer_rule, retailer_rule} - {None} == {"wholesale"} and usual_rules:
+        offer, _ = wholesale_deal(default_game)
+        object.__setattr__(game, "status_quo", offer)
+    return game
 
 
 @cached
@@ -64,21 +77,27 @@ def believed_game(game: Game, retailer: Preference | None, cushion: float = 0.0)
 
 @cached
 def _with_premium(game: Game, premium: float) -> Game:
+    """The game with this premium for the retailer. It is cached, so its solutions are shared too."""
     return game.with_retailer(premium=premium)
 
 
 def wholesale_deal(game: Game) -> tuple[Offer | None, float]:
-    """The equilibrium of a free wholesale contract, and its order."""
+    """The equilibrium offer of a free wholesale contract and its order; (None, 0) for no deal."""
     offer = best_offer(game, Wholesale())
     return (offer, best_response(game, offer).order) if isinstance(offer, Offer) else (None, 0.0)
 
 
-def _reserved(game: Game, rule: Reservation, place: int) -> Firm:
-    """The retailer (0) or manufacturer (1) of a game with default reservations, under a rule."""
-    firm = replace((game.retailer, game.manufacturer)[place], reservation_rule=rule)
+def _with_reservation(game: Game, rule: Reservation, role: Role) -> Firm:
+    """The firm in this role, with its reservation set by a rule. The game has the default ones.
+
+    A number is the reservation itself, "none" accepts anything, and None keeps the default.
+    "wholesale" is the firm's score in the wholesale equilibrium, or the default if that is no deal.
+    """
+    firm = replace(game.firm(role), reservation_rule=rule)
     if rule == "wholesale":
         deal, order = wholesale_deal(game)
-        profit = deal_profits(game.market, deal, order)[place]
+        bought, earned = deal_profits(game.market, deal, order)
+        profit = bought if role == "retailer" else earned
         rule = None if deal is None else float(firm.preference.score(profit))
     if rule is None:
         return firm

@@ -21,7 +21,10 @@ def share_grid(points: int) -> Array:
 
 @dataclass(frozen=True)
 class Sharing:
-    """The proportional deals that free the most cash. Where none is feasible, that is -inf."""
+    """The best proportional deals: the retailer's shares, the orders, and the surplus in money.
+
+    The surplus, `freed`, is -inf where no deal is feasible.
+    """
 
     shares: Array
     orders: Array
@@ -29,18 +32,24 @@ class Sharing:
 
 
 def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> Sharing:
-    """The best shares of the chain's whole profit, emergency orders included."""
+    """The retailer's share and the order that leave the most surplus, for each pair of floors.
+
+    The surplus is the cash that the two firms could give up and still score their floors. The share
+    is of the chain's whole profit, emergency orders included.
+    """
     market = game.market
     coarse = is_coarse(game.market, (game.retailer, game.manufacturer))
     table, precision = order_search(market, coarse)
 
     def freed(rows: Array, shares: Array, orders: Array) -> Keys:
+        """Minus the firms' constraint violations, and their joint surplus as a pure number."""
         split = Split.proportional(market.prices, shares, pooled=True)
         bought, earned = split.profits(market, orders)
-        first = retailer[rows]
-        second = manufacturer[rows]
-        cash = first.spare(bought) + second.spare(earned)
-        return [-first.breach(bought) - second.breach(earned), cash / market.typical_profit]
+        retailer_floor = retailer[rows]
+        manufacturer_floor = manufacturer[rows]
+        surplus = retailer_floor.spare(bought) + manufacturer_floor.spare(earned)
+        slack = -retailer_floor.breach(bought) - manufacturer_floor.breach(earned)
+        return [slack, surplus / market.typical_profit]
 
     def best_orders(rows: Array, shares: Array) -> Array:
         def goal(pairs: Array, orders: Array) -> Keys:
@@ -50,14 +59,16 @@ def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> 
 
     def at_best_order(rows: Array, shares: Array) -> Keys:
         rows, shares = np.broadcast_arrays(rows, shares)
-        return freed(rows, shares, best_orders(rows.ravel(), shares.ravel()).reshape(rows.shape))
+        orders = best_orders(rows.ravel(), shares.ravel())
+        return freed(rows, shares, orders.reshape(rows.shape))
 
     rows = np.arange(len(retailer.scores))
-    grid = (
-        np.linspace(0, 1, 17)
-        if coarse
-        else share_grid(513 if market.whole_units else 65 if market.kinks else 33)
-    )
+    if coarse:
+        grid = np.linspace(0, 1, 17)
+    elif market.whole_units:
+        grid = share_grid(513)
+    else:
+        grid = share_grid(65 if market.kinks else 33)
     shares = maximise(at_best_order, grid, len(rows), at_grain(SHARING, coarse))
     orders = best_orders(rows, shares)
     slack, cash = freed(rows, shares, orders)

@@ -30,7 +30,10 @@ def is_costly(market: Market, firms: Iterable[Firm], contract: Contract | None =
 
 
 def is_coarse(market: Market, firms: Iterable[Firm], contract: Contract | None = None) -> bool:
-    """Whether, besides, the states are so many that searches stop at the grain of their table."""
+    """Whether scores are costly, and their states so many or so rough that searches stop early.
+
+    Such a search stops at the grain of the table of states, below which peaks mean nothing.
+    """
     if not is_costly(market, firms, contract):
         return False
     sample = market.state_table.sample
@@ -38,7 +41,7 @@ def is_coarse(market: Market, firms: Iterable[Firm], contract: Contract | None =
 
 
 def at_grain(precision: Precision, coarse: bool) -> Precision:
-    """In a coarse search, peaks are interpolated over the grain, and not chased into it."""
+    """The precision as it is or, for a coarse search, one that interpolates a peak early."""
     return replace(precision, rounds=4, smoothness=0.1, beam=2) if coarse else precision
 
 
@@ -48,15 +51,18 @@ def order_search(
     """The orders that a search starts from, and how closely it then looks."""
     if fixed is not None:
         return np.array([fixed]), ORDERS
-    return few_orders(market, 36) if coarse else market.orders, at_grain(ORDERS, coarse)
+    orders = few_orders(market, 36) if coarse else market.orders
+    return orders, at_grain(ORDERS, coarse)
 
 
 def few_orders(market: Market, most_kinks: int) -> Array:
     """Some three dozen of the market's orders, and up to so many of the kinks among them."""
     orders = market.orders
     steps = market.reach.steps
-    kinks = orders[
-        np.isin(orders, np.r_[np.floor(steps), np.ceil(steps)] if market.whole_units else steps)
-    ]
-    spread = np.r_[orders[:: len(orders) // 36 + 1], orders[-1]]
-    return np.union1d(spread, kinks[:: max(len(kinks) - 1, 0) // most_kinks + 1])
+    if market.whole_units:
+        steps = np.r_[np.floor(steps), np.ceil(steps)]
+    kinks = orders[np.isin(orders, steps)]
+    order_stride = len(orders) // 36 + 1
+    kink_stride = max(len(kinks) - 1, 0) // most_kinks + 1
+    spread = np.r_[orders[::order_stride], orders[-1]]
+    return np.union1d(spread, kinks[::kink_stride])

@@ -30,12 +30,16 @@ Candidates: TypeAlias = tuple[tuple[Game, float], ...]
 def best_uncertain_offer(
     candidates: Candidates, contracts: tuple[Contract, ...]
 ) -> Offer | NoOffer:
-    """The manufacturer's own reservation is that of the likeliest game."""
-    return _best(candidates[0][0], candidates, contracts)
+    """The best offer under any of these contracts or, if there is no deal to be had, the reason.
+
+    The manufacturer's own reservation is that of the likeliest game.
+    """
+    likeliest, _ = candidates[0]
+    return _best(likeliest, candidates, contracts)
 
 
 def mixed_profit(candidates: Candidates, deals: Sequence[tuple[Split, Array]]) -> Profit:
-    """The manufacturer's, from a split and orders for each candidate."""
+    """The manufacturer's profit over all candidates, from a split and orders for each of them."""
     pairs = zip(candidates, deals, strict=True)
     parts = [game.manufacturer_profit(*deal) for (game, _), deal in pairs]
     return MixedProfit(parts, [chance for _, chance in candidates])
@@ -43,14 +47,16 @@ def mixed_profit(candidates: Candidates, deals: Sequence[tuple[Split, Array]]) -
 
 @cached
 def _best(first: Game, candidates: Candidates, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
+    """The result of `best_uncertain_offer`, cached on `first`, which is the likeliest game."""
     if len(candidates) == 1:
         return best_of_contracts(first, contracts)
     games = [game for game, _ in candidates]
     total = partial(mixed_profit, candidates)
     found = []
     for contract in contracts:
-        own = [offer for game in games if isinstance(offer := best_offer(game, contract), Offer)]
-        found.append(best_common_offer(games, contract, first.manufacturer, total, own))
+        tailored = [best_offer(game, contract) for game in games]
+        starts = [offer for offer in tailored if isinstance(offer, Offer)]
+        found.append(best_common_offer(games, contract, first.manufacturer, total, starts))
     offer, keys = found[best_index([keys for _, keys in found], SEARCHED)]
     if all(best_response(game, offer).refusal is not None for game in games):
         if None not in first.space(offer.contract).fixed().values():
