@@ -9,17 +9,16 @@ import numpy as np
 from nvgame.core import Profit
 from nvgame.core.paired import paying_the_other
 from nvgame.core.tolerances import MET
-from nvgame.market import Selling
-from nvgame.market.decision_search import DecisionSearch
-from nvgame.solvers.best_decisions import as_one_value
-from nvgame.solvers.general_sharing import SHARE_AXIS, proportional_at
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
 from nvgame.game.split import Split
-from nvgame.market import Market
+from nvgame.market import Market, Selling
+from nvgame.market.decision_search import DecisionSearch
 from nvgame.numerics import Array, Keys, Values, maximise
+from nvgame.solvers.best_decisions import as_one_value
 from nvgame.solvers.best_order import OrderProblems
+from nvgame.solvers.general_sharing import SHARE_AXIS, proportional_at
 from nvgame.solvers.risk_sharing import SHARING, share_grid
 from nvgame.solvers.settings import at_grain, is_coarse, is_costly, order_search
 
@@ -42,15 +41,15 @@ def frontier(game: Game, outcomes: Sequence[Outcome]) -> list[tuple[float, float
     firms = retailer, manufacturer
     general = partial(_best_general_scores, replace(game, market=market))
     best_scores = partial(_best_scores, market, firms) if game.is_plain else general
-    most = best_scores( 0, np.array([min(other_scores)]))
-    least = best_scores( 1, np.array([min(retailer_scores)]))
+    most = best_scores(0, np.array([min(other_scores)]))
+    least = best_scores(1, np.array([min(retailer_scores)]))
     pairs = []
     # Sweeping each firm's score in turn also covers a frontier that runs off to infinity.
     for swapped, scores in enumerate(([*retailer_scores, *most], [*other_scores, *least])):
         known = [score for score in scores if np.isfinite(score)]
         if known:
             held = np.unique(np.linspace(min(known), max(known), _POINTS))
-            best = best_scores( 1 - swapped, held)
+            best = best_scores(1 - swapped, held)
             pairs += list(zip(best, held, strict=True) if swapped else zip(held, best, strict=True))
         if np.isfinite(most).all() and known:
             break
@@ -108,7 +107,9 @@ def _best_general_scores(game: Game, place: int, held: Array) -> Array:
     firms = game.retailer, game.manufacturer
     firm, other = firms[place], firms[1 - place]
 
-    def after_payment(rows: Array, orders: Array, selling: Selling, further: Array) -> tuple[Values, Profit]:
+    def after_payment(
+        rows: Array, orders: Array, selling: Selling, further: Array
+    ) -> tuple[Values, Profit]:
         """The violation of any bound, and the firm's profit once the other has paid all it can."""
         split = proportional_at(game, further[..., 0], selling)
         profits = [paying_the_other(each) for each in split.profits(game.market, orders)]

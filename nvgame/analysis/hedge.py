@@ -15,7 +15,7 @@ def holdings(game: Game, deal: Offer | None, order: float) -> list[Holding]:
     market = game.market
 
     def earned(season: Season) -> Values:
-        return realised(market.prices, deal, season)[0]
+        return realised(market, deal, season)[0]
 
     return market.state_table.holdings(earned, order) if market.hedge else []
 

@@ -78,7 +78,7 @@ def _nearby(offer: Offer, powers: dict[str, int]) -> dict[str, Array]:
 
 
 def _faithful(game: Game, offer: Offer, terms: dict[str, Array]) -> tuple[Array, Decided]:
-    """Which terms are in range and lead to the offer's own outcome, and the decisions under them."""
+    """Which terms are in range and lead to the offer's outcome, and the decisions under them."""
     market = game.market
     space = game.space(offer.contract)
     reply = best_response(game, offer)

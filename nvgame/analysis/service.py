@@ -10,7 +10,9 @@ from nvgame.core.tolerances import MET
 from nvgame.market import Market, Selling
 
 
-def service_measures(market: Market, order: float, selling: Selling | None = None) -> dict[str, Any]:
+def service_measures(
+    market: Market, order: float, selling: Selling | None = None
+) -> dict[str, Any]:
     """Expected units sold, left over and short; the fill rate; and the in-stock probability."""
     if selling is not None:
         curve = market.demand_curve
@@ -40,4 +42,6 @@ def service_measures(market: Market, order: float, selling: Selling | None = Non
 def profit_ratio(market: Market, order: float, selling: Selling | None = None) -> float | None:
     """The textbook's efficiency, which counts from 0 and not from the profit without trade."""
     best = market.best_profit
-    return min(1 + (market.gain(order, selling) - market.best_gain) / best, 1.0) if best > 0 else None
+    return (
+        min(1 + (market.gain(order, selling) - market.best_gain) / best, 1.0) if best > 0 else None
+    )

@@ -57,7 +57,7 @@ def _explained_verdict(game: Game, deal: Offer | None, order: float) -> tuple[Ve
     coordinated = deal is not None and sure_gap <= allowed
     coordinated = coordinated and game.manufacturer.accepts(manufacturer)
     reasons = list(_hidden_failures(game, retailer, manufacturer, sure_gap)) if coordinated else []
-    selling = deal and deal.selling(market)
+    selling = deal.selling(market) if deal else None
     share = market.gain(order, selling) / market.best_gain if market.best_gain > 0 else 0.0
     return Verdict(
         retailer_utility=float(scores[0]) + 0.0,
@@ -91,7 +91,7 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     market = game.market
     order = reply.order
     deal = reply.deal(offer)
-    selling = deal and deal.selling(market)
+    selling = deal.selling(market) if deal else None
     verdict, reasons = _explained_verdict(game, deal, order)
     retailer, manufacturer = deal_profits(market, deal, order)
     gap = verdict.pareto_gap
@@ -111,6 +111,7 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
     if deal is not None and error is not None:
         warnings += verdict_warnings(gap, game.tolerance * market.best_gain, error.pareto_gap)
     terms = space.fixed() if offer is None else dict(offer.terms)
+    chosen = chosen_selling(market, deal)
     return Outcome(
         contract=contract.label,
         kind=contract.kind,
@@ -129,5 +130,6 @@ def judge(game: Game, contract: Contract, offer: Offer | None, reply: Answer) ->
         warnings=tuple(warnings),
         profit_ratio=profit_ratio(market, order, selling),
         **service_measures(market, order, selling),
-        **chosen_selling(market, deal),
+        price=chosen.get("price"),
+        effort=chosen.get("effort"),
     )

@@ -84,7 +84,9 @@ def deal_warnings(game: Game, offer: Offer, order: float) -> Iterator[str]:
     price = offer.contract.unit_price
     if price is not None:
         low, high = game.space(offer.contract).span(price, offer.terms)
-        if high == np.inf and np.isclose(offer.terms[price], low + market.term_prices.widest_margin):
+        if high == np.inf and np.isclose(
+            offer.terms[price], low + market.term_prices.widest_margin
+        ):
             yield f"The {price} runs into the search limit. Bound it, or set a reservation."
     if not game.manufacturer.accepts(offer.profits(market, order)[1]):
         yield (
@@ -180,8 +182,7 @@ def _price_warnings(market: Market, deal: Offer) -> Iterator[str]:
 def _at_order_limit(market: Market, deal: Offer, order: float) -> bool:
     if (selling := deal.selling(market)) is not None:
         space = market.decision_space
-        demand = space.curve.table
-        if demand.bounded:
+        if space.curve.table.bounded:
             return bool(space.stock(order, selling) >= space.most_stock * (1 - CLEAR))
         return bool(space.curve.chance_of_at_most(order, selling) > 1 - MET) and order > 0
     demand = market.reach

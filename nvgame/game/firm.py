@@ -87,9 +87,9 @@ def default_firm(market: Market, preference: Preference, manufacturer: bool = Fa
     """A retailer or manufacturer with this preference and its default reservation."""
     preference = preference.anchored(market.best_profit, market.price - market.cost)
     trial_orders = market.typical_sales * np.array([0, 0.5, 1, 2, 10])
+    market = market.with_paired_profits if preference.is_social else market
     preference.verify(market.chain_profit(trial_orders))
     retailer_profit, manufacturer_profit = deal_profits(market, None, 0.0)
     without_deal = manufacturer_profit if manufacturer else retailer_profit
-    market = market.with_paired_profits if preference.is_social else market
     reservation = preference.default_reservation(without_deal)
     return Firm(preference, reservation, market.typical_profit, reservation)

@@ -101,7 +101,17 @@ class Split:
 
     def at(self, selling: Selling | None) -> "Split":
         """This split, with the retailer selling at this price and effort."""
-        return Split(**vars(self) | {"selling": selling})
+        return Split(
+            self.per_sale,
+            self.per_unit,
+            self.fee,
+            self.curve,
+            self.terms,
+            self.pooled,
+            self.cost_share,
+            self.chooser,
+            selling,
+        )
 
     def only_where(self, dealing: Array, market: Market) -> "Split":
         """This split where there is a deal. Elsewhere no fee is paid, and selling is as usual."""
@@ -188,7 +198,9 @@ class Split:
         own = self._own_profit(market, orders, hedged, role)
         if not market.pairs_profits:
             return own
-        return PairedProfit(own, cache(lambda: self._own_profit(market, orders, False, other(role))))
+        return PairedProfit(
+            own, cache(lambda: self._own_profit(market, orders, False, other(role)))
+        )
 
     def _profit_at_selling(self, market: Market, orders: Values, role: Role) -> Profit:
         """A firm's random profit at the price and effort that the retailer has chosen."""

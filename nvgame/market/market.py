@@ -190,7 +190,7 @@ class Market(Checked):
             return DemandCurve(self.demand, self.price, *moves, pieces)
 
     def demand_quantile(self, probability: float, selling: Selling | None = None) -> float:
-        """The order that sells all it can with this probability, by default at the market's price."""
+        """The order that sells all it can with this probability, by default at the usual price."""
         if selling is None:
             return float(self.reach.quantile(probability))
         return float(self.demand_curve.quantile(probability, selling))

@@ -66,7 +66,11 @@ def _with_selling(game: Game, offer: Offer, move: Answer) -> Answer:
     price = None if move.price is None else _number(move.price, "the price")
     effort = None if move.effort is None else _number(move.effort, "the effort")
     if price is not None and not low * (1 - MET) <= price <= high * (1 + MET):
-        allowed = f"the market fixes it at {low:g}" if low == high else f"its range is {low:g} to {high:g}"
+        allowed = (
+            f"the market fixes it at {low:g}"
+            if low == high
+            else f"its range is {low:g} to {high:g}"
+        )
         raise InputError(f"the price is {price:g}, but {allowed}.")
     if effort is not None and effort < 0:
         raise InputError(f"the effort, {effort:g}, is negative.")
@@ -78,7 +82,9 @@ def _with_selling(game: Game, offer: Offer, move: Answer) -> Answer:
         best = best_deal(game, offer)[0]
         price = best.price and min(max(best.price, low), high) if price is None else price
         effort = best.effort if effort is None else effort
-    return Answer(move.order, None, price if market.pricing else None, effort if market.effort else None)
+    return Answer(
+        move.order, None, price if market.pricing else None, effort if market.effort else None
+    )
 
 
 def checked_offer(negotiation: Negotiation, move: object) -> Offer | NoOffer:

@@ -145,8 +145,8 @@ class Negotiation:
             tuple(rivals),
             self.proposals,
             self.surprise,
-            answer.price,
-            answer.effort,
+            self.answer.price,
+            self.answer.effort,
         )
 
     def outcome(self) -> Outcome:

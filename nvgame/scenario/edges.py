@@ -113,7 +113,8 @@ class Edge:
             if contract.quantity_chosen_by != "retailer":
                 problem = f"{feature} does not go together with {contract.kind}, in which the"
                 raise InputError(
-                    f"{problem} manufacturer chooses the stock. Leave out one.", f"contracts[{place}]"
+                    f"{problem} manufacturer chooses the stock. Leave out one.",
+                    f"contracts[{place}]",
                 )
 
     def check_playable(self, contracts: tuple[Contract, ...], in_replay: bool) -> None:

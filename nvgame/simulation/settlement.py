@@ -27,7 +27,10 @@ def settle(
     order = negotiation.answer.order
     if game.market.has_decisions:
         selling = (deal and deal.selling(game.market)) or game.market.usual_selling
-        state = {**state, "demand": float(game.market.demand_curve.demand(state["demand"], selling))}
+        state = {
+            **state,
+            "demand": float(game.market.demand_curve.demand(state["demand"], selling)),
+        }
     season = Season.of(
         order, state["demand"], state.get("supply_yield"), state.get("capacity"), min
     )

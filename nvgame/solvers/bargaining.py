@@ -14,16 +14,18 @@ from scipy.optimize import brentq
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit, cached
+from nvgame.core.paired import paying_the_other
 from nvgame.core.tolerances import CLEAR, MET, NOISE
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.split import Split
+from nvgame.market import Selling
 from nvgame.numerics import Array
 from nvgame.preferences import RiskNeutral
 from nvgame.solvers.best_offer import best_terms
-from nvgame.solvers.best_response import best_response
+from nvgame.solvers.best_response import best_deal, best_response
 from nvgame.solvers.participation import reservation_fee
 from nvgame.solvers.risk_sharing import best_sharing
 
@@ -86,7 +88,7 @@ class DealCurve:
         """An offer with both firms' gains; None if the retailer declines, or a bound is broken."""
         game = self._game
         response = best_response(game, offer)
-        split = offer.split(game.market)
+        split = best_deal(game, offer)[0].split(game.market)
         earned = game.manufacturer_profit(split[0], response.order)
         retailer_gain = reservation_fee(game, split).item()
         manufacturer_gain = _gain(game.manufacturer, earned)
@@ -220,7 +222,7 @@ def fair_bargain(game: Game) -> tuple[float, float] | None:
     """
     game = _with_limited_losses(game)
     cash, profits = _most_cash(game)
-    if not cash >= 0:
+    if not cash >= 0 or game.is_social:  # An even split of cash is then no even split of gains.
         return None
 
     def score_with_half(firm: Firm, profit: Profit) -> float:
@@ -246,7 +248,8 @@ def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
 
     best = best_sharing(game, floor(game.retailer), floor(manufacturer))
     split = Split.proportional(game.market.prices, best.shares, pooled=True)[0]
-    return best.freed.item(), split.profits(game.market, best.orders.item())
+    selling = best.selling and Selling(*(np.asarray(each).item() for each in best.selling))
+    return best.freed.item(), split.at(selling).profits(game.market, best.orders.item())
 
 
 @cached
@@ -268,7 +271,8 @@ def _with_limited_losses(game: Game) -> Game:
 def _gain(firm: Firm, profit: Profit) -> float:
     """The cash that a firm could give up and still reach its reservation; -inf past its bounds."""
     broken = np.max(firm.preference.breach(profit, firm.reservation)) > MET
-    return -np.inf if broken else firm.preference.surplus(profit, firm.reservation).item()
+    surplus = firm.preference.surplus(paying_the_other(profit), firm.reservation)
+    return -np.inf if broken else surplus.item()
 
 
 def _root(falling: Callable[[float], float], top: float) -> float:

@@ -75,6 +75,11 @@ def as_one_value(keys: Keys) -> Array:
     return np.where(np.less(slack, 0), np.arcsinh(np.fmax(slack, -1e30)) - 2 * _LARGEST, value)
 
 
+def is_feasible(values: Array) -> Array:
+    """Whether each result of `as_one_value` violates no constraint."""
+    return values > -2 * _LARGEST
+
+
 def _searched(game: Game, split: Split, keys: Callable[[Profit], Keys]) -> Decided:
     """The order, price and effort that maximise the keys of the retailer's profit."""
     market = game.market

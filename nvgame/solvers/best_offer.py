@@ -11,7 +11,7 @@ from nvgame.core.tolerances import MET
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer, deal_profits
 from nvgame.game.terms import FEE, TermSpace
-from nvgame.solvers.best_response import best_response, falls_short
+from nvgame.solvers.best_response import best_deal, best_response, falls_short
 from nvgame.solvers.evaluation import as_offer, best_played, played, ranking
 from nvgame.solvers.evolution import evolve
 from nvgame.solvers.flat_score import search_by_mean_too
@@ -25,7 +25,8 @@ from nvgame.solvers.over_terms import (
     search_over_terms,
     term_spans,
 )
-from nvgame.solvers.settings import is_coarse, is_costly
+from nvgame.solvers.rough_then_close import search_roughly_then_closely
+from nvgame.solvers.settings import is_coarse, is_costly, rough_game
 from nvgame.solvers.term_search import Ranking, Span, TermArrays
 
 
@@ -36,7 +37,9 @@ def best_offer(game: Game, contract: Contract) -> Offer | NoOffer:
     response = best_response(game, offer)
     refusal = response.refusal
     firm = game.firm(game.leader)
-    earned = game.profit(game.leader, offer.split(game.market)[0], response.order)
+    earned = game.profit(
+        game.leader, best_deal(game, offer)[0].split(game.market)[0], response.order
+    )
     if refusal is None and not firm.accepts(earned):
         refusal = f"the {game.leader} {falls_short(firm, earned)}"
     if refusal is None:
@@ -63,6 +66,7 @@ def best_terms(game: Game, contract: Contract) -> Offer:
     if space.steps:
         evaluate = partial(played, game, space, partial(ranking, game.firm(game.leader)))
         coarse = is_coarse(game.market, (game.retailer, game.manufacturer), contract)
+        coarse = coarse or game.market.has_decisions
         spans = term_spans(game, space)
         fee_end = leaders_fee_end(game)
         _, terms = search_over_steps(game.market, space, spans, evaluate, terms, coarse, fee_end)
@@ -88,7 +92,8 @@ def method_for(game: Game, space: TermSpace) -> Callable[[Game, TermSpace, Ranki
 
     The searches over orders and over levels are faster, but need a manufacturer who sets a free
     unit price for a retailer who then orders. The search over terms serves the other games, unless
-    more than two terms besides the side payment are free.
+    more than two terms besides the side payment are free. Where the retailer also chooses a price
+    or an effort, it is run twice: roughly, and then closely.
     """
     market = game.market
     firm = game.retailer
@@ -97,7 +102,9 @@ def method_for(game: Game, space: TermSpace) -> Callable[[Game, TermSpace, Ranki
     no_deal_profit, _ = deal_profits(market, None, 0.0)
     if sum(map(space.is_free, space.names)) > 2:
         return _search_many_terms
-    if contract.unit_price is None or not space.is_free(contract.unit_price):
+    if market.has_decisions:
+        return search_roughly_then_closely
+    if game.is_social or contract.unit_price is None or not space.is_free(contract.unit_price):
         return search_over_terms
     if not is_push(game, contract) or contract.jumps_at_term:
         return search_over_terms
@@ -124,6 +131,7 @@ def _search_many_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     """
     costly = is_costly(game.market, (game.retailer, game.manufacturer), space.contract)
     rough = game.on(game.market.reduced) if costly else game
+    rough = rough_game(game, space.contract) if game.market.has_decisions else rough
     free = [*filter(space.is_free, space.names)]
     spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
     spans[FEE] = partial(fee_span, rough, space) if space.is_free(FEE) else partial(space.span, FEE)
@@ -161,6 +169,7 @@ def _from_option(game: Game, space: TermSpace) -> TermArrays | None:
         contract.linear
         and contract.quantity_chosen_by == "retailer"
         and not contract.costs_shared_by_term
+        and not game.market.has_decisions
     )
     if not (like_option and len(space.names) == 2 and unbounded and space.within_option):
         return None

@@ -1,6 +1,7 @@
 """The follower's best response to an offer: the order that it leads to, or why it declines."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +9,10 @@ from nvgame.core import Profit, Role, cached
 from nvgame.core.tolerances import CLEAR, MET, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
-from nvgame.game.moves import Answer, Offer, ordering
+from nvgame.game.moves import Answer, Offer, ordering, selling_at
 from nvgame.game.split import Split
 from nvgame.numerics import Array
-from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.best_decisions import best_decisions
 from nvgame.solvers.participation import participation_violation, unmet_premium
 
 
@@ -27,8 +28,8 @@ def response_of(game: Game, offer: Offer, role: Role) -> Answer:
     The order is the best one for the firm that chooses the quantity, which may be the other firm.
     """
     firm = game.firm(role)
-    split = offer.split(game.market)
-    order = _best_order(game, offer)
+    deal, order = best_deal(game, offer)
+    split = deal.split(game.market)
     profit = game.profit(role, split[0], order)
     if role == split.chooser and not replace(firm, reservation=-np.inf).accepts(profit):
         return Answer(refusal=f"no feasible order keeps the {role}'s bounds")
@@ -36,15 +37,22 @@ def response_of(game: Game, offer: Offer, role: Role) -> Answer:
         return Answer(refusal=f"the {role} {falls_short(firm, profit)}")
     if role == "retailer" and np.max(unmet_premium(game, split, profit)) > MET:
         return Answer(refusal="the retailer would not gain enough over its reservation")
-    return ordering(offer, order)
+    return ordering(deal, order)
 
 
 @cached
-def _best_order(game: Game, offer: Offer) -> float:
-    """The best order of the firm that chooses the quantity, whether or not the firms accept."""
-    order = float(best_orders(game, offer.split(game.market))[0])
-    already_exact = game.fixed_order is not None or game.market.whole_units
-    return order if already_exact else _snapped_to_kink(game, offer, order)
+def best_deal(game: Game, offer: Offer) -> tuple[Offer, float]:
+    """The offer with the retailer's best price and effort, if it has any, and the best order.
+
+    They are the best for the firm that chooses the quantity, whether or not the firms accept.
+    """
+    market = game.market
+    split, orders = best_decisions(game, offer.split(market))
+    order = float(orders[0])
+    if market.has_decisions:
+        return selling_at(market, offer, split.selling), order
+    already_exact = game.fixed_order is not None or market.whole_units
+    return offer, order if already_exact else _snapped_to_kink(game, offer, order)
 
 
 @cached
@@ -57,23 +65,32 @@ def worth(game: Game, offer: Offer | None, money: float) -> tuple[float, float, 
     """
     if offer is None or (response := best_response(game, offer)).refusal is not None:
         return -np.inf, -1e30, 0.0
-    profit, _ = offer.profits(game.market, response.order)
+    profit, _ = offer.given(response).profits(game.market, response.order)
     keys = game.retailer.utility(profit, money)
     tiebreak = keys[1] if len(keys) > 1 else 0.0
     score = game.retailer.preference.score(profit)
     return float(score), float(min(keys[0], 1e30)), float(tiebreak)
 
 
-def best_responses(game: Game, split: Split) -> tuple[Array, Array]:
-    """The order under each of many splits, and whether the follower accepts it.
+class Responses(NamedTuple):
+    """The follower's best responses to many sets of terms."""
+
+    split: Split
+    """The terms as they are played: with any price and effort, and with no fee after a refusal."""
+    orders: Array
+    accepted: Array
+
+
+def best_responses(game: Game, split: Split) -> Responses:
+    """The decisions under each of many splits, and whether the follower accepts it.
 
     Where it declines the order is 0. No order and no side payment counts as declining.
     """
-    orders = best_orders(game, split)
+    split, orders = best_decisions(game, split)
     violation = participation_violation(game, game.follower, split, orders)
     trades = (orders > 0) | (split.fee != 0)
     accepted = (violation <= MET / 10) & trades
-    return orders * accepted, accepted
+    return Responses(split.only_where(accepted, game.market), orders * accepted, accepted)
 
 
 def falls_short(firm: Firm, profit: Profit) -> str:
@@ -125,6 +142,7 @@ def response_to_suggestion(game: Game, offer: Offer, suggested: float) -> Answer
     """
     best = response_of(game, offer, "retailer")
     firm = game.retailer
+    offer = best_deal(game, offer)[0]
     best_profit, _ = offer.profits(game.market, best.order)
     suggested_profit, _ = offer.profits(game.market, suggested)
     keys = zip(firm.utility(best_profit), firm.utility(suggested_profit), strict=True)

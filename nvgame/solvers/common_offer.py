@@ -26,7 +26,7 @@ from nvgame.solvers.evolution import evolve
 from nvgame.solvers.face_search import edge_points
 from nvgame.solvers.over_steps import search_over_steps
 from nvgame.solvers.over_terms import term_spans
-from nvgame.solvers.settings import OFFERS, at_grain, is_coarse
+from nvgame.solvers.settings import OFFERS, at_grain, is_coarse, rough_game
 from nvgame.solvers.term_search import (
     Axis,
     Evaluation,
@@ -59,7 +59,8 @@ def best_common_offer(
     def evaluate(terms: TermArrays) -> Evaluation:
         """The manufacturer's keys. Terms are legal if they are so for at least one retailer."""
         flat, shape = flattened(terms)
-        deals = [responses(g, space.split(flat)) for g, space in zip(games, spaces, strict=True)]
+        pairs = zip(games, spaces, strict=True)
+        deals = [best_responses(game, space.split(flat))[:2] for game, space in pairs]
         slack, *keys = ranking(manufacturer, total(deals))
         slack = slack - reduce(np.minimum, (space.violation(flat) for space in spaces))
         return shaped([slack, *keys], shape), terms
@@ -69,7 +70,18 @@ def best_common_offer(
     market = games[0].market
     free = list(filter(spaces[0].is_free, spans))
     coarse = any(is_coarse(g.market, (g.retailer, manufacturer), contract) for g in games)
-    if len(free) < 2:
+    coarse = coarse or games[0].rough
+    if len(free) > 1 and market.has_decisions and not games[0].rough:
+        # Responses are costly, so all but the last term are chosen against rough ones.
+        rough = [rough_game(game, contract) for game in games]
+        first, _ = best_common_offer(rough, contract, manufacturer, total, starts)
+        held = contract.with_changes(**{name: first.terms[name] for name in free[:-1]})
+        offer, keys = best_common_offer(games, held, manufacturer, total, [first, *starts])
+        return Offer(contract, offer.terms), keys
+    if len(free) < 2 and market.has_decisions:
+        points = 65 if market.kinks else 17
+        precision = replace(OFFERS, rounds=7, beam=3)
+    elif len(free) < 2:
         points = 25 if coarse else edge_points(market, contract, 129)
         precision = at_grain(OFFERS, coarse)
     elif starts and not coarse:
@@ -93,12 +105,6 @@ def best_common_offer(
     if spaces[0].steps:
         keys, terms = search_over_steps(market, spaces[0], spans, evaluate, terms, coarse)
     return as_offer(contract, terms), keys
-
-
-def responses(game: Game, split: Split) -> tuple[Split, Array]:
-    """The splits as they are paid, and the retailer's orders. If it declines, it pays no fee."""
-    orders, accepted = best_responses(game, split)
-    return replace(split, fee=split.fee * accepted), orders
 
 
 def _widest(spans: Sequence[Span], terms: Terms) -> tuple[Array, ...]:

@@ -10,7 +10,7 @@ from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.terms import FEE, multiple, multiples_within
 from nvgame.numerics import Array
-from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.best_decisions import best_decisions
 from nvgame.solvers.best_response import best_responses
 from nvgame.solvers.participation import reservation_fee
 
@@ -59,7 +59,7 @@ def least_concession(game: Game, offer: Offer, least_order: float = 0.0) -> Conc
             """Whether each value of the term is legal, accepted, and brings enough of an order."""
             terms = {key: value + 0 * values for key, value in offer.terms.items()}
             terms[name] = values
-            orders, accepted = best_responses(game, space.split(terms))
+            _, orders, accepted = best_responses(game, space.split(terms))
             return accepted & (orders >= least_order) & (space.excess(terms) <= NOISE)
 
         start = offer.terms[name]
@@ -78,7 +78,7 @@ def order_past_jump(game: Game, offer: Offer, order: float) -> float:
     """
     market = game.market
     dearer = offer.split(market).dearer(CLEAR * market.prices.widest_margin)
-    fallback = best_orders(game, dearer).item()
+    fallback = best_decisions(game, dearer).orders.item()
     steps = market.reach.steps  # A slide of a hair below the order's own kink is no jump.
     at_kink = np.isclose(steps[steps < order * (1 - CLEAR)], fallback, 1e-4).any()
     least_share_kept = 1 - CLEAR if at_kink or market.whole_units else 0.99

@@ -11,7 +11,7 @@ from nvgame.game.moves import Offer
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, Values, best_index, clip
 from nvgame.numerics.ranking import finite
-from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.best_decisions import best_decisions
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.participation import participation_violation
 from nvgame.solvers.term_search import (
@@ -44,7 +44,7 @@ def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Ev
     flat, shape = flattened(terms)
     follower = game.firm(game.follower)
     split = space.split(flat)
-    orders = best_orders(game, split)
+    split, orders = best_decisions(game, split)
     slack, *keys = rank(game.profit(game.leader, split, orders))
     slack = slack - participation_violation(game, game.follower, split, orders)
     slack = slack - space.violation(flat)

@@ -15,7 +15,7 @@ from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, clip
-from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.best_decisions import best_decisions
 from nvgame.solvers.evaluation import best_played, played, ranking
 from nvgame.solvers.term_search import Ranking, TermArrays
 
@@ -43,7 +43,7 @@ def search_by_mean_too(
             return terms
     terms = search(rank)
     split = space.split(terms)
-    profit = game.profit(game.leader, split, best_orders(game, split))
+    profit = game.profit(game.leader, *best_decisions(game, split))
     level = score(profit + 1e-4 * firm.money).item()
     level_with_more_cash = score(profit + 2e-4 * firm.money).item()
     is_flat = level == level_with_more_cash

@@ -1,4 +1,4 @@
-"""The Pareto gap's search, where the retailer has more to decide or a firm weighs the other's profit.
+"""The Pareto gap's search, where the retailer has more to decide or a firm is social.
 
 The share is searched together with the decisions. If a firm is social, it also matters whose
 pocket the cash comes from, and that is one more variable.

@@ -14,11 +14,16 @@ from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, best_index
+from nvgame.solvers.best_decisions import best_decisions
+from nvgame.solvers.best_response import best_responses
 from nvgame.solvers.evaluation import best_played, nudged, played
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
 from nvgame.solvers.participation import discount_span, reservation_fee, reservation_price
-from nvgame.solvers.settings import is_coarse, is_costly
-from nvgame.solvers.term_search import Ranking, Span, TermArrays
+from nvgame.solvers.settings import is_coarse, is_costly, rough_game
+from nvgame.solvers.term_search import Ranking, Span, TermArrays, flattened
+
+_LADDER = np.array([0, 0.003, 0.015, 0.05, 0.12, 0.22, 0.35, 0.5, 0.7, 1])
+"""Shares of a unit price's range, at which the retailer is asked whether it would trade."""
 
 
 def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
@@ -87,9 +92,29 @@ def term_spans(game: Game, space: TermSpace) -> dict[str, Span]:
     price = contract.unit_price
     if price and space.is_free(price) and is_push(game, contract):
         price_span = discount_span if contract.jumps_at_term else reservation_price
+        price_span = price_span if game.is_plain else _accepted_prices
         spans[price] = partial(price_span, game, space)
     spans[FEE] = partial(fee_span, game, space) if space.is_free(FEE) else partial(space.span, FEE)
     return spans
+
+
+def _accepted_prices(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
+    """The unit price's range, cut off at a price beyond the last at which the retailer trades.
+
+    It needs nothing of a game but best responses. The search itself then finds the exact end.
+    """
+    name = str(space.contract.unit_price)
+    low, limit = space.finite_span(name, terms)
+    prices = low[:, None] + np.outer(limit - low, _LADDER)
+    tried = {key: np.asarray(values + 0 * low)[:, None] for key, values in terms.items()}
+    split = space.split(flattened(tried | {name: prices, FEE: np.array(space.least_fee)})[0])
+    rough = rough_game(game, space.contract)
+    if space.contract.bounds(FEE)[0] == -np.inf:  # A payment could make up for any price.
+        trades = best_decisions(rough, split).orders > 0
+    else:
+        trades = best_responses(rough, split).accepted
+    last = (trades.reshape(prices.shape) * np.arange(len(_LADDER))).max(axis=1)
+    return low, prices[np.arange(len(low)), np.minimum(last + 1, len(_LADDER) - 1)]
 
 
 def is_push(game: Game, contract: Contract) -> bool:

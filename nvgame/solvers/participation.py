@@ -9,12 +9,14 @@ import numpy as np
 
 from nvgame.contracts import Terms
 from nvgame.core import Claim, Profit, Role
+from nvgame.core.paired import paying_the_other
 from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, SEARCHED, TIE, TINY
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Keys, Values, clip, maximise
-from nvgame.solvers.best_order import best_orders, order_problems, search_for, with_jumps
+from nvgame.solvers.best_decisions import best_decisions, decisions_for_most_surplus
+from nvgame.solvers.best_order import order_problems, search_for, with_jumps
 from nvgame.solvers.settings import is_coarse
 from nvgame.solvers.term_search import TermArrays
 
@@ -27,11 +29,8 @@ def reservation_fee(game: Game, split: Split, role: Role = "retailer") -> Array:
     A firm that chooses the quantity would adapt its order to that sum.
     """
     firm = game.firm(role)
-    if role == split.chooser:
-        orders = order_problems(game, split).most_surplus(firm.reservation)
-    else:
-        orders = best_orders(game, split)
-    profit = game.profit(role, split, orders)
+    decide = decisions_for_most_surplus if role == split.chooser else best_decisions
+    profit = paying_the_other(game.profit(role, *decide(game, split)))
     return firm.preference.surplus(profit, firm.reservation) - firm.premium
 
 

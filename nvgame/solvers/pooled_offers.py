@@ -252,7 +252,9 @@ def best_of_contracts(game: Game, contracts: Sequence[Contract]) -> Offer | NoOf
     keys = []
     for offer in proposals:
         if isinstance(offer, Offer) and (response := best_response(game, offer)).refusal is None:
-            earned = game.profit(game.leader, offer.split(game.market)[0], response.order)
+            earned = game.profit(
+                game.leader, offer.given(response).split(game.market)[0], response.order
+            )
             offers.append(offer)
             keys.append(_keys(game.firm(game.leader), earned))
     return offers[best_index(keys, SEARCHED)] if offers else proposals[0]

@@ -13,7 +13,7 @@ from nvgame.game.moves import Offer, deal_profits
 from nvgame.market import Market
 from nvgame.preferences import Preference
 from nvgame.solvers.best_offer import best_offer
-from nvgame.solvers.best_response import best_response
+from nvgame.solvers.best_response import best_deal
 
 
 def set_up(
@@ -77,14 +77,14 @@ def believed_game(game: Game, retailer: Preference | None, cushion: float = 0.0)
 
 @cached
 def _with_premium(game: Game, premium: float) -> Game:
-    """The game with this premium for the retailer. It is cached, so its solutions are shared too."""
+    """The game with this premium for the retailer. It is cached, to share its solutions."""
     return game.with_retailer(premium=premium)
 
 
 def wholesale_deal(game: Game) -> tuple[Offer | None, float]:
     """The equilibrium offer of a free wholesale contract and its order; (None, 0) for no deal."""
     offer = best_offer(game, Wholesale())
-    return (offer, best_response(game, offer).order) if isinstance(offer, Offer) else (None, 0.0)
+    return best_deal(game, offer) if isinstance(offer, Offer) else (None, 0.0)
 
 
 def _with_reservation(game: Game, rule: Reservation, role: Role) -> Firm:

@@ -8,7 +8,10 @@ from nvgame.core.tolerances import TIE
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.split import Split
+from nvgame.market import Selling
 from nvgame.numerics import Array, Keys, Precision, maximise
+from nvgame.solvers.best_decisions import is_feasible
+from nvgame.solvers.general_sharing import best_general_sharing
 from nvgame.solvers.settings import at_grain, is_coarse, order_search
 
 SHARING = Precision(TIE, rounds=9, smoothness=1e-3, beam=6, any_tie=True)
@@ -29,6 +32,8 @@ class Sharing:
     shares: Array
     orders: Array
     freed: Array
+    selling: Selling | None = None
+    """The price and the effort, where the retailer chooses them."""
 
 
 def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> Sharing:
@@ -38,6 +43,10 @@ def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> 
     is of the chain's whole profit, emergency orders included.
     """
     market = game.market
+    if not game.is_plain:
+        orders, selling, further, values = best_general_sharing(game, (retailer, manufacturer))
+        surplus = np.where(is_feasible(values), values * market.typical_profit, -np.inf)
+        return Sharing(further[:, 0], orders, surplus, selling if market.has_decisions else None)
     coarse = is_coarse(game.market, (game.retailer, game.manufacturer))
     table, precision = order_search(market, coarse)
 

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from nvgame.contracts import Contract
+from nvgame.core import cached
 from nvgame.core.tolerances import OFFER_TIE, TIE
 from nvgame.game.firm import Firm
+from nvgame.game.game import Game
 from nvgame.game.split import is_exact
 from nvgame.market import Market
 from nvgame.numerics import Array, Precision
@@ -66,3 +68,12 @@ def few_orders(market: Market, most_kinks: int) -> Array:
     kink_stride = max(len(kinks) - 1, 0) // most_kinks + 1
     spread = np.r_[orders[::order_stride], orders[-1]]
     return np.union1d(spread, kinks[::kink_stride])
+
+
+@cached
+def rough_game(game: Game, contract: Contract) -> Game:
+    """The game for a first look at many terms, in which the retailer's decisions come quicker."""
+    if game.rough or not game.market.has_decisions:
+        return game
+    market = game.market if is_exact(game.market, contract) else game.market.reduced
+    return replace(game, market=market, rough=True)

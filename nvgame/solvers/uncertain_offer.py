@@ -12,7 +12,7 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit, cached
-from nvgame.core.mixture import MixedProfit
+from nvgame.core.paired import mixed
 from nvgame.core.tolerances import MET, SEARCHED
 from nvgame.game.game import Game
 from nvgame.game.moves import NoOffer, Offer
@@ -42,7 +42,7 @@ def mixed_profit(candidates: Candidates, deals: Sequence[tuple[Split, Array]]) -
     """The manufacturer's profit over all candidates, from a split and orders for each of them."""
     pairs = zip(candidates, deals, strict=True)
     parts = [game.manufacturer_profit(*deal) for (game, _), deal in pairs]
-    return MixedProfit(parts, [chance for _, chance in candidates])
+    return mixed(parts, [chance for _, chance in candidates])
 
 
 @cached

@@ -128,7 +128,9 @@ class BruteGame:
         market = self.market | {"price": price}
         costs = self.market.get("effort", {}).get("cost", 0) * effort**2
         costs = costs + self.market.get("retailer_goodwill", 0) * np.maximum(demand - order, 0)
-        chain = retailer_profit("proportional", {"retailer_share": 1}, market, order, demand) - costs
+        chain = (
+            retailer_profit("proportional", {"retailer_share": 1}, market, order, demand) - costs
+        )
         kind = self.contract["kind"]
         own = -costs
         if terms is not None:
@@ -222,7 +224,9 @@ def shortfalls(scenario, outcome, offers=8):
         rivals = [game.best_response(outcome.terms, coarse)]
         rivals.append(game.polished(outcome.terms, decisions, game.market.get("whole_units")))
         better_decision = max(game.scores(outcome.terms, *each)[0] for each in rivals) - own
-        difference = max(abs(own - outcome.retailer.utility), abs(earned - outcome.manufacturer.utility))
+        difference = max(
+            abs(own - outcome.retailer.utility), abs(earned - outcome.manufacturer.utility)
+        )
     better_offer = 0.0
     for terms in game.offers(outcome.terms, np.random.default_rng(0), offers):
         own, other = game.scores(terms, *game.best_response(terms, coarse))

@@ -38,7 +38,7 @@ def review(result: Result, role: Role) -> Review:
     offer = result.offer
     if role == game.follower and not result.proposals:
         response = offer and response_of(game, offer, role)
-        best = (offer, response.order) if response and response.refusal is None else (None, 0.0)
+        best = (response.deal(offer), response.order) if response else (None, 0.0)
     else:
         best = result.judge.informed_deal
     return Review(game, role, (result.deal, result.answer.order), best)

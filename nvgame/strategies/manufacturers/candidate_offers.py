@@ -1,7 +1,7 @@
 """What a learning manufacturer may offer, and how each candidate retailer would respond."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -42,7 +42,9 @@ class CandidateOffers:
         # It is put just below, so that an offer that only meets the reservation is still made.
         least = [least_value(each.game.manufacturer) - SEARCHED for each in believed]
         refusals = np.full((1, len(believed)), -1.0)
-        return cls(believed, [WITHDRAWN], refusals, np.array([least]), np.zeros((1, len(believed), 2)))
+        return cls(
+            believed, [WITHDRAWN], refusals, np.array([least]), np.zeros((1, len(believed), 2))
+        )
 
     @cached
     def with_offers(self, *proposals: Offer | NoOffer) -> "CandidateOffers":

@@ -182,7 +182,9 @@ class _Learner(Seller):
             return
         if news.offer in self._table.offers:
             place = self._table.offers.index(news.offer)
-            deal = replace(news.offer, price=news.price, effort=news.effort) if news.accepted else None
+            deal = (
+                replace(news.offer, price=news.price, effort=news.effort) if news.accepted else None
+            )
             foreseen = self._table.orders[place]
             self._times_made[place] += 1
             self._total_values[place] += value_of_deal(self._game, deal, news.order)
