@@ -104,7 +104,7 @@ def score(preference, own, other, chances):
 
 
 class BruteGame:
-    def __init__(self, scenario, points=3000):
+    def __init__(self, scenario, points=1500):
         self.scenario = scenario
         self.market = market = scenario["market"]
         self.contract = scenario["contracts"][0]
@@ -213,6 +213,7 @@ def shortfalls(scenario, outcome, offers=8):
     """
     game = BruteGame(scenario)
     coarse = BruteGame(scenario, 120)
+    fine = BruteGame(scenario, 100_000)
     idle = game.scores(None, 0, 10, 0)
     reservation = scenario["retailer"].get("reservation")
     least = [idle[0] if reservation is None else reservation, idle[1]]
@@ -229,7 +230,12 @@ def shortfalls(scenario, outcome, offers=8):
         )
     better_offer = 0.0
     for terms in game.offers(outcome.terms, np.random.default_rng(0), offers):
-        own, other = game.scores(terms, *game.best_response(terms, coarse))
+        response = game.best_response(terms, coarse)
+        own, other = game.scores(terms, *response)
+        if own > least[0] and other > earned + 1e-3:
+            # A best order sticks to one of the demands, which moves the other firm's score.
+            whole = game.market.get("whole_units")
+            own, other = fine.scores(terms, *fine.polished(terms, response, whole))
         if own > max(least[0], game.scores(terms, 0, 10, 0)[0]) + 1e-6 and other >= least[1]:
             better_offer = max(better_offer, other - earned)
     return float(better_decision), float(better_offer), float(difference)
