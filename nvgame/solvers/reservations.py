@@ -77,7 +77,7 @@ def believed_game(game: Game, retailer: Preference | None, cushion: float = 0.0)
 
 @cached
 def _with_premium(game: Game, premium: float) -> Game:
-    """The game with this premium for the retailer. It is cached, so its solutions are shared too."""
+    """The game with this premium for the retailer. It is cached, and so are its solutions."""
     return game.with_retailer(premium=premium)
 
 
