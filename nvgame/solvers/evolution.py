@@ -27,9 +27,14 @@ def evolve(
     evaluate: Callable[[TermArrays], Evaluation],
     fee_end: float = 1.0,
 ) -> Evaluation:
-    """A term that is not `free` is held at the `fee_end` of its range."""
+    """The keys and terms of the best offer that differential evolution finds.
+
+    It moves each `free` term's position in its range, from 0 to 1. Every other term is held at the
+    position `fee_end`, which matters only for the side payment, as the rest are fixed.
+    """
 
     def placed(positions: Array) -> TermArrays:
+        """The terms at these positions, which have a row for each free term."""
         terms = TermArrays()
         given = dict(zip(free, np.clip(positions, 0, 1), strict=True))
         for name, span in spans.items():
@@ -39,18 +44,22 @@ def evolve(
         return terms
 
     def loss(positions: Array) -> Array:
-        slack, value, *_ = np.broadcast_arrays(*evaluate(placed(positions))[0])
-        worst = _INFEASIBLE + np.arcsinh(np.nan_to_num(-slack, nan=1e30))
-        return np.where(slack >= -MET / 10, np.clip(-np.nan_to_num(value), -50, 50), worst)
+        """Minus the leader's value for each offer. An infeasible one loses more than any other."""
+        keys, _terms = evaluate(placed(positions))
+        slack, value, *_ = np.broadcast_arrays(*keys)
+        if_feasible = np.clip(-np.nan_to_num(value), -50, 50)
+        if_infeasible = _INFEASIBLE + np.arcsinh(np.nan_to_num(-slack, nan=1e30))
+        return np.where(slack >= -MET / 10, if_feasible, if_infeasible)
 
     # The first generation is the best of a far larger sample, as the best peak may be narrow.
     sample = qmc.Sobol(len(free), seed=0).random(_SAMPLE) * (1 + 2 * _BEYOND) - _BEYOND
+    first_generation = sample[np.argsort(loss(sample.T), kind="stable")[:_POPULATION]]
     found = differential_evolution(
         loss,
         [(-_BEYOND, 1 + _BEYOND)] * len(free),
         strategy="currenttobest1bin",
         maxiter=150,
-        init=sample[np.argsort(loss(sample.T), kind="stable")[:_POPULATION]],
+        init=first_generation,
         tol=0,
         atol=1e-8,
         recombination=0.9,

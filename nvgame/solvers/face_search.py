@@ -22,6 +22,8 @@ from nvgame.solvers.term_search import Axis, Evaluation, Span, TermArrays, neste
 
 
 class Grids(NamedTuple):
+    """How many points a search over the faces starts from, and where it holds the other terms."""
+
     alone: int
     """The points for a term that is searched alone."""
     nested: tuple[int, int]
@@ -34,7 +36,11 @@ class Grids(NamedTuple):
 
 
 def edge_points(market: Market, contract: Contract, least: int) -> int:
-    """Enough for several between one jump in the order and the next, if scores come cheaply."""
+    """The number of points for a term that is searched alone.
+
+    That is `least`, or enough for several between one jump in the order and the next. The cap is
+    lower where scores are costly.
+    """
     cheap = contract.linear and not market.prices.shortage_matters
     return min(max(16 * market.kinks, least), 1025 if cheap else 257)
 
@@ -46,21 +52,31 @@ def search_faces(
     grids: Grids,
     seeds: Sequence[TermArrays] = (),
 ) -> Evaluation:
-    """A term that is not `free` is held at the top of its range."""
-    results: list[Evaluation] = []
+    """The keys and terms of the best point on any face of the box that the `spans` make.
+
+    On a face, some `free` terms are searched and the others are held at an end. Each search starts
+    also from the `seeds`. A term that is not free is held at the top of its range, or at
+    `grids.fee_end` if it is the side payment.
+    """
+    best: Evaluation | None = None
     for face in _faces(free, grids):
-        starts = [*seeds, *(terms for _, terms in results)]
-        axes = [
-            _axis(name, partial(_with_seeds, span, [each[name] for each in starts]), face, grids)
-            for name, span in spans.items()
-        ]
-        results.append(nested_search(axes, evaluate, {}))
-        results = [results[best_index([keys for keys, _ in results], OFFER_TIE)]]
-    return results[0]
+        starts = seeds if best is None else [*seeds, best[1]]
+        axes = []
+        for name, span in spans.items():
+            seeded_span = partial(_with_seeds, span, [start[name] for start in starts])
+            axes.append(_axis(name, seeded_span, face, grids))
+        found = nested_search(axes, evaluate, {})
+        contenders = [found] if best is None else [best, found]
+        best = contenders[best_index([keys for keys, _ in contenders], OFFER_TIE)]
+    assert best is not None  # There is always a face.
+    return best
 
 
 def _faces(free: Sequence[str], grids: Grids) -> list[dict[str, float | None]]:
-    """Where each term is held, or None if it is searched: first one term at a time, then more."""
+    """The faces to search, those with the fewest searched terms first.
+
+    A face gives each free term the position at which it is held, or None if it is searched.
+    """
     choices = [(grids.fee_end, None) if name == FEE else (*grids.ends, None) for name in free]
     faces = [dict(zip(free, face, strict=True)) for face in itertools.product(*choices)]
     if len(free) > 2:  # The last face searches all at once, which takes too long.
@@ -70,14 +86,19 @@ def _faces(free: Sequence[str], grids: Grids) -> list[dict[str, float | None]]:
 
 
 def _axis(name: str, span: Span, face: Mapping[str, float | None], grids: Grids) -> Axis:
+    """A term's axis on a face: held at one position, searched alone, or searched among others."""
     searched = [each for each, end in face.items() if end is None]
     if name not in searched:
-        return Axis(name, span, np.array([face.get(name, grids.fee_end if name == FEE else 1.0)]))
+        default_end = grids.fee_end if name == FEE else 1.0
+        return Axis(name, span, np.array([face.get(name, default_end)]))
     if len(searched) == 1:
         return Axis(name, span, positions(grids.alone), at_grain(OFFERS, grids.coarse))
+    outer_points, innermost_points = grids.nested
+    points = innermost_points if name == searched[-1] else outer_points
     precision = at_grain(replace(OFFERS, rounds=8, beam=3), grids.coarse)
-    return Axis(name, span, positions(grids.nested[name == searched[-1]]), precision)
+    return Axis(name, span, positions(points), precision)
 
 
 def _with_seeds(span: Span, seeds: Sequence[Array], terms: Terms) -> tuple[Array, ...]:
+    """A term's range, followed by these further values to start from."""
     return *span(terms), *seeds

@@ -34,30 +34,41 @@ from nvgame.solvers.term_search import (
 
 
 def search_over_levels(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
-    """If the best response does not bear the result out, the general search has its say too."""
+    """The manufacturer's best terms, found by searching over the level left to the retailer.
+
+    If the best response to them is not the one planned, `search_over_terms` is run as well, and the
+    better result taken.
+    """
     market = game.market
-    names = space.names[:-1]
-    spans: dict[str, Span] = {name: partial(space.span, name) for name in names}
-    spans["level"] = _zero_to_two
-    free = [*filter(space.is_free, names), "level"]
-    grids = Grids(
-        edge_points(market, space.contract, 33) | 1, (15, 9), (1.0, 0.0) if market.kinks else ()
-    )
-    keys, terms = search_faces(spans, free, partial(_leave, game, space, rank), grids)
+    risk_terms = space.names[:-1]
+    spans: dict[str, Span] = {name: partial(space.span, name) for name in risk_terms}
+    spans["level"] = _level_span
+    free = [*filter(space.is_free, risk_terms), "level"]
+    # An odd number of points has one in the middle of the axis, where the top level is reached.
+    points = edge_points(market, space.contract, 33) | 1
+    ends = (1.0, 0.0) if market.kinks else ()
+    evaluate = partial(_terms_leaving, game, space, rank)
+    keys, terms = search_faces(spans, free, evaluate, Grids(points, (15, 9), ends))
     del terms["level"]
-    terms, holds = verified(game, space, rank, (keys, terms))
-    if holds:
+    terms, as_planned = verified(game, space, rank, (keys, terms))
+    if as_planned:
         return terms
     return best_played(game, space, rank, [search_over_terms(game, space, rank), terms])
 
 
-def _zero_to_two(given: Terms) -> tuple[Array, Array]:
+def _level_span(given: Terms) -> tuple[Array, Array]:
+    """The ends of the axis of levels, 0 and 2, for each of the given sets of terms."""
     low = np.zeros(np.broadcast(0, *given.values()).shape or 1)
     return low, low + 2
 
 
-def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Evaluation:
-    """Positions up to 1 run from the reservation to the top level, and on to 2 the lowest price."""
+def _terms_leaving(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Evaluation:
+    """The manufacturer's keys for the terms that leave the retailer each level, and those terms.
+
+    `given` has the terms that move risk, and under "level" a position. From 0 to 1, the level rises
+    from the reservation to the top. From 1 to 2 the target is sure, and the price falls to its
+    lowest. A price outside its range is clipped, which counts against the first key.
+    """
     market = game.market
     firm = game.retailer
     name = str(space.contract.unit_price)
@@ -66,13 +77,14 @@ def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Ev
     low, high = (end + 0 * position for end in space.span(name, terms))
     levels = _levels(firm, np.minimum(position, 1))
     price, orders = price_leaving(game, space, terms, levels, 0.0)
-    price = np.nan_to_num(price, nan=-market.price)
+    price = np.nan_to_num(price, nan=-market.price)  # Where no price was found, out of range.
     sure = (position >= 1) & (price >= low)
     terms[FEE] = space.least_fee + 0 * position
     if firm.premium:
-        high = np.fmin(high, price_leaving(game, space, terms, firm.reservation, firm.premium)[0])
+        price_at_premium, _ = price_leaving(game, space, terms, firm.reservation, firm.premium)
+        high = np.fmin(high, price_at_premium)
     price = np.where(sure, low + (2 - position) * (np.minimum(price, high) - low), price)
-    unmet = (np.maximum(low - price, 0) + np.maximum(price - high, 0)) / market.price
+    violation = (np.maximum(low - price, 0) + np.maximum(price - high, 0)) / market.price
     terms[name] = np.maximum(np.minimum(price, high), low)
     split = space.split(terms)
     if not space.contract.linear:  # Returns can leave many orders tied at a level.
@@ -81,16 +93,20 @@ def _leave(game: Game, space: TermSpace, rank: Ranking, given: TermArrays) -> Ev
         orders = orders.copy()
         orders[sure] = best_orders(game, split[sure])
     slack, *keys = rank(game.manufacturer_profit(split, orders))
-    return shaped([slack - unmet - space.violation(terms), *keys], shape), terms
+    return shaped([slack - violation - space.violation(terms), *keys], shape), terms
 
 
 def _levels(firm: Firm, position: Array) -> Array:
-    """From the reservation to the top, by decades: near it, a tiny step can move the price far."""
+    """The level at each position, from the reservation at 0 to the top level at 1.
+
+    The levels close in on the top by decades, since a tiny step there can move the price far.
+    """
     assert firm.preference.level_range is not None
     least = firm.reservation
     top = firm.preference.level_range[1]
     stretched = position / np.maximum(1 - position, 1 / 40)
-    rise = (
-        (least - top) * np.expm1(-stretched) if top < np.inf else np.expm1(stretched) / firm.money
-    )
+    if top < np.inf:
+        rise = (least - top) * np.expm1(-stretched)
+    else:
+        rise = np.expm1(stretched) / firm.money
     return np.where(position < 1, least + rise, top)

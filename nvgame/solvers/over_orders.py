@@ -7,7 +7,8 @@ The highest such u is the slope of g's concave hull. It serves the manufacturer 
 to choose q and the terms that move risk.
 
 At first p runs only over 0 and the orders next to q: the first-order approach. If the retailer's
-best response to the result is some other order, that joins the rivals, and the search is repeated.
+best response to the result is some other order, that joins the p, which are called rival orders,
+and the search is repeated.
 """
 
 from collections.abc import Callable
@@ -40,73 +41,92 @@ _MOST_REPEATS = 12
 
 
 def search_over_orders(game: Game, space: TermSpace, rank: Ranking) -> TermArrays:
-    """Unless the result is borne out and no offer was left out, the general search has its say."""
+    """The manufacturer's best terms, found by searching over the order that they induce.
+
+    `search_over_terms` is run as well, and the better result taken, if the retailer's best response
+    stays another order than the one planned, or if this search may leave offers out.
+    """
     market = game.market
     rivals = np.zeros(1)
-    found = list[TermArrays]()
+    found: list[TermArrays] = []
     # Where orders jump, the kinks must be known, and the dearest price for each order the best.
-    known = not market.kinks or (space.contract.linear and (market.plain or market.whole_units))
-    complete = known and market.sure_delivery
-    for _ in range(_MOST_REPEATS if complete else 1):
-        plan = _best_order(game, space, partial(_induce, game, space, rank, rivals))
-        terms, holds = verified(game, space, rank, plan)
-        if holds and complete:
+    fixed_kinks = space.contract.linear and (market.plain or market.whole_units)
+    covers_all_offers = (not market.kinks or fixed_kinks) and market.sure_delivery
+    for _ in range(_MOST_REPEATS if covers_all_offers else 1):
+        plan = _best_plan(game, space, partial(_induce, game, space, rank, rivals))
+        terms, as_planned = verified(game, space, rank, plan)
+        if as_planned and covers_all_offers:
             return best_played(game, space, rank, [terms, *found])
         found.append(terms)
-        orders = best_orders(game, space.split(plan[1]))
-        if not market.kinks:  # A smooth rival moves with the terms, and is never quite caught.
-            orders = orders + np.abs(rivals - orders).min() * np.array([-1 / 8, 0, 1 / 8])
+        _, planned_terms = plan
+        orders = best_orders(game, space.split(planned_terms))
+        if not market.kinks:  # A smooth rival moves with the terms, so its neighbours join it.
+            gap = np.abs(rivals - orders).min()
+            orders = orders + gap * np.array([-1 / 8, 0, 1 / 8])
         if np.isin(orders, rivals).all():
             break
         rivals = np.unique(np.r_[rivals, orders, few_orders(market, 1)[::3]])
     return best_played(game, space, rank, [search_over_terms(game, space, rank), *found])
 
 
-def _best_order(
+def _best_plan(
     game: Game, space: TermSpace, induce: Callable[[TermArrays], Evaluation]
 ) -> Evaluation:
+    """The manufacturer's keys and terms at the order that it would most like to induce.
+
+    For each order, an inner search chooses the terms that move risk. `induce` completes those with
+    the unit price and the side payment, and ranks the result.
+    """
     market = game.market
     axes = [
         Axis(name, partial(space.span, name), positions(15) if space.is_free(name) else np.ones(1))
         for name in space.names[:-1]
     ]
 
-    def goal(_: Array, orders: Array) -> Keys:
-        return nested_search(axes, induce, {"order": orders})[0]
+    def plan_for(orders: Array) -> Evaluation:
+        return nested_search(axes, induce, {"order": orders})
 
-    def best_from(grid: Array) -> Array:
+    def goal(_: Array, orders: Array) -> Keys:
+        keys, _terms = plan_for(orders)
+        return keys
+
+    def best_order_from(grid: Array) -> Array:
         return maximise(goal, grid, 1, OFFERS, whole=market.whole_units)
 
     if game.fixed_order is not None:
-        return nested_search(axes, induce, {"order": np.array([game.fixed_order])})
+        return plan_for(np.array([game.fixed_order]))
     grid = market.orders if market.whole_units else few_orders(market, len(market.orders))
-    order = best_from(grid)
+    order = best_order_from(grid)
     kinks = market.reach.steps
     if len(kinks) > len(market.orders):  # Those between the grid's may be a little better.
         reach = 200 if any(space.is_free(axis.name) for axis in axes) else 5000
-        near = kinks[
-            max((place := np.searchsorted(kinks, order).item()) - reach, 0) : place + reach
-        ]
-        order = best_from(np.union1d(near.round() if market.whole_units else near, order))
-    found = nested_search(axes, induce, {"order": order})
+        place = np.searchsorted(kinks, order).item()
+        near = kinks[max(place - reach, 0) : place + reach]
+        order = best_order_from(np.union1d(near.round() if market.whole_units else near, order))
+    keys, terms = plan_for(order)
     name = str(space.contract.unit_price)
-    terms = found[1]
     low, _ = space.span(name, terms)
     if 0 < terms[name] - low < 1e-4 * market.price:  # A flat peak may lie on the range's end.
         order = best_orders(game, space.split(terms | {name: low}))
-        keys, cheapest = induce(terms | {"order": order})
-        if (
-            cheapest[name] - low < MET * market.price
-            and best_index([keys[:2], found[0][:2]], OFFER_TIE) == 0
-        ):
-            return keys, cheapest | {name: low}
-    return found
+        end_keys, end_terms = induce(terms | {"order": order})
+        at_end = end_terms[name] - low < MET * market.price
+        if at_end and best_index([end_keys[:2], keys[:2]], OFFER_TIE) == 0:
+            return end_keys, end_terms | {name: low}
+    return keys, terms
 
 
 def _induce(
     game: Game, space: TermSpace, rank: Ranking, rivals: Array, given: TermArrays
 ) -> Evaluation:
-    """The dearest terms that induce each order, and by how much they fail to."""
+    """The manufacturer's keys for the dearest terms that induce each order, and those terms.
+
+    `given` has the order and the terms that move risk. The unit price rises from its lowest value
+    until a constraint binds, and the side payment then takes what surplus it may. A constraint that
+    is still violated counts against the first key.
+
+    Arrays of constraints have a row for each. Row 0 is participation, and every other row is
+    incentive compatibility against one rival order. Rows 1 and 2 are for the order's neighbours.
+    """
     market = game.market
     firm = game.retailer
     name = str(space.contract.unit_price)
@@ -116,11 +136,11 @@ def _induce(
     least_fee, most_fee = space.contract.bounds(FEE)
     level = _binding_level(game)
     low, high = space.span(name, terms)
-    limit = space.finite_span(name, terms)[1]
-    smooth = len(points) > len(distances)
+    _, limit = space.finite_span(name, terms)
+    smooth = len(points) > len(distances)  # The order is continuous, with two points for slopes.
 
-    def leads(values: Array) -> Array:
-        """The value at the order, and then its lead over each rival."""
+    def by_constraint(values: Array) -> Array:
+        """From values at the points: that at the order, and then its lead over each rival."""
         lead = values[0] - values
         lead[0] = values[0]
         if smooth:  # Three points on each side give the slope there, also at a kink.
@@ -128,59 +148,73 @@ def _induce(
         return lead[: len(distances)]
 
     def surplus_at(price: Array) -> Array:
+        """The retailer's surplus in each constraint, at a unit price and no side payment."""
         profit = space.split(terms | {name: price, FEE: 0.0}).retailer_profit(market, points)
-        return leads(np.maximum(firm.preference.surplus(profit, level or 0.0), -FAR))
+        return by_constraint(np.maximum(firm.preference.surplus(profit, level or 0.0), -FAR))
 
+    # The slopes say how fast each constraint's surplus falls as the price rises.
     price = low
     surplus = surplus_at(low)
-    if cash := moves_only_cash(game, space):
-        slopes = space.paid_per_price(terms, low) * leads(points)
+    only_cash = moves_only_cash(game, space)
+    if only_cash:
+        slopes = space.paid_per_price(terms, low) * by_constraint(points)
     else:  # The price moves risk too, so the constraints are solved by the secant method.
         dear = low + np.maximum(limit - low, market.price / 10)
         slopes = (surplus - surplus_at(dear)) / (dear - low)
-    owed = -FAR if level is None else max(firm.premium + least_fee, -FAR)
+    required = -FAR if level is None else max(firm.premium + least_fee, -FAR)
     noise = NOISE / 50 * (np.abs(surplus[0]) + market.price * order)
+
+    # Move the price to where the first constraint binds.
     for _ in range(8):
         slack = surplus.copy()
-        slack[0] -= owed
-        slack[1 : 3 * smooth] += noise
-        rising = slopes > CLEAR * distances
-        step = np.where(rising, slack / np.where(rising, slopes, 1), np.inf).min(axis=0)
-        step = clip(price + step, low, np.where(step < market.price / NOISE, high, limit)) - price
+        slack[0] -= required
+        if smooth:
+            slack[1:3] += noise
+        tightening = slopes > CLEAR * distances
+        room = np.where(tightening, slack / np.where(tightening, slopes, 1), np.inf).min(axis=0)
+        ceiling = np.where(room < market.price / NOISE, high, limit)  # Finite if nothing binds.
+        step = clip(price + room, low, ceiling) - price
         price = np.minimum(price + step, high)
-        before = surplus
-        if cash or np.abs(step).max() < CLEAR * market.price:
+        if only_cash or np.abs(step).max() < CLEAR * market.price:
             surplus = surplus - step * slopes
             break
+        before = surplus
         surplus = surplus_at(price)
-        far = np.abs(step) > 1e-4 * market.price
-        slopes = np.where(far, (before - surplus) / np.where(far, step, 1), slopes)
-    spare = surplus[0] - firm.premium
-    fee = clip(spare + FAR * (level is None), least_fee, most_fee)
-    surplus[0] -= owed
+        long_step = np.abs(step) > 1e-4 * market.price  # A short one gives a noisy slope.
+        slopes = np.where(long_step, (before - surplus) / np.where(long_step, step, 1), slopes)
+
+    bearable_fee = surplus[0] - firm.premium
+    wanted_fee = bearable_fee + (FAR if level is None else 0.0)
+    fee = clip(wanted_fee, least_fee, most_fee)
+    terms |= {name: price, FEE: fee}
+
+    # The worst violation that is left, in money for each unit of order.
+    surplus[0] -= required
     rates = surplus / distances
     if smooth:  # Rounding in a score with large terms can set the two slopes a little apart.
         rates[2] += clip(-rates[1] - rates[2], 0, CLEAR * market.price)
-    unmet = np.maximum(-(rates + 2 * noise / distances).min(axis=0), 0)
-    terms |= {name: price, FEE: fee}
-    own, *keys = rank(game.manufacturer_profit(space.split(terms), order))
-    slack = own - unmet * market.typical_sales / firm.money - space.violation(terms)
+    violation = np.maximum(-(rates + 2 * noise / distances).min(axis=0), 0)
+
+    leader_slack, *keys = rank(game.manufacturer_profit(space.split(terms), order))
+    slack = leader_slack - violation * market.typical_sales / firm.money - space.violation(terms)
     # Among equals, terms at the end of their range win, and then a clearly lower price.
-    at_end = (spare - fee < OFFER_TIE * firm.money) | (price == high)
+    at_end = (bearable_fee - fee < OFFER_TIE * firm.money) | (price == high)
     return [slack, *keys, 1.0 * at_end, -CLEAR / market.price * price], terms
 
 
 @cached
 def _binding_level(game: Game) -> float | None:
-    """The retailer's reservation, unless it would accept any loss."""
+    """The retailer's reservation, or None if it would accept any loss."""
     firm = game.retailer
     return firm.reservation if firm.limits_losses(game.market, firm.reservation) else None
 
 
 def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array]:
-    """Orders to score, along a first axis, and the units of order that each constraint spans.
+    """The orders at which to score the retailer, and the units of order that each constraint spans.
 
-    The first is the one to induce. Any two beyond the constraints serve only to find slopes.
+    The orders run along the first axis: the one to induce, its neighbours, and the `rivals`. Each
+    has a constraint, which spans its distance from the first; participation spans typical sales.
+    Where orders are continuous, two more follow that serve only to find slopes.
     """
     market = game.market
     further = list[Array]()
@@ -194,8 +228,11 @@ def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array
         step = 2e-5 * market.spread
         below = ends[np.maximum(ends.searchsorted(order) - 1, 0)]
         above = ends[np.minimum(ends.searchsorted(order, "right"), len(ends) - 1)]
-        left, right = np.minimum(step, (order - below) / 3), np.minimum(step, (above - order) / 3)
-        near = [order - left, order + right, *([below, above] if len(market.reach.steps) else [])]
+        left = np.minimum(step, (order - below) / 3)
+        right = np.minimum(step, (above - order) / 3)
+        near = [order - left, order + right]
+        if len(market.reach.steps):
+            near += [below, above]
         further = [order - 2 * left, order + 2 * right]
     points = np.array([order, *near, *np.add.outer(rivals, 0 * order), *further])
     points = clip(points, 0, max(market.orders[-1], game.fixed_order or 0))
@@ -206,5 +243,5 @@ def _rival_orders(game: Game, order: Array, rivals: Array) -> tuple[Array, Array
 
 @cached
 def _bends(market: Market) -> Array:
-    """The orders across which no slope is taken."""
+    """The orders across which no slope is taken: the kinks in sales, and the ends of the range."""
     return np.unique(np.r_[0, market.reach.lowest, market.reach.steps, market.orders[-1]])

@@ -28,14 +28,22 @@ def search_over_steps(
     coarse: bool,
     fee_end: float = 1.0,
 ) -> Evaluation:
-    """Terms with a step are searched outermost, so that the others can make up for them."""
+    """The leader's keys and best terms, among those that are multiples of their steps.
+
+    `real` are the best terms without steps, and `fee_end` is the end of the side payment's range
+    that the leader prefers. Terms with a step are searched outermost, so that the others can make
+    up for them.
+    """
     free = [name for name in space.names if space.is_free(name)]
-    order = sorted(space.names, key=lambda name: (name in free, name not in space.steps))
+    # From the outermost: fixed terms, free ones with a step, and free ones without.
+    nesting = sorted(space.names, key=lambda name: (name in free, name not in space.steps))
     axes = []
-    for place, name in enumerate(order):
+    for place, name in enumerate(nesting):
         span = spans[name]
-        if not set(space.names[: space.names.index(name)]) <= set(order[:place]):
+        range_depends_on = set(space.names[: space.names.index(name)])
+        if not range_depends_on <= set(nesting[:place]):
             span = partial(_widest, space, name)
+        # `points` are spread over the range, and `reach` multiples lie on each side of `real`.
         if name not in free:
             points = 1
             reach = 0
@@ -48,28 +56,31 @@ def search_over_steps(
         elif len(free) == 1:
             points = 4097
             reach = 500
-        elif name == order[-1] and name in space.steps:
+        elif name == nesting[-1] and name in space.steps:
             points = min(max(8 * market.kinks, 17), 257)
             reach = 1
         else:
             points = 101 if name in space.steps else 25
             reach = 60
         precision = at_grain(replace(OFFERS, beam=2), coarse)
-        start = partial(_from, span, real[name])
-        grid = np.linspace(1, 0, points)[::-1]
-        axes.append(Axis(name, start, grid, precision, space.steps.get(name), reach))
+        seeded_span = partial(_with_seed, span, real[name])
+        grid = np.linspace(1, 0, points)[::-1]  # A single point lies at 1.
+        axes.append(Axis(name, seeded_span, grid, precision, space.steps.get(name), reach))
     # The side payment goes as far as the follower, or one of several, would bear.
     fees = Axis(FEE, spans[FEE], np.array([fee_end]), replace(OFFERS, beam=1), space.steps.get(FEE))
-    if space.is_free(FEE) and len(spans[FEE](real)) > 2:
+    if space.is_free(FEE) and len(spans[FEE](real)) > 2:  # It lists where each one walks away.
         fees = fees._replace(grid=np.array([0.0, 1.0]))
     return nested_search([*axes, fees], evaluate, {})
 
 
-def _from(span: Span, real: Array, terms: Terms) -> tuple[Array, ...]:
+def _with_seed(span: Span, real: Array, terms: Terms) -> tuple[Array, ...]:
+    """A term's range, followed by its best real value as one to start from."""
     return *span(terms), real
 
 
 def _widest(space: TermSpace, name: str, terms: Terms) -> tuple[Array, Array]:
+    """A finite range for a term whose own range depends on terms that are not chosen yet."""
     low, high = space.widest(name)
-    none = np.zeros(np.broadcast(0, *terms.values()).shape or 1)
-    return low + none, (high if high < np.inf else low + space.prices.widest_margin) + none
+    finite_high = high if high < np.inf else low + space.prices.widest_margin
+    zeros = np.zeros(np.broadcast(0, *terms.values()).shape or 1)
+    return low + zeros, finite_high + zeros
