@@ -73,10 +73,10 @@ def _best_scores(market: Market, firms: tuple[Firm, Firm], place: int, held: Arr
             others = split[rows].profits(market, orders)[1 - place]
             return other.preference.breach(others, levels[rows])
 
-        stake = np.full(len(shares), firm.money)
+        scale = np.full(len(shares), firm.money)
         every = np.arange(len(shares))
         orders = OrderProblems(
-            market, table, firm, profit, stake, precision, violation=violation
+            market, table, firm, profit, scale, precision, violation=violation
         ).best()
         best = profit(every, orders)
         slack = -firm.violation(best) - violation(every, orders)

@@ -45,7 +45,7 @@ def numerical_error(
             other = _best_near(check, split, order)
         others = split.profits(check.market, other)
         money = [
-            np.abs([floor.spare(new) - floor.spare(old), new.mean - old.mean]).max()
+            np.abs([floor.surplus(new) - floor.surplus(old), new.mean - old.mean]).max()
             for floor, old, new in zip(floors, profits, others, strict=True)
         ]
         orders = np.unique([other, order])
@@ -62,7 +62,7 @@ def _is_rival(game: Game, split: Split, order: float, other: float) -> bool:
     firm = game.firm(split.chooser)
     floor = ScoreFloor.of(firm, game.profit(split.chooser, split, order))
     way = np.linspace(order, other, 33)
-    cash = floor.spare(game.profit(split.chooser, split, way)) + 0 * way
+    cash = floor.surplus(game.profit(split.chooser, split, way)) + 0 * way
     return bool(cash[:-1].min() < cash[-1] or cash[-1] >= -CLEAR * firm.money)
 
 

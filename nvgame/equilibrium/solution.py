@@ -167,6 +167,6 @@ def _totals(
 def _numerical_error(firm: Firm, profit: Profit, checks: Sequence[Profit]) -> float | None:
     """The most that the figures move on other draws and rules, unless that is only rounding."""
     floor = ScoreFloor.of(firm, profit)
-    first, *others = (np.r_[floor.spare(each), each.mean, each.sd] for each in (profit, *checks))
+    first, *others = (np.r_[floor.surplus(each), each.mean, each.sd] for each in (profit, *checks))
     error = float(np.abs(others - first).max())
     return error if error > TIE * firm.money else None

@@ -34,7 +34,7 @@ class ScoreFloor:
         """The floor for only these problems."""
         return replace(self, scores=self.scores[rows], means=self.means[rows])
 
-    def spare(self, profit: Profit) -> Array:
+    def surplus(self, profit: Profit) -> Array:
         """The surplus: the sure sum that could be taken from a profit and leave the floor's score.
 
         It is negative if the profit scores less. Where no loss could take the score below the
@@ -55,7 +55,7 @@ def money_gain(firm: Firm, before: Profit, after: Profit) -> float:
     A sum within tolerance of 0 is returned as 0.
     """
     floor = ScoreFloor.of(firm, before)
-    gain = (floor.spare(after) - floor.spare(before)).item()
+    gain = (floor.surplus(after) - floor.surplus(before)).item()
     return gain if abs(gain) > MET * firm.money else 0.0
 
 

@@ -20,7 +20,7 @@ class Offer:
     contract: Contract
     terms: Mapping[str, float]
     suggested_order: float | None = field(default=None, compare=False, repr=False)
-    """The order that the manufacturer asks for, should the retailer be indifferent."""
+    """The quantity that the manufacturer would like. A retailer who is indifferent orders it."""
 
     def __hash__(self) -> int:
         return hash(tuple(self.terms.values()))

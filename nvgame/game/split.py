@@ -119,7 +119,7 @@ class Split:
             return earned
         return earned - self.curve.retailer_profit(prices, self.terms, season)
 
-    def stake(self, market: Market) -> Array:
+    def scale(self, market: Market) -> Array:
         """The scale of the profits of the firm that chooses the quantity, in money.
 
         Searches judge small differences against it, since it may be far below the chain's profits.

@@ -53,7 +53,9 @@ class OneCallProtocol:
         try:
             _close(negotiation, talks)
         except InputError as error:
-            raise InputError(f"the result of the talks of '{manufacturer.name}' is illegal: {error}") from None
+            raise InputError(
+                f"the result of the talks of '{manufacturer.name}' is illegal: {error}"
+            ) from None
         yield from ()  # This makes it a generator.
         return True
 

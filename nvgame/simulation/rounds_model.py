@@ -74,7 +74,7 @@ class RoundsModel(MesaModel):
     def step(self) -> None:
         """Play a round, or as much of it as needs no move from outside.
 
-        After an error, it goes on from the move that failed.
+        After an error in a move, it goes on from that move.
         """
         if self._unfinished is None:
             self._open_round()

@@ -146,7 +146,7 @@ def order_problems(game: Game, split: Split) -> OrderProblems:
     firm = game.firm(split.chooser)
     table, precision = search_for(game, split)
     jumps = split.jumps if game.fixed_order is None else None
-    return OrderProblems(market, table, firm, profit, split.stake(market), precision, jumps=jumps)
+    return OrderProblems(market, table, firm, profit, split.scale(market), precision, jumps=jumps)
 
 
 def search_for(game: Game, split: Split) -> tuple[Array, Precision]:

@@ -74,7 +74,7 @@ def surplus_per_unit(
         smallest = table[1] * (1e-2 if market.prices.shortage_margin else 1e-4)
         table = np.r_[smallest, table[1:]]
     table = np.maximum(table[table >= min(table[-1], TINY)], TINY)
-    unit = split.stake(market) / market.typical_sales
+    unit = split.scale(market) / market.typical_sales
 
     def goal(rows: Array, orders: Array) -> Keys:
         profit = split[rows].retailer_profit(market, orders)

@@ -47,7 +47,7 @@ def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> 
         bought, earned = split.profits(market, orders)
         retailer_floor = retailer[rows]
         manufacturer_floor = manufacturer[rows]
-        surplus = retailer_floor.spare(bought) + manufacturer_floor.spare(earned)
+        surplus = retailer_floor.surplus(bought) + manufacturer_floor.surplus(earned)
         slack = -retailer_floor.breach(bought) - manufacturer_floor.breach(earned)
         return [slack, surplus / market.typical_profit]
 

@@ -41,6 +41,12 @@ class ManufacturerPlayer(Player):
     """Makes offers to each of its retailers, through one `Seller` for each."""
 
     role = "manufacturer"
+    _may_edit_offers: ClassVar[bool] = False
+    """Whether a subclass's `make_offer` may change the offer that this class's gives it."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls._may_edit_offers = not cls.__module__.startswith("nvgame.")
 
     def __init__(
         self,
@@ -94,9 +100,8 @@ class ManufacturerPlayer(Player):
     def make_offer(self, retailer: "RetailerPlayer") -> Offer | NoOffer:
         """Its offer as the leader, or in a turn of bargaining."""
         seller = self.sellers[retailer.name]
-        return _editable(
-            seller.offer() if self.turn is None else seller.bargaining_offer(self.turn)
-        )
+        offer = seller.offer() if self.turn is None else seller.bargaining_offer(self.turn)
+        return _editable(offer) if self._may_edit_offers else offer
 
     def accepts(self, retailer: "RetailerPlayer", counteroffer: Offer) -> bool:
         """Whether it takes the retailer's offer in a turn of bargaining."""

@@ -29,7 +29,7 @@ _CLOSE = 1e-5
 
 
 @dataclass(frozen=True)
-class Deal:
+class ReachedDeal:
     terms: dict[str, float]
     order: float
     retailer_utility: float
@@ -43,7 +43,7 @@ class Reach:
     """What one contract can do."""
 
     contract: str
-    deals: tuple[Deal | None, ...]
+    deals: tuple[ReachedDeal | None, ...]
     """The manufacturer's best deal at each of the study's `levels` for the retailer, if any."""
     improvement: Outcome
     """The manufacturer's best deal that leaves neither firm worse off than under wholesale."""
@@ -161,14 +161,14 @@ def _levels(game: Game, points: list[tuple[float, float]], status_quo: Outcome) 
 
 def _best_deal(
     game: Game, contract: Contract, level: float, before: tuple[Profit, Profit]
-) -> Deal | None:
+) -> ReachedDeal | None:
     held = game.with_retailer(reservation=level)
     offer = best_offer(held, contract)
     if not isinstance(offer, Offer) or (answer := best_response(held, offer)).refusal is not None:
         return None
     bought, earned = offer.profits(game.market, answer.order)
     gains = _gains(game, before, (bought, earned))
-    return Deal(
+    return ReachedDeal(
         terms=dict(offer.terms),
         order=answer.order,
         retailer_utility=float(game.retailer.preference.score(bought)),
@@ -185,7 +185,7 @@ def _gains(
     )
 
 
-def _dominates(game: Game, own: list[Deal | None], other: list[Deal | None]) -> bool:
+def _dominates(game: Game, own: list[ReachedDeal | None], other: list[ReachedDeal | None]) -> bool:
     """Whether the manufacturer does as well at every level for the retailer, and better at one."""
     firm = game.manufacturer
     first, second = (

@@ -71,8 +71,8 @@ class ProportionalDeals:
         fee = np.clip(reservation_fee(self.game, split), low, high) if low < high else low
         split = replace(split, fee=split.fee + fee)
         # At a thin margin, a tie on the scale of turnover would be a real gap in profit.
-        stake = (shares + 0.01) * market.typical_profit + np.abs(split.fee)
-        return split, best_orders(self.game, split, stake)
+        scale = (shares + 0.01) * market.typical_profit + np.abs(split.fee)
+        return split, best_orders(self.game, split, scale)
 
     def _violations(self, split: Split, orders: Array) -> Array:
         bought, earned = split.profits(self.game.market, orders)

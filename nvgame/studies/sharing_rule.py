@@ -75,7 +75,7 @@ def sharing_rule(scenario: ScenarioSource) -> SharingRule:
     additive = all(firm.preference.cash_additive for firm in firms)
     # A min_mean above the reservation is what cash must first cover.
     nothing = game.market.chain_profit(0.0)
-    base = -sum(floor.spare(nothing).item() for floor in floors) if additive else 0.0
+    base = -sum(floor.surplus(nothing).item() for floor in floors) if additive else 0.0
     sharing = best_sharing(game, *floors)
     order = sharing.orders.item()
     share = sharing.shares.item()
@@ -153,7 +153,7 @@ class _RuleSearch:
                 margin * (1 - shares),
                 market.prices.chain_claim(order > 0).earned(Season(order, 0.0)),
             )
-            cash = (retailer.spare(bought) + manufacturer.spare(earned)) / market.typical_profit
+            cash = (retailer.surplus(bought) + manufacturer.surplus(earned)) / market.typical_profit
             room = [
                 -bound
                 for firm, p in ((retailer, bought), (manufacturer, earned))

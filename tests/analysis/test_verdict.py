@@ -114,4 +114,4 @@ def test_a_firm_below_its_min_mean_is_held_to_its_expected_profit(role, objectiv
 
 def test_a_reservation_of_minus_infinity_still_asks_for_the_min_mean():
     floor = ScoreFloor(by_moment("mean", 150), np.array([-np.inf]), np.zeros(1))
-    assert floor.spare(nvgame.Market(**market()).chain_profit(200 / 3)) == pytest.approx(50)
+    assert floor.surplus(nvgame.Market(**market()).chain_profit(200 / 3)) == pytest.approx(50)

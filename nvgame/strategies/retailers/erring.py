@@ -84,7 +84,7 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
     def weighed(orders: Array, widths: Values) -> tuple[Array, Array]:
         """Each order's surplus over the best one, in money, and its chance of being placed."""
         profits = split.retailer_profit(market, orders)
-        surplus = np.where(floor.breach(profits) > MET, -np.inf, floor.spare(profits))
+        surplus = np.where(floor.breach(profits) > MET, -np.inf, floor.surplus(profits))
         with np.errstate(over="ignore"):
             weights = widths * np.exp((surplus - surplus.max()) / noise)
         return surplus, weights / weights.sum()
