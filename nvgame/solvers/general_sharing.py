@@ -71,14 +71,14 @@ def _freed(
     given = _usual_part(other_floor, other)
     if further.shape[-1] > 1:
         given = given + money * further[..., 1]
-    rest = own_floor.spare(with_others_cash(own, -given))
+    rest = own_floor.surplus(with_others_cash(own, -given))
     cash = given + rest
     if other_floor.preference.is_social:
-        left = other_floor.spare(with_others_cash(other + -given, -rest))
+        left = other_floor.surplus(with_others_cash(other + -given, -rest))
         cash = cash + _PENALTY * np.minimum(left, 0)
     return as_one_value([-own_floor.breach(own) - other_floor.breach(other), cash / money])
 
 
 def _usual_part(floor: ScoreFloor, profit: Profit) -> Values:
     """All that a selfish firm can give. For a social one, what leaves it its expected profit."""
-    return profit.mean - floor.means if floor.preference.is_social else floor.spare(profit)
+    return profit.mean - floor.means if floor.preference.is_social else floor.surplus(profit)

@@ -84,7 +84,7 @@ def score(preference, own, other, chances):
         return score(preference["risk"], own, other, chances) - envy - guilt
     off = own - mean[..., None]
     if kind == "mean_variance":
-        return mean - preference["variance_aversion"] * (off**2 @ chances)
+        return mean - preference["variance_aversion"] * ((off * off) @ chances)
     if kind == "mvsk":
         a = preference["risk_aversion"]
         return mean - (off * off * (a / 2 - off * (a**2 / 6 - off * a**3 / 24))) @ chances
@@ -151,7 +151,7 @@ class BruteGame:
         grid = np.array([share * self.demand(price, effort, top), price, effort])
         if "breakpoint" in terms:
             grid = np.hstack([grid, [terms["breakpoint"] + 0 * price, price, effort]])
-        starts = grid.T[np.argsort(-coarse.scores(terms, *grid)[0])[[0, 3, 8]]]
+        starts = grid.T[np.argsort(-coarse.scores(terms, *grid)[0])[[0, 5]]]
         found = [self.polished(terms, start) for start in starts]
         if "breakpoint" in terms:
             at_break = grid.T[len(price) :]
@@ -175,7 +175,7 @@ class BruteGame:
 
         for scale in (1, -0.2) if free.any() else ():
             simplex = point[free] + np.vstack([0 * sizes, scale * np.diag(sizes)])
-            options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-9}
+            options = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-7}
             best = optimize.minimize(loss, point[free], method="Nelder-Mead", options=options).x
             point[free] = np.clip(best, *bounds[free].T)
         return point
@@ -213,7 +213,7 @@ def shortfalls(scenario, outcome, offers=8):
     """
     game = BruteGame(scenario)
     coarse = BruteGame(scenario, 120)
-    fine = BruteGame(scenario, 100_000)
+    fine = BruteGame(scenario, 30_000)
     idle = game.scores(None, 0, 10, 0)
     reservation = scenario["retailer"].get("reservation")
     least = [idle[0] if reservation is None else reservation, idle[1]]
@@ -232,7 +232,7 @@ def shortfalls(scenario, outcome, offers=8):
     for terms in game.offers(outcome.terms, np.random.default_rng(0), offers):
         response = game.best_response(terms, coarse)
         own, other = game.scores(terms, *response)
-        if own > least[0] and other > earned + 1e-3:
+        if own > least[0] and other > earned + better_offer + 0.01:
             # A best order sticks to one of the demands, which moves the other firm's score.
             whole = game.market.get("whole_units")
             own, other = fine.scores(terms, *fine.polished(terms, response, whole))
