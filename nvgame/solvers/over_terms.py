@@ -91,9 +91,8 @@ def term_spans(game: Game, space: TermSpace) -> dict[str, Span]:
     spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
     price = contract.unit_price
     if price and space.is_free(price) and is_push(game, contract):
-        price_span = discount_span if contract.jumps_at_term else reservation_price
-        price_span = price_span if game.is_plain else _accepted_prices
-        spans[price] = partial(price_span, game, space)
+        exact_span = discount_span if contract.jumps_at_term else reservation_price
+        spans[price] = partial(exact_span if game.is_plain else _accepted_prices, game, space)
     spans[FEE] = partial(fee_span, game, space) if space.is_free(FEE) else partial(space.span, FEE)
     return spans
 

@@ -153,7 +153,9 @@ class BruteGame:
             grid = np.hstack([grid, [terms["breakpoint"] + 0 * price, price, effort]])
         starts = grid.T[np.argsort(-coarse.scores(terms, *grid)[0])[[0, 5]]]
         found = [self.polished(terms, start) for start in starts]
-        if "breakpoint" in terms:
+        if "breakpoint" in terms:  # There is a peak below it, and another at it.
+            below = grid.T[grid[0] < 0.9 * terms["breakpoint"]]
+            found.append(self.polished(terms, below[np.argmax(coarse.scores(terms, *below.T)[0])]))
             at_break = grid.T[len(price) :]
             start = at_break[np.argmax(coarse.scores(terms, *at_break.T)[0])]
             found.append(self.polished(terms, start, hold_order=True))
