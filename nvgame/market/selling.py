@@ -29,6 +29,10 @@ class Pricing(Plugin):
     def scale_and_shift(self, price: Values, usual_price: float) -> tuple[Values, Values]:
         """The a and b for which demand at this price is a * D0 + b. The scale a is above 0."""
 
+    def in_words(self) -> str:
+        """How the price moves demand, as a sentence for a player."""
+        return f"The price moves demand by this rule: {self.description}."
+
     def check(self) -> None:
         if self.low is not None and self.high is not None and self.low > self.high:
             raise InputError(f"{self.low:g} is above high, {self.high:g}. Swap them.", "low")
@@ -55,6 +59,9 @@ class LinearPricing(Pricing):
     def scale_and_shift(self, price: Values, usual_price: float) -> tuple[Values, Values]:
         return 1.0, -self.slope * (price - usual_price)
 
+    def in_words(self) -> str:
+        return f"Each 1 more on the price takes {self.slope:g} units off demand."
+
 
 class IsoelasticPricing(Pricing):
     """Demand is multiplied by (p / price) ** -`elasticity`."""
@@ -70,6 +77,9 @@ class IsoelasticPricing(Pricing):
 
     def scale_and_shift(self, price: Values, usual_price: float) -> tuple[Values, Values]:
         return np.maximum(price / usual_price, 1e-3) ** -self.elasticity, 0.0
+
+    def in_words(self) -> str:
+        return f"Demand is proportional to the price to the power of -{self.elasticity:g}."
 
     def limits(self, cost: float, usual_price: float) -> tuple[float, float]:
         low, high = super().limits(cost, usual_price)
@@ -88,6 +98,10 @@ class Effort(Plugin):
     def scale_and_shift(self, effort: Values) -> tuple[Values, Values]:
         """The a and b for which demand D becomes a * D + b. Both are linear in the effort."""
 
+    def in_words(self) -> str:
+        """How the effort moves demand, as a sentence for a player."""
+        return f"The effort moves demand by this rule: {self.description}."
+
 
 class AdditiveEffort(Effort):
     """Effort e makes demand D + e, and costs `cost` * e ** 2."""
@@ -98,6 +112,9 @@ class AdditiveEffort(Effort):
     def scale_and_shift(self, effort: Values) -> tuple[Values, Values]:
         return 1.0, effort
 
+    def in_words(self) -> str:
+        return "An effort e adds e units to demand."
+
 
 class MultiplicativeEffort(Effort):
     """Effort e makes demand D * (1 + e), and costs `cost` * e ** 2."""
@@ -107,3 +124,6 @@ class MultiplicativeEffort(Effort):
 
     def scale_and_shift(self, effort: Values) -> tuple[Values, Values]:
         return np.maximum(1 + effort, 1e-3), 0.0
+
+    def in_words(self) -> str:
+        return "An effort e multiplies demand by 1 + e."
