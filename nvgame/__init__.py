@@ -79,11 +79,12 @@ if TYPE_CHECKING:
     from nvgame.scenario import Scenario, load_scenario
     from nvgame.simulation import Manufacturer, Retailer, SupplyChain
     from nvgame.simulation.seats.environments import gymnasium_env, pettingzoo_env
-    from nvgame.strategies.belief import Belief
+    from nvgame.strategies.belief import Belief, Candidate
     from nvgame.strategies.information import InformationSet
     from nvgame.strategies.manufacturers.bandit import BanditManufacturer
     from nvgame.strategies.manufacturers.conceding import ConcedingManufacturer
     from nvgame.strategies.manufacturers.learning import LearningManufacturer
+    from nvgame.strategies.manufacturers.noisy import NoisyManufacturer
     from nvgame.strategies.manufacturers.rational import RationalManufacturer
     from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
     from nvgame.strategies.retailers.erring import AnchoringRetailer, NoisyRetailer
@@ -116,6 +117,7 @@ __all__ = [
     "Buyer",
     "CVaR",
     "Call",
+    "Candidate",
     "ConcedingManufacturer",
     "Consignment",
     "Constrained",
@@ -147,6 +149,7 @@ __all__ = [
     "MultiplicativeEffort",
     "Negotiation",
     "NoOffer",
+    "NoisyManufacturer",
     "NoisyRetailer",
     "Normal",
     "Observation",
@@ -228,6 +231,7 @@ _LAYERS = (
     "strategies.manufacturers.bandit",
     "strategies.manufacturers.conceding",
     "strategies.manufacturers.learning",
+    "strategies.manufacturers.noisy",
     "strategies.manufacturers.rational",
     "strategies.retailers.erring",
     "strategies.retailers.learning",

@@ -1,6 +1,6 @@
 """A profit that is one of several, each with a given chance."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from math import comb
@@ -18,10 +18,10 @@ class MixedProfit(Profit):
     """The parts broadcast against each other. The chances are positive, and sum to 1."""
 
     parts: Sequence[Profit]
-    chances: Sequence[float]
+    chances: Sequence[Values]
 
     def __add__(self, cash: Values) -> "MixedProfit":
-        return MixedProfit([part + cash for part in self.parts], self.chances)
+        return type(self)([part + self._for_part(cash) for part in self.parts], self.chances)
 
     @cached_property
     def mean(self) -> Array:
@@ -29,7 +29,7 @@ class MixedProfit(Profit):
 
     def central_moment(self, power: int) -> Array:
         def about_the_mean(part: Profit) -> Array:
-            off = part.mean - self.mean
+            off = part.mean - self._for_part(self.mean)
             powers = range(2, power + 1)
             terms = (comb(power, k) * part.central_moment(k) * off ** (power - k) for k in powers)
             return sum(terms, off**power)
@@ -48,25 +48,28 @@ class MixedProfit(Profit):
 
     def certainty_equivalent(self, risk_aversion: Values) -> Array:
         rate = np.asarray(risk_aversion, float)
+        own_rate = self._for_part(rate)
+        mean = self._for_part(self.mean)
         logs = (
-            np.log(chance) - rate * (part.certainty_equivalent(rate) - self.mean)
+            np.log(chance) - own_rate * (part.certainty_equivalent(own_rate) - mean)
             for part, chance in zip(self.parts, self.chances, strict=True)
         )
-        premium = reduce(np.logaddexp, logs) / np.where(rate, rate, 1)
+        premium = self._combined(np.logaddexp, logs) / np.where(rate, rate, 1)
         return refined(self, rate, self.mean - premium)
 
     def chance_of(self, amount: Values) -> Array:
-        return np.minimum(self._expected(lambda part: part.chance_of(amount)), 1)
+        return np.minimum(self._expected(lambda part: part.chance_of(self._for_part(amount))), 1)
 
     def mean_below(self, amount: Values) -> Array:
-        return self._expected(lambda part: part.mean_below(amount))
+        return self._expected(lambda part: part.mean_below(self._for_part(amount)))
 
     def expect(self, function: Callable[[Array], Array], smooth: bool = False) -> Array:
         return self._expected(lambda part: part.expect(function, smooth))
 
     def assured(self, probability: Values) -> Array:
-        own = np.broadcast_arrays(*(part.assured(probability) for part in self.parts))
-        low, high = np.min(own, axis=0), np.max(own, axis=0)
+        own = [part.assured(self._for_part(probability)) for part in self.parts]
+        low = self._combined(np.minimum, own)
+        high = self._combined(np.maximum, own)
         least = np.where(np.less(probability, 1), probability * (1 - TIE), np.inf)
         share = last_reached(lambda at: self.chance_of(low + at * (high - low)) - least, 0, 1)
         return low + share * (high - low)
@@ -74,8 +77,27 @@ class MixedProfit(Profit):
     @cached_property
     def _range(self) -> tuple[Array, Array]:
         worst, best = ([part.tail_mean(level) for part in self.parts] for level in (1.0, -1.0))
-        return reduce(np.minimum, worst), reduce(np.maximum, best)
+        return self._combined(np.minimum, worst), self._combined(np.maximum, best)
 
     def _expected(self, measure: Callable[[Profit], Array]) -> Array:
         pairs = zip(self.parts, self.chances, strict=True)
-        return np.asarray(sum(chance * measure(part) for part, chance in pairs))
+        return self._combined(np.add, (chance * measure(part) for part, chance in pairs))
+
+    def _for_part(self, values: Values) -> Values:
+        """Values with an entry for each mixture, in the shape that a part takes."""
+        return values
+
+    def _combined(self, operation: np.ufunc, figures: Iterable[Array]) -> Array:
+        """Each part's figure, reduced to one for each mixture."""
+        return np.asarray(reduce(operation, figures))
+
+
+class MixedOverLastAxis(MixedProfit):
+    """The same, with one array of profits as its only part. What is mixed is its last axis."""
+
+    def _for_part(self, values: Values) -> Values:
+        return np.asarray(values)[..., None]
+
+    def _combined(self, operation: np.ufunc, figures: Iterable[Array]) -> Array:
+        (figure,) = figures
+        return operation.reduce(figure, axis=-1)

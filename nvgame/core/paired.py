@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from nvgame.core.mixture import MixedProfit
+from nvgame.core.mixture import MixedOverLastAxis, MixedProfit
 from nvgame.core.profit import Profit
 from nvgame.numerics import Array, Values
 
@@ -83,3 +83,11 @@ def mixed(parts: Sequence[Profit], chances: Sequence[float]) -> Profit:
     if len(pairs) < len(parts):
         return own
     return PairedProfit(own, lambda: MixedProfit([part.other for part in pairs], chances))
+
+
+def mixed_over_last_axis(profits: Profit, chances: Array) -> Profit:
+    """The profit that is each entry along the last axis with its chance. Pairs stay paired."""
+    own = MixedOverLastAxis([unpaired(profits)], [chances])
+    if not isinstance(profits, PairedProfit):
+        return own
+    return PairedProfit(own, lambda: MixedOverLastAxis([profits.other], [chances]))

@@ -59,7 +59,8 @@ def equilibrium_outcome(
 def _equilibrium(chain: Chain, contracts: tuple[Contract, ...], beliefs: bool) -> Equilibrium:
     known = {}
     for name, (edge, *_) in chain.manufacturers.items():
-        held = (edge.manufacturer.belief, edge.manufacturer.cushion) if beliefs else (None, None)
+        profile = edge.manufacturer
+        held = (profile.stated_belief, profile.cushion) if beliefs else (None, None)
         known[name] = manufacturer_information(chain, name, contracts, *held)
     negotiations = negotiations_of(chain, contracts, rational=True)
     return Equilibrium(negotiations, _play(chain.protocol, negotiations, known))

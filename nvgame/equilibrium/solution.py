@@ -7,17 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nvgame.core import Profit, located, suggest
+from nvgame.analysis.candidates import candidate_outcome, exploitation_warnings
+from nvgame.core import Profit, cached, located, suggest
 from nvgame.core.tolerances import TIE
 from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.firm import Firm
-from nvgame.game.outcome import FirmOutcome, Outcome, strict_json
+from nvgame.game.moves import Offer
+from nvgame.game.outcome import CandidateOutcome, FirmOutcome, Outcome, strict_json
 from nvgame.protocols.negotiation import Negotiation
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
+from nvgame.scenario.chain import Chain
 from nvgame.scenario.edges import Edge
 from nvgame.scenario.information import manufacturer_information
 from nvgame.solvers.best_response import falls_short
+from nvgame.strategies.belief import Belief
+from nvgame.strategies.information import InformationSet
 from nvgame.strategies.manufacturers.planning import total_profit
 
 if TYPE_CHECKING:
@@ -120,13 +125,40 @@ def solution_of(scenario: Scenario) -> Solution:
     for place, (label, contracts) in enumerate(scenario.lineups.items()):
         with located(f"contracts[{place}]") if place < len(scenario.contracts) else nullcontext():
             negotiations, at_rest = equilibrium(scenario.chain, contracts)
-            outcomes += [replace(each.outcome(), contract=label) for each in negotiations]
+            outcomes += [_outcome(scenario.chain, label, each) for each in negotiations]
             found, missed = _totals(scenario, label, negotiations)
         totals += found
         warnings += missed
         if not at_rest:
             warnings.append(f"Under {label} the rivals never settle. One round of theirs is shown.")
     return Solution(tuple(outcomes), tuple(warnings), tuple(totals))
+
+
+def _outcome(chain: Chain, label: str, played: Negotiation) -> Outcome:
+    """One edge's outcome, with what the manufacturer expects of each candidate of its belief."""
+    outcome = replace(played.outcome(), contract=label)
+    profile = chain.manufacturers[played.manufacturer][0].manufacturer
+    if not isinstance(profile.belief, Belief) or played.offer is None:
+        return outcome
+    known = manufacturer_information(
+        chain, played.manufacturer, played.contracts, profile.belief, None
+    )
+    outlet = known.outlets[known.names.index(played.retailer)]
+    candidates = _candidates(outlet, profile.belief, played.offer)
+    warnings = (*outcome.warnings, *exploitation_warnings(candidates))
+    return replace(outcome, candidates=candidates, warnings=warnings)
+
+
+@cached
+def _candidates(
+    known: InformationSet, belief: Belief, offer: Offer
+) -> tuple[CandidateOutcome, ...]:
+    """What each candidate would make of an offer. The many types of a population share this."""
+    pairs = zip(belief.chances, known.possible_games, strict=True)
+    return tuple(
+        candidate_outcome(candidate.description, chance, game, offer)
+        for (candidate, chance), (game, _) in pairs
+    )
 
 
 def strategies_set_aside(edges: Sequence[Edge]) -> list[str]:

@@ -22,6 +22,7 @@ TABLES = {
     "rounds": "One row for each round of each contract, replication and edge.",
     "offers": "Each offer and counteroffer, under alternating offers.",
     "beliefs": "In each round, a learning manufacturer's probability for each candidate.",
+    "candidates": "What each candidate of a manufacturer's `belief` is expected to order and earn.",
     "transcript": "Each prompt to a person or a text strategy, its reply, and any fault in that.",
     "positions": "The retailer's hedge: a row for each contract and instrument.",
     "totals": "The total profit of each manufacturer who has several retailers.",
@@ -62,6 +63,7 @@ class Results:
     rounds = _Table()
     offers = _Table()
     beliefs = _Table()
+    candidates = _Table()
     positions = _Table()
     totals = _Table()
     frontier = _Table()

@@ -93,6 +93,17 @@ def add_solution(record: Record, game: Game, solution: Solution) -> None:
         ),
     )
     record.add(
+        "candidates",
+        (
+            {"contract": label, "manufacturer": manufacturer, **vars(candidate)}
+            for label, manufacturer, candidate in dict.fromkeys(
+                (outcome.contract, outcome.edge[0], candidate)
+                for outcome in outcomes
+                for candidate in outcome.candidates
+            )
+        ),
+    )
+    record.add(
         "totals",
         (
             {"contract": t.contract, "manufacturer": t.manufacturer, **vars(t.profit)}

@@ -1,11 +1,13 @@
 """A firm as a player: its objective and its participation constraint."""
 
+import reprlib
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
+from pydantic import BeforeValidator
 
-from nvgame.core import Profit
+from nvgame.core import InputError, Profit, is_number
 from nvgame.core.paired import paired
 from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.moves import deal_profits
@@ -14,6 +16,17 @@ from nvgame.numerics import Values
 from nvgame.preferences import Preference
 
 Reservation: TypeAlias = float | Literal["wholesale", "none"] | None
+
+
+def _reservation(given: Any) -> Any:
+    if given is None or is_number(given) or given in ("wholesale", "none"):
+        return given
+    raise InputError(
+        f'should be a finite number, "wholesale" or "none", not {reprlib.repr(given)}.'
+    )
+
+
+GivenReservation = Annotated[Reservation, BeforeValidator(_reservation)]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from nvgame.core import Profit, Role, cached, other
 from nvgame.game.firm import Firm, default_firm
 from nvgame.game.moves import Offer, deal_profits
 from nvgame.game.portfolio import Portfolio
+from nvgame.game.retailer_errors import NO_ERRORS, RetailerErrors
 from nvgame.game.split import Split
 from nvgame.game.terms import TermSpace
 from nvgame.market import Market
@@ -34,6 +35,8 @@ class Game:
     """The firm that chooses the free terms."""
     rough: bool = False
     """Whether best responses are only needed for a first look at many terms."""
+    retailer_errors: RetailerErrors = NO_ERRORS
+    """Those that a manufacturer foresees in a candidate. A best response never has them."""
     status_quo: Offer | None = field(default=None, init=False)
     """The best free wholesale offer, where it has set the reservations. A changed game has none."""
 
@@ -50,6 +53,11 @@ class Game:
     def is_plain(self) -> bool:
         """Whether the order is the only decision, and each firm scores its own profit alone."""
         return not (self.market.has_decisions or self.is_social)
+
+    @property
+    def retailer_errs(self) -> bool:
+        """Whether any errors are foreseen in the retailer."""
+        return any(self.retailer_errors)
 
     def space(self, contract: Contract) -> TermSpace:
         """The ranges of a contract's terms in this market."""

@@ -68,6 +68,21 @@ class NumericalError:
 
 
 @dataclass(frozen=True)
+class CandidateOutcome:
+    """What an offer is expected to bring with one candidate of a belief, over all its errors."""
+
+    candidate: str
+    probability: float
+    acceptance_probability: float
+    expected_order: float
+    """A refusal counts as 0, here and in the two profits."""
+    retailer_mean: float
+    manufacturer_mean: float
+    shortfall: float
+    """The cash that it lacks, on average, to reach its reservation. It is 0 if it refuses."""
+
+
+@dataclass(frozen=True)
 class Outcome:
     """One contract's deal, or lack of one, and the verdict on it."""
 
@@ -104,6 +119,8 @@ class Outcome:
     price: float | None = None
     effort: float | None = None
     """The retailer's, where the market leaves them open."""
+    candidates: tuple[CandidateOutcome, ...] = ()
+    """What the manufacturer expects of each retailer that its belief holds possible."""
 
     def deal(self, contract: Contract) -> Offer | None:
         """The offer that was accepted, if one was, given the contract that this outcome is of."""
@@ -118,6 +135,7 @@ class Outcome:
         """Its figures under flat names, such as `retailer_mean`, with the terms last."""
         row = asdict(self)
         del row["warnings"]
+        del row["candidates"]
         for decision in ("price", "effort"):
             if row[decision] is None:
                 del row[decision]

@@ -13,6 +13,7 @@ from nvgame.market import SOURCES, Market
 from nvgame.scenario.network import ManufacturerEntry, Network, RetailerEntry
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.solvers.reservations import set_up
+from nvgame.strategies.belief import Belief, Candidate
 
 _COLUMNS = frozenset(
     [
@@ -58,6 +59,8 @@ class Edge:
     leader: Role = "manufacturer"
     like: "Edge | None" = None
     """An earlier edge between like firms, whose game it shares, and so all that is solved."""
+    believed_on: "Edge | None" = None
+    """The edge that a belief starts from, where the manufacturer knows nothing of this retailer."""
 
     @classmethod
     def of(
@@ -140,6 +143,8 @@ class Edge:
         if self.leader == "retailer" and (strategy := self.manufacturer.strategy).must_lead:
             problem = f"{strategy.kind} is a way to make offers, and here the retailer leads."
             raise InputError(f"{problem} Leave out one of them.", "manufacturer.strategy")
+        if isinstance(belief := self.manufacturer.stated_belief, Belief):
+            _check_candidates(belief, market)
         if feature := self.general_feature:
             self._refuse_beside(feature, contracts)
         with located("retailer.strategy"):
@@ -152,6 +157,14 @@ class Edge:
                     raise InputError(
                         "is a column of the results. Give the term another name.", name
                     )
+
+
+def _check_candidates(belief: Belief, market: Market) -> None:
+    """Raise an InputError if a candidate's fixed order cannot be placed in this market."""
+    for place, candidate in enumerate(belief.candidates):
+        if isinstance(candidate, Candidate) and market.whole_units and (candidate.order or 0) % 1:
+            problem = "is not a whole number. Round it, or turn off market.whole_units."
+            raise InputError(problem, f"manufacturer.belief.candidates[{place}].order")
 
 
 @cached

@@ -16,7 +16,7 @@ from nvgame.protocols.negotiation import Negotiation
 from nvgame.scenario.chain import Chain
 from nvgame.scenario.profiles import ManufacturerProfile
 from nvgame.solvers.reservations import believed_game, set_up, wholesale_deal
-from nvgame.strategies.belief import Belief
+from nvgame.strategies.belief import Belief, Candidate
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.manufacturers.planning import total_profit
 
@@ -46,7 +46,7 @@ def manufacturer_beliefs(
 ) -> InformationSet:
     """What a manufacturer believes in the rounds. An uninformed one takes retailers for neutral."""
     profile = chain.manufacturers[name][0].manufacturer
-    belief = profile.belief or (None if profile.strategy.informed else RiskNeutral())
+    belief = profile.stated_belief or (None if profile.strategy.informed else RiskNeutral())
     return manufacturer_information(chain, name, contracts, belief, profile.cushion)
 
 
@@ -92,7 +92,12 @@ def _information(
     edges = chain.manufacturers[name]
     doubts = belief.chances if isinstance(belief, Belief) else []
     likeliest = doubts[0][0] if isinstance(belief, Belief) else belief
-    games = tuple(believed_game(edge.game, likeliest, cushion or 0.0) for edge in edges)
+    if isinstance(likeliest, Candidate):
+        likeliest = likeliest.preference
+    elif len(doubts) == 1:
+        doubts = []
+    known_edges = [(edge.believed_on or edge) if belief else edge for edge in edges]
+    games = tuple(believed_game(edge.game, likeliest, cushion or 0.0) for edge in known_edges)
     known = InformationSet(
         games[0].manufacturer,
         contracts,
@@ -102,7 +107,7 @@ def _information(
         chain.undercut,
     )
     names = tuple(edge.names[1] for edge in edges)
-    known = replace(known, names=names, candidates=tuple(doubts) if len(doubts) > 1 else ())
+    known = replace(known, names=names, candidates=tuple(doubts))
     return known if len(edges) == 1 else _for_total_profit(known, edges[0].manufacturer)
 
 

@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field, StrictBool
 
 from nvgame.core import Checked, InputError, NonNegative, Number, Positive, WholeNumber, suggest
 from nvgame.data.states_file import with_states_read
+from nvgame.game.firm import GivenReservation
 from nvgame.market import Asset, Instrument, Law, States, as_law, as_states
 from nvgame.preferences import Preference
-from nvgame.scenario.profiles import GivenReservation
 from nvgame.strategies.belief import GivenBelief
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
 from nvgame.strategies.retailers.strategy import RetailerStrategy

@@ -1,29 +1,13 @@
 """What a scenario says of each firm."""
 
-import reprlib
-from typing import Annotated, Any
-
-from pydantic import BeforeValidator
-
-from nvgame.core import Checked, InputError, NonNegative, is_number
-from nvgame.game.firm import Reservation
+from nvgame.core import Checked, InputError, NonNegative
+from nvgame.game.firm import GivenReservation
 from nvgame.market import Instrument
 from nvgame.preferences import Preference, RiskNeutral
 from nvgame.strategies.belief import Belief, GivenBelief
 from nvgame.strategies.manufacturers.rational import RationalManufacturer
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
 from nvgame.strategies.retailers.strategy import RationalRetailer, RetailerStrategy
-
-
-def _reservation(given: Any) -> Any:
-    if given is None or is_number(given) or given in ("wholesale", "none"):
-        return given
-    raise InputError(
-        f'should be a finite number, "wholesale" or "none", not {reprlib.repr(given)}.'
-    )
-
-
-GivenReservation = Annotated[Reservation, BeforeValidator(_reservation)]
 
 
 class _Profile(Checked):
@@ -39,10 +23,19 @@ class ManufacturerProfile(_Profile):
     """Cash that it leaves the retailer above the reservation that it believes it to have."""
     strategy: ManufacturerStrategy = RationalManufacturer()
 
+    @property
+    def stated_belief(self) -> Preference | Belief | None:
+        """Its belief, once a population has put its mix of retailers in place of the word."""
+        if isinstance(self.belief, str):
+            problem = 'can be "population" only in a scenario that has a [population].'
+            raise InputError(problem, "manufacturer.belief")
+        return self.belief
+
     def preferences(self) -> list[Preference]:
         """Its own preference, and each that it believes or may come to believe a retailer has."""
-        belief = self.belief
-        believed = belief.candidates if isinstance(belief, Belief) else [belief] if belief else []
+        believed = [self.belief] if isinstance(self.belief, Preference) else []
+        if isinstance(self.belief, Belief):
+            believed = self.belief.preferences
         return [self.preference, *believed, *getattr(self.strategy, "hypotheses", ())]
 
 

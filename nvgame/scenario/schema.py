@@ -33,6 +33,7 @@ from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.replay import check_replay, replayed_period
 from nvgame.scenario.studies import Study
 from nvgame.scenario.sweep import Sweep, stored_sweep, swept_label
+from nvgame.strategies.belief import Belief
 
 _MOST_LOGGED_ROUNDS = 4_000_000
 _MOST_SWEPT_ROUNDS = 500_000_000
@@ -289,7 +290,19 @@ class Scenario(Checked):
             where = f"Between {' and '.join(edge.names)}: " if self.network else ""
             found = [*game.market.cautions(), *firm_warnings(game)]
             warnings += [where + warning for warning in found]
-        return warnings
+        return warnings + self._errors_set_aside()
+
+    def _errors_set_aside(self) -> list[str]:
+        """A warning if a belief has errors that no offer will be designed for."""
+        beliefs = (edge.manufacturer.belief for edge in self.edges)
+        if not any(isinstance(each, Belief) and each.foresees_errors for each in beliefs):
+            return []
+        if self.play.leader == "manufacturer" and isinstance(self.play.protocol, Stackelberg):
+            return []
+        return [
+            "Offers are designed for retailers who err only where the manufacturer leads, under "
+            "the stackelberg protocol. Here it takes its likeliest candidate to be rational."
+        ]
 
     def settings(self, study: type[_Study]) -> _Study:
         """A study's settings as listed, or else its defaults."""

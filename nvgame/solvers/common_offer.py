@@ -17,10 +17,9 @@ from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.split import Split
-from nvgame.game.terms import FEE
+from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Array, Keys, best_index
 from nvgame.solvers.best_offer import require_limited_fee
-from nvgame.solvers.best_response import best_responses
 from nvgame.solvers.evaluation import as_offer, ranking
 from nvgame.solvers.evolution import evolve
 from nvgame.solvers.face_search import edge_points
@@ -38,17 +37,20 @@ from nvgame.solvers.term_search import (
     shaped,
 )
 
+_FAR = 6
+"""So many times the noise below its reservation, a retailer accepts once in 400 times."""
+
 
 def best_common_offer(
     games: Sequence[Game],
     contract: Contract,
     manufacturer: Firm,
-    total: Callable[[list[tuple[Split, Array]]], Profit],
+    total: Callable[[Sequence[Game], list[Split]], Profit],
     starts: Sequence[Offer] = (),
 ) -> tuple[Offer, Keys]:
     """The manufacturer's best single offer to the retailers of these games, and its ranking keys.
 
-    `total` gives the manufacturer's profit from a split and orders for each of the games. The
+    `total` gives the manufacturer's profit from the games and the split of the terms in each. The
     result is no worse than the offers in `starts`. Without any, several free terms are searched
     only coarsely.
     """
@@ -59,13 +61,12 @@ def best_common_offer(
     def evaluate(terms: TermArrays) -> Evaluation:
         """The manufacturer's keys. Terms are legal if they are so for at least one retailer."""
         flat, shape = flattened(terms)
-        pairs = zip(games, spaces, strict=True)
-        deals = [best_responses(game, space.split(flat))[:2] for game, space in pairs]
-        slack, *keys = ranking(manufacturer, total(deals))
+        splits = [space.split(flat) for space in spaces]
+        slack, *keys = ranking(manufacturer, total(games, splits))
         slack = slack - reduce(np.minimum, (space.violation(flat) for space in spaces))
         return shaped([slack, *keys], shape), terms
 
-    by_game = [term_spans(game, space) for game, space in zip(games, spaces, strict=True)]
+    by_game = [_spans(game, space) for game, space in zip(games, spaces, strict=True)]
     spans = {name: partial(_widest, [each[name] for each in by_game]) for name in by_game[0]}
     market = games[0].market
     free = list(filter(spaces[0].is_free, spans))
@@ -91,7 +92,8 @@ def best_common_offer(
         points = 9
         precision = at_grain(OFFERS, coarse=True)
     axes = [Axis(name, span, positions(points), precision) for name, span in spans.items()]
-    if all(game.retailer.preference.cash_additive for game in games):
+    refusals_are_sure = not any(game.retailer_errors.acceptance_noise for game in games)
+    if refusals_are_sure and all(game.retailer.preference.cash_additive for game in games):
         # The side payment then moves no order, and is best just where some retailer walks away.
         axes[-1] = Axis(FEE, spans[FEE], np.array([0.0, 1.0]), replace(OFFERS, rounds=0))
     free_but_fee = [name for name in free if name != FEE]
@@ -105,6 +107,15 @@ def best_common_offer(
     if spaces[0].steps:
         keys, terms = search_over_steps(market, spaces[0], spans, evaluate, terms, coarse)
     return as_offer(contract, terms), keys
+
+
+def _spans(game: Game, space: TermSpace) -> dict[str, Span]:
+    """Each term's range. Under noisy acceptance it goes on past the participation constraint."""
+    noise = game.retailer_errors.acceptance_noise
+    if not noise:
+        return term_spans(game, space)
+    spans = term_spans(game.with_retailer(premium=game.retailer.premium - _FAR * noise), space)
+    return spans | {name: partial(space.finite_span, name) for name in space.names}
 
 
 def _widest(spans: Sequence[Span], terms: Terms) -> tuple[Array, ...]:

@@ -25,10 +25,10 @@ from nvgame.game.moves import NoOffer, Offer
 from nvgame.game.portfolio import Portfolio
 from nvgame.game.retailer_group import GroupProfit, RetailerGroup, idle, redrawn
 from nvgame.game.split import Split
-from nvgame.numerics import Array, Values, best_index
+from nvgame.numerics import Values, best_index
 from nvgame.preferences import MeanVariance, RiskNeutral
 from nvgame.solvers.best_offer import best_offer
-from nvgame.solvers.best_response import best_response
+from nvgame.solvers.best_response import best_response, best_responses
 from nvgame.solvers.common_offer import best_common_offer
 
 _MOST_SWEEPS = 12
@@ -108,7 +108,8 @@ class PooledOffers:
     def one_for_all(self) -> Offer | NoOffer:
         """The best single offer, which each group may decline."""
 
-        def total(deals: list[tuple[Split, Array]]) -> Profit:
+        def total(games: Sequence[Game], splits: list[Split]) -> Profit:
+            deals = [best_responses(*pair)[:2] for pair in zip(games, splits, strict=True)]
             trials = [(group, *deal) for group, deal in zip(self.groups, deals, strict=True)]
             return Portfolio(self.groups[0]).total(trials)
 

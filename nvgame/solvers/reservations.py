@@ -10,6 +10,7 @@ from nvgame.core import Role, cached
 from nvgame.game.firm import Firm, Reservation, default_firm
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer, deal_profits
+from nvgame.game.retailer_errors import RetailerErrors
 from nvgame.market import Market
 from nvgame.preferences import Preference
 from nvgame.solvers.best_offer import best_offer
@@ -73,6 +74,29 @@ def believed_game(game: Game, retailer: Preference | None, cushion: float = 0.0)
     if retailer is not None:
         game = with_preferences(game, game.manufacturer.preference, retailer)
     return game if cushion == game.retailer.premium else _with_premium(game, cushion)
+
+
+@cached
+def with_retailers_rules(game: Game, reservation: Reservation, order: float | None) -> Game:
+    """The game if the retailer had this reservation and fixed order. None leaves one as it is."""
+    if reservation is None and order is None:
+        return game
+    rule = game.retailer.reservation_rule if reservation is None else reservation
+    return set_up(
+        game.market,
+        (game.manufacturer.preference, game.manufacturer.reservation_rule),
+        (game.retailer.preference, rule),
+        game.home,
+        fixed_order=game.fixed_order if order is None else order,
+        tolerance=game.tolerance,
+        leader=game.leader,
+    )
+
+
+@cached
+def with_errors(game: Game, errors: RetailerErrors) -> Game:
+    """The game in which these errors are foreseen in the retailer."""
+    return game if errors == game.retailer_errors else replace(game, retailer_errors=errors)
 
 
 @cached

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from nvgame.contracts import Contract
 from nvgame.core import cached
@@ -11,8 +11,11 @@ from nvgame.game.game import Game
 from nvgame.game.moves import Answer, NoOffer, Offer
 from nvgame.preferences import Preference
 from nvgame.solvers.best_response import response_of, response_to_suggestion
-from nvgame.solvers.reservations import believed_game
-from nvgame.solvers.uncertain_offer import best_uncertain_offer
+from nvgame.solvers.reservations import believed_game, with_errors, with_retailers_rules
+from nvgame.solvers.uncertain_offer import Candidates, best_uncertain_offer
+
+if TYPE_CHECKING:
+    from nvgame.strategies.belief import Candidate
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +39,11 @@ class InformationSet:
     """The share of its margin that a manufacturer gives up to beat a rival's offer."""
     names: tuple[str, ...] = ()
     """The partners' names, which order a search so that their listing does not."""
-    candidates: tuple[tuple[Preference, float], ...] = ()
-    """A manufacturer's probabilities for each retailer, if in doubt. `games` has the likeliest."""
+    candidates: "tuple[tuple[Preference | Candidate, float], ...]" = ()
+    """A manufacturer's probabilities for each retailer, if it is in doubt or foresees errors.
+
+    `games` has the preference of the likeliest.
+    """
 
     @property
     def game(self) -> Game:
@@ -80,5 +86,18 @@ class InformationSet:
 
     def best_offer(self, contracts: tuple[Contract, ...]) -> Offer | NoOffer:
         """The leader's best offer under any of these contracts, weighing any `candidates`."""
-        games = tuple((self.against(each).game, chance) for each, chance in self.candidates)
-        return best_uncertain_offer(games or ((self.game, 1.0),), contracts)
+        return best_uncertain_offer(self.possible_games, contracts)
+
+    @cached_property
+    def possible_games(self) -> Candidates:
+        """The game with each of the `candidates` and its probability, or else only `game`."""
+        games = tuple((self._game_with(each), chance) for each, chance in self.candidates)
+        return games or ((self.game, 1.0),)
+
+    def _game_with(self, candidate: "Preference | Candidate") -> Game:
+        """The game that it would be in, if the retailer were this candidate."""
+        if isinstance(candidate, Preference):
+            return self.against(candidate).game
+        game = with_retailers_rules(self.game, candidate.reservation, candidate.order)
+        game = believed_game(game, candidate.preference, self.game.retailer.premium)
+        return with_errors(game, candidate.errors)

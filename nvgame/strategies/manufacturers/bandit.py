@@ -8,14 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from nvgame.contracts import Contract
-from nvgame.core import InputError, NonNegative, WholeNumber
-from nvgame.core.tolerances import TIE
+from nvgame.core import NonNegative, WholeNumber
 from nvgame.game.firm import Firm
 from nvgame.game.moves import NoOffer, Observation, Offer
-from nvgame.game.terms import TermSpace, multiple
 from nvgame.market.states import equally_likely
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.manufacturers.candidate_offers import WITHDRAWN, least_value, value
+from nvgame.strategies.manufacturers.offer_grid import free_terms, offer_grid, require_fee_range
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
 
 
@@ -32,41 +31,17 @@ class BanditManufacturer(ManufacturerStrategy):
     exploration: NonNegative = 1.0
 
     def check_for(self, contract: Contract) -> None:
-        if not np.isfinite(contract.bounds("side_payment")).all():
-            raise InputError(
-                "is free, and a bandit needs a range. Give [low, high].", "side_payment"
-            )
+        require_fee_range(contract, "a bandit")
 
     def start(
         self, brief: InformationSet, outlet: InformationSet, rng: np.random.Generator
     ) -> Seller:
         game = outlet.game
-        arms = [arm for each in brief.contracts for arm in self._arms(each, game.space(each))]
+        arms = []
+        for space in map(game.space, brief.contracts):
+            arms += offer_grid(space, self.steps or (15 if free_terms(space) == 1 else 6))
         shuffled = [arms[place] for place in rng.permutation(len(arms))]
         return _Bandit(shuffled, game.manufacturer, self.exploration)
-
-    def _arms(self, contract: Contract, space: TermSpace) -> list[Offer]:
-        """The distinct, legal offers on a grid over one contract's free terms.
-
-        Each term takes the midpoints of equal parts of its range, given the terms before it.
-        """
-        terms: dict[str, np.ndarray] = {}
-        names = [*space.names, "side_payment"]
-        free_terms = sum(map(space.is_free, names))
-        steps = self.steps or (15 if free_terms == 1 else 6)
-        for name in names:
-            low, high = space.finite_span(name, terms)
-            shares = (np.arange(steps) + 0.5) / steps if space.is_free(name) else np.zeros(1)
-            terms = {key: np.repeat(values, len(shares)) for key, values in terms.items()}
-            terms[name] = (low[:, None] + np.outer(high - low, shares)).ravel()
-            if step := space.steps.get(name):
-                terms[name] = multiple(np.rint(terms[name] / step), step)
-        grid = np.column_stack(list(terms.values()))
-        legal = np.broadcast_to(space.excess(terms), len(grid)) <= TIE
-        offers = [
-            Offer(contract, dict(zip(terms, row, strict=True))) for row in grid[legal].tolist()
-        ]
-        return list(dict.fromkeys(offers))
 
 
 class _Bandit(Seller):

@@ -1,18 +1,26 @@
-"""Retailers who accept as a rational one does, and then err in their orders."""
+"""Retailers who err in their orders and, with an `acceptance_noise`, in what they accept."""
 
-from operator import attrgetter
+from abc import ABC, abstractmethod
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from nvgame.core import Claim, InputError, NonNegative, Number, Season, cached
+from nvgame.core import InputError, NonNegative, Number, Season, cached
 from nvgame.core.tolerances import MET, TIE
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.moves import Answer, Offer
+from nvgame.game.retailer_errors import RetailerErrors
 from nvgame.market import Selling
 from nvgame.numerics import Array, Values
+from nvgame.solvers.best_response import best_deal
+from nvgame.solvers.erring_response import (
+    TOP_QUANTILE,
+    demand_moments,
+    noisy_acceptance,
+    with_normal_error,
+)
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy, placed
 
@@ -31,9 +39,15 @@ class NoisyRetailer(RetailerStrategy):
 
     kind = "noisy"
     noise: NonNegative
+    acceptance_noise: NonNegative | None = None
+    """Its odds of accepting grow e times with each such sum that it gains over its reservation."""
 
     def start(self, rng: np.random.Generator) -> Buyer:
-        return _Noisy(self.noise, rng) if self.noise else Buyer()
+        errors = self.foreseen_errors()
+        return _Noisy(errors, rng) if any(errors) else Buyer()
+
+    def foreseen_errors(self) -> RetailerErrors:
+        return RetailerErrors(self.noise, acceptance_noise=self.acceptance_noise or 0.0)
 
 
 class AnchoringRetailer(RetailerStrategy):
@@ -46,31 +60,72 @@ class AnchoringRetailer(RetailerStrategy):
     sees_demand = True
     mean_pull: _Weight = 0.5
     last_demand_pull: _Weight = 0.2
+    order_noise: NonNegative | None = None
+    """The SD of a normal error in its order, as a share of the SD of demand."""
+    acceptance_noise: NonNegative | None = None
+    """As for a `NoisyRetailer`."""
 
     def check(self) -> None:
         if self.mean_pull + self.last_demand_pull > 1 + TIE:
             raise InputError("and last_demand_pull sum to more than 1. Lower one.", "mean_pull")
 
     def start(self, rng: np.random.Generator) -> Buyer:
-        return _Anchoring(self)
+        return _Anchoring(self.foreseen_errors(), rng)
+
+    def foreseen_errors(self) -> RetailerErrors:
+        return RetailerErrors(
+            mean_pull=self.mean_pull,
+            last_demand_pull=self.last_demand_pull,
+            order_noise=self.order_noise or 0.0,
+            acceptance_noise=self.acceptance_noise or 0.0,
+        )
 
 
-class _Noisy(Buyer):
-    """The behaviour of a `NoisyRetailer`."""
+class _Erring(Buyer, ABC):
+    """Accepts, perhaps with noise, and then errs in any order that is its own to choose."""
 
-    def __init__(self, noise: float, rng: np.random.Generator) -> None:
-        self._noise = noise
+    def __init__(self, errors: RetailerErrors, rng: np.random.Generator) -> None:
+        self._errors = errors
         self._rng = rng
 
     def answer(self, view: InformationSet, offer: Offer) -> Answer:
-        """An order drawn from the logit density, unless it refuses or the order is fixed."""
         best = view.answer(offer)
+        if self._errors.acceptance_noise:
+            best = self._with_noisy_acceptance(view.game, offer, best)
         if best.refusal is not None or view.game.fixed_order is not None:
             return best
-        offer = offer.given(best)  # It errs in its order, at its best price and effort.
-        orders, cumulative = _logit(view.game, offer, best.order, self._noise)
-        drawn = np.searchsorted(cumulative, self._rng.random() * cumulative[-1])
-        return placed(view, offer, orders[drawn])
+        deal = offer.given(best)  # It errs in its order, at its best price and effort.
+        return placed(view, deal, self._order(view.game, deal, best.order))
+
+    @abstractmethod
+    def _order(self, game: Game, deal: Offer, best: float) -> float:
+        """The order that it places, where the best one would be `best`."""
+
+    def _with_noisy_acceptance(self, game: Game, offer: Offer, best: Answer) -> Answer:
+        """A refusal or, with the logistic chance, the best decisions for one who has accepted."""
+        if self._rng.random() >= _acceptance(game, offer, self._errors.acceptance_noise):
+            return Answer(refusal=best.refusal or "the retailer declines, by chance")
+        if best.refusal is None:
+            return best
+        deal, order = best_deal(game, offer)
+        return Answer(order, None, deal.price, deal.effort)
+
+
+@cached
+def _acceptance(game: Game, offer: Offer, noise: float) -> float:
+    """The chance that a retailer with this noise accepts the offer."""
+    deal, order = best_deal(game, offer)
+    return noisy_acceptance(game, deal.split(game.market), np.array([order]), noise).item()
+
+
+class _Noisy(_Erring):
+    """The behaviour of a `NoisyRetailer`."""
+
+    def _order(self, game: Game, deal: Offer, best: float) -> float:
+        if not self._errors.logit_noise:
+            return best
+        orders, cumulative = _logit(game, deal, best, self._errors.logit_noise)
+        return orders[np.searchsorted(cumulative, self._rng.random() * cumulative[-1])]
 
 
 @cached
@@ -92,7 +147,7 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
             weights = widths * np.exp((surplus - surplus.max()) / noise)
         return surplus, weights / weights.sum()
 
-    highest = max(market.demand_quantile(0.999, offer.selling(market)), best)
+    highest = max(market.demand_quantile(TOP_QUANTILE, offer.selling(market)), best)
     step = np.ceil(highest / _CHOICES) if market.whole_units else highest / _CHOICES
     orders = best + step * np.arange(-(best // step), (highest - best) // step + 1)
     surplus, chances = weighed(orders, 1.0)
@@ -121,36 +176,28 @@ def _logit(game: Game, offer: Offer, best: float, noise: float) -> tuple[Array, 
     return orders, np.cumsum(chances)
 
 
-class _Anchoring(Buyer):
+class _Anchoring(_Erring):
     """The behaviour of an `AnchoringRetailer`."""
 
-    def __init__(self, pulls: AnchoringRetailer) -> None:
-        self._pulls = pulls
-        self._last_demand: float | None = None
+    _last_demand: float | None = None
 
-    def answer(self, view: InformationSet, offer: Offer) -> Answer:
-        """The best response, with any free order pulled toward the mean and the last demand."""
-        best = view.answer(offer)
-        if best.refusal is not None or view.game.fixed_order is not None:
-            return best
-        offer = offer.given(best)
-        mean = _mean_demand(view.game, offer.selling(view.game.market))
+    def _order(self, game: Game, deal: Offer, best: float) -> float:
+        mean, sd, highest = _anchors(game, deal.selling(game.market))
         last = mean if self._last_demand is None else self._last_demand
-        toward_mean = self._pulls.mean_pull * (mean - best.order)
-        toward_last = self._pulls.last_demand_pull * (last - best.order)
-        return placed(view, offer, best.order + toward_mean + toward_last)
+        toward_mean = self._errors.mean_pull * (mean - best)
+        toward_last = self._errors.last_demand_pull * (last - best)
+        pulled = best + toward_mean + toward_last
+        if not self._errors.order_noise:
+            return pulled
+        spread = self._errors.order_noise * sd
+        return float(with_normal_error(pulled, spread, highest, self._rng.random()))
 
     def observe(self, season: Season) -> None:
         self._last_demand = float(season.sold + season.short)
 
 
 @cached
-def _mean_demand(game: Game, selling: Selling | None) -> float:
-    """Expected demand: the sales from an order that covers it all, or the shortage from none."""
-    market = game.market
-    if selling is not None:
-        curve = market.demand_curve
-        return float(curve.profit(attrgetter("short"), (), np.zeros(()), selling).mean)
-    if market.plain:
-        return float(market.sales(market.table.highest).mean)
-    return float(market.profit(Claim(per_shortage=1.0), 0.0).mean)
+def _anchors(game: Game, selling: Selling | None) -> tuple[float, float, float]:
+    """The mean and the SD of demand, and the largest order that an error leads to."""
+    mean, sd = demand_moments(game.market, selling)
+    return float(mean), float(sd), game.market.demand_quantile(TOP_QUANTILE, selling)

@@ -9,6 +9,7 @@ import numpy as np
 from nvgame.core import Plugin, Season
 from nvgame.core.tolerances import SEARCHED
 from nvgame.game.moves import Answer, NoOffer, Offer, Turn, ordering
+from nvgame.game.retailer_errors import NO_ERRORS, RetailerErrors
 from nvgame.market import Market
 from nvgame.solvers.best_response import worth
 from nvgame.strategies.bargaining import beats_waiting, equilibrium_offer
@@ -75,6 +76,10 @@ class RetailerStrategy(Plugin):
     def check_for(self, market: Market) -> None:
         """Raise an InputError if it cannot play in this market."""
 
+    def foreseen_errors(self) -> RetailerErrors | None:
+        """Its errors, for a manufacturer to design its offer by. None if they cannot be told so."""
+        return None
+
 
 class RationalRetailer(RetailerStrategy):
     """Always places its best order."""
@@ -84,6 +89,9 @@ class RationalRetailer(RetailerStrategy):
 
     def start(self, rng: np.random.Generator) -> Buyer:
         return Buyer()
+
+    def foreseen_errors(self) -> RetailerErrors:
+        return NO_ERRORS
 
 
 def placed(believed: InformationSet, offer: Offer, order: float) -> Answer:
