@@ -77,7 +77,7 @@ if TYPE_CHECKING:
     from nvgame.protocols.protocol import Protocol, Stackelberg
     from nvgame.report import export, write_report
     from nvgame.scenario import Scenario, load_scenario
-    from nvgame.simulation import Manufacturer, Retailer, SupplyChain
+    from nvgame.simulation import Manufacturer, Population, Retailer, SupplyChain
     from nvgame.simulation.seats.environments import gymnasium_env, pettingzoo_env
     from nvgame.strategies.belief import Belief, Candidate
     from nvgame.strategies.information import InformationSet
@@ -157,6 +157,7 @@ __all__ = [
     "Option",
     "Outcome",
     "Poisson",
+    "Population",
     "Preference",
     "Prices",
     "Profit",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nvgame.analysis.candidates import candidate_outcome, exploitation_warnings
+from nvgame.analysis.extrapolation import extrapolation_warnings
 from nvgame.core import Profit, cached, located, suggest
 from nvgame.core.tolerances import TIE
 from nvgame.equilibrium.rational_play import equilibrium
@@ -45,7 +46,8 @@ class Solution:
     """One outcome for each contract and edge, in order, and the warnings that hold for all.
 
     It can be iterated over, and indexed by a contract's name or kind, or by position. In a network,
-    add the firms' names that pick one edge, as in `solution["buyback", "town"]`.
+    add the firms' names that pick one edge, as in `solution["buyback", "town"]`. In a population,
+    add those of the manufacturer's and the retailer's types.
 
     Example:
         >>> solution = nvgame.solve("textbook")
@@ -84,11 +86,12 @@ class Solution:
             return self.outcomes[key]
         name, *firms = (key,) if isinstance(key, str) else key
         on_edge = [each for each in self.outcomes if set(firms) <= set(each.edge)]
+        on_edge = [each for each in on_edge if list(each.edge) == firms] or on_edge
         found = [each for each in on_edge if each.contract == name]
         found = found or [each for each in on_edge if each.kind == name.replace(" ", "_")]
         if len(found) > 1:
             raise KeyError(
-                f"{len(found)} outcomes fit {key!r}. Use a name, and in a network add firms."
+                f"{len(found)} outcomes fit {key!r}. Use a name, and add any firms or types."
             )
         if not found:
             known = dict.fromkeys(each.contract for each in self.outcomes)
@@ -112,6 +115,8 @@ def solve(scenario: ScenarioSource) -> Solution:
     scenario = load_scenario(scenario)
     solution = solution_of(scenario)
     notes = strategies_set_aside(scenario.edges)
+    if scenario.population and scenario.population.has_draws:
+        notes.append("Each drawn key is at its median here. Only the firms of a run draw them.")
     if scenario.sweep:
         notes.append("These are the scenario's own values. Only a run plays its sweep.")
     return replace(solution, warnings=(*solution.warnings, *notes))
@@ -123,14 +128,22 @@ def solution_of(scenario: Scenario) -> Solution:
     totals = list[Total]()
     warnings = scenario.cautions()
     for place, (label, contracts) in enumerate(scenario.lineups.items()):
-        with located(f"contracts[{place}]") if place < len(scenario.contracts) else nullcontext():
-            negotiations, at_rest = equilibrium(scenario.chain, contracts)
-            outcomes += [_outcome(scenario.chain, label, each) for each in negotiations]
-            found, missed = _totals(scenario, label, negotiations)
-        totals += found
-        warnings += missed
-        if not at_rest:
-            warnings.append(f"Under {label} the rivals never settle. One round of theirs is shown.")
+        for chain in scenario.chains:
+            is_listed = place < len(scenario.contracts)
+            with located(f"contracts[{place}]") if is_listed else nullcontext():
+                negotiations, at_rest = equilibrium(chain, contracts)
+                outcomes += [_outcome(chain, label, each) for each in negotiations]
+                found, missed = _totals(chain, label, negotiations)
+            totals += found
+            warnings += missed
+            if not at_rest:
+                problem = f"Under {label} the rivals never settle."
+                warnings.append(f"{problem} One round of theirs is shown.")
+    if scenario.population and (observed := scenario.population.observed_terms):
+        outcomes = [
+            replace(each, warnings=(*each.warnings, *extrapolation_warnings(each.terms, observed)))
+            for each in outcomes
+        ]
     return Solution(tuple(outcomes), tuple(warnings), tuple(totals))
 
 
@@ -174,15 +187,15 @@ def strategies_set_aside(edges: Sequence[Edge]) -> list[str]:
 
 
 def _totals(
-    scenario: Scenario, label: str, played: Sequence[Negotiation]
+    chain: Chain, label: str, played: Sequence[Negotiation]
 ) -> tuple[list[Total], list[str]]:
     """The totals, and a warning for each that its manufacturer would not have agreed to."""
     deals = {(each.manufacturer, each.retailer): (each.deal, each.answer.order) for each in played}
     totals = []
     warnings = []
-    for name, edges in scenario.manufacturers.items():
+    for name, edges in chain.manufacturers.items():
         if len(edges) > 1:
-            known = manufacturer_information(scenario.chain, name, played[0].contracts, None, None)
+            known = manufacturer_information(chain, name, played[0].contracts, None, None)
             firm = known.firm
             own = [deals[edge.names] for edge in edges]
             profit, *checks = (total_profit(known, own, check) for check in range(4))

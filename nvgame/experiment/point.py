@@ -20,8 +20,10 @@ from nvgame.experiment.rows import FEW_POINTS, Record, add_curves, add_gains, ad
 from nvgame.experiment.serialise import Experiment
 from nvgame.experiment.store import Store
 from nvgame.experiment.summary import Tally
+from nvgame.experiment.type_summary import PopulationTally
 from nvgame.game.cash_value import preferred_by
-from nvgame.game.moves import deal_profits
+from nvgame.game.game import Game
+from nvgame.game.moves import Offer, deal_profits
 from nvgame.protocols.negotiation import OUTBID
 from nvgame.scenario import Scenario
 from nvgame.studies import REPORTED, STUDIES
@@ -101,7 +103,8 @@ def described(record: Record, scenario: Scenario, single: bool) -> None:
 def tally_of(
     scenario: Scenario, label: str, contracts: tuple[Contract, ...], rounds: int | None
 ) -> Tally:
-    return Tally(label, rounds, _attainable(scenario, contracts))
+    tally = Tally if scenario.population is None else PopulationTally
+    return tally(label, rounds, _attainable(scenario, contracts))
 
 
 def _own_parts(scenario: Scenario, point: int) -> int:
@@ -143,10 +146,12 @@ def _add_rounds(
     store: Store | None,
 ) -> None:
     """Rounds that were finished are added even if a later one raises."""
-    from nvgame.simulation import SupplyChain  # Mesa is slow to import, and loading needs none.
+    # Mesa is slow to import, and loading needs none.
+    from nvgame.simulation import Population, SupplyChain
 
+    model_class = SupplyChain if scenario.population is None else Population
     play = scenario.play
-    batch = _ROUNDS_AT_ONCE // len(scenario.edges) + 1
+    batch = _ROUNDS_AT_ONCE // scenario.matches_in_a_round + 1
     for treatment, (label, contracts) in enumerate(scenario.lineups.items()):
         tally = tally_of(
             scenario, label, contracts, play.rounds if play.replications == 1 else None
@@ -154,7 +159,7 @@ def _add_rounds(
         try:
             for replication in replications:
                 with closing(
-                    SupplyChain(scenario, label, replication, collect=False, **classes)
+                    model_class(scenario, label, replication, collect=False, **classes)
                 ) as model:
                     place = record.point, label, replication
                     model.wrap_replies(partial(_kept, record, store, place))
@@ -165,7 +170,8 @@ def _add_rounds(
                         finally:
                             add_log(record, model.recorder.take(), tally, treatment)
         finally:
-            record.add("samples", tally.rows(), treatment)
+            for table, rows in tally.tables().items():
+                record.add(table, rows, treatment)
 
 
 def _kept(
@@ -192,8 +198,12 @@ def add_log(record: Record, tables: dict[str, Any], tally: Tally, treatment: int
 @cached
 def _attainable(scenario: Scenario, contracts: tuple[Contract, ...]) -> dict[str, float]:
     """What the deal of informed, rational firms is worth to each, on an average edge."""
-    played = equilibrium(scenario.chain, contracts, beliefs=False).negotiations
-    deals = Counter((k.game, k.deal, k.answer.order) for k in played if k.answer is not OUTBID)
+    deals = Counter[tuple[Game, Offer | None, float]]()
+    weights = [1] if scenario.population is None else scenario.type_games.pair_counts
+    for chain, weight in zip(scenario.chains, weights, strict=True):
+        for each in equilibrium(chain, contracts, beliefs=False).negotiations:
+            if weight and each.answer is not OUTBID:
+                deals[each.game, each.deal, each.answer.order] += weight
     gains = dict.fromkeys(ROLES, 0.0)
     for (game, deal, order), count in deals.items():
         before = deal_profits(game.market, None, 0.0)

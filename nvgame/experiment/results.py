@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from nvgame.core import InputError
+from nvgame.experiment import type_summary
 from nvgame.experiment.league import league_of
 from nvgame.experiment.rows import FEW_POINTS
 from nvgame.experiment.store import RESULTS_FILE, Store
@@ -24,6 +25,8 @@ TABLES = {
     "beliefs": "In each round, a learning manufacturer's probability for each candidate.",
     "candidates": "What each candidate of a manufacturer's `belief` is expected to order and earn.",
     "transcript": "Each prompt to a person or a text strategy, its reply, and any fault in that.",
+    "population": "How many firms of each type each round of a population began with.",
+    "draws": "Each value that a population's firm drew or took over, and from which round on.",
     "positions": "The retailer's hedge: a row for each contract and instrument.",
     "totals": "The total profit of each manufacturer who has several retailers.",
     "frontier": "Points of the Pareto frontier.",
@@ -64,6 +67,8 @@ class Results:
     offers = _Table()
     beliefs = _Table()
     candidates = _Table()
+    population = _Table()
+    draws = _Table()
     positions = _Table()
     totals = _Table()
     frontier = _Table()
@@ -107,7 +112,7 @@ class Results:
         self.studies: dict[str, Any] = {} if self.swept else first.get("studies", {})
         """The `to_dict()` of each study, by its kind. A sweep has `studies_at` and `measures`."""
         if eager and sum(map(store.size, TABLES)) <= _READ_AT_ONCE:  # The folder may then go.
-            for name in (*TABLES, "_samples"):
+            for name in (*TABLES, "_samples", "_pair_samples"):
                 getattr(self, name)
 
     @property
@@ -149,8 +154,45 @@ class Results:
         return league_of(samples, self.swept)
 
     @cached_property
+    def by_type(self) -> pd.DataFrame:
+        """In a population, each type's rates, order and profit, with 95% intervals."""
+        return self._of_types(type_summary.by_type)
+
+    @cached_property
+    def by_pair(self) -> pd.DataFrame:
+        """In a population, the same for each pair of types that met, with both firms' profits."""
+        return self._of_types(type_summary.by_pair)
+
+    @cached_property
+    def type_shares(self) -> pd.DataFrame:
+        """Each type's mean `share` of its role in each round, with 95% intervals."""
+        if self.population.empty:
+            return pd.DataFrame({"contract": []})
+        return self._with_swept(type_summary.type_shares(self._counts))
+
+    def _of_types(self, summarised: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+        """A summary of a population's samples. It is empty for any other run."""
+        if self._pair_samples.empty:
+            return pd.DataFrame({"contract": []})
+        table = type_summary.in_listed_order(summarised(self._pair_samples), self._counts)
+        return self._with_swept(table)
+
+    @property
+    def _counts(self) -> pd.DataFrame:
+        """The table `population`, with a `point` even where there is no sweep."""
+        return self.population if self.swept else self.population.assign(point=1)
+
+    @cached_property
     def _samples(self) -> pd.DataFrame:
-        chunks = list(self._store.chunks("samples", self._done if self.swept else self._solved))
+        return self._whole("samples")
+
+    @cached_property
+    def _pair_samples(self) -> pd.DataFrame:
+        return self._whole("pair_samples")
+
+    def _whole(self, table: str) -> pd.DataFrame:
+        """A table of samples, from the points that count."""
+        chunks = list(self._store.chunks(table, self._done if self.swept else self._solved))
         return pd.concat(chunks, ignore_index=True) if chunks else pd.DataFrame()
 
     def __repr__(self) -> str:

@@ -125,7 +125,7 @@ def add_solution(record: Record, game: Game, solution: Solution) -> None:
 def add_gains(record: Record, scenario: Scenario) -> None:
     """Each deal's cash value to each firm, over the first wholesale deal or else a plain one."""
     game = scenario.game
-    if scenario.network is not None:
+    if scenario.network is not None or scenario.population is not None:
         return
     played = {
         label: equilibrium(scenario.chain, c).negotiations[0]
@@ -155,12 +155,14 @@ def add_gains(record: Record, scenario: Scenario) -> None:
 
 def add_curves(record: Record, scenario: Scenario, solution: Solution) -> None:
     """What only the report of a single scenario draws."""
+    if isinstance(scenario.market.demand, History):
+        record.details["benchmarks"]["history"] = scenario.market.demand.picture()
+    if scenario.population is not None:
+        return
     record.add(
         "distributions",
         (row for label in scenario.lineups for row in _distribution(scenario, label)),
     )
-    if isinstance(scenario.market.demand, History):
-        record.details["benchmarks"]["history"] = scenario.market.demand.picture()
     if scenario.network is None:
         record.add("order_curves", (row for k in scenario.lineups for row in _curve(scenario, k)))
         points = frontier(scenario.game, solution.outcomes)

@@ -16,14 +16,14 @@ from nvgame.experiment.store import Store
 from nvgame.scenario import Scenario
 
 if TYPE_CHECKING:
-    from nvgame.simulation import SupplyChain
+    from nvgame.simulation.rounds_model import RoundsModel
 
 
-def save_rounds(model: "SupplyChain", out: str | os.PathLike[str] | None = None) -> Results:
+def save_rounds(model: "RoundsModel", out: str | os.PathLike[str] | None = None) -> Results:
     """Store the rounds that a model has played so far, with the equilibrium to compare them to.
 
     Args:
-        model: A `SupplyChain`, such as the `model` of an environment.
+        model: A `Population`, or a `SupplyChain` such as the `model` of an environment.
         out: A folder without results. By default they stay in memory.
 
     Returns:
@@ -40,7 +40,7 @@ def save_rounds(model: "SupplyChain", out: str | os.PathLike[str] | None = None)
     return Results(saver.store)
 
 
-def notes_for(model: "SupplyChain", seat: Role | None = None) -> dict[str, Any]:
+def notes_for(model: "RoundsModel", seat: Role | None = None) -> dict[str, Any]:
     """What the store of a game played by hand holds besides its rounds.
 
     A game that a person plays from a `seat` can go on in its folder. Any other has a mark that no
@@ -52,7 +52,7 @@ def notes_for(model: "SupplyChain", seat: Role | None = None) -> dict[str, Any]:
 
 
 class Saver:
-    def __init__(self, model: "SupplyChain", store: Store) -> None:
+    def __init__(self, model: "RoundsModel", store: Store) -> None:
         self.store = store
         self._model = model
         self._solved = Record(1)
@@ -66,7 +66,8 @@ class Saver:
         played = tables["rounds"][-1]["round"] if tables["rounds"] else 0
         tally = tally_of(scenario, label, self._model.contracts, played)
         add_log(record, tables, tally)
-        record.add("samples", tally.rows())
+        for table, rows in tally.tables().items():
+            record.add(table, rows)
         record.details["benchmarks"]["played_by_hand"] = True
         record.details["rounds_played"] = played
         self.store.add([record])
@@ -74,13 +75,13 @@ class Saver:
 
 @contextmanager
 def saving(
-    model: "SupplyChain", out: str | os.PathLike[str] | None, seat: Role | None = None
+    model: "RoundsModel", out: str | os.PathLike[str] | None, seat: Role | None = None
 ) -> Iterator[Saver]:
     with kept_in(out, notes_for(model, seat)) as store:
         yield Saver(model, store)
 
 
-def _played_scenario(model: "SupplyChain") -> Scenario:
+def _played_scenario(model: "RoundsModel") -> Scenario:
     scenario, _, seed = model.source
     contracts = model.contracts
     play = scenario.play.with_changes(replications=1)

@@ -5,7 +5,7 @@ are as good as independent unless the firms learn. Samples can miss a rare loss 
 profit's interval is never narrower than the known variance of the deals makes it.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
@@ -18,7 +18,7 @@ from nvgame.core import ROLES
 from nvgame.numerics import Array
 
 _STRETCHES = 10
-_MEASURES = {
+MEASURES = {
     "deal_rate": "accepted",
     "coordination_rate": "coordinated",
     "retailer_profit": "retailer_profit",
@@ -36,39 +36,59 @@ _SHARES = {"retailer_attained": "retailer_regret", "manufacturer_attained": "reg
 class Tally:
     """Each sample's means, for one contract. Edges that a rival outbid do not count.
 
-    `rounds` are those of a lone replication, and `attainable` is each firm's informed gain.
+    Args:
+        rounds: Those of a lone replication, and None if there are several.
+        attainable: Each firm's informed gain, against which its regret is set.
+        further: Other columns of the log to take means of.
     """
 
-    def __init__(self, contract: str, rounds: int | None, attainable: Mapping[str, float]) -> None:
+    def __init__(
+        self,
+        contract: str,
+        rounds: int | None,
+        attainable: Mapping[str, float],
+        further: Sequence[str] = (),
+    ) -> None:
         self._contract = contract
         self._rounds = rounds
         self._attainable = attainable
-        self._names = [*_MEASURES, *_SPREADS]
-        self._sums: dict[int, Any] = defaultdict(float)
+        self._further = list(further)
+        self._sums: dict[int, Counter[str]] = defaultdict(Counter)
 
     def add(self, rounds: Sequence[Mapping[str, Any]]) -> None:
+        """Take in some rows of the log."""
+        rounds = [row for row in rounds if not row.get("outbid")]
         if not rounds:
             return
-        faults = [name for name in _FAULTS if name in rounds[0]]
-        self._names = [*_MEASURES, *_SPREADS, *faults]
         first = "round" if self._rounds else "replication"
-        read = itemgetter(first, *_MEASURES.values(), *_SPREADS.values(), *faults)
-        table = np.array([read(row) for row in rounds if not row.get("outbid")], float)
+        read = itemgetter(first, *MEASURES.values(), *_SPREADS.values(), *self._further)
+        table = np.array([read(row) for row in rounds], float)
+        # A firm may begin to reply in words in any round, and only then are faults counted.
+        faults = [name for name in _FAULTS if name in rounds[-1]]
+        table = np.column_stack([table, *([row.get(name, 0) for row in rounds] for name in faults)])
         samples = table[:, 0].astype(int) - 1
         if self._rounds:
             samples = samples * min(_STRETCHES, self._rounds) // self._rounds
         table[:, 0] = 1
-        table[:, 1 + len(_MEASURES) :][:, : len(_SPREADS)] **= 2
-        for sample in range(samples[0], samples[-1] + 1):
-            self._sums[sample + 1] += table[samples == sample].sum(axis=0)
+        table[:, 1 + len(MEASURES) :][:, : len(_SPREADS)] **= 2
+        names = ["rounds", *MEASURES, *_SPREADS, *self._further, *faults]
+        for sample in np.unique(samples).tolist():
+            sums = table[samples == sample].sum(axis=0).tolist()
+            self._sums[sample + 1].update(dict(zip(names, sums, strict=True)))
 
     def rows(self) -> Iterator[dict[str, Any]]:
+        """A row of means for each sample."""
         for sample, sums in self._sums.items():
-            count, *totals = sums.tolist()
-            means = {name: total / count for name, total in zip(self._names, totals, strict=True)}
+            count = sums["rounds"]
+            means = {name: total / count for name, total in sums.items() if name != "rounds"}
             for role, (name, regret) in zip(ROLES, _SHARES.items(), strict=True):
-                means[name] = 1 - means[regret] / self._attainable[role]
+                if role in self._attainable:
+                    means[name] = 1 - means[regret] / self._attainable[role]
             yield {"contract": self._contract, "sample": sample, "rounds": int(count), **means}
+
+    def tables(self) -> dict[str, Iterator[dict[str, Any]]]:
+        """The rows to store, by the name of their table."""
+        return {"samples": self.rows()}
 
 
 def summarise(samples: pd.DataFrame) -> pd.DataFrame:
@@ -87,7 +107,7 @@ def summarise(samples: pd.DataFrame) -> pd.DataFrame:
         usual = first[f"{role}_variance"].transform("first")
         # A difference varies at least as much as the two SDs differ.
         variances |= {f"{role}_profit": own, f"{role}_gain": (own**0.5 - usual**0.5) ** 2}
-    names = [name for name in _MEASURES if name in samples]
+    names = [name for name in MEASURES if name in samples]
     found = intervals(samples.assign(**gains), ["point", "contract"], [*names, *gains], variances)
     return found.reset_index()
 

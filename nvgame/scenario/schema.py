@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, StrictBool
 from nvgame.analysis.warnings import firm_warnings
 from nvgame.contracts import Buyback, Contract, Option, RevenueSharing, Wholesale
 from nvgame.core import (
+    ROLES,
     Checked,
     InputError,
     NonNegative,
@@ -29,10 +30,12 @@ from nvgame.scenario.chain import Chain
 from nvgame.scenario.changes import changed, check_size, path_of
 from nvgame.scenario.edges import Edge, edges_of
 from nvgame.scenario.network import Network
+from nvgame.scenario.population import PopulationTable
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.replay import check_replay, replayed_period
 from nvgame.scenario.studies import Study
 from nvgame.scenario.sweep import Sweep, stored_sweep, swept_label
+from nvgame.scenario.type_games import TypeGames, with_mix
 from nvgame.strategies.belief import Belief
 
 _MOST_LOGGED_ROUNDS = 4_000_000
@@ -89,6 +92,7 @@ class Scenario(Checked):
         Option(),
     )
     network: Network | None = None
+    population: PopulationTable | None = None
     play: Play = Play()
     studies: tuple[Study, ...] = ()
     sweep: Annotated[dict[str, Any], BeforeValidator(stored_sweep)] = {}  # noqa: RUF012 (pydantic copies defaults)
@@ -108,7 +112,7 @@ class Scenario(Checked):
     def check(self) -> None:
         with located("sweep"):
             size = self.points.size
-        self.pair.check(self.contracts)
+        self._check_firms(self.contracts)
         with located("play.protocol"):
             partners = max(n for _, n in self.network.graph.degree) if self.network else 1
             self.play.protocol.check_for(partners)
@@ -154,9 +158,25 @@ class Scenario(Checked):
             return super().with_changes(**changes)
         return changed(self, {path_of(key): value for key, value in changes.items()})
 
+    def _check_firms(self, contracts: tuple[Contract, ...]) -> None:
+        """Raise an InputError unless its own firms, and any population's, can play these."""
+        if self.population is not None and (self.network is not None or self.play.replay):
+            other = "a network" if self.network is not None else "a replay"
+            raise InputError(f"does not go together with {other}. Leave out one.", "population")
+        self.pair.check(contracts)
+        if self.population is not None:
+            self.type_games.check(contracts)
+
+    @property
+    def matches_in_a_round(self) -> int:
+        if self.population is None:
+            return len(self.edges)
+        return min(map(self.population.size, ROLES))
+
     @property
     def _logged(self) -> int:
-        return self.play.rounds * self.play.replications * len(self.lineups) * len(self.edges)
+        rounds = self.play.rounds * self.play.replications
+        return rounds * len(self.lineups) * self.matches_in_a_round
 
     def _check_points(self, size: int) -> None:
         """Load some points from all over the sweep, and add up the rounds of all of them.
@@ -236,7 +256,7 @@ class Scenario(Checked):
     def treatment(self, contract: str | Contract | None) -> tuple[str, tuple[Contract, ...]]:
         """The label and contracts of one treatment: by label or kind, and by default the first."""
         if isinstance(contract, Contract):
-            self.pair.check((contract,))
+            self._check_firms((contract,))
             return contract.label, (contract,)
         labels = [c.label for c in self.labelled_contracts if c.kind == contract]
         if contract is None or (contract not in list(self.lineups) and len(labels) == 1):
@@ -248,13 +268,26 @@ class Scenario(Checked):
 
     @cached_property
     def pair(self) -> Edge:
-        """The scenario's own two firms. The studies are of these, even beside a network."""
-        return Edge.of(
-            self.market, self.manufacturer, self.retailer, self.tolerance, self.play.leader
+        """The scenario's own two firms. The studies are of these, even beside many others."""
+        manufacturer = self.manufacturer
+        if self.population is not None:
+            manufacturer = with_mix(manufacturer, self.type_games.first_mix)
+        return Edge.of(self.market, manufacturer, self.retailer, self.tolerance, self.play.leader)
+
+    @cached_property
+    def type_games(self) -> TypeGames:
+        """The games between the types of its population, which it must have."""
+        assert self.population is not None
+        usual = Edge(
+            self.market, self.manufacturer, self.retailer, self.tolerance, leader=self.play.leader
         )
+        return TypeGames.of(self.population, usual, self.play.protocol)
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
+        """Those of its network, or one for each pair of its population's types, or its `pair`."""
+        if self.population is not None:
+            return tuple(chain.edges[0] for chain in self.chains)
         if self.network is None:
             return (self.pair,)
         return tuple(edges_of(self.network, self.market, self.pair, self.contracts))
@@ -266,11 +299,16 @@ class Scenario(Checked):
 
     @cached_property
     def chain(self) -> Chain:
-        """All its edges, with the rules by which they trade."""
+        """All its edges, with the rules by which they trade. Beside a population, its `pair`."""
         if self.network is None:
-            return Chain(self.edges, self.play.protocol)
+            return Chain((self.pair,), self.play.protocol)
         one_for_all = self.network.offers == "one_for_all"
         return Chain(self.edges, self.play.protocol, one_for_all, self.network.undercut)
+
+    @property
+    def chains(self) -> tuple[Chain, ...]:
+        """What is solved, each by itself: its `chain`, or each pair of a population's types."""
+        return (self.chain,) if self.population is None else self.type_games.chains
 
     @property
     def manufacturers(self) -> dict[str, list[Edge]]:
@@ -285,6 +323,8 @@ class Scenario(Checked):
 
     def cautions(self) -> list[str]:
         """Warnings that hold for every contract."""
+        if self.population is not None:
+            return [*self.type_games.cautions(), *self._errors_set_aside()]
         warnings = []
         for game, edge in {edge.game: edge for edge in reversed(self.edges)}.items():
             where = f"Between {' and '.join(edge.names)}: " if self.network else ""

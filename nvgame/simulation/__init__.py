@@ -1,6 +1,7 @@
-"""The Mesa model in which the firms play round after round."""
+"""The Mesa models in which the firms play round after round."""
 
 from nvgame.simulation.agents import Manufacturer, Retailer
+from nvgame.simulation.population import Population
 from nvgame.simulation.supply_chain import SupplyChain
 
-__all__ = ["Manufacturer", "Retailer", "SupplyChain"]
+__all__ = ["Manufacturer", "Population", "Retailer", "SupplyChain"]

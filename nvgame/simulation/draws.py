@@ -10,7 +10,6 @@ from scipy.special import ndtr, ndtri
 from nvgame.market import SOURCES, Market
 
 _FIRST_BATCH = 16
-_LARGEST_BATCH = 1024
 
 
 class Seasons:
@@ -19,16 +18,24 @@ class Seasons:
     Args:
         retailer: The retailer's number, from 0.
         loading: The correlation of its demand's normal score with the factor common to all.
+        largest_batch: The most seasons that it draws ahead.
     """
 
     def __init__(
-        self, market: Market, seed: int, replication: int, retailer: int, loading: float = 0.0
+        self,
+        market: Market,
+        seed: int,
+        replication: int,
+        retailer: int,
+        loading: float = 0.0,
+        largest_batch: int = 1024,
     ) -> None:
         self._market = market
         self._loading = loading
         self._own = np.random.default_rng([seed, replication, retailer + 2])
         self._common = np.random.default_rng([seed, replication, 1]) if loading else None
         self._batch = _FIRST_BATCH
+        self._largest_batch = largest_batch
         self._names: list[str] = []
         self._coming: list[tuple[float, ...]] = []
         """The seasons that are drawn already, the next one last."""
@@ -52,4 +59,4 @@ class Seasons:
         self._names = list(columns)
         seasons = zip(*(column.tolist() for column in columns.values()), strict=True)
         self._coming = list(seasons)[::-1]
-        self._batch = min(4 * self._batch, _LARGEST_BATCH)
+        self._batch = min(4 * self._batch, self._largest_batch)

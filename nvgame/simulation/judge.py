@@ -29,6 +29,7 @@ class Judge:
     Args:
         memory: How many different deals it remembers its judgement of.
         logs_outbid: Whether the log says if a rival's offer was taken, as in a network.
+        logs_expected: Whether the log has each firm's expected profit, as in a population.
         censored: In a replay, whether the shop sold out. The log then has expected profits too.
     """
 
@@ -40,6 +41,7 @@ class Judge:
         *,
         memory: int = 1,
         logs_outbid: bool = False,
+        logs_expected: bool = False,
         censored: bool | None = None,
     ) -> None:
         self._chain = chain
@@ -47,6 +49,7 @@ class Judge:
         self._contracts = contracts
         self._memory = memory
         self._logs_outbid = logs_outbid
+        self._logs_expected = logs_expected or censored is not None
         self._censored = censored
         self._remembered: dict[tuple[Offer | None, Answer], Judgement] = {}
         self._latest: tuple[Offer | None, Answer, Judgement] | None = None
@@ -92,8 +95,10 @@ class Judge:
         if self.game.market.decision_key:
             columns |= chosen_selling(self.game.market, deal)
         columns |= vars(verdict)
+        if self._logs_expected:
+            columns |= expected
         if self._censored is not None:
-            columns |= {**expected, "censored": self._censored}
+            columns["censored"] = self._censored
         columns |= figures
         if offer:
             columns |= offer.terms

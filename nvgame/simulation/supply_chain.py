@@ -48,6 +48,9 @@ class SupplyChain(RoundsModel):
         collect: bool = True,
     ) -> None:
         scenario = load_scenario(scenario)
+        if scenario.population is not None:
+            problem = "is played by a run, or by nvgame.Population."
+            raise InputError(f"{problem} Leave it out to play one pair of firms.", "population")
         super().__init__(scenario, contract, replication, seed, collect)
         AgentClasses(manufacturer_class, retailer_class).check()
         self._scenario = scenario

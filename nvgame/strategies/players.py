@@ -13,7 +13,7 @@ from nvgame.core import Role, Season
 from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Turn
 from nvgame.preferences import Preference
 from nvgame.strategies.information import InformationSet
-from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
+from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Seller
 from nvgame.strategies.retailers.strategy import RetailerStrategy
 
 _Partner = TypeVar("_Partner")
@@ -41,6 +41,7 @@ class ManufacturerPlayer(Player):
     """Makes offers to each of its retailers, through one `Seller` for each."""
 
     role = "manufacturer"
+    beliefs: InformationSet
     _may_edit_offers: ClassVar[bool] = False
     """Whether a subclass's `make_offer` may change the offer that this class's gives it."""
 
@@ -82,6 +83,8 @@ class ManufacturerPlayer(Player):
         """Start a strategy afresh. The beliefs have a game for each of the named retailers."""
         self.sellers = dict(zip(retailers, strategy.start_all(beliefs, rng), strict=True))
         self._strategy = strategy
+        self._resting: dict[InformationSet, Seller] = {}
+        """In a population, its seller for each kind of partner that it has met before."""
         self.retailer_names = retailers
         self._hold(beliefs)
 
@@ -92,6 +95,17 @@ class ManufacturerPlayer(Player):
             name: seller.in_new_market(self.information(name))
             for name, seller in self.sellers.items()
         }
+
+    def meet_retailer(self, name: str, beliefs: InformationSet, rng: np.random.Generator) -> None:
+        """Take a new, only partner. One seller serves all of whom it has these same beliefs."""
+        (seller,) = self.sellers.values()
+        if beliefs is not self.beliefs:
+            self._resting[self.beliefs] = seller
+            seller = self._resting.get(beliefs) or self._strategy.start_all(beliefs, rng)[0]
+        self.sellers = {name: seller}
+        self.retailer_names = (name,)
+        self.beliefs = beliefs
+        self._information = {name: beliefs.outlets[0]}
 
     def information(self, retailer: str) -> InformationSet:
         """What it believes of its game with one retailer."""

@@ -235,6 +235,7 @@ def _two_rational_firms(scenario: Scenario) -> Scenario:
         ),
         retailer=scenario.retailer.with_changes(strategy="rational"),
         network=None,
+        population=None,
         sweep={},
     )
 

@@ -83,4 +83,6 @@ def set_aside(scenario: Scenario, own_protocol: str | None = ONE_OFFER) -> tuple
         notes.append("In this study the manufacturer leads, whatever the scenario's leader.")
     if scenario.network is not None:
         notes.append("This study is of the scenario's own two firms, and sets its network aside.")
+    if scenario.population is not None:
+        notes.append("This study is of the scenario's own two firms, not of its population.")
     return tuple(notes)
