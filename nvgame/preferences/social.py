@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Collection
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, SerializeAsAny
@@ -12,6 +12,13 @@ from nvgame.core.paired import PairedProfit, paired
 from nvgame.numerics import Array, Values
 from nvgame.preferences.moments import RiskNeutral
 from nvgame.preferences.preference import Preference
+
+
+class Inequity(NamedTuple):
+    """How far a firm's expected profit is below what it finds fair, and the score that it loses."""
+
+    behind: Array
+    given_up: Array
 
 
 class SocialPreference(Preference):
@@ -25,6 +32,10 @@ class SocialPreference(Preference):
     @abstractmethod
     def utility(self, own: Profit, other: Profit) -> Array:
         """The score of the firm's own profit beside the other firm's. Higher is better."""
+
+    def inequity(self, own: Profit, other: Profit) -> Inequity | None:
+        """What an unfair split costs the firm, for reports. None if the score has no such part."""
+        return None
 
     def score(self, profit: Profit) -> Array:
         pair = self._pair(profit)
@@ -75,7 +86,11 @@ class InequityAverse(SocialPreference):
         return ["envy", "guilt"]
 
     def utility(self, own: Profit, other: Profit) -> Array:
-        return self.risk.score(own) - self._inequity(own, other)
+        return self.risk.score(own) - self.inequity(own, other).given_up
+
+    def inequity(self, own: Profit, other: Profit) -> Inequity:
+        behind = self.fair_ratio * other.mean - own.mean
+        return Inequity(behind, np.maximum(self.envy * behind, -self.guilt * behind))
 
     def surplus(self, profit: Profit, score: Values) -> Array:
         """In closed form where cash adds to the risk score, and else as a root."""
@@ -114,7 +129,3 @@ class InequityAverse(SocialPreference):
         if self.risk != RiskNeutral():
             keys += f", risk {self.risk.description}"
         return f"inequity averse ({keys})"
-
-    def _inequity(self, own: Profit, other: Profit) -> Array:
-        behind = self.fair_ratio * other.mean - own.mean
-        return np.maximum(self.envy * behind, -self.guilt * behind)
