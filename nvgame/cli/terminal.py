@@ -15,6 +15,8 @@ from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import as_played, finding, sentences, sweep
 from nvgame.report.content.comparison import buyer_table
+from nvgame.report.content.decisions import decision_tables, distortions
+from nvgame.report.content.fairness import inequities
 from nvgame.report.content.hedge import hedge_tables
 from nvgame.report.content.names import in_words, study_in_words
 from nvgame.report.content.network import network_tables
@@ -67,13 +69,13 @@ def show_results(results: Results) -> None:
         notes = sweep.sweep_lead(results)
     elif not results.swept and not results.outcomes.empty:
         tables = network_tables(results) if "network" in results.scenario else _deal_tables(results)
-        tables += hedge_tables(results)
+        tables += [*decision_tables(results), *hedge_tables(results)]
         if as_played.departs_from_equilibrium(results):
             title = tables[0].title or "In theory, with rational firms"
             tables = [summary_table(results), replace(tables[0], title=title), *tables[1:]]
         elif not results.summary.empty:
             tables.append(summary_table(results))
-        notes = finding.lead(results)
+        notes = [*finding.lead(results), *distortions(results), *inequities(results)]
         notes.append(f"{sentences.small_print(results)} {sentences.how_to_sign(results)}".strip())
         notes += [*sentences.numerical_errors(results), *sentences.equal_rows(results)]
     if "observations" in results.scenario["market"].get("demand", {}):

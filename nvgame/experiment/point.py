@@ -14,6 +14,7 @@ from nvgame.contracts import Contract
 from nvgame.core import ROLES, InputError, cached
 from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.equilibrium.solution import solution_of, solve
+from nvgame.experiment.decisions import add_decisions_and_inequity
 from nvgame.experiment.evidence import add_ranking, add_replay_without_pattern
 from nvgame.experiment.kept_replies import KeptReplies
 from nvgame.experiment.rows import FEW_POINTS, Record, add_curves, add_gains, add_solution
@@ -80,6 +81,7 @@ def solved(scenario: Scenario) -> Record:
     """The equilibria alone."""
     record = Record(1)
     add_solution(record, scenario.game, solve(scenario))
+    add_decisions_and_inequity(record, scenario)
     add_gains(record, scenario)
     add_ranking(record, scenario)
     record.details["terms"] = scenario.term_names
@@ -90,6 +92,7 @@ def described(record: Record, scenario: Scenario, single: bool) -> None:
     """Add the solution and, for a `single` scenario, what only its report shows."""
     solution = solution_of(scenario)
     add_solution(record, scenario.game, solution)
+    add_decisions_and_inequity(record, scenario)
     if single:
         add_gains(record, scenario)
         add_curves(record, scenario, solution)

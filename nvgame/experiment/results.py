@@ -25,6 +25,8 @@ TABLES = {
     "transcript": "Each prompt to a person or a text strategy, its reply, and any fault in that.",
     "positions": "The retailer's hedge: a row for each contract and instrument.",
     "totals": "The total profit of each manufacturer who has several retailers.",
+    "decisions": "Where the retailer chooses its price or effort, each decision beside the best.",
+    "inequity": "For each deal, what a fair firm's score gives up to inequity.",
     "frontier": "Points of the Pareto frontier.",
     "distributions": "For each contract, the profit that each firm stays below with each chance.",
     "order_curves": "Under each contract's terms, each firm's profit and score against the order.",
@@ -64,6 +66,8 @@ class Results:
     beliefs = _Table()
     positions = _Table()
     totals = _Table()
+    decisions = _Table()
+    inequity = _Table()
     frontier = _Table()
     distributions = _Table()
     order_curves = _Table()

@@ -17,7 +17,7 @@ from nvgame.equilibrium.rational_play import equilibrium, equilibrium_outcome
 from nvgame.equilibrium.solution import Solution
 from nvgame.game.cash_value import preferred_by
 from nvgame.game.game import Game
-from nvgame.game.moves import deal_profits, deal_split
+from nvgame.game.moves import deal_profits, deal_split, selling_at
 from nvgame.game.outcome import Outcome, strict_json
 from nvgame.scenario import Scenario
 from nvgame.solvers.bargaining import fair_bargain
@@ -177,8 +177,11 @@ def _distribution(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
 
 
 def _curve(scenario: Scenario, label: str) -> Iterator[dict[str, Any]]:
+    """Rows of the order curve, at the deal's price and effort or, without one, at the usual."""
     (played,) = equilibrium(scenario.chain, scenario.lineups[label]).negotiations
-    if (offer := played.offer) is not None:
+    if played.offer is not None:
+        market = played.game.market
+        offer = played.deal or selling_at(market, played.offer, market.usual_selling)
         columns = curve_of(
             played.game, offer, usual_orders(played.game, offer, played.answer.order)
         )
@@ -194,6 +197,14 @@ def _benchmarks(game: Game) -> dict[str, Any]:
             "reservation": firm.reservation,
             "score_unit": firm.preference.score_unit,
         }
+        | ({"is_social": True} if firm.preference.is_social else {})
         for role, firm in zip(ROLES, (game.retailer, game.manufacturer), strict=True)
     }
-    return strict_json({name: getattr(game.market, name) for name in sizes} | firms)
+    market = game.market
+    found = {name: getattr(market, name) for name in sizes}
+    if (selling := market.best_selling) is not None:
+        if market.pricing is not None:
+            found |= {"best_price": selling.price, "price_range": market.price_range}
+        if market.effort is not None:
+            found["best_effort"] = selling.effort
+    return strict_json(found | firms)

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from nvgame.experiment import Results
 from nvgame.report.content import as_played, background, comparison, finding
+from nvgame.report.content.decisions import decision_sections
+from nvgame.report.content.fairness import fairness_sections
 from nvgame.report.content.frontier import frontier_section
 from nvgame.report.content.hedge import hedge_sections
 from nvgame.report.content.names import in_words
@@ -35,6 +37,8 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         return Report(title, sweep_lead(results), [*sections, *ending], contracts)
     sections = network_sections(results) or [
         Section("The retailer's view", [], tables=[comparison.buyer_table(results)]),
+        *decision_sections(results),
+        *fairness_sections(results),
         comparison.comparison_section(results),
         *comparison.order_sections(results),
         frontier_section(results),

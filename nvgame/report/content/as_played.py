@@ -8,7 +8,7 @@ import pandas as pd
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content.sentences import has_strategies, money
+from nvgame.report.content.sentences import chosen_besides_order, has_strategies, money
 from nvgame.report.wording import acronyms, listed, percent
 
 _LEVEL = 1e-5
@@ -50,7 +50,7 @@ def earnings(results: Results, role: str) -> str:
     )
     if not ranked[f"{column}_low"].iloc[0] > ranked[f"{column}_high"].iloc[len(best)]:
         said += " That lead is within the 95% intervals, so it may be luck."
-    return said + _allowing_for_risk(results, role, best)
+    return said + _by_own_preference(results, role, best)
 
 
 def coordination(results: Results) -> str:
@@ -81,16 +81,16 @@ def learning(results: Results) -> list[str]:
 
 
 def mean_order(results: Results, outcome: Mapping[Any, Any]) -> float | None:
-    """The mean order of a contract's deals, or None unless all were on the outcome's terms."""
+    """The mean order of a contract's deals, or None unless all were on the outcome's terms, and
+    at its price and effort."""
     rounds = results.rounds
     deals = rounds[rounds["accepted"] & (rounds["contract"] == outcome["contract"])]
-    same_terms = all(
-        np.allclose(deals[name], outcome[name], equal_nan=True) for name in results.term_names
-    )
+    held = [*results.term_names, *(name for name in chosen_besides_order(results) if name in deals)]
+    same_terms = all(np.allclose(deals[name], outcome[name], equal_nan=True) for name in held)
     return float(deals["order"].mean()) if len(deals) and same_terms else None
 
 
-def _allowing_for_risk(results: Results, role: str, most_profitable: list[str]) -> str:
+def _by_own_preference(results: Results, role: str, most_profitable: list[str]) -> str:
     """A sentence if the firm's own preference ranks another contract's rounds higher."""
     if results.scenario[role]["preference"]["kind"] == "risk_neutral":
         return ""

@@ -78,7 +78,8 @@ def _assumptions(results: Results) -> dict[str, str]:
         ),
         **({"Money": f"all in {scenario['currency']}"} if "currency" in scenario else {}),
         **_risks(market),
-        "Best for the chain": f"an order of {number(benchmarks['best_order'])}, for an expected "
+        **_selling(results),
+        "Best for the chain": f"{_best_decisions(benchmarks)}, for an expected "
         f"profit of {number(benchmarks['best_profit'])}",
     }
     for role in ROLES:
@@ -135,6 +136,33 @@ def _assumptions(results: Results) -> dict[str, str]:
     for key, values in scenario["sweep"].items():
         found[f"Sweep: {key}"] = str(swept_label(values))
     return found
+
+
+def _selling(results: Results) -> dict[str, str]:
+    """The rows on a price and an effort that the retailer chooses."""
+    market = results.scenario["market"]
+    found = {}
+    if "price_range" in results.benchmarks:
+        low, high = (number(end, 8) for end in results.benchmarks["price_range"])
+        response = {k: v for k, v in market["pricing"].items() if k not in ("low", "high")}
+        found["Retail price"] = (
+            f"the retailer's choice, from {low} to {high}. The demand above is that at a price of "
+            f"{number(market['price'], 8)}, and its response is {part(response)}"
+        )
+    if "best_effort" in results.benchmarks:
+        effort = market["effort"]
+        response = {key: value for key, value in effort.items() if key != "cost"}
+        found["Effort"] = (
+            f"the retailer's choice, at a cost of {number(effort['cost'], 8)} times its square. "
+            f"The demand above is that without effort, and its response is {part(response)}"
+        )
+    return found
+
+
+def _best_decisions(benchmarks: Mapping[str, Any]) -> str:
+    names = {"best_price": "a price", "best_effort": "an effort", "best_order": "an order"}
+    known = [key for key in names if key in benchmarks]
+    return listed([f"{names[key]} of {number(benchmarks[key])}" for key in known])
 
 
 def _risks(market: Mapping[str, Any]) -> dict[str, str]:

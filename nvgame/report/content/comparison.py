@@ -5,15 +5,9 @@ import numpy as np
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import as_played, sentences
+from nvgame.report.content.fairness import social_roles
 from nvgame.report.section import Plot, Section, Selection, Table
-from nvgame.report.wording import amount, cleaned, number, percent
-
-_HOW_TO_READ = (
-    "Mean and SD describe one season's profit, and the score is what that profit is worth by the "
-    "firm's own attitude to risk. Efficiency is the chain's expected gain as a share of the best "
-    "possible. The Pareto gap is the sure sum that another order, share and side payment would "
-    "free with neither firm worse off. Cautious firms can be coordinated below 100% efficiency."
-)
+from nvgame.report.wording import amount, cleaned, listed, number, percent
 
 
 def buyer_table(results: Results) -> Table:
@@ -77,11 +71,25 @@ def comparison_section(results: Results) -> Section:
     ]
     tables = [
         Table("The chain", headings, deals, (0, 1), sentences.small_print(results)),
-        Table("What each firm gets", ["Contract", *firms], profits, note=_HOW_TO_READ),
+        Table("What each firm gets", ["Contract", *firms], profits, note=_how_to_read(results)),
         *service_tables(results),
     ]
     notes = [*sentences.equal_rows(results), *sentences.numerical_errors(results)]
     return Section("The contracts side by side", notes, tables=tables)
+
+
+def _how_to_read(results: Results) -> str:
+    fair = social_roles(results)
+    attitude = "preference" if fair else "attitude to risk"
+    weighs = "".join(f"The {role}'s score also weighs the other firm's profit. " for role in fair)
+    changes = listed(["order", *sentences.chosen_besides_order(results), "share", "side payment"])
+    return (
+        "Mean and SD describe one season's profit, and the score is what that profit is worth by "
+        f"the firm's own {attitude}. {weighs}Efficiency is the chain's expected gain as a share of "
+        f"the best possible. The Pareto gap is the sure sum that another {changes} would free with "
+        f"neither firm worse off{' by its score' * bool(fair)}. Cautious firms can be coordinated "
+        "below 100% efficiency."
+    )
 
 
 def service_tables(results: Results) -> list[Table]:
@@ -131,6 +139,10 @@ def order_sections(results: Results) -> list[Section]:
     finding = (
         "The terms stay, and the order varies. Where a curve is flat, the order matters little."
     )
+    if chosen := sentences.chosen_besides_order(results):
+        finding += f" Each curve is drawn at the {listed(chosen)} of its deal."
+        if not all(outcomes[label]["accepted"] for label, _ in plots):
+            finding += " Without a deal, that is the market's price and no effort."
     figure = Selection(["Contract", "For the"], plots)
     return [Section("If the order were different", [finding], [figure])] if plots else []
 

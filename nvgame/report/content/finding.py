@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import as_played
+from nvgame.report.content.fairness import social_roles
 from nvgame.report.content.replay import replay_finding
 from nvgame.report.content.sentences import (
     Row,
@@ -125,9 +126,15 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
     change = f"{money(results, abs(gain), 3)} " * math.isfinite(gain) + (
         "better off" if gain > 0 else "worse off"
     )
-    neutral = results.scenario[role]["preference"]["kind"] == "risk_neutral"
-    subject = "It" if neutral else "Allowing for risk, it"
-    return f"{sentence}. {subject} is {change} than under {against}."
+    return f"{sentence}. {_subject(results, role)} is {change} than under {against}."
+
+
+def _subject(results: Results, role: str) -> str:
+    """The start of a sentence on a firm's gain, with what that counts besides expected profit."""
+    if role in social_roles(results):
+        return "By its own preference, which weighs both firms' profits, it"
+    neutral = results.benchmarks[role]["preference"]["kind"] == "risk_neutral"
+    return "It" if neutral else "Allowing for risk, it"
 
 
 def _squeezed(results: Results, deals: Sequence[Row]) -> list[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content.as_played import departs_from_equilibrium, played_rounds
-from nvgame.report.content.sentences import outcome_terms
+from nvgame.report.content.sentences import chosen_besides_order, outcome_terms
 from nvgame.report.section import Plot, Points, Section, Selection, Table
 from nvgame.report.wording import acronyms, amount, cleaned, listed, number, percent, words
 
@@ -21,7 +21,9 @@ _MEASURES = {"order": "Order", "pareto_gap": "Pareto gap", "regret": "Manufactur
 def rounds_section(results: Results) -> Section:
     rounds = played_rounds(results)
     block = -(-int(rounds["round"].max()) // _MOST_POINTS)
-    columns = {name: words(name).capitalize() for name in results.term_names} | _MEASURES
+    chosen = [name for name in chosen_besides_order(results) if name in rounds]
+    columns = {name: words(name).capitalize() for name in (*results.term_names, *chosen)}
+    columns |= _MEASURES
     by_edge = rounds.groupby(["contract", "retailer"], sort=False, observed=True)[list(columns)]
     moving = ((by_edge.max() - by_edge.min()) > 1e-9 * by_edge.max().abs()).any()
     # A profit by round is only the noise of demand, so just what the firms decide is drawn.

@@ -31,6 +31,12 @@ def _names_a_strategy(table: object) -> bool:
     return any(map(_names_a_strategy, table.values()))
 
 
+def chosen_besides_order(results: Results) -> list[str]:
+    """Which of "price" and "effort" the retailer chooses, at any point."""
+    stored = set(results.decisions.get("decision", ()))
+    return [name for name in ("price", "effort") if name in stored]
+
+
 def outcome_terms(results: Results, row: Row) -> list[str]:
     """A row's quoted terms. Results stored without them give the exact ones."""
     quoted = {name: row.get(f"quoted_{name}", math.nan) for name in results.term_names}
@@ -136,6 +142,12 @@ def money(results: Results, value: float, digits: int = 4) -> str:
 
 def demand(results: Results) -> str:
     """What the history is, and how demand was estimated from it."""
+    usual = {"price": "the market's price", "effort": "no effort"}
+    at = listed([usual[name] for name in chosen_besides_order(results)])
+    return _estimate(results) + f" That is the demand at {at}." * bool(at)
+
+
+def _estimate(results: Results) -> str:
     history = results.scenario["market"]["demand"]
     if not (found := results.benchmarks.get("estimate")) or results.swept:
         return f"Demand is {'estimated from ' * bool(found)}{part(history)}."
@@ -204,7 +216,8 @@ def equal_rows(results: Results) -> list[str]:
     notes = []
     for group in (group for group in groups if len(group) > 1):
         reason = "their terms split each season's profit in the same way"
-        if len({row["kind"] for row in group} & _ONE_FAMILY) > 1:
+        price_is_given = "price" not in chosen_besides_order(results)
+        if price_is_given and len({row["kind"] for row in group} & _ONE_FAMILY) > 1:
             reason += ". Revenue sharing, buyback and option are three forms of one family"
         notes.append(
             f"The rows for {listed([row['contract'] for row in group])} are equal: {reason}."

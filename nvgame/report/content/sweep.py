@@ -10,6 +10,7 @@ import pandas as pd
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import as_played, sentences
+from nvgame.report.content.decisions import sweep_distortions
 from nvgame.report.content.players import league_lead
 from nvgame.report.section import Figure, Heatmap, Plot, Section, Selection, Table
 from nvgame.report.wording import listed, number, percent, words
@@ -29,6 +30,7 @@ _PLAYED = {
     "retailer_profit": "Retailer's profit in the rounds",
 }
 _WHOLE_CHAIN = "all contracts"
+_CHAINS_BEST = "the chain's best"
 _OF_RATIONAL_FIRMS = (
     "These are the equilibria of rational firms. Other strategies change only the rounds."
 )
@@ -95,7 +97,7 @@ def _of_the_equilibria(results: Results) -> list[str]:
             for r in (tops[0], tops[-1])
         ]
         lead.append(f"The manufacturer's best score ranges from {ends[0]} to {ends[1]}.")
-    return lead
+    return lead + sweep_distortions(results)
 
 
 def sweep_sections(results: Results) -> list[Section]:
@@ -143,7 +145,7 @@ def sweep_tables(results: Results) -> list[Table]:
             "Manuf. score",
             "Pareto gap",
         ]
-        return [Table("Every point", headings, rows, (0, 1, 2), note)]
+        return [Table("Every point", headings, rows, (0, 1, 2), note), *_decision_tables(results)]
     means = outcomes.groupby("contract", sort=False)[
         ["accepted", "coordinated", "efficiency", "pareto_gap"]
     ].mean()
@@ -159,6 +161,24 @@ def sweep_tables(results: Results) -> list[Table]:
             note=note,
         )
     ]
+
+
+def _decision_tables(results: Results) -> list[Table]:
+    """Each deal's price and effort beside the chain's best, where the retailer chooses them."""
+    if results.decisions.empty:
+        return []
+    rows = [
+        [
+            ", ".join(_cell(row[key]) for key in results.swept),
+            row["contract"],
+            row["decision"],
+            *(number(round(row[column], 9)) for column in ("chosen", "chain_best")),
+        ]
+        for row in results.decisions.to_dict("records")
+        if row["decision"] != "order" and isinstance(row["side"], str)
+    ]
+    headings = ["Point", "Contract", "Decision", "Chosen", "The chain's best"]
+    return [Table("The retailer's decisions", headings, rows, (0, 1, 2))] if rows else []
 
 
 def failure_tables(results: Results) -> list[Table]:
@@ -196,6 +216,14 @@ def _measures(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     ).items():
         if column != "side_payment" or results.outcomes[column].any():
             yield title, of(results.outcomes, column)
+    for name in sentences.chosen_besides_order(results):
+        rows = results.decisions[results.decisions["decision"] == name]
+        best = rows.drop_duplicates("point").assign(contract=_CHAINS_BEST)
+        chosen = of(rows[rows["side"].notna()], "chosen")
+        yield name.capitalize(), pd.concat([chosen, of(best, "chain_best")], ignore_index=True)
+    if not results.inequity.empty:
+        for role, rows in results.inequity.groupby("role", sort=False):
+            yield f"{str(role).capitalize()}'s score given up to inequity", of(rows, "given_up")
     if "network" in results.scenario and not departs:
         yield from played
 

@@ -43,10 +43,12 @@ def _of_solution(solution: Solution) -> Report:
     ]
     several = len({outcome.edge for outcome in outcomes}) > 1
     names = [f"{o.contract}: {' to '.join(o.edge)}" if several else o.contract for o in outcomes]
+    chosen = [name for name in ("price", "effort") if getattr(outcomes[0], name) is not None]
     rows = [
         [
             name,
             listed(terms(o.quoted_terms)) if o.accepted else f"no deal: {o.reason}",
+            *(number(round(getattr(o, decision), 9)) for decision in chosen),
             *(
                 number(round(x, 9))
                 for x in (o.order, o.retailer.utility, o.manufacturer.utility, o.pareto_gap)
@@ -58,6 +60,7 @@ def _of_solution(solution: Solution) -> Report:
     headings = [
         "Contract",
         "Terms",
+        *map(str.capitalize, chosen),
         "Order",
         "Retailer score",
         "Manuf. score",
