@@ -1,6 +1,7 @@
 """What a history can say of the contracts: how sure their ranking is, and what a forecast earns."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from nvgame.scenario.replay import replayed_period
 from nvgame.solvers.best_response import worth
 
 _RESAMPLES = 100
+_COSTLY_RESAMPLES = 20
+"""Where the retailer chooses its price or its effort, and each response is a longer search."""
 
 
 def add_ranking(record: Record, scenario: Scenario) -> None:
@@ -31,7 +34,10 @@ def add_ranking(record: Record, scenario: Scenario) -> None:
         return
     rng = np.random.default_rng(scenario.seed)
     wins = np.zeros(len(offers))
-    for _ in range(_RESAMPLES):
+    costly = game.market.has_decisions
+    resamples = _COSTLY_RESAMPLES if costly else _RESAMPLES
+    game = replace(game, rough=True) if costly else game
+    for _ in range(resamples):
         try:
             other = game.on(game.market.with_changes(demand=history.resampled(rng)))
         except InputError:  # Nothing sold in any period that was drawn.
@@ -39,8 +45,8 @@ def add_ranking(record: Record, scenario: Scenario) -> None:
         keys = np.array([worth(other, each, game.retailer.money)[1:] for each in offers.values()])
         best = (keys[:, 0] > -1e30) & (keys[:, 0] >= keys[:, 0].max() - SEARCHED)
         wins += best & (keys[:, 1] >= keys[best, 1].max(initial=-np.inf) - SEARCHED)
-    shares = dict(zip(offers, (wins / _RESAMPLES).tolist(), strict=True))
-    record.details["benchmarks"]["ranking"] = {"resamples": _RESAMPLES, "shares": shares}
+    shares = dict(zip(offers, (wins / resamples).tolist(), strict=True))
+    record.details["benchmarks"]["ranking"] = {"resamples": resamples, "shares": shares}
 
 
 def add_replay_without_pattern(record: Record, scenario: Scenario) -> None:
