@@ -8,10 +8,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import brute_force
 from support.builders import FIVE_POINTS, market, newsvendor, outcome
-from support.catalogue import CONTRACTS, INSTRUMENTS, LAWS, SUPPLY_LAWS, preferences
+from support.catalogue import (
+    CONTRACTS,
+    EFFORTS,
+    INSTRUMENTS,
+    LAWS,
+    PRICINGS,
+    SOCIAL_PREFERENCES,
+    SUPPLY_LAWS,
+    preferences,
+)
 
 import nvgame
+from nvgame.core.paired import paired
 from nvgame.market import Instrument
+from nvgame.market.selling import Effort, Pricing
 
 PREFERENCES = preferences()
 MARKET = nvgame.Market(**market(LAWS[2]))
@@ -27,7 +38,12 @@ def anchored(name):
         (nvgame.Law, [law["kind"] for law in LAWS + SUPPLY_LAWS]),
         (Instrument, [table["kind"] for table in INSTRUMENTS]),
         (nvgame.Contract, CONTRACTS),
-        (nvgame.Preference, [table["kind"] for table in PREFERENCES.values()]),
+        (
+            nvgame.Preference,
+            [table["kind"] for table in [*PREFERENCES.values(), *SOCIAL_PREFERENCES]],
+        ),
+        (Pricing, [table["kind"] for table in PRICINGS]),
+        (Effort, [table["kind"] for table in EFFORTS]),
     ],
 )
 def test_every_built_in_kind_is_catalogued_and_documented(family, tested):
@@ -71,6 +87,30 @@ def test_surplus_is_the_cash_that_can_go_with_the_score_kept(name):
 @pytest.mark.parametrize("name", PREFERENCES)
 def test_a_preference_rebuilds_from_its_table(name):
     assert nvgame.Preference.build(anchored(name).to_dict()) == anchored(name)
+
+
+@pytest.mark.parametrize("others_order", [5.0, 60.0], ids=["ahead", "behind"])
+@pytest.mark.parametrize("table", SOCIAL_PREFERENCES)
+def test_a_social_preference_rebuilds_and_its_surplus_keeps_its_score(table, others_order):
+    preference = nvgame.Preference.build(table)
+    assert nvgame.Preference.build(preference.to_dict()) == preference
+    profit = paired(MARKET.chain_profit(22.0), MARKET.chain_profit(others_order))
+    assert preference.surplus(profit + 25.0, preference.score(profit)) == pytest.approx(25)
+
+
+@pytest.mark.parametrize("table", PRICINGS)
+def test_demand_is_as_given_at_the_usual_price_and_falls_above_it(table):
+    scale, shift = Pricing.build(table).scale_and_shift(np.array([9.0, 10, 11]), 10)
+    cheap, usual, dear = 50 * scale + shift
+    assert cheap > usual == 50 > dear
+
+
+@pytest.mark.parametrize("table", EFFORTS)
+def test_demand_is_as_given_without_effort_and_rises_in_line_with_it(table):
+    scale, shift = Effort.build(table).scale_and_shift(np.array([0.0, 1, 2]))
+    idle, once, twice = 50 * scale + shift
+    assert idle == 50
+    assert twice - once == once - idle > 0
 
 
 @pytest.mark.parametrize("target", [150, 200, 240, 300])

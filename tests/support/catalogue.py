@@ -36,6 +36,15 @@ INSTRUMENTS = [
     {"kind": "put", "strike_per_unit": 0.2},
 ]
 
+PRICINGS = [{"kind": "linear", "slope": 8}, {"kind": "isoelastic", "elasticity": 2.5}]
+EFFORTS = [{"kind": "additive", "cost": 0.1}, {"kind": "multiplicative", "cost": 200}]
+
+SOCIAL_PREFERENCES = [
+    {"kind": "inequity_averse", "envy": 0.8, "guilt": 0.3, "fair_ratio": 0.7},
+    {"kind": "inequity_averse", "envy": 0.5, "risk": {"kind": "loss_averse", "loss_aversion": 2}},
+]
+"""Apart from the other preferences, since they cannot score one profit alone."""
+
 LINEAR_CONTRACTS = ["wholesale", "revenue_sharing", "buyback", "option", "proportional"]
 CONTRACTS = [
     *LINEAR_CONTRACTS,
