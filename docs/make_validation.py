@@ -249,6 +249,37 @@ def chen_lines():
 
 
 @cache
+def price_effort_and_fairness():
+    """Rows for the bundled scenarios of those names."""
+    pricing = nvgame.solve("pricing")
+    sharing = pricing["revenue_sharing"]
+    buyback = pricing["buyback"]
+    effort = nvgame.solve("effort")
+    fair = nvgame.solve("fairness")["wholesale at 8"]
+    return [
+        Row("`pricing`, revenue sharing: price", "13.803", sharing.price),
+        Row("Its order", "100.23", sharing.order),
+        Row("Its efficiency", "1.0000", sharing.efficiency),
+        Row("`pricing`, buyback: price", "16.090", buyback.price),
+        Row("Its order", "82.777", buyback.order),
+        Row("Its efficiency", "0.9275", buyback.efficiency),
+        Row("`effort`, buyback: effort", "15.000", effort["buyback"].effort),
+        Row("Its efficiency", "0.9167", effort["buyback"].efficiency),
+        Row("`effort`, revenue sharing: effort", "15.000", effort["revenue_sharing"].effort),
+        Row("Its efficiency", "0.9167", effort["revenue_sharing"].efficiency),
+        Row("`effort`, cost plus a fee: effort", "30.000", effort["cost plus a fee"].effort),
+        Row("Its efficiency", "1.0000", effort["cost plus a fee"].efficiency),
+        Row("`fairness`, wholesale at 8: price", "12.000", fair.price),
+        Row("The retailer's score", "32.000", fair.retailer.utility),
+        Row("Its efficiency", "1.0000", fair.efficiency),
+    ]
+
+
+def reference_lines(found):
+    return "\n".join(f"| {row.what} | {row.printed} | {row.computed:.6g} |" for row in found)
+
+
+@cache
 def textbook():
     return [Row(*example) for example in examples()]
 
@@ -259,9 +290,8 @@ def page():
     template = PAGE.with_suffix(".template").read_text("utf-8")
     return template.format(
         **tables,
-        textbook="\n".join(
-            f"| {row.what} | {row.printed} | {row.computed:.6g} |" for row in textbook()
-        ),
+        textbook=reference_lines(textbook()),
+        decisions=reference_lines(price_effort_and_fairness()),
         chen="\n".join(chen_lines()),
         continuous=", ".join(f"{ratio:.2f}" for ratio in chen_continuous_ratios()),
     )

@@ -15,7 +15,7 @@ def test_the_page_is_current():
 
 def test_printed_values_recompute_unless_a_reason_is_given():
     rows = [row for paper in validation.rows().values() for row in paper]
-    rows += validation.textbook()
+    rows += validation.textbook() + validation.price_effort_and_fairness()
     assert [str(row) for row in rows if not row.agrees and not row.misprint] == []
 
 
