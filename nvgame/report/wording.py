@@ -73,12 +73,19 @@ def part(table: Mapping[str, Any]) -> str:
         source = f", from {keys['source']}" if "source" in keys else ""
         spread = f"mean {number(sum(seen) / len(seen))}, {number(min(seen))} to {number(max(seen))}"
         return f"a history of {len(seen):,} observations ({spread}){source}"
-    details = ", ".join(f"{words(key)} {_value(value)}" for key, value in keys.items())
+    details = ", ".join(_setting(key, value) for key, value in keys.items())
     return f"{words(table['kind'])} ({details})" if details else words(table["kind"])
 
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _setting(key: str, value: Any) -> str:
+    """A key and its value. A table whose kind starts with the key does not repeat it."""
+    text = _value(value)
+    is_named = isinstance(value, Mapping) and text.startswith(f"{words(key)} ")
+    return text if is_named else f"{words(key)} {text}"
 
 
 def _value(value: Any) -> str:

@@ -59,6 +59,7 @@ def test_a_fair_firm_is_told_what_envy_costs_it():
     said = text(results)
     assert "expects 8.889 less than it finds fair" in said
     assert "gives up 4.444 to envy" in said
+    assert "fair ratio 1, risk neutral)" in said
     assert "attitude to risk" not in said
 
 
