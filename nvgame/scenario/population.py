@@ -28,7 +28,7 @@ def _laws(given: Any) -> dict[str, Law]:
     laws = {}
     for key, value in _flattened(given):
         with located(key):
-            laws[key] = as_law(value)
+            laws[key] = Law.build(as_law(value))
     return laws
 
 
