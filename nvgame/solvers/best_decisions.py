@@ -113,7 +113,7 @@ def _has_no_share(game: Game, split: Split) -> Array:
     prices = np.array([[market.price_range[1]], [market.price]])
     orders = market.typical_sales * np.array([[0.5], [1.0]])
     first, second = split.at(Selling(prices, 0.0)).retailer_profit(market, orders).mean
-    return np.abs(first - second) <= TIE * market.typical_profit
+    return np.abs(first - second) <= TIE * game.retailer.money
 
 
 def _liking(firm: Firm, profit: Profit) -> Values:
