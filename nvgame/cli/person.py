@@ -10,7 +10,7 @@ from nvgame.experiment import free_folder
 from nvgame.experiment.kept_replies import KeptReplies
 from nvgame.experiment.saving import notes_for, saving
 from nvgame.experiment.store import Store
-from nvgame.game.moves import Deal
+from nvgame.game.moves import Deal, chosen_selling
 from nvgame.report.section import Section, Table
 from nvgame.report.wording import number, one_line
 from nvgame.scenario import Scenario
@@ -110,12 +110,14 @@ def _debrief(reviews: list[tuple[Review, float]]) -> Section:
 
 
 def _deal(deal: Deal, found: Review) -> str:
-    """The terms are shown only where they differ from the best."""
+    """The decisions in a deal, after its terms where those differ from the best."""
     offer, order = deal
     if offer is None:
         return "no deal"
-    same = found.played[0] == found.best[0]
-    return f"{briefing.terms_of(offer.terms)}; " * (not same) + f"order {number(order)}"
+    played, best = (each and each.terms for each in (found.played[0], found.best[0]))
+    decisions = {"order": order} | chosen_selling(found.game.market, offer)
+    listed = ", ".join(f"{name} {number(value)}" for name, value in decisions.items())
+    return listed if played == best else f"{briefing.terms_of(offer.terms)}; {listed}"
 
 
 def _typed_line(prompt: str) -> str:

@@ -63,12 +63,16 @@ def _position(game: Game, role: Role, contracts: tuple[Contract, ...]) -> dict[s
         "costs": _own_costs(game.market, role),
         "market": _market(game.market),
         "fixed_order": game.fixed_order,
+        "also_chooses": open_selling(game.market) if role == "retailer" else [],
         "contracts": [_contract(game, contract) for contract in contracts],
     }
 
 
 def _market(market: Market) -> dict[str, Any]:
-    """The prices, the mean and quantiles of demand, and any unreliable supply's mean delivery."""
+    """The prices, the mean and quantiles of demand, and any unreliable supply's mean delivery.
+
+    Demand is that at the market's price and no effort. `pricing` and `effort` say how it moves.
+    """
     # With nothing ordered all demand is short, so a claim of 1 on each unit short is demand.
     demand = market.profit(Claim(per_shortage=1.0), 0.0, hedged=False)
     quantiles = demand.assured(1 - np.array(list(_QUANTILES.values())))
@@ -87,7 +91,24 @@ def _market(market: Market) -> dict[str, Any]:
             **dict(zip(_QUANTILES, quantiles.tolist(), strict=True)),
         },
         "supply": supply,
+        "pricing": _pricing(market),
+        "effort": market.effort and market.effort.to_dict() | {"rules": market.effort.in_words()},
     }
+
+
+def _pricing(market: Market) -> dict[str, Any] | None:
+    """The range of the retail price and how it moves demand, or None if it is the market's."""
+    low, high = market.price_range
+    if market.pricing is None or low == high == market.price:
+        return None
+    return market.pricing.to_dict() | {"low": low, "high": high, "rules": market.pricing.in_words()}
+
+
+def open_selling(market: Market) -> list[str]:
+    """Those of "price" and "effort" that the retailer has to choose."""
+    low, high = market.price_range
+    is_open = {"price": low < high, "effort": market.effort is not None}
+    return [name for name in is_open if is_open[name]]
 
 
 def _own_costs(market: Market, role: Role) -> dict[str, float]:

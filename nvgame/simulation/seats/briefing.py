@@ -21,12 +21,9 @@ def position(shown: Shown) -> str:
     market = shown["market"]
     lines = [
         f"You are the {shown['role']}. Each round is one season, and no stock is carried over.",
-        "A unit sells for {price:g}, costs {cost:g} to make, and is worth {salvage:g} if it is "
-        "left over.".format(**market),
-        "Demand is not known until after the order. It averages {mean:.4g}. In half of all seasons "
-        "it is from {p25:.4g} to {p75:.4g}, and in nine of ten from {p05:.4g} to {p95:.4g}.".format(
-            **market["demand"]
-        ),
+        _unit(market),
+        _demand(market),
+        *_selling(market),
         *(_COSTS[name].format(amount) for name, amount in shown["costs"].items()),
     ]
     if market["interest"]:
@@ -60,6 +57,8 @@ def question(shown: Shown) -> str:
     said = f"The terms are: {terms_of(shown['offer']['terms'])}."
     if not shown["sets_quantity"]:
         return f"{said} Do you accept? Reply yes or no."
+    if shown["also_chooses"]:
+        return f"{said} {_form_with_selling(shown)}"
     if shown["fixed_order"] is not None:
         return (
             f"{said} The order is fixed at {shown['fixed_order']:g}. Reply yes, or no to decline."
@@ -73,6 +72,7 @@ def result(seen: Shown) -> str:
     """One past round, from the plain data of `Result.seen_by`."""
     parts = [terms_of(seen["offer"]["terms"])] if seen["offer"] else []
     parts.append(f"order {seen['order']:g}" if seen["accepted"] else "no deal")
+    parts += [f"{name} {seen[name]:g}" for name in ("price", "effort") if name in seen]
     if "demand" in seen:
         parts += [f"demand {seen['demand']:.5g}", f"sold {seen['sold']:.5g}"]
     return f"Round {seen['round']}: {'; '.join(parts)}; your profit {seen['profit']:,.2f}."
@@ -82,6 +82,54 @@ def terms_of(terms: Mapping[str, float]) -> str:
     """The terms in a list, without a side payment of nothing."""
     listed = ((name, value) for name, value in terms.items() if name != FEE or value)
     return ", ".join(f"{_words(name)} {value:.6g}" for name, value in listed)
+
+
+def _unit(market: Shown) -> str:
+    """What a unit costs and fetches."""
+    sells = "" if market["pricing"] else f"sells for {market['price']:g}, "
+    text = "costs {cost:g} to make, and is worth {salvage:g} if it is left over."
+    return f"A unit {sells}{text.format(**market)}"
+
+
+def _demand(market: Shown) -> str:
+    """The mean and spread of demand, with the price and effort at which they hold."""
+    conditions = [f"a retail price of {market['price']:g}"] if market["pricing"] else []
+    conditions += ["no effort"] if market["effort"] else []
+    subject = f"With {' and '.join(conditions)} it" if conditions else "It"
+    spread = (
+        "averages {mean:.4g}. In half of all seasons it is from {p25:.4g} to {p75:.4g}, and in "
+        "nine of ten from {p05:.4g} to {p95:.4g}."
+    ).format(**market["demand"])
+    return f"Demand is not known until after the order. {subject} {spread}"
+
+
+def _selling(market: Shown) -> list[str]:
+    """A line each on the retailer's price and its effort, where the market has them."""
+    lines = []
+    if pricing := market["pricing"]:
+        is_open = pricing["low"] < pricing["high"]
+        text = "sets its price, from {low:g} to {high:g}" if is_open else "must sell at {low:g}"
+        lines.append(f"The retailer {text.format(**pricing)}. {pricing['rules']}")
+    if effort := market["effort"]:
+        text = "The retailer chooses a sales effort e, from 0, which costs it {cost:g} * e * e."
+        lines.append(f"{text.format(**effort)} {effort['rules']}")
+    return lines
+
+
+def _form_with_selling(shown: Shown) -> str:
+    """The form of a response that has a price or an effort in it."""
+    market = shown["market"]
+    items = []
+    lead = ""
+    if shown["fixed_order"] is None:
+        items.append("order = a whole number" if market["whole_units"] else "order = a number")
+    else:
+        lead = f"The order is fixed at {shown['fixed_order']:g}. "
+    if "price" in shown["also_chooses"]:
+        items.append("price = a number from {low:g} to {high:g}".format(**market["pricing"]))
+    if "effort" in shown["also_chooses"]:
+        items.append("effort = a number from 0")
+    return f"{lead}Reply with: {', '.join(items)}. Or reply no to decline."
 
 
 def _form(contract: Shown, must_name: bool) -> str:

@@ -24,6 +24,7 @@ class SeatEnv(gymnasium.Env):  # type: ignore[misc]
     def __init__(self, seats: NumericSeats, role: Role) -> None:
         self.seats = seats
         self.most_order = seats.most_order
+        self.selling_ranges = seats.selling_ranges
         self._role = role
         self.observation_space, self.action_space = spaces_of(seats, role)
 

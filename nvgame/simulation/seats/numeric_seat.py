@@ -9,10 +9,12 @@ from nvgame.analysis.pareto import pareto_gap
 from nvgame.contracts import Contract
 from nvgame.core import ROLES, InputError, Role, cached
 from nvgame.game.game import Game
-from nvgame.game.moves import Answer, Deal, NoOffer, Offer, deal_profits
+from nvgame.game.moves import Answer, Deal, NoOffer, Offer, chosen_selling, deal_profits
 from nvgame.game.terms import FEE, multiple, multiples_within
+from nvgame.market import Market
 from nvgame.numerics import Array
 from nvgame.protocols.negotiation import Request
+from nvgame.protocols.shown import open_selling
 from nvgame.scenario import Scenario
 from nvgame.simulation.seats.review import review
 from nvgame.simulation.supply_chain import SupplyChain
@@ -27,7 +29,8 @@ class NumericSeats:
     """An action runs from -1 to 1, and an observation from 0 to 1. No action is illegal.
 
     An action's first entry refuses if it is at most 0. Above that it accepts, and is the order as a
-    share of `most_order`. The rest place each of the `free_terms` in its range, in an offer.
+    share of `most_order`. The next place each of the `free_terms` in its range, in an offer. A
+    retailer's last entries place any price and effort that it chooses in their `selling_ranges`.
     """
 
     def __init__(
@@ -50,14 +53,14 @@ class NumericSeats:
         self._reward = reward
         self._space = scenario.game.space(contracts[0])
         market = scenario.game.market
-        high_demand = float(market.reach.quantile(0.999))
-        self.most_order = float(np.ceil(max(high_demand, market.best_order)))
+        self.most_order = float(np.ceil(max(market.most_demand(0.999), market.best_order)))
+        self.selling_ranges = _selling_ranges(market, self.most_order)
         self.free_terms = [name for name, value in self._space.fixed().items() if value is None]
         self._turnover = market.prices.widest_margin * market.typical_sales
         self._ranges = {
             name: self._finite(name, *self._space.widest(name)) for name in self.free_terms
         }
-        self.observation_size = 7 + len(self.free_terms)
+        self.observation_size = 7 + len(self.free_terms) + len(self.selling_ranges)
         self._seed: int | None = None
         self._replication = 0
         self._model: SupplyChain | None = None
@@ -70,10 +73,12 @@ class NumericSeats:
         return self._model
 
     def action_size(self, role: Role) -> int:
-        """The length of an action: 1, and one more for each free term if the role makes offers."""
+        """The length of an action: 1, any free terms that the role offers, any price and effort."""
         play = self._scenario.play
         proposes = role == play.leader or play.protocol.kind != "stackelberg"
-        return 1 + len(self.free_terms) if proposes else 1
+        terms = len(self.free_terms) if proposes else 0
+        selling = len(self.selling_ranges) if role == "retailer" else 0
+        return 1 + terms + selling
 
     def reset(self, seed: int | None, rng: np.random.Generator) -> None:
         """Start an episode, and play up to the first move that is the learner's.
@@ -97,6 +102,7 @@ class NumericSeats:
         for agent in self._model.agents:
             agent.external = agent.role in self._roles
         self._seen = {role: [0.0, 0.0, 0.0] for role in ROLES}
+        self._last_selling = [0.0] * len(self.selling_ranges)
         self.rewards = dict.fromkeys(self._roles, 0.0)
         self.infos = {r: dict[str, Any]() for r in self._roles}
         self._play_on()
@@ -115,8 +121,9 @@ class NumericSeats:
         """What a firm sees, as numbers from 0 to 1.
 
         They are three flags, for making an offer, taking one and setting the quantity; the share of
-        the rounds played; the last order, sales and demand, as far as the firm sees them; and the
-        place of each free term in its range, if an offer is on the table.
+        the rounds played; the last order, sales and demand, as far as the firm sees them; the
+        place of each free term in its range, if an offer is on the table; and that of the last
+        price and effort, where they are chosen.
         """
         request = self.model.pending
         terms = [0.0] * len(self.free_terms)
@@ -131,7 +138,7 @@ class NumericSeats:
                 terms = [(given[name] - low) / (high - low or 1) for name, (low, high) in ranges]
         rounds_finished = self.model.round if request is None else self.model.round - 1
         played = rounds_finished / self._scenario.play.rounds
-        values = [*flags, played, *self._seen[role], *terms]
+        values = [*flags, played, *self._seen[role], *terms, *self._last_selling]
         return np.array([min(max(value, 0.0), 1.0) for value in values], np.float32)
 
     def close(self) -> None:
@@ -156,6 +163,9 @@ class NumericSeats:
         sold = trade["sold"] / self.most_order
         demand = trade["demand"] / self.most_order
         self._seen = {"retailer": [order, sold, demand], "manufacturer": [order, 0.0, 0.0]}
+        chosen = chosen_selling(game.market, result.deal) if self.selling_ranges else {}
+        ranges = self.selling_ranges.items()
+        self._last_selling = [(chosen[name] - low) / (high - low) for name, (low, high) in ranges]
         scores, gap = _judged(game, deal)
         for role in self._roles:
             score = scores[role]
@@ -176,6 +186,7 @@ class NumericSeats:
                 "pareto_gap": gap,
                 "order": result.answer.order,
                 "profit": profit,
+                **chosen,
             }
 
     @staticmethod
@@ -195,17 +206,24 @@ class NumericSeats:
         first, *places = (min(max(value, -1.0), 1.0) for value in values)
         if request.offer is None:
             if first > 0:
-                return self._offer(places)
+                return self._offer(places[: len(self.free_terms)])
             return NoOffer(f"the {request.role} makes no offer")
         if request.move == "acceptance":
             return first > 0
         if first <= 0:
             return Answer(refusal=f"the {request.role} declines")
         game = request.negotiation.game
-        if game.fixed_order is not None:
-            return Answer(game.fixed_order)
-        order = first * self.most_order
-        return Answer(float(round(order)) if game.market.whole_units else order)
+        order = first * self.most_order if game.fixed_order is None else game.fixed_order
+        order = float(round(order)) if game.market.whole_units else order
+        if request.role != "retailer" or not self.selling_ranges:
+            return Answer(order)
+        selling = {}
+        last_places = places[-len(self.selling_ranges) :]
+        for (name, (low, high)), place in zip(
+            self.selling_ranges.items(), last_places, strict=True
+        ):
+            selling[name] = low + (place + 1) / 2 * (high - low)
+        return Answer(order, price=selling.get("price"), effort=selling.get("effort"))
 
     def _offer(self, places: list[float]) -> Offer:
         """The offer with each free term at its place, from -1 for its lowest to 1 for its highest.
@@ -237,6 +255,18 @@ class NumericSeats:
         if high == np.inf:
             high = max(low, 0.0) + reach
         return low, high
+
+
+def _selling_ranges(market: Market, most_order: float) -> dict[str, tuple[float, float]]:
+    """The lowest and highest price and effort that an action can stand for, where they are open.
+
+    The highest effort costs as much as the largest order would fetch at the chain's best price.
+    """
+    ranges = {"price": market.price_range}
+    if market.effort is not None:
+        price = float((market.best_selling or market.usual_selling).price)
+        ranges["effort"] = (0.0, math.sqrt(price * most_order / market.effort.cost))
+    return {name: ranges[name] for name in open_selling(market)}
 
 
 @cached

@@ -21,6 +21,7 @@ class ChainEnv(pettingzoo.AECEnv):  # type: ignore[misc]
         super().__init__()
         self.seats = seats
         self.most_order = seats.most_order
+        self.selling_ranges = seats.selling_ranges
         self.possible_agents: list[Role] = ["manufacturer", "retailer"]
         self.agents: list[Role] = []
         self._spaces = {role: spaces_of(seats, role) for role in self.possible_agents}

@@ -24,6 +24,11 @@ _VALUE = re.compile(
 )
 _SEPARATOR = re.compile(r"(?:,? and |; ?|, |,(?![0-9]))")
 _ORDER_WORDS = {"order", "stock", "quantity", "units"}
+_DECISION_WORDS = {
+    "order": _ORDER_WORDS,
+    "price": {"retail", "selling", "price"},
+    "effort": {"sales", "effort"},
+}
 
 
 def normalised(text: str) -> str:
@@ -72,10 +77,13 @@ def full_name(given: str, names: Sequence[str]) -> str | None:
     """The one name that has all the given words, as `option_price` has "option". Else None."""
     exact = [name for name in names if normalised(name) == given]
     words = set(given.split()) - {"a", "an", "the", "my", "our"}
-    fitting = exact or [name for name in names if words and words <= _words_for(name)]
+    fitting = exact or [name for name in names if _is_called(name, words)]
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _words_for(name: str) -> set[str]:
-    """The words by which a reply may call the term, or the order, with this name."""
-    return _ORDER_WORDS if name == "order" else set(normalised(name).split())
+def _is_called(name: str, words: set[str]) -> bool:
+    """Whether a reply may call the term or the decision with this name by these words."""
+    known = _DECISION_WORDS.get(name) or set(normalised(name).split())
+    if name in ("price", "effort") and name not in words:  # "Sales 80" is no effort.
+        return False
+    return bool(words) and words <= known

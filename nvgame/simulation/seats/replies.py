@@ -7,6 +7,7 @@ from contextlib import suppress
 from nvgame.core import InputError
 from nvgame.game.moves import Answer, NoOffer, Offer
 from nvgame.protocols.negotiation import Request
+from nvgame.protocols.shown import open_selling
 from nvgame.simulation.seats.plain_form import (
     full_name,
     named_numbers,
@@ -64,12 +65,25 @@ def _move(request: Request, statement: str) -> object:
     if agrees is False:
         return Answer(refusal=f"the {request.role} declines")
     fixed_order = request.negotiation.game.fixed_order
+    if selling := open_selling(request.negotiation.game.market):
+        return _response_with_selling(statement, selling, fixed_order)
     if agrees and fixed_order is not None:
         return Answer(fixed_order)
     values = _values(statement, ["order"], ["order"])
     if values is None:
         raise InputError("reply with only a number in digits, such as 25, or with only no.")
     return Answer(values["order"])
+
+
+def _response_with_selling(statement: str, selling: list[str], fixed_order: float | None) -> Answer:
+    """The order with its price or effort. Every number needs its name, even if it is alone."""
+    needed = ["order", *selling] if fixed_order is None else selling
+    values = _named_values(named_numbers(statement), ["order", "price", "effort"], needed)
+    if values is None:
+        form = ", ".join(f"{name} = a number" for name in needed)
+        raise InputError(f"reply with only these, each with its name: {form}. Or with only no.")
+    order = values.get("order", fixed_order or 0.0)
+    return Answer(order, price=values.get("price"), effort=values.get("effort"))
 
 
 def _choice(names: Sequence[str], statement: str) -> str:
@@ -115,10 +129,17 @@ def _values(statement: str, names: Iterable[str], needed: Sequence[str]) -> dict
     A number may go without its name only if it is the one number that is needed.
     """
     pairs = named_numbers(statement)
+    if pairs and len(pairs) == len(needed) == 1 and not pairs[0][0]:
+        return {needed[0]: pairs[0][1]}
+    return _named_values(pairs, names, needed)
+
+
+def _named_values(
+    pairs: list[tuple[str, float]] | None, names: Iterable[str], needed: Sequence[str]
+) -> dict[str, float] | None:
+    """The numbers by their full names, or None unless all have one and none is missing or twice."""
     if pairs is None:
         return None
-    if len(pairs) == len(needed) == 1 and not pairs[0][0]:
-        return {needed[0]: pairs[0][1]}
     values = {}
     for given, number in pairs:
         name = full_name(given, list(names))
