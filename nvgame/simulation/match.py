@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from nvgame.core import UNKNOWN, Role, Season
-from nvgame.game.moves import Answer, Offer, Proposal
+from nvgame.game.moves import Answer, Offer, Proposal, chosen_selling
 from nvgame.protocols.negotiation import Negotiation
 from nvgame.protocols.protocol import Protocol
 from nvgame.protocols.shown import shown_offer
@@ -47,6 +47,8 @@ class Result(NamedTuple):
             "order": self.answer.order,
             "profit": self.trade[f"{role}_profit"],
         }
+        if (deal := self.deal) is not None:
+            seen |= chosen_selling(self.judge.game.market, deal)
         if role == "retailer":
             seen |= {name: self.trade[name] for name in ("demand", "delivered", "sold")}
         return seen
@@ -106,6 +108,11 @@ class Match(TurnTaking):
         if retailer.seat is not None:
             retailer.seat.observe(result, "retailer")
         if result.season is not None:
+            market = self.negotiation.game.market
+            if market.has_decisions:
+                deal = result.deal
+                selling = (deal and deal.selling(market)) or market.usual_selling
+                retailer.buyer.observe_selling(market, selling)
             retailer.observe(self._as_seen(result.season))
         observation = self.negotiation.observation(result.trade["manufacturer_profit"])
         manufacturer.observe(manufacturer.perceive(retailer), observation)

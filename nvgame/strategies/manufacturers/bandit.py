@@ -1,17 +1,20 @@
 """The manufacturer who has no model, and learns from its own profits."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from nvgame.contracts import Contract
-from nvgame.core import InputError, NonNegative, WholeNumber
+from nvgame.core import InputError, NonNegative, Profit, WholeNumber
+from nvgame.core.paired import mixed, paired
 from nvgame.core.tolerances import TIE
-from nvgame.game.firm import Firm
-from nvgame.game.moves import NoOffer, Observation, Offer
+from nvgame.game.game import Game
+from nvgame.game.moves import Deal, NoOffer, Observation, Offer, deal_profits
 from nvgame.game.terms import TermSpace, multiple
 from nvgame.market.states import equally_likely
 from nvgame.strategies.information import InformationSet
@@ -22,7 +25,8 @@ from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy, Selle
 class BanditManufacturer(ManufacturerStrategy):
     """Tries a grid of terms, and favours those whose profits so far score best, plus a bonus.
 
-    The bonus is an upper confidence bound, which shrinks as the same terms are tried again.
+    The bonus is an upper confidence bound, which shrinks as the same terms are tried again. With a
+    social preference, it sets its profits beside the retailer's from the deals that it has seen.
     """
 
     kind = "bandit"
@@ -43,7 +47,7 @@ class BanditManufacturer(ManufacturerStrategy):
         game = outlet.game
         arms = [arm for each in brief.contracts for arm in self._arms(each, game.space(each))]
         shuffled = [arms[place] for place in rng.permutation(len(arms))]
-        return _Bandit(shuffled, game.manufacturer, self.exploration)
+        return _Bandit(shuffled, game, self.exploration)
 
     def _arms(self, contract: Contract, space: TermSpace) -> list[Offer]:
         """The distinct, legal offers on a grid over one contract's free terms.
@@ -72,11 +76,14 @@ class BanditManufacturer(ManufacturerStrategy):
 class _Bandit(Seller):
     """The behaviour of a `BanditManufacturer`. An arm is one of the offers that it may make."""
 
-    def __init__(self, arms: Sequence[Offer], firm: Firm, exploration: float) -> None:
+    def __init__(self, arms: Sequence[Offer], game: Game, exploration: float) -> None:
         self._arms = arms
-        self._firm = firm
+        self._market = game.market
+        self._firm = game.manufacturer
         self._exploration = exploration
         self._profits: list[list[float]] = [[] for _ in arms]
+        self._deals = [Counter[Deal]() for _ in arms]
+        """How often each arm led to each deal. Only a social firm counts them."""
         self._upper_bounds = np.full(len(arms), np.inf)
         """Each arm's score with its bonus. It is infinite until the arm has been tried."""
         self._scored = np.zeros(len(arms))
@@ -86,7 +93,7 @@ class _Bandit(Seller):
         """The round in which all arms were last scored."""
         self._largest_profit = 0.0
         self._last_arm = 0
-        self._reservation = least_value(firm)
+        self._reservation = least_value(self._firm)
 
     def offer(self) -> Offer | NoOffer:
         """The arm with the highest upper bound, or no offer if that is below its reservation."""
@@ -101,6 +108,10 @@ class _Bandit(Seller):
         if news.offer is not None or news.proposals:
             self._profits[self._last_arm].append(news.profit)
             self._largest_profit = max(self._largest_profit, abs(news.profit))
+            if self._firm.preference.is_social:
+                taken = news.offer if news.accepted else None
+                deal = taken and replace(taken, price=news.price, effort=news.effort)
+                self._deals[self._last_arm][deal, news.order] += 1
         # Scoring again only as the record grows keeps the work in step with the rounds.
         if self._rounds >= max(1.2 * self._refreshed, len(self._arms)):
             self._refreshed = self._rounds
@@ -116,5 +127,14 @@ class _Bandit(Seller):
             # Until terms have been tried often, their spread is guessed from the largest profit.
             variance = seen.variance + (self._largest_profit / 4) ** 2 / count
             bonus = self._exploration * np.sqrt(variance * math.log(self._rounds) / count)
-            self._upper_bounds[arm] = value(self._firm, seen + bonus)
+            hoped: Profit = seen + bonus
+            if self._firm.preference.is_social:
+                hoped = paired(hoped, self._retailers_profit(arm))
+            self._upper_bounds[arm] = value(self._firm, hoped)
             self._scored[arm] = count
+
+    def _retailers_profit(self, arm: int) -> Profit:
+        """The retailer's random profit over the deals that an arm has led to."""
+        deals = self._deals[arm]
+        profits = [deal_profits(self._market, *deal)[0] for deal in deals]
+        return mixed(profits, [count / deals.total() for count in deals.values()])

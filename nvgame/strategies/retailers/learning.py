@@ -8,8 +8,8 @@ import numpy as np
 from nvgame.core import InputError, Positive, Season, cached
 from nvgame.core.tolerances import TIE
 from nvgame.game.game import Game
-from nvgame.game.moves import Answer, Offer
-from nvgame.market import Discrete, Market
+from nvgame.game.moves import Answer, Offer, selling_at
+from nvgame.market import Discrete, Market, Selling
 from nvgame.solvers.best_response import best_response
 from nvgame.strategies.information import InformationSet
 from nvgame.strategies.retailers.strategy import Buyer, RetailerStrategy, placed
@@ -26,6 +26,7 @@ class LearningRetailer(RetailerStrategy):
 
     It responds as a rational retailer would if the estimate were true. While it has seen few
     seasons, it tries an offer that it would decline, so that a poor start does not end all trade.
+    It knows how any price and effort move demand, and estimates demand at the market's price.
     """
 
     kind = "learning"
@@ -59,6 +60,8 @@ class _Estimating(Buyer):
         """Whether demand seems to have single values with a chance above 0."""
         self._sees_demand = False
         """Whether it buys what it lacks elsewhere, and so sees all demand."""
+        self._sold_at: tuple[Market, Selling] | None = None
+        """The last season's price and effort, where it chooses them, with their market."""
 
     def view(self, known: InformationSet) -> InformationSet:
         """The information set with its own estimate of demand in place of the true one."""
@@ -82,22 +85,36 @@ class _Estimating(Buyer):
             if not response.refusal:
                 return response
             least = min((each for each in self._estimate.values if each > 0), default=self._guess)
+            if market.has_decisions:
+                low, high = market.price_range
+                selling = Selling(min(max(market.price, low), high))
+                offer = selling_at(market, offer, selling)
+                least = max(least, market.demand_quantile(0.5, selling))
             return placed(view, offer, max(least, least_step))
         # Only an order above a lump of demand shows how large that lump is.
-        larger_deliveries = len(self._deliveries) - bisect(self._deliveries, response.order)
+        offer = offer.given(response)
+        covered = _at_usual_selling(response.order, market, offer.selling(market))
+        larger_deliveries = len(self._deliveries) - bisect(self._deliveries, covered)
         if self._lumpy and response.order and larger_deliveries < trials / 2:
             return placed(view, offer, response.order + max(response.order / 100, least_step))
         return response
+
+    def observe_selling(self, market: Market, selling: Selling) -> None:
+        self._sold_at = market, selling
 
     def observe(self, season: Season) -> None:
         """Record the season if it says anything of demand, and estimate again when that is due."""
         self._rounds += 1
         if season.delivered > 0 or self._sees_demand:
-            self._sales.append(float(season.sold + season.short))
+            amounts = [float(season.sold + season.short), float(season.delivered)]
+            if self._sold_at is not None:
+                amounts = [_at_usual_selling(each, *self._sold_at) for each in amounts]
+            self._sales.append(amounts[0])
             self._sold_out.append(bool(season.sold >= season.delivered and not self._sees_demand))
-            insort(self._deliveries, float(season.delivered))
+            insort(self._deliveries, amounts[1])
         # Estimating again only as the record grows keeps the work in step with the rounds.
-        if len(self._sales) > 1.02 * self._estimated_from and max(self._sales) > 0:
+        growth = 1.02 if self._sold_at is None else 1.15  # A price or an effort is a long search.
+        if len(self._sales) > growth * self._estimated_from and max(self._sales) > 0:
             sales = np.array(self._sales)
             sold_out = np.array(self._sold_out)
             seen = sales[~sold_out & (sales > 0)]
@@ -106,6 +123,19 @@ class _Estimating(Buyer):
             self._estimate = kaplan_meier(sales, sold_out, self._lumpy)
             self._believed = {}
             self._estimated_from = len(sales)
+
+
+def _at_usual_selling(units: float, market: Market, selling: Selling | None) -> float:
+    """The demand at the market's price and no effort, from 0, that a selling turns into so much.
+
+    For no units it is the highest such demand. That errs toward a lower price, which shows more.
+    """
+    if selling is None:
+        return units
+    scale, shift = market.demand_curve.scale_and_shift(selling)
+    _, floor = market.demand_curve.scale_and_shift(market.usual_selling)
+    usual = max(float((units - shift) / scale + floor), 0.0)
+    return float(f"{usual:.9g}")  # The same demand at two prices must count as one value.
 
 
 @cached

@@ -9,7 +9,7 @@ import numpy as np
 from nvgame.core import Plugin, Season
 from nvgame.core.tolerances import SEARCHED
 from nvgame.game.moves import Answer, NoOffer, Offer, Turn, ordering
-from nvgame.market import Market
+from nvgame.market import Market, Selling
 from nvgame.solvers.best_response import worth
 from nvgame.strategies.bargaining import beats_waiting, equilibrium_offer
 from nvgame.strategies.information import InformationSet
@@ -54,6 +54,9 @@ class Buyer:
         leading = scores >= scores.max() - SEARCHED
         leading &= tie_breakers >= tie_breakers[leading].max() - SEARCHED
         return int(np.argmax(leading))
+
+    def observe_selling(self, market: Market, selling: Selling) -> None:
+        """Take in the round's price and effort, just before its season, where they are chosen."""
 
     def observe(self, season: Season) -> None:
         """Take in the round. Unmet demand shows only if its strategy `sees_demand`."""
