@@ -8,6 +8,7 @@ from typing import Any, Self
 from nvgame.contracts import Contract
 from nvgame.core import InputError, Role, cached, located
 from nvgame.game.game import Game
+from nvgame.game.moves import chosen_selling
 from nvgame.game.terms import TermSpace
 from nvgame.market import SOURCES, Market
 from nvgame.scenario.network import ManufacturerEntry, Network, RetailerEntry
@@ -106,7 +107,12 @@ class Edge:
         preferences = (self.retailer.preference, *self.manufacturer.preferences())
         return next((f"the preference {p.kind}" for p in preferences if p.is_social), None)
 
-    def _refuse_beside(self, feature: str, contracts: tuple[Contract, ...]) -> None:
+    def refuse_general_features(self, use: str) -> None:
+        """Raise an InputError that names a use, such as a study, and any `general_feature`."""
+        if feature := self.general_feature:
+            raise InputError(f"{use} does not go together with {feature}. Leave out one.")
+
+    def refuse_beside(self, feature: str, contracts: tuple[Contract, ...]) -> None:
         """Raise an InputError if this edge has anything that does not go with such a feature."""
         self.market.refuse_other_risks(feature)
         for place, contract in enumerate(contracts):
@@ -125,8 +131,7 @@ class Edge:
             self.check_replayable()
 
     def check_replayable(self) -> None:
-        if feature := self.general_feature:
-            raise InputError(f"a replay does not go together with {feature}. Leave out one.")
+        self.refuse_general_features("a replay")
         if (strategy := self.manufacturer.strategy).needs_steady_demand:
             problem = "changes demand from round to round"
             raise InputError(f"{problem}, which a {strategy.kind} manufacturer cannot follow.")
@@ -141,14 +146,15 @@ class Edge:
             problem = f"{strategy.kind} is a way to make offers, and here the retailer leads."
             raise InputError(f"{problem} Leave out one of them.", "manufacturer.strategy")
         if feature := self.general_feature:
-            self._refuse_beside(feature, contracts)
+            self.refuse_beside(feature, contracts)
         with located("retailer.strategy"):
             self.retailer.strategy.check_for(market)
+        columns = _COLUMNS.union(chosen_selling(market, None))
         for place, contract in enumerate(contracts):
             with located(f"contracts[{place}]"):
                 TermSpace(contract, market)
                 self.manufacturer.strategy.check_for(contract)
-                for name in _COLUMNS.intersection(contract.term_names()):
+                for name in columns.intersection(contract.term_names()):
                     raise InputError(
                         "is a column of the results. Give the term another name.", name
                     )
@@ -187,9 +193,8 @@ def edges_of(
                     firsts[key] = replace(
                         _edge(market, usual, first, second, contested), alone=alone
                     )
+                    firsts[key].refuse_general_features("a network")
                     firsts[key].check(contracts)
-                    if feature := firsts[key].general_feature:
-                        raise InputError(f"a network does not go together with {feature}.")
                 like = firsts[key]
                 if loading and not (like.market.has_own_demand or like.market.states):
                     raise InputError("linked demand follows its asset, and takes no correlation.")

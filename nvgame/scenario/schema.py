@@ -138,7 +138,7 @@ class Scenario(Checked):
             if study.kind in [earlier.kind for earlier in self.studies[:place]]:
                 raise InputError(f"'{study.kind}' is listed twice. Keep one.", f"studies[{place}]")
             with located(f"studies[{place}]"):
-                study.check_in(self.pair.market)
+                study.check_for(self.pair, self.contracts)
 
     def with_changes(self, nested: Mapping[str, Any] | None = None, /, **changes: Any) -> Self:
         """A checked copy with some keys changed. A dotted key reaches into the tables.
@@ -294,5 +294,5 @@ class Scenario(Checked):
     def settings(self, study: type[_Study]) -> _Study:
         """A study's settings as listed, or else its defaults."""
         settings = next((listed for listed in self.studies if isinstance(listed, study)), study())
-        settings.check_in(self.pair.market)
+        settings.check_for(self.pair, self.contracts)
         return settings

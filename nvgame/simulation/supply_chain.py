@@ -79,6 +79,8 @@ class SupplyChain(RoundsModel):
             raise InputError(f"'{firm.name}' has no partner in this model, and so cannot change.")
         chain = self._chain.with_profile(firm.name, firm.role, changes)
         for edge in (edge for edge in chain.edges if firm.name in edge.names):
+            if self._scenario.network is not None:
+                edge.refuse_general_features("a network")
             edge.check_playable(self.contracts, bool(self._scenario.play.replay))
         self._assigned.setdefault(firm.name, {}).update(changes)
         self._take_chain(chain)
