@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nvgame.core import InputError, is_number, located
+from nvgame.market import Market
 from nvgame.numerics import Array
 from nvgame.preferences import Preference
 from nvgame.scenario import ScenarioSource, load_scenario
@@ -101,6 +102,8 @@ def estimate(
         stated = [
             model_of(each) for each in ([models] if isinstance(models, str) else models or USUAL)
         ]
+    for each in scenarios.values():
+        _check_market(each.pair.market, stated)
     notes = list[str]()
     choices, absurd = choices_of(scenarios, orders, notes)
     rows = choices.rows
@@ -115,6 +118,16 @@ def estimate(
     ranked = _ranked(choices, stated, holdout)
     notes += _doubts(choices, ranked)
     return Estimate(ranked, players, _offers(choices), len(rows), tuple(absurd), notes=tuple(notes))
+
+
+def _check_market(market: Market, models: Sequence["Model"]) -> None:
+    """Raise an InputError unless these models can be fitted to orders from this market."""
+    if market.has_decisions:
+        problem = f"estimate does not go together with market.{market.decision_key}"
+        raise InputError(f"{problem}, since it explains only orders and refusals.")
+    for model in models:
+        if model.family is not None and model.family.is_social:
+            market.refuse_other_risks(f"the preference {model.kind}", "models")
 
 
 def _ranked(choices: "Choices", models: Sequence["Model"], holdout: float) -> tuple[ModelFit, ...]:

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import optimize, special
 
 from nvgame.core import Claim, Profit
+from nvgame.core.paired import unpaired
 from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.firm import default_firm
 from nvgame.game.game import Game
@@ -75,8 +76,9 @@ class OrderGrid:
         """Minus each order's cost, and each occasion's best cash over the reservation."""
         costs = []
         gains = []
-        for game, profit, idle, sizes in self._profits:
+        for game, both, both_idle, sizes in self._profits:
             own = preference.anchored(game.market.best_profit, game.market.price - game.market.cost)
+            profit, idle = (each if own.is_social else unpaired(each) for each in (both, both_idle))
             scores = np.fmax(own.score(profit), -np.inf)
             starts = np.cumsum(sizes) - sizes
             best = np.repeat(np.maximum.reduceat(scores, starts), sizes)
@@ -97,7 +99,10 @@ class OrderGrid:
 
     @cached_property
     def _profits(self) -> list[tuple[Game, Profit, Profit, Array]]:
-        """One array of profits for each market and contract. It keeps its moments between fits."""
+        """One array of profits for each market and contract. It keeps its moments between fits.
+
+        Each is paired with the manufacturer's, which is worked out only if a model is social.
+        """
         found = []
         numbered = enumerate(self.choices.occasions)
         for (game, contract), alike in itertools.groupby(
@@ -112,8 +117,9 @@ class OrderGrid:
             }
             split = Split.of(contract, game.market.prices, terms)
             orders = self.orders[start : start + sizes.sum()]
-            idle = deal_profits(game.market, None, 0.0)[0]
-            found.append((game, split.retailer_profit(game.market, orders), idle, sizes))
+            market = game.market.with_paired_profits
+            idle = deal_profits(market, None, 0.0)[0]
+            found.append((game, split.retailer_profit(market, orders), idle, sizes))
         return found
 
 

@@ -10,10 +10,12 @@ from scipy import optimize, special
 
 from nvgame.core import InputError
 from nvgame.numerics import Array
-from nvgame.studies.estimation.likelihoods import Likelihood
+from nvgame.studies.estimation.likelihoods import ACCEPTANCE, Likelihood
 
 _SIZES = 10.0 ** np.arange(-20, 8.1, 0.5)
 _LEAST_CLUSTERS = 5
+_DROP = float(special.chdtri(1, 0.05)) / 2
+"""How far the log-likelihood falls at the ends of a 95% interval."""
 
 
 class Maximum(NamedTuple):
@@ -29,11 +31,7 @@ def maximum_of(model: Likelihood) -> Maximum:
     bounds = np.reshape(list(model.bounds.values()), (-1, 2))
 
     def height(point: Array) -> float:
-        try:
-            total = float(model(dict(zip(names, point.tolist(), strict=True))).logs.sum())
-        except InputError:  # The preference refuses these values together.
-            return -1e300
-        return total if math.isfinite(total) else -1e300
+        return _height(model, dict(zip(names, point.tolist(), strict=True)))
 
     point = np.array([_start(low, high) for low, high in bounds])
     for place in [*range(len(names))] * (1 + (len(names) > 1)):
@@ -69,7 +67,9 @@ def intervals_of(
 ) -> dict[str, tuple[float, float]]:
     """95% Wald intervals, the noise's too. Players who differ widen them, by a sandwich estimate.
 
-    A parameter that the data do not determine gets its whole range.
+    A parameter that the data do not determine gets its whole range. Where a threshold parts the
+    refusals from the deals, the likelihood has a cliff that no curvature describes, so an interval
+    then follows the likelihood ratio.
     """
     names = [*best.values, "noise"]
     count = len(players)
@@ -100,7 +100,51 @@ def intervals_of(
     half = np.where((axes[:, ~known] ** 2).sum(axis=1) > 0.01, np.inf, half * steps)
     ends = np.clip([centre - half, centre + half], lows, highs).T
     ends[-1] = np.exp(np.minimum(ends[-1], 700))
+    if _has_sharp_threshold(model, best):
+        # With another parameter held, or players who differ, the ratio alone would be too narrow.
+        ratio_suffices = len(best.values) == 2 and clusters < _LEAST_CLUSTERS
+        for place in range(names.index(ACCEPTANCE)):
+            by_ratio = _ratio_interval(model, best, place)
+            covered = by_ratio if ratio_suffices else [*by_ratio, *ends[place]]
+            ends[place] = min(covered), max(covered)
     return {name: (low, high) for name, (low, high) in zip(names, ends.tolist(), strict=True)}
+
+
+def _has_sharp_threshold(model: Likelihood, best: Maximum) -> bool:
+    """Whether there are refusals, and the least noise in acceptance explains them as well as any."""
+    if ACCEPTANCE not in best.values:
+        return False
+    sharp = best.values | {ACCEPTANCE: model.bounds[ACCEPTANCE][0]}
+    return _height(model, sharp) > _height(model, best.values) - 0.01
+
+
+def _ratio_interval(model: Likelihood, best: Maximum, place: int) -> list[float]:
+    """The values of one parameter, on each side, at which the log-likelihood is `_DROP` lower."""
+    name, centre = list(best.values.items())[place]
+    least = _height(model, best.values) - _DROP
+
+    def margin(value: float) -> float:
+        return max(_height(model, best.values | {name: value}) - least, -_DROP)
+
+    ends = []
+    for direction, bound in zip((-1, 1), model.bounds[name], strict=True):
+        steps = direction * best.scales[place] * 4.0 ** np.arange(12)
+        tried = np.clip(centre + steps, *model.bounds[name]).tolist()
+        beyond = next((value for value in tried if margin(value) < 0), None)
+        if beyond is None:
+            ends.append(bound)
+        else:
+            ends.append(optimize.brentq(margin, centre, beyond, xtol=1e-3 * best.scales[place]))
+    return ends
+
+
+def _height(model: Likelihood, values: dict[str, float]) -> float:
+    """The log-likelihood at the likeliest noise. It is finite, and very low for illegal values."""
+    try:
+        total = float(model(values).logs.sum())
+    except InputError:  # The preference refuses these values together.
+        return -1e300
+    return total if math.isfinite(total) else -1e300
 
 
 def _curvature(height: Callable[[Array], float], size: int) -> Array:

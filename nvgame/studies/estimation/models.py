@@ -34,7 +34,9 @@ class Model(NamedTuple):
 def model_of(stated: Any) -> Model:
     """From a kind, a class, a preference as it is, or a table that fixes keys or frees them."""
     if isinstance(stated, Preference):
-        return Model(stated.kind, type(stated), {k: v for k, v in stated if v is not None}, {})
+        return Model(
+            stated.kind, type(stated), _tables({k: v for k, v in stated if v is not None}), {}
+        )
     given = dict(stated) if isinstance(stated, Mapping) else {"kind": stated}
     kind = given.pop("kind", None)
     if kind == ANCHORING and ANCHORING not in Preference.kinds:
@@ -50,6 +52,8 @@ def model_of(stated: Any) -> Model:
     freed = [key for key, value in given.items() if value == "free"]
     for key in given.keys() - fields.keys():
         raise InputError(f"{family.kind} has no key '{key}'. {suggest(key, fields)}")
+    for key in (key for key in freed if isinstance(fields[key].default, Preference)):
+        raise InputError(f"only a number can be free, and {key} is a preference. Give it in full.")
     given = {key: value for key, value in given.items() if key not in freed}
     names = dict.fromkeys(
         [
@@ -57,7 +61,16 @@ def model_of(stated: Any) -> Model:
             *(key for key in family.keys_to_fit(given | dict.fromkeys(freed)) if key not in given),
         ]
     )
-    return Model(family.kind, family, given, {name: _bounds(fields[name]) for name in names})
+    free = {name: _bounds(fields[name]) for name in names}
+    return Model(family.kind, family, _tables(given), free)
+
+
+def _tables(given: dict[str, Any]) -> dict[str, Any]:
+    """The keys with any preference among them, such as a `risk`, as a table fit for JSON."""
+    return {
+        key: value.to_dict() if type(value) in Preference.kinds.values() else value
+        for key, value in given.items()
+    }
 
 
 def _bounds(field: FieldInfo) -> tuple[float, float]:
