@@ -9,9 +9,10 @@ from nvgame.contracts import Contract
 from nvgame.core import ROLES, InputError, is_number, located
 from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.game import Game
-from nvgame.game.moves import Offer
+from nvgame.game.moves import Offer, chosen_selling
 from nvgame.numerics import Array
 from nvgame.scenario import ScenarioSource, load_scenario
+from nvgame.solvers.best_response import best_deal
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +36,8 @@ def order_curve(
 
     Returns:
         A row for each `order`, with the `retailer_mean`, `retailer_sd` and `retailer_utility`,
-        the same for the manufacturer, and the `chain_mean`.
+        the same for the manufacturer, and the `chain_mean`. Any `price` and `effort` are held at
+        those of the deal, and have columns too.
 
     Example:
         >>> curve = nvgame.order_curve("textbook", "wholesale", {"wholesale_price": 6}, [10, 20])
@@ -54,17 +56,26 @@ def order_curve(
         raise InputError(
             f"must be given in full, since there is no deal: {outcome.reason}.", "terms"
         )
-    offer = Offer(chosen, known)
+    offer = _with_selling(scenario.game, outcome.deal(chosen) or Offer(chosen, known))
     given = list(usual_orders(scenario.game, offer, outcome.order) if orders is None else orders)
     if not all(is_number(order) and order >= 0 for order in given):
         raise InputError("should be a list of numbers from 0.", "orders")
-    return pd.DataFrame(curve_of(scenario.game, offer, np.array(given, float)))
+    columns = curve_of(scenario.game, offer, np.array(given, float))
+    return pd.DataFrame(columns).assign(**chosen_selling(scenario.game.market, offer))
+
+
+def _with_selling(game: Game, offer: Offer) -> Offer:
+    """The offer with a price and an effort where it needs them: its own, or else the best."""
+    if game.market.has_decisions and offer.selling(game.market) is None:
+        return best_deal(game, offer)[0]
+    return offer
 
 
 def usual_orders(game: Game, offer: Offer, order: float) -> Array:
     market = game.market
     jumps = offer.split(game.market).jumps
-    top = max(min(float(market.reach.quantile(0.995)), 2 * order or np.inf), 1.15 * order)
+    high_demand = market.demand_quantile(0.995, _with_selling(game, offer).selling(market))
+    top = max(min(high_demand, 2 * order or np.inf), 1.15 * order)
     beside = (
         np.empty(0) if jumps is None else np.r_[jumps, jumps - (market.whole_units or 1e-6 * top)]
     )
@@ -74,9 +85,8 @@ def usual_orders(game: Game, offer: Offer, order: float) -> Array:
 
 def curve_of(game: Game, offer: Offer, orders: Array) -> dict[str, Array]:
     columns = {"order": orders}
-    for role, profit in zip(
-        ROLES, offer.split(game.market)[0].profits(game.market, orders), strict=True
-    ):
+    split = _with_selling(game, offer).split(game.market)[0]
+    for role, profit in zip(ROLES, split.profits(game.market, orders), strict=True):
         score = game.firm(role).preference.score(profit)
         columns |= {f"{role}_mean": profit.mean, f"{role}_sd": profit.sd, f"{role}_utility": score}
     return columns | {"chain_mean": columns["retailer_mean"] + columns["manufacturer_mean"]}

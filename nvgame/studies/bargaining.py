@@ -65,12 +65,18 @@ def bargaining(scenario: ScenarioSource) -> Bargaining:
         found.append(ContractBargains(contract.label, first, second))
     firms = {"retailer": game.retailer, "manufacturer": game.manufacturer}
     units = {role: firm.preference.score_unit for role, firm in firms.items()}
+    notes = set_aside(scenario, "each bargain follows from its axioms, without any moves")
+    if game.is_social:
+        notes += (
+            "A firm weighs the other's profit, so an even split of cash is no even split of gains, "
+            "and the unrestricted bargain is not worked out.",
+        )
     return Bargaining(
         tuple(found),
         fair_bargain(game),
         units,
         game.market.typical_profit,
-        notes=set_aside(scenario, "each bargain follows from its axioms, without any moves"),
+        notes=notes,
     )
 
 

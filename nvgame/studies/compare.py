@@ -10,15 +10,15 @@ from nvgame.contracts import Contract, Proportional
 from nvgame.core import is_number, located
 from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.game import Game
-from nvgame.game.moves import Answer
 from nvgame.game.outcome import Outcome
 from nvgame.preferences import Preference
 from nvgame.scenario import Scenario, ScenarioSource, load_scenario
 from nvgame.scenario.studies import CompareSettings
+from nvgame.solvers.best_response import best_response
 from nvgame.solvers.reservations import with_preferences
 from nvgame.strategies.information import InformationSet
 from nvgame.studies.finding import Finding, Measure, manufacturer_led, set_aside
-from nvgame.studies.fitting import Fit, fit_retailer
+from nvgame.studies.fitting import Fit, fit_retailer, with_weight
 from nvgame.studies.revision import Harm, harms, revise
 from nvgame.studies.sensitivity import Sensitivity, sensitivity_of
 from nvgame.studies.shares import ProportionalDeals
@@ -135,11 +135,12 @@ def compare(scenario: ScenarioSource, sensitivity: bool = False) -> Comparison:
             "assumed_retailer in the study's settings."
         )
     trials = _Trials(manufacturer_led(scenario))
+    fitted = fit and with_weight(true[1], fit.variance_aversion)
     varied = sensitivity and retailer != true[1]
     kinds = dict.fromkeys(each.kind.replace("_", " ") for each in named if each)
     return Comparison(
         situations=trials.situations(manufacturer, retailer),
-        fitted_situations=trials.situations(manufacturer, fit.preference) if fit else None,
+        fitted_situations=trials.situations(manufacturer, fitted) if fitted else None,
         fit=fit,
         misspecified=misspecified,
         notes=(*set_aside(scenario, None), *notes),
@@ -212,7 +213,7 @@ class _Trials:
         due, planned, got = ((o.deal(contract), o.order) for o in (informed, promised, actual))
         concession, later = revise(game, believed, planned, got)
         if concession and later != got:
-            revised = judge(game, contract, concession.offer, Answer(later[1]))
+            revised = judge(game, contract, concession.offer, best_response(game, concession.offer))
         retailer, manufacturer = harms(game, due, got, later)
         return Trial(
             contract=contract.label,

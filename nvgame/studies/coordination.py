@@ -15,6 +15,7 @@ from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.outcome import Outcome
 from nvgame.game.terms import FEE
+from nvgame.market import Market
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import CoordinationSettings
 from nvgame.solvers.best_offer import best_offer
@@ -36,6 +37,9 @@ class Deal:
     manufacturer_utility: float
     beats_status_quo: bool
     """Whether neither firm is worse off than under wholesale, and one is better off."""
+    price: float | None = None
+    effort: float | None = None
+    """The retailer's, where it chooses them."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,7 @@ def coordination(scenario: ScenarioSource) -> Coordination:
         0.75
     """
     scenario = load_scenario(scenario)
-    market = scenario.pair.market
+    market = scenario.game.market
     contracts = scenario.labelled_contracts
     firms = scenario.manufacturer.preference, scenario.retailer.preference
     plain, demanding = (
@@ -129,10 +133,7 @@ def coordination(scenario: ScenarioSource) -> Coordination:
     if share is None:
         share = float(np.mean(shares[0])) if shares else 0.5
     families = {
-        family: family.terms_for_share(market.prices, share)
-        for family in (RevenueSharing(), Buyback(), Option())
-        # No terms of these share goodwill or a fixed cost.
-        if not (market.retailer_goodwill or market.manufacturer_goodwill or market.fixed_cost)
+        family: family.terms_for_share(market.prices, share) for family in _sharing_families(market)
     }
     return Coordination(
         frontier=tuple(points),
@@ -151,6 +152,17 @@ def coordination(scenario: ScenarioSource) -> Coordination:
     )
 
 
+def _sharing_families(market: Market) -> tuple[RevenueSharing | Buyback | Option, ...]:
+    """The contracts with terms that give the retailer one share of the profit, whatever it does.
+
+    None shares goodwill, a fixed cost or an effort, and only one shares a change of price.
+    """
+    costs = market.retailer_goodwill, market.manufacturer_goodwill, market.fixed_cost
+    if any(costs) or market.effort is not None:
+        return ()
+    return (RevenueSharing(),) if market.has_decisions else (RevenueSharing(), Buyback(), Option())
+
+
 def _levels(game: Game, points: list[tuple[float, float]], status_quo: Outcome) -> list[float]:
     """Scores for the retailer, spread along the frontier and including its wholesale one."""
     scores = [score for score, _ in points]
@@ -166,7 +178,7 @@ def _best_deal(
     offer = best_offer(held, contract)
     if not isinstance(offer, Offer) or (answer := best_response(held, offer)).refusal is not None:
         return None
-    bought, earned = offer.profits(game.market, answer.order)
+    bought, earned = offer.given(answer).profits(game.market, answer.order)
     gains = _gains(game, before, (bought, earned))
     return Deal(
         terms=dict(offer.terms),
@@ -174,6 +186,8 @@ def _best_deal(
         retailer_utility=float(game.retailer.preference.score(bought)),
         manufacturer_utility=float(game.manufacturer.preference.score(earned)),
         beats_status_quo=min(gains) >= 0 and max(gains) > _CLOSE * game.market.typical_profit,
+        price=answer.price,
+        effort=answer.effort,
     )
 
 

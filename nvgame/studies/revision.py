@@ -1,7 +1,7 @@
 """What a mistaken offer costs: if it cannot be changed, and after the least concession."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nvgame.core import Profit
 from nvgame.game.cash_value import money_gain, preferred_by
@@ -26,7 +26,7 @@ class Harm:
 
 
 def deal_of(offer: Offer | None, reply: Answer) -> Deal:
-    return offer if reply.refusal is None else None, reply.order
+    return reply.deal(offer), reply.order
 
 
 def revise(
@@ -39,7 +39,10 @@ def revise(
     The manufacturer makes no concession that would leave it worse off.
     """
     offer, order = promised
-    if offer is None or actual[0] not in (None, offer):
+    if offer is None:
+        return None, actual
+    offer = _terms_alone(offer)
+    if actual[0] is not None and _terms_alone(actual[0]) != offer:
         return None, actual
     needed = None if actual[0] else least_concession(true, offer)
     best = needed, actual
@@ -52,6 +55,11 @@ def revise(
         if preferred_by(true.manufacturer, before, after) > 0:
             best = option, deal
     return best
+
+
+def _terms_alone(deal: Offer) -> Offer:
+    """The offer of a deal, without the price and effort that the retailer chose under it."""
+    return replace(deal, price=None, effort=None)
 
 
 def harms(game: Game, informed: Deal, actual: Deal, revised: Deal) -> list[Harm]:

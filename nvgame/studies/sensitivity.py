@@ -6,12 +6,12 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit
-from nvgame.core.mixture import MixedProfit
+from nvgame.core.paired import mixed
 from nvgame.game.cash_value import preferred_by
 from nvgame.game.game import Game
 from nvgame.game.moves import Deal, NoOffer, Offer, deal_profits
 from nvgame.numerics import Array
-from nvgame.preferences import Preference
+from nvgame.preferences import InequityAverse, Preference
 from nvgame.solvers.best_offer import best_offer
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.reservations import believed_game
@@ -27,7 +27,7 @@ class Sensitivity:
 
     contract: str
     errors: tuple[float, ...]
-    """As multiples of the scenario's. There are none if the two scores cannot be blended."""
+    """As multiples of the scenario's. Any at which the scores cannot be blended is left out."""
     losses: tuple[float, ...]
     revised_losses: tuple[float, ...]
     """The manufacturer's, at each error."""
@@ -57,32 +57,55 @@ def sensitivity_of(game: Game, assumed: Preference, contract: Contract) -> Sensi
     offer = best_offer(believed, contract)
     nothing = game.market.chain_profit(0.0)
     pair = believed.retailer.preference, game.retailer.preference
-    errors = _ERRORS * all(p.cash_additive and not p.excesses(nothing, 0.0) for p in pair)
+    blends = {error: blend for error in _ERRORS if (blend := _blend(*pair, error, nothing))}
     found = []
-    for error in errors:
-        blend = _Blend(assumed=pair[0], true=pair[1], error=error)
+    for error, blend in blends.items():
         true = {0.0: believed, 1.0: game}.get(error) or believed_game(game, blend)
         actual = _played(true, offer)
         _, revised = revise(true, believed, _played(believed, offer), actual)
         found.append(harms(true, _played(true, best_offer(true, contract)), actual, revised)[1])
     return Sensitivity(
         contract.label,
-        errors,
+        tuple(blends),
         tuple(harm.loss for harm in found),
         tuple(harm.revised_loss for harm in found),
         _value_of_information((game, believed), contract),
     )
 
 
+def _blend(
+    assumed: Preference, true: Preference, error: float, nothing: Profit
+) -> Preference | None:
+    """The preference that is so many times as far from the assumed one as the true one is.
+
+    Envy and guilt are blended as the risk scores are. It is None if there is no such preference.
+    """
+    pair = assumed, true
+    risks = [each.risk if isinstance(each, InequityAverse) else each for each in pair]
+    if not all(risk.cash_additive and not risk.excesses(nothing, 0.0) for risk in risks):
+        return None
+    risk = _Blend(assumed=risks[0], true=risks[1], error=error)
+    ratios = {each.fair_ratio for each in pair if isinstance(each, InequityAverse)}
+    if not ratios:
+        return risk
+    weights = [
+        (each.envy, each.guilt) if isinstance(each, InequityAverse) else (0, 0) for each in pair
+    ]
+    envy, guilt = (start + error * (end - start) for start, end in zip(*weights, strict=True))
+    if len(ratios) > 1 or envy < 0 or not 0 <= guilt < 1:
+        return None
+    return InequityAverse(envy=envy, guilt=guilt, fair_ratio=ratios.pop(), risk=risk)
+
+
 def _value_of_information(games: tuple[Game, Game], contract: Contract) -> float:
-    def mixed(offers: list[Offer | NoOffer]) -> Profit:
+    def earned(offers: list[Offer | NoOffer]) -> Profit:
         pairs = zip(games, offers, strict=True)
         parts = [deal_profits(game.market, *_played(game, offer))[1] for game, offer in pairs]
-        return MixedProfit(parts, (0.5, 0.5))
+        return mixed(parts, (0.5, 0.5))
 
     hedged = best_uncertain_offer(tuple((game, 0.5) for game in games), (contract,))
     informed = [best_offer(game, contract) for game in games]
-    gain = preferred_by(games[0].manufacturer, mixed([hedged, hedged]), mixed(informed))
+    gain = preferred_by(games[0].manufacturer, earned([hedged, hedged]), earned(informed))
     return float(np.maximum(gain, 0))  # It could always ignore what it had learnt.
 
 

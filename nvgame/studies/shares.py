@@ -10,7 +10,7 @@ from nvgame.core.tolerances import CLEAR, OFFER_TIE, SEARCHED
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.numerics import Array, Keys, last_reached, maximise
-from nvgame.solvers.best_order import best_orders
+from nvgame.solvers.best_decisions import Decided, best_decisions
 from nvgame.solvers.participation import reservation_fee
 from nvgame.solvers.risk_sharing import SHARING, share_grid
 
@@ -48,12 +48,13 @@ class ProportionalDeals:
         return _zeros(faults)
 
     def limit_at(self, share: float, direction: int) -> str:
-        """What stops a coordinating share from moving on in a direction, at the same order."""
+        """What stops a coordinating share from moving on in a direction, at the same decisions."""
         beyond = share + direction * 1e-4
         if not 0 <= beyond <= 1:
             return "the share itself"
-        _, order = self._played(np.array([share - direction * CLEAR]))
-        profits = self._played(np.array([beyond]))[0][0].profits(self.game.market, order.item())
+        inside, order = self._played(np.array([share - direction * CLEAR]))
+        moved = self._played(np.array([beyond])).split.at(inside.selling)
+        profits = moved[0].profits(self.game.market, order.item())
         firms = {"retailer": self.game.retailer, "manufacturer": self.game.manufacturer}
         pairs = list(zip(firms.items(), profits, strict=True))
         for (role, firm), profit in pairs:
@@ -64,7 +65,7 @@ class ProportionalDeals:
                 return f"the {role}'s reservation"
         return "the best sharing of risk"
 
-    def _played(self, shares: Array) -> tuple[Split, Array]:
+    def _played(self, shares: Array) -> Decided:
         market = self.game.market
         low, high = self.fee_bounds
         split = Split.proportional(market.prices, shares)
@@ -72,7 +73,7 @@ class ProportionalDeals:
         split = replace(split, fee=split.fee + fee)
         # At a thin margin, a tie on the scale of turnover would be a real gap in profit.
         stake = (shares + 0.01) * market.typical_profit + np.abs(split.fee)
-        return split, best_orders(self.game, split, stake)
+        return best_decisions(self.game, split, stake)
 
     def _violations(self, split: Split, orders: Array) -> Array:
         bought, earned = split.profits(self.game.market, orders)
