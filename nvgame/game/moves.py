@@ -20,7 +20,7 @@ class Offer:
     contract: Contract
     terms: Mapping[str, float]
     suggested_order: float | None = field(default=None, compare=False, repr=False)
-    """The order that the manufacturer asks for, should the retailer be indifferent."""
+    """The quantity that the manufacturer would like. A retailer who is indifferent orders it."""
     price: float | None = field(default=None, repr=False)
     effort: float | None = field(default=None, repr=False)
     """In a deal, the retail price and the effort that the retailer has chosen under the terms."""

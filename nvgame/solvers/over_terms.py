@@ -91,30 +91,45 @@ def term_spans(game: Game, space: TermSpace) -> dict[str, Span]:
     spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
     price = contract.unit_price
     if price and space.is_free(price) and is_push(game, contract):
-        price_span = discount_span if contract.jumps_at_term else reservation_price
-        price_span = price_span if game.is_plain else _accepted_prices
-        spans[price] = partial(price_span, game, space)
+        exact_span = discount_span if contract.jumps_at_term else reservation_price
+        spans[price] = partial(exact_span if game.is_plain else _accepted_prices, game, space)
     spans[FEE] = partial(fee_span, game, space) if space.is_free(FEE) else partial(space.span, FEE)
     return spans
 
 
-def _accepted_prices(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, Array]:
+def _accepted_prices(game: Game, space: TermSpace, terms: Terms) -> tuple[Array, ...]:
     """The unit price's range, cut off at a price beyond the last at which the retailer trades.
 
-    It needs nothing of a game but best responses. The search itself then finds the exact end.
+    If the price applies only from some order on, the range stays whole, and a third value is about
+    the last price at which the retailer orders that much. The search itself finds the exact end.
+    This needs nothing of a game but best responses.
     """
-    name = str(space.contract.unit_price)
-    low, limit = space.finite_span(name, terms)
-    prices = low[:, None] + np.outer(limit - low, _LADDER)
-    tried = {key: np.asarray(values + 0 * low)[:, None] for key, values in terms.items()}
-    split = space.split(flattened(tried | {name: prices, FEE: np.array(space.least_fee)})[0])
+    low, limit = space.finite_span(str(space.contract.unit_price), terms)
+    if not space.contract.jumps_at_term:
+        return low, _last_price_taken(game, space, terms, low, limit, _LADDER)[1]
+    bracket = low, limit
+    for _ in range(3):
+        bracket = _last_price_taken(game, space, terms, *bracket, np.linspace(0, 1, 7))
+    return low, limit, bracket[0]
+
+
+def _last_price_taken(
+    game: Game, space: TermSpace, terms: Terms, low: Array, high: Array, shares: Array
+) -> tuple[Array, Array]:
+    """Of the unit prices at some shares of a range, the last that is taken up, and the next."""
+    prices = low[:, None] + np.outer(high - low, shares)
+    tried = {name: np.asarray(values + 0 * low)[:, None] for name, values in terms.items()}
+    tried |= {str(space.contract.unit_price): prices, FEE: np.array(space.least_fee)}
+    split = space.split(flattened(tried)[0])
     rough = rough_game(game, space.contract)
     if space.contract.bounds(FEE)[0] == -np.inf:  # A payment could make up for any price.
-        trades = best_decisions(rough, split).orders > 0
+        orders = best_decisions(rough, split).orders
     else:
-        trades = best_responses(rough, split).accepted
-    last = (trades.reshape(prices.shape) * np.arange(len(_LADDER))).max(axis=1)
-    return low, prices[np.arange(len(low)), np.minimum(last + 1, len(_LADDER) - 1)]
+        orders = best_responses(rough, split).orders
+    taken = orders > 0 if split.jumps is None else orders >= split.jumps
+    last = (taken.reshape(prices.shape) * np.arange(len(shares))).max(axis=1)
+    rows = np.arange(len(low))
+    return prices[rows, last], prices[rows, np.minimum(last + 1, len(shares) - 1)]
 
 
 def is_push(game: Game, contract: Contract) -> bool:
