@@ -11,7 +11,7 @@ NAMES = {
     "fair retailer": "inequity_averse",
     "fair manufacturer": "inequity_averse",
 }
-HISTORY = {"kind": "history", "values": [50 + 7 * n % 40 for n in range(40)]}
+HISTORY = {"kind": "history", "observations": [50 + 7 * n % 40 for n in range(40)]}
 OTHERS = {
     "network": {"network": {"retailers": [{"name": "a"}, {"name": "b"}]}},
     "market.states": {"keys": {"demand": None, "states": {"demand": [20, 50, 80]}}},
@@ -19,7 +19,7 @@ OTHERS = {
     "market.capacity": {"keys": {"capacity": 70}},
     "retailer.hedge": {
         "keys": {"asset": {"spot": 100, "volatility": 0.2}},
-        "retailer": {"hedge": ["futures"]},
+        "retailer": {"hedge": ["future"]},
     },
     "replay": {"keys": {"demand": HISTORY}, "play": {"replay": 3}},
     "consignment": {"contract": {"kind": "consignment"}},
@@ -35,15 +35,10 @@ def message_of(call, *arguments):
     return str(caught.value)
 
 
-def built(feature, keys=(), **tables):
-    game = scenario(feature, **tables)
-    return game | {"market": game["market"] | dict(keys)}
-
-
 @pytest.mark.parametrize("other", OTHERS)
 @pytest.mark.parametrize("feature", NAMES)
 def test_a_refusal_names_both_things(feature, other):
-    message = message_of(nvgame.load_scenario, built(feature, **OTHERS[other]))
+    message = message_of(nvgame.load_scenario, scenario(feature, **OTHERS[other]))
     assert "does not go together with" in message
     assert NAMES[feature] in message
     assert other in message
@@ -68,14 +63,14 @@ def test_a_study_that_is_called_refuses_too(feature, study):
     ],
 )
 def test_fairness_that_is_only_supposed_is_refused_too(tables):
-    game = built("pricing", {"pricing": None, "capacity": 70}, **tables)
+    game = scenario("pricing", keys={"pricing": None, "capacity": 70}, **tables)
     message = message_of(nvgame.load_scenario, game)
     assert "does not go together with" in message
     assert "inequity_averse" in message
 
 
 def test_an_agent_in_a_network_cannot_turn_fair():
-    model = nvgame.SupplyChain(built("pricing", {"pricing": None}, **OTHERS["network"]))
+    model = nvgame.SupplyChain(scenario("pricing", keys={"pricing": None}, **OTHERS["network"]))
     for agent in (model.retailers[0], model.manufacturers[0]):
         message = message_of(setattr, agent, "preference", nvgame.InequityAverse(envy=1))
         assert "a network does not go together with the preference inequity_averse" in message
@@ -102,18 +97,17 @@ def test_a_bad_value_is_named(key, value, words):
     assert words in message
 
 
-class PricedPerUnit(nvgame.Contract):
-    kind = "priced_per_unit"
-    price: nvgame.Term = None
-
-    def retailer_profit(self, prices, terms, season):
-        left = season.delivered - season.sold
-        return (
-            prices.price * season.sold + prices.salvage * left - terms["price"] * season.delivered
-        )
-
-
 def test_a_term_may_be_called_price_unless_the_log_has_that_column():
+    class PricedPerUnit(nvgame.Contract):
+        price: nvgame.Term = None
+
+        def limits(self, prices, terms):
+            return {"price": (prices.cost, prices.price)}
+
+        def retailer_profit(self, prices, terms, season):
+            margin = prices.price - prices.salvage
+            return margin * season.sold - (terms["price"] - prices.salvage) * season.delivered
+
     contract = PricedPerUnit(price=6)
     results = nvgame.run(scenario("effort", contract, {"effort": EFFORT}, play={"rounds": 1}))
     assert results.rounds[["price", "effort"]].iloc[0].tolist() == pytest.approx([6, 8], rel=1e-4)

@@ -94,7 +94,9 @@ def test_the_pareto_gap_between_fair_firms_is_that_of_a_grid_of_sure_sums(manufa
     sums = np.meshgrid(*[np.linspace(0, 200, 2001)] * 2)
     kept = np.ones(sums[0].shape, bool)
     for (role, weights), own, other in zip(firms.items(), sums, sums[::-1], strict=True):
-        loss = np.maximum(weights.get("envy", 0) * (other - own), weights.get("guilt", 0) * (own - other))
+        loss = np.maximum(
+            weights.get("envy", 0) * (other - own), weights.get("guilt", 0) * (own - other)
+        )
         kept &= own - loss >= getattr(found, role).utility
     assert found.pareto_gap == pytest.approx(200 - sum(sums)[kept].min(), abs=0.3)
 
@@ -113,10 +115,14 @@ def test_a_contract_plug_in_with_unknown_kinks_is_right_within_its_stated_error(
         linear = False
 
         def retailer_profit(self, prices, terms, season):
-            return super().retailer_profit(prices, terms, season) + 2 * np.maximum(season.sold - 50, 0)
+            return super().retailer_profit(prices, terms, season) + 2 * np.maximum(
+                season.sold - 50, 0
+            )
 
     rebate = {"kind": "sales_rebate", "threshold": 50, "rebate": 2, "wholesale_price": 8}
-    own, exact = (outcome(c, market(GAMMA, pricing=LINEAR)) for c in (Bonus(wholesale_price=8), rebate))
+    own, exact = (
+        outcome(c, market(GAMMA, pricing=LINEAR)) for c in (Bonus(wholesale_price=8), rebate)
+    )
     assert abs(own.retailer.mean - exact.retailer.mean) <= own.numerical_error.money < 0.5
 
 

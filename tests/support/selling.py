@@ -29,7 +29,7 @@ def scenario(feature="both", contract=AT_SIX, keys=(), **tables):
         role: {"preference": NEUTRAL} | own.pop(role, {}) | tables.pop(role, {})
         for role in ("retailer", "manufacturer")
     }
-    return {"market": market(DEMAND, **own | dict(keys)), "contracts": [contract]} | firms | tables
+    return {"market": market(DEMAND) | own | dict(keys), "contracts": [contract]} | firms | tables
 
 
 def expected_profit(order, price, effort, wholesale=6):

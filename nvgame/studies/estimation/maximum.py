@@ -111,7 +111,7 @@ def intervals_of(
 
 
 def _has_sharp_threshold(model: Likelihood, best: Maximum) -> bool:
-    """Whether there are refusals, and the least noise in acceptance explains them as well as any."""
+    """Whether there are refusals, and the least noise in acceptance explains them best."""
     if ACCEPTANCE not in best.values:
         return False
     sharp = best.values | {ACCEPTANCE: model.bounds[ACCEPTANCE][0]}
