@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from support.brute_decisions import BruteGame
-from support.selling import FAIR, FEATURES, NEUTRAL, best_decisions, expected_profit, scenario
+from support.selling import FAIR, NEUTRAL, best_decisions, expected_profit, scenario
 
 import nvgame
 
 WHOLESALE = {"kind": "wholesale"}
 AVERSE = {"kind": "mean_variance", "variance_aversion": 0.004}
-THREE = ["both", "fair retailer", "fair manufacturer"]
+THREE = ["pricing", "fair retailer", "fair manufacturer"]
 
 
 def played(game, rounds):
@@ -85,7 +85,7 @@ def test_a_learning_retailer_finds_the_best_price_and_effort():
     assert rounds["retailer_utility"][-20:].mean() > 0.98 * best
 
 
-@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("feature", [*THREE, "effort"])
 @pytest.mark.parametrize("play", [{}, {"leader": "retailer"}, {"protocol": "alternating_offers"}])
 def test_each_protocol_plays_what_solve_finds(feature, play):
     game = scenario(feature, WHOLESALE, play=play)
@@ -97,7 +97,7 @@ def test_each_protocol_plays_what_solve_finds(feature, play):
 @pytest.mark.parametrize("feature", THREE)
 def test_a_learner_ends_at_the_informed_offer(feature):
     truth = scenario(feature)["retailer"]["preference"]
-    strategy = {"kind": "learning", "candidates": [AVERSE, FAIR, NEUTRAL]}
+    strategy = {"kind": "learning", "candidates": [AVERSE, truth]}
     game = scenario(feature, WHOLESALE, manufacturer={"strategy": strategy})
     row = played(game, 4).iloc[-1]
     assert row["belief"] == nvgame.Preference.build(truth).description
@@ -114,7 +114,7 @@ def test_a_bandit_settles_near_the_informed_offer(feature):
     assert_scored_as_by_brute_force(game, usual)
 
 
-@pytest.mark.parametrize("feature", ["fair retailer", "both"])
+@pytest.mark.parametrize("feature", ["fair retailer", "effort"])
 def test_a_manufacturer_who_overlooks_envy_concedes_up_to_its_threshold(feature):
     game = scenario(
         feature,
@@ -127,7 +127,7 @@ def test_a_manufacturer_who_overlooks_envy_concedes_up_to_its_threshold(feature)
     assert rounds["accepted"].tolist() == [False] * 4 + [True] * 2
 
 
-@pytest.mark.parametrize("feature", ["fair retailer", "both"])
-def test_a_belief_may_hold_fairness_possible(feature):
-    game = scenario(feature, WHOLESALE, manufacturer={"belief": {"candidates": [FAIR, NEUTRAL]}})
+@pytest.mark.parametrize(("feature", "other"), [("fair retailer", FAIR), ("effort", AVERSE)])
+def test_an_offer_is_made_under_a_belief(feature, other):
+    game = scenario(feature, WHOLESALE, manufacturer={"belief": {"candidates": [other, NEUTRAL]}})
     assert_scored_as_by_brute_force(game, played(game, 1).iloc[0])

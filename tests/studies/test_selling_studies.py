@@ -27,18 +27,22 @@ def best_response(game, terms):
     return BruteGame(game).best_response(terms, BruteGame(game, 120))
 
 
-def test_compare_charges_the_loss_at_the_true_price_and_effort():
+def test_compare_charges_the_loss_at_the_true_price():
     studies = [{"kind": "compare", "assumed_retailer": NEUTRAL}]
-    game = scenario("both", WHOLESALE, retailer={"preference": MVSK}, studies=studies)
+    game = scenario(
+        "pricing", WHOLESALE, retailer={"preference": mean_variance(0.02)}, studies=studies
+    )
     informed, mistaken, *_ = nvgame.compare(game).situations
     deals = informed.contracts[0].actual, mistaken.contracts[0].actual
     earned = []
     for deal in deals:
         best = best_response(game, deal.terms)
-        assert [deal.order, deal.price, deal.effort] == pytest.approx(best, rel=1e-3)
-        earned.append((deal.terms["wholesale_price"] - 4) * best[0])
-    assert mistaken.contracts[0].manufacturer.loss == pytest.approx(earned[0] - earned[1], abs=0.04)
-    assert earned[0] - earned[1] > 1
+        assert [deal.order, deal.price] == pytest.approx(best[:2], rel=1e-3)
+        earned.append((deal.terms["wholesale_price"] - 4) * deal.order)
+    assert mistaken.contracts[0].manufacturer.loss == pytest.approx(
+        earned[0] - earned[1],
+    )
+    assert earned[0] > earned[1]
 
 
 @pytest.mark.parametrize(("feature", "wrapper"), [("both", None), ("fair retailer", FAIR)])
