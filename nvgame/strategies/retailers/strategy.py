@@ -10,7 +10,7 @@ from nvgame.core import Plugin, Season
 from nvgame.core.tolerances import SEARCHED
 from nvgame.game.moves import Answer, NoOffer, Offer, Turn, ordering
 from nvgame.game.retailer_errors import NO_ERRORS, RetailerErrors
-from nvgame.market import Market
+from nvgame.market import Market, Selling
 from nvgame.solvers.best_response import worth
 from nvgame.strategies.bargaining import beats_waiting, equilibrium_offer
 from nvgame.strategies.information import InformationSet
@@ -55,6 +55,9 @@ class Buyer:
         leading = scores >= scores.max() - SEARCHED
         leading &= tie_breakers >= tie_breakers[leading].max() - SEARCHED
         return int(np.argmax(leading))
+
+    def observe_selling(self, market: Market, selling: Selling) -> None:
+        """Take in the round's price and effort, just before its season, where they are chosen."""
 
     def observe(self, season: Season) -> None:
         """Take in the round. Unmet demand shows only if its strategy `sees_demand`."""
