@@ -5,5 +5,12 @@ from importlib import import_module
 
 from timing import show
 
-for group in sys.argv[1:] or ("games", "supply", "experiments", "replications", "networks"):
+for group in sys.argv[1:] or (
+    "games",
+    "supply",
+    "experiments",
+    "replications",
+    "networks",
+    "populations",
+):
     show(import_module(group).comparisons())

@@ -114,8 +114,10 @@ def _spans(game: Game, space: TermSpace) -> dict[str, Span]:
     noise = game.retailer_errors.acceptance_noise
     if not noise:
         return term_spans(game, space)
-    spans = term_spans(game.with_retailer(premium=game.retailer.premium - _FAR * noise), space)
-    return spans | {name: partial(space.finite_span, name) for name in space.names}
+    eager = game.with_retailer(premium=game.retailer.premium - _FAR * noise)
+    fees = [term_spans(each, space)[FEE] for each in (game, eager)]
+    spans: dict[str, Span] = {name: partial(space.finite_span, name) for name in space.names}
+    return spans | {FEE: partial(_widest, fees)}
 
 
 def _widest(spans: Sequence[Span], terms: Terms) -> tuple[Array, ...]:
@@ -123,7 +125,8 @@ def _widest(spans: Sequence[Span], terms: Terms) -> tuple[Array, ...]:
 
     Those are where each retailer would walk away, thinned to about a dozen.
     """
-    ends = np.array([span(terms) for span in spans]).swapaxes(0, 1)
+    found = [span(terms) for span in spans]
+    ends = np.array([(each[0], each[1], each[-1]) for each in found]).swapaxes(0, 1)
     lowest = ends[0].min(axis=0)
     highest = ends[1].max(axis=0)
     stride = len(spans) // 13 + 1

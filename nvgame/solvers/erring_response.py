@@ -28,7 +28,7 @@ TOP_QUANTILE = 0.999
 _LEAST_ORDER = 150 * CLEAR
 """A smaller best order, as a share of typical sales, may be taken for none when it is played."""
 _MOST_WHOLE_ORDERS = 200
-_LOGIT_NODES = 32
+_LOGIT_NODES = 40
 _DEMAND_NODES = 48
 _ERROR_NODES = 9
 
