@@ -14,6 +14,7 @@ from rich.text import Text
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content import as_played, finding, sentences, sweep
+from nvgame.report.content.candidates import candidate_tables
 from nvgame.report.content.comparison import buyer_table
 from nvgame.report.content.decisions import decision_tables, distortions
 from nvgame.report.content.fairness import inequities
@@ -21,6 +22,7 @@ from nvgame.report.content.hedge import hedge_tables
 from nvgame.report.content.names import in_words, study_in_words
 from nvgame.report.content.network import network_tables
 from nvgame.report.content.players import league_tables
+from nvgame.report.content.population import population_lead, population_tables
 from nvgame.report.content.rounds import summary_table
 from nvgame.report.content.studies import study_section
 from nvgame.report.section import Section, Table
@@ -64,12 +66,16 @@ def show_results(results: Results) -> None:
     console.print(_plain(results.scenario["name"]), style="bold")
     tables = list[Table]()
     notes = list[str]()
-    if results.swept and results.unfinished < results.points:
+    if sentences.has_population(results) and not results.outcomes.empty:
+        _print_paragraphs(console, population_lead(results))
+        tables = population_tables(results)
+    elif results.swept and results.unfinished < results.points:
         tables = league_tables(results) or sweep.sweep_tables(results)
+        tables += candidate_tables(results)
         notes = sweep.sweep_lead(results)
     elif not results.swept and not results.outcomes.empty:
         tables = network_tables(results) if "network" in results.scenario else _deal_tables(results)
-        tables += [*decision_tables(results), *hedge_tables(results)]
+        tables += [*decision_tables(results), *candidate_tables(results), *hedge_tables(results)]
         if as_played.departs_from_equilibrium(results):
             title = tables[0].title or "In theory, with rational firms"
             tables = [summary_table(results), replace(tables[0], title=title), *tables[1:]]
@@ -126,21 +132,51 @@ def _print_table(console: Console, content: Table) -> None:
     table = rich.table.Table(
         box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
     )
+    if _least_width(content) > console.width:
+        content = _with_intervals_below(content)
     for place, heading in enumerate(content.headings):
         if place in content.text_columns:
             table.add_column(heading, overflow="fold")
         else:  # A heading breaks between words, and a number not at all.
-            width = max(map(len, [*heading.split(), *(row[place] for row in content.rows)]))
+            lines = [line for row in content.rows for line in row[place].splitlines()]
+            width = max(map(len, [*heading.split(), *lines]))
             table.add_column(
                 "\n".join(textwrap.wrap(heading, width)), justify="right", no_wrap=True
             )
     for row in content.rows:
-        table.add_row(*map(_plain, row))
+        table.add_row(
+            *(
+                _plain(cell) if n in content.text_columns else Text(cell)
+                for n, cell in enumerate(row)
+            )
+        )
     if content.title:
         _print_paragraphs(console, [content.title], "bold")
     console.print()
     console.print(table)
     _print_paragraphs(console, filter(None, [content.note]))
+
+
+def _least_width(table: Table) -> int:
+    """The columns that a table needs if no number, and no word of its texts, is broken."""
+    widths = []
+    for place, heading in enumerate(table.headings):
+        cells = [row[place] for row in table.rows]
+        pieces = " ".join(cells).split() if place in table.text_columns else cells
+        widths.append(max(map(len, [*heading.split(), *pieces]), default=0))
+    return sum(widths) + 2 * (len(widths) - 1)
+
+
+def _with_intervals_below(table: Table) -> Table:
+    """The table with each interval in brackets on a line of its own, under its number."""
+    rows = [
+        [
+            cell if n in table.text_columns else cell.replace(" (", "\n(")
+            for n, cell in enumerate(row)
+        ]
+        for row in table.rows
+    ]
+    return replace(table, rows=rows)
 
 
 def _print_paragraphs(console: Console, paragraphs: Iterable[str], style: str = "") -> None:

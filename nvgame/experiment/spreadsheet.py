@@ -23,13 +23,18 @@ def write_tables(results: Results, folder: Path) -> Iterator[Path]:
         "summary": results.summary.reset_index(drop=bool(results.swept)),
         "failures": results.failures,
         "league": results.league,
+        "by_type": results.by_type,
+        "by_pair": results.by_pair,
+        "type_shares": results.type_shares,
     }
     tables: dict[str, Iterable[pd.DataFrame]] = {name: results._chunks(name) for name in TABLES}
     for name, chunks in (tables | {name: [table] for name, table in small.items()}).items():
         path = folder / f"{name}.csv"
         begun = False
         for chunk in (chunk for chunk in chunks if len(chunk)):
-            columns = [str(key) for key, kind in chunk.dtypes.items() if kind == "string"]
+            columns = [
+                str(key) for key, kind in chunk.dtypes.items() if isinstance(kind, pd.StringDtype)
+            ]
             texts = {key: chunk[key].map(as_text, na_action="ignore") for key in columns}
             chunk.assign(**texts).to_csv(
                 path,

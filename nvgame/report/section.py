@@ -41,6 +41,8 @@ class Plot:
     x_log: bool = False
     x_dates: bool = False
     """Whether x counts milliseconds since 1970."""
+    bands: Mapping[str, Points] = field(default_factory=dict)
+    """For some of the lines, the outline of an interval around it."""
 
     @property
     def names(self) -> list[str]:

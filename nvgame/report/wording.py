@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 _ACRONYMS = {name.lower(): name for name in ("MVSK", "CVaR", "CRRA")}
 _ACRONYM = re.compile(rf"\b({'|'.join(_ACRONYMS)})\b")
+_PARTICULARS = re.compile(r"Between .*?: |(?<!\w)'.*?'(?!\w)|(?<=\s)-?\d[\d,.]*(e[-+]?\d+)?")
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -73,15 +74,43 @@ def part(table: Mapping[str, Any]) -> str:
         source = f", from {keys['source']}" if "source" in keys else ""
         spread = f"mean {number(sum(seen) / len(seen))}, {number(min(seen))} to {number(max(seen))}"
         return f"a history of {len(seen):,} observations ({spread}){source}"
-    details = ", ".join(_setting(key, value) for key, value in keys.items())
+    details = ", ".join(setting(key, value) for key, value in keys.items())
     return f"{words(table['kind'])} ({details})" if details else words(table["kind"])
+
+
+def belief(given: Mapping[str, Any] | str) -> str:
+    """What a manufacturer believes, from its key in a scenario, as a phrase after its name."""
+    if isinstance(given, str):
+        return "knows only the present mix of retailers"
+    candidates = given.get("candidates", [given])
+    kinds = " or ".join(map(_candidate, candidates))
+    odds = " to ".join(map(number, given.get("prior", [])))
+    return f"takes the retailer to be {kinds}" + f", at odds of {odds}" * bool(odds)
+
+
+def without_repeats(messages: Iterable[str]) -> list[str]:
+    """The first of any messages that differ only in numbers and names, with a count of the rest."""
+    alike: dict[str, list[str]] = {}
+    for message in dict.fromkeys(messages):
+        alike.setdefault(_PARTICULARS.sub("", message), []).append(message)
+    return [
+        first + f" ({len(rest):,} more like this.)" * bool(rest) for first, *rest in alike.values()
+    ]
+
+
+def _candidate(table: Mapping[str, Any]) -> str:
+    """A belief's candidate, which is a preference or has one."""
+    if "kind" in table:
+        return part(table)
+    keys = {key: value for key, value in table.items() if key != "name"}
+    return f"{table.get('name', 'one')} ({', '.join(setting(*pair) for pair in keys.items())})"
 
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def _setting(key: str, value: Any) -> str:
+def setting(key: str, value: Any) -> str:
     """A key and its value. A table whose kind starts with the key does not repeat it."""
     text = _value(value)
     is_named = isinstance(value, Mapping) and text.startswith(f"{words(key)} ")

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from nvgame.experiment import Results
 from nvgame.report.content import as_played, background, comparison, finding
+from nvgame.report.content.candidates import candidate_sections
 from nvgame.report.content.decisions import decision_sections
 from nvgame.report.content.fairness import fairness_sections
 from nvgame.report.content.frontier import frontier_section
@@ -11,8 +12,10 @@ from nvgame.report.content.hedge import hedge_sections
 from nvgame.report.content.names import in_words
 from nvgame.report.content.network import network_sections
 from nvgame.report.content.players import league_sections, transcript_sections
+from nvgame.report.content.population import population_lead, population_sections
 from nvgame.report.content.replay import is_replay, replay_section
 from nvgame.report.content.rounds import rounds_section
+from nvgame.report.content.sentences import has_population
 from nvgame.report.content.studies import study_section
 from nvgame.report.content.sweep import sweep_lead, sweep_sections
 from nvgame.report.section import Report, Section
@@ -28,10 +31,16 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
             title, ["No point has finished yet."], [*sweep_sections(results), *ending], []
         )
     contracts = list(results.outcomes["contract"].unique())
+    studies = [study_section(kind, study) for kind, study in results.studies.items()]
+    if has_population(results):
+        sections = [*population_sections(results), *transcript_sections(results), *studies]
+        sections += background.history_sections(results)
+        return Report(title, population_lead(results), [*sections, *ending], contracts)
     if results.swept:
         sections = [
             *league_sections(results),
             *sweep_sections(results),
+            *candidate_sections(results),
             *transcript_sections(results),
         ]
         return Report(title, sweep_lead(results), [*sections, *ending], contracts)
@@ -44,7 +53,7 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         frontier_section(results),
         comparison.distribution_section(results),
     ]
-    sections += hedge_sections(results)
+    sections += [*candidate_sections(results), *hedge_sections(results)]
     played = []
     if not results.summary.empty:
         played.append((replay_section if is_replay(results) else rounds_section)(results))
@@ -55,7 +64,7 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         ]
     else:
         sections += played
-    sections += [study_section(kind, study) for kind, study in results.studies.items()]
+    sections += studies
     sections += background.history_sections(results)
     return Report(title, finding.lead(results), [*sections, *ending], contracts)
 

@@ -8,8 +8,14 @@ import pandas as pd
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.content.sentences import chosen_besides_order, has_strategies, money
-from nvgame.report.wording import acronyms, listed, percent
+from nvgame.report.content.sentences import (
+    chosen_besides_order,
+    has_population,
+    has_strategies,
+    money,
+    rates,
+)
+from nvgame.report.wording import acronyms, listed
 
 _LEVEL = 1e-5
 """Profits that differ by less than this share of the chain's are level."""
@@ -19,7 +25,7 @@ def departs_from_equilibrium(results: Results) -> bool:
     """Whether rounds were played, and their deals need not be those of the equilibrium."""
     if results.summary.empty:
         return False
-    if has_strategies(results) or "played_by_hand" in results.benchmarks:
+    if has_strategies(results) or has_population(results) or "played_by_hand" in results.benchmarks:
         return True
     outcomes = results.outcomes
     # Even rational rivals take some rounds to bid their way to the equilibrium.
@@ -42,7 +48,8 @@ def earnings(results: Results, role: str) -> str:
     others = [f"{money(results, v)} under {k}" for k, v in profits.iloc[len(best) :].items()]
     in_network = "network" in results.scenario and role == "manufacturer"
     earned = f"{money(results, profits.iloc[0])} a round" + " from each retailer" * in_network
-    firm = f"{role}s" if "network" in results.scenario else f"the {role}"
+    many = "network" in results.scenario or has_population(results)
+    firm = f"{role}s" if many else f"the {role}"
     if not others:
         return f"As played, {firm} earned {earned} under {listed(best)}."
     said = (
@@ -55,11 +62,11 @@ def earnings(results: Results, role: str) -> str:
 
 def coordination(results: Results) -> str:
     """A sentence on the share of each contract's rounds that were coordinated."""
-    rates = results.summary.groupby("contract", sort=False)["coordination_rate"].mean()
-    if not rates.any():
-        return "As played, no round was coordinated."
-    shares = listed([f"{percent(rate)} under {label}" for label, rate in rates.items()])
-    return f"As played, the share of rounds that were coordinated is {shares}."
+    unit = "meeting" if has_population(results) else "round"
+    if not results.summary["coordination_rate"].any():
+        return f"As played, no {unit} was coordinated."
+    shares = rates(results, "coordination_rate")
+    return f"As played, the share of {unit}s that were coordinated is {shares}."
 
 
 def learning(results: Results) -> list[str]:
@@ -92,7 +99,7 @@ def mean_order(results: Results, outcome: Mapping[Any, Any]) -> float | None:
 
 def _by_own_preference(results: Results, role: str, most_profitable: list[str]) -> str:
     """A sentence if the firm's own preference ranks another contract's rounds higher."""
-    if results.scenario[role]["preference"]["kind"] == "risk_neutral":
+    if has_population(results) or results.scenario[role]["preference"]["kind"] == "risk_neutral":
         return ""
     scores = played_rounds(results).groupby("contract", sort=False)[f"{role}_utility"].mean()
     top = scores.max()
@@ -127,8 +134,9 @@ def sweep_earnings(results: Results) -> list[str]:
         wins = np.isclose(profits, profits.groupby(summary["point"]).transform("max"))
         counts = pd.Series(wins, summary.index).groupby(summary["contract"], sort=False).sum()
         names = listed([str(label) for label in counts.index[counts == counts.max()]])
+        firm = f"{role}s" if has_population(results) else f"the {role}"
         sentences.append(
-            f"As played, the {role} earned most under {names} at {counts.max():,} of "
+            f"As played, {firm} earned most under {names} at {counts.max():,} of "
             f"{summary['point'].nunique():,} points."
         )
     return sentences

@@ -7,9 +7,10 @@ from typing import Any
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
+from nvgame.report.content.population_settings import population_settings
 from nvgame.report.content.sentences import demand, leader, warnings
 from nvgame.report.section import Plot, Section, Table
-from nvgame.report.wording import listed, number, part, words
+from nvgame.report.wording import belief, listed, number, part, words
 from nvgame.scenario import swept_label
 
 _STEPS = ("price_step", "share_step")
@@ -107,11 +108,8 @@ def _assumptions(results: Results) -> dict[str, str]:
             found |= (
                 {f"Firm: {entry['name']}": str(swept_label(own)).replace("_", " ")} if own else {}
             )
-    if belief := scenario["manufacturer"].get("belief"):
-        kinds = " or ".join(map(part, belief.get("candidates", [belief])))
-        odds = " to ".join(map(number, belief.get("prior", [])))
-        found["Belief"] = f"the manufacturer takes the retailer to be {kinds}"
-        found["Belief"] += f", at odds of {odds}" * bool(odds)
+    if believed := scenario["manufacturer"].get("belief"):
+        found["Belief"] = f"the manufacturer {belief(believed)}"
     if cushion := scenario["manufacturer"].get("cushion"):
         found["Cushion"] = f"the manufacturer leaves {number(cushion, 8)} on the table"
     for role in ROLES:
@@ -124,6 +122,7 @@ def _assumptions(results: Results) -> dict[str, str]:
         found["Hedge"] = listed([part(table) for table in scenario["retailer"]["hedge"]])
     if "order" in scenario["retailer"]:
         found["Order"] = f"fixed at {number(scenario['retailer']['order'], 8)}"
+    found |= population_settings(scenario)
     bounds = [
         f"{label}: {listed(given)}"
         for label, table in zip(

@@ -30,7 +30,7 @@ def lead(results: Results) -> list[str]:
     else:
         found = [_best_for(results, role, deals) for role in ROLES if _comparable(results, deals)]
         found += [*_how_sure(results), *replay_finding(results), headline(results)]
-    return [*_unfinished(results), *found, *_squeezed(results, deals)]
+    return [*unfinished(results), *found, *_squeezed(results, deals)]
 
 
 def _comparable(results: Results, deals: Sequence[Row]) -> bool:
@@ -59,7 +59,7 @@ def _play_beside_theory(results: Results, deals: Sequence[Row]) -> list[str]:
     ]
 
 
-def _unfinished(results: Results) -> list[str]:
+def unfinished(results: Results) -> list[str]:
     causes = [f" It failed with: {cause}" for cause in results.failures["cause"]]
     missing = f" Replications missing: {results.missing_replications:,}." * bool(
         results.missing_replications

@@ -8,7 +8,7 @@ import pandas as pd
 from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.report.content.as_played import departs_from_equilibrium, played_rounds
-from nvgame.report.content.sentences import chosen_besides_order, outcome_terms
+from nvgame.report.content.sentences import chosen_besides_order, has_population, outcome_terms
 from nvgame.report.section import Plot, Points, Section, Selection, Table
 from nvgame.report.wording import acronyms, amount, cleaned, listed, number, percent, words
 
@@ -63,6 +63,7 @@ def summary_table(results: Results) -> Table:
         for label, row in summary.iterrows()
     ]
     count = "Rounds, over all retailers" if "network" in results.scenario else "Rounds"
+    count = "Meetings" if has_population(results) else count
     headings = ["Contract", count, "Deal rate", "Coordination rate", *["Mean order"] * departs]
     headings += [f"{role.capitalize()} mean profit" for role in ROLES] + ["Mean regret"] * regrets
     over = "replications" if results.scenario["play"]["replications"] > 1 else "batches of rounds"
@@ -78,22 +79,23 @@ def _interval(row: "pd.Series[Any]") -> str:
 
 def _findings(results: Results, block: int, moving: bool) -> list[str]:
     over = ["replications"] * (results.scenario["play"]["replications"] > 1)
+    over += ["pairs"] * has_population(results)
     over += ["retailers"] * ("network" in results.scenario) + [f"{block} rounds"] * (block > 1)
     lead = "Every contract meets the same seasons."
     if moving:
-        lead += (
-            " Regret is what the manufacturer would pay for the deal of informed, rational firms."
-        )
+        who = "a" if has_population(results) else "the"
+        lead += f" Regret is what {who} manufacturer would pay for the deal of informed, rational firms."
     else:
         lead += " Terms and orders stay as they are, so only the profits vary."
     findings = [lead + (f" Each point is a mean over {listed(over)}." if over and moving else "")]
     if "belief_fits" in results.rounds:
+        whose = "some retailers'" if has_population(results) else "the retailer's"
         lost = results.rounds[results.rounds["belief_fits"].eq(False)]
         for label, first in (
             lost.groupby("contract", sort=False, observed=True)["round"].min().items()
         ):
             findings.append(
-                f"Under {label}, no candidate fits the retailer's answers from round {first}. "
+                f"Under {label}, no candidate fits {whose} answers from round {first}. "
                 "The manufacturer carries on with the nearest."
             )
     return findings
@@ -136,7 +138,7 @@ def _beliefs(results: Results, block: int) -> list[Selection]:
 
 
 def _offers(results: Results) -> list[Table]:
-    if results.offers.empty:
+    if results.offers.empty or has_population(results):
         return []
     first = results.offers.query("replication == 1 and round == 1").head(_MOST_OFFERS)
     rows = [

@@ -4,14 +4,35 @@ import math
 from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
+import pandas as pd
+
 from nvgame.core import ROLES
 from nvgame.experiment import Results
-from nvgame.report.wording import amount, cleaned, listed, number, part, percent, terms
+from nvgame.report.wording import (
+    amount,
+    cleaned,
+    listed,
+    number,
+    part,
+    percent,
+    terms,
+    without_repeats,
+)
 
 Row: TypeAlias = Mapping[Hashable, Any]
 
 _MOST_WARNINGS = 12
 _ONE_FAMILY = {"revenue_sharing", "buyback", "option"}
+
+
+def has_population(results: Results) -> bool:
+    return any(key.partition(".")[0] == "population" for key in (*results.scenario, *results.swept))
+
+
+def rates(results: Results, column: str) -> str:
+    """Each contract's mean rate in the rounds, as a list in words."""
+    means = results.summary.groupby("contract", sort=False)[column].mean()
+    return listed([f"{percent(rate)} under {label}" for label, rate in means.items()])
 
 
 def has_strategies(results: Results) -> bool:
@@ -228,6 +249,8 @@ def equal_rows(results: Results) -> list[str]:
 def warnings(results: Results) -> list[str]:
     """Each warning once, up to a readable number. In a sweep it names its first point."""
     distinct = results.warnings.drop_duplicates(["contract", "message"])
+    if has_population(results):
+        distinct = _once_for_all_pairs(distinct)
     found = []
     for row in distinct.head(_MOST_WARNINGS).to_dict("records"):
         where = [f"point {row['point']}"] if results.swept else []
@@ -235,6 +258,18 @@ def warnings(results: Results) -> list[str]:
         found.append(": ".join(filter(None, [", ".join(where), row["message"]])))
     more = len(distinct) - len(found)
     return found + [f"The results hold {more:,} more."] * bool(more)
+
+
+def _once_for_all_pairs(table: pd.DataFrame) -> pd.DataFrame:
+    """A population's warnings, without those that repeat another for a further pair of types."""
+    rows = []
+    for _, own in table.groupby("contract", sort=False, dropna=False):
+        first = {row["message"]: row for row in own.to_dict("records")}
+        for message in without_repeats(first):
+            row = next(row for text, row in first.items() if message.startswith(text))
+            where = "For one or more pairs of types: " * isinstance(row["contract"], str)
+            rows.append(row | {"message": where + message})
+    return pd.DataFrame(rows, columns=table.columns)
 
 
 def score(results: Results, role: str, value: float) -> str:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -43,8 +44,7 @@ _MOST_ROWS = 24
 
 def sweep_lead(results: Results) -> list[str]:
     """The opening paragraphs. Where the rounds depart from the equilibria, they come first."""
-    finished = results.points - results.unfinished
-    lead = [f"The sweep varies {listed(results.swept)}, over {finished:,} points."]
+    lead = [sweep_opening(results)]
     theory = _of_the_equilibria(results)
     if as_played.departs_from_equilibrium(results):
         lead += league_lead(results) or [as_played.coordination(results)]
@@ -52,6 +52,17 @@ def sweep_lead(results: Results) -> list[str]:
         lead += [f"In theory, with rational firms, {text[0].lower()}{text[1:]}" for text in theory]
     else:
         lead = [" ".join(lead + theory[:1]), *theory[1:]]
+    return lead + sweep_ending(results)
+
+
+def sweep_opening(results: Results) -> str:
+    finished = results.points - results.unfinished
+    return f"The sweep varies {listed(results.swept)}, over {finished:,} points."
+
+
+def sweep_ending(results: Results) -> list[str]:
+    """Sentences on the range of each study's main figure, and on any points that are left out."""
+    lead = []
     for _, rows in results.measures.groupby("study", sort=False) if len(results.measures) else ():
         title = rows["measure"].iloc[0]
         values = rows["value"][rows["measure"] == title]
@@ -103,21 +114,53 @@ def _of_the_equilibria(results: Results) -> list[str]:
 def sweep_sections(results: Results) -> list[Section]:
     sections = []
     if results.unfinished < results.points:
-        keys = results.swept[:_MOST_KEYS]
-        measures = dict(_measures(results))
-        # The page opens on the first measure, so those that never vary come last.
-        measures = dict(
-            sorted(
-                measures.items(),
-                key=lambda item: not np.ptp(item[1]["value"].tolist() or [0]) > 1e-9,
-            )
-        )
-        how = "Each value is a mean over any other swept keys. Infinite values are left out."
-        sections.append(Section("Along each key", [how], [_lines(measures, keys)]))
-        sections += [Section("Maps", [], [_maps(measures, keys)])] if len(keys) > 1 else []
+        sections += measure_sections(results, dict(_measures(results)))
         sections.append(Section("The contracts side by side", [], tables=sweep_tables(results)))
+    return sections + failure_sections(results)
+
+
+def measure_sections(
+    results: Results, measures: dict[str, pd.DataFrame], series: str = "Contract"
+) -> list[Section]:
+    """The lines and maps of tables from `values_of`. `series` is what their contracts stand for."""
+    keys = results.swept[:_MOST_KEYS]
+    # The page opens on the first measure, so those that never vary come last.
+    measures = dict(
+        sorted(
+            measures.items(), key=lambda item: not np.ptp(item[1]["value"].tolist() or [0]) > 1e-9
+        )
+    )
+    how = "Each value is a mean over any other swept keys. Infinite values are left out."
+    sections = [Section("Along each key", [how], [_lines(measures, keys)])]
+    if len(keys) > 1:
+        sections.append(Section("Maps", [], [_maps(measures, keys, series)]))
+    return sections
+
+
+def failure_sections(results: Results) -> list[Section]:
     failures = failure_tables(results)
-    return sections + [Section("Points that failed", [], tables=failures)] * bool(failures)
+    return [Section("Points that failed", [], tables=failures)] * bool(failures)
+
+
+def point_name(results: Results, row: sentences.Row) -> str:
+    """The swept values in a row."""
+    return ", ".join(_cell(row[key]) for key in results.swept)
+
+
+def values_of(results: Results, table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A column's finite values, as `value`, beside the swept keys and the contract."""
+    values = table[column].astype(float)
+    return table[[*results.swept, "contract"]].assign(value=values)[np.isfinite(values)]
+
+
+def study_measures(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The title and values of each of the studies' figures."""
+    if not results.measures.empty:
+        named = results.measures.assign(
+            contract=results.measures["contract"].replace("", _WHOLE_CHAIN)
+        )
+        for title, rows in named.groupby("measure", sort=False):
+            yield str(title)[0].upper() + str(title)[1:], values_of(results, rows, "value")
 
 
 def sweep_tables(results: Results) -> list[Table]:
@@ -127,7 +170,7 @@ def sweep_tables(results: Results) -> list[Table]:
     if len(outcomes) <= _MOST_ROWS:
         rows = [
             [
-                ", ".join(_cell(row[key]) for key in results.swept),
+                point_name(results, row),
                 row["contract"],
                 sentences.terms_or_refusal(results, row),
                 number(row["order"]),
@@ -169,7 +212,7 @@ def _decision_tables(results: Results) -> list[Table]:
         return []
     rows = [
         [
-            ", ".join(_cell(row[key]) for key in results.swept),
+            point_name(results, row),
             row["contract"],
             row["decision"],
             *(number(round(row[column], 9)) for column in ("chosen", "chain_best")),
@@ -183,7 +226,7 @@ def _decision_tables(results: Results) -> list[Table]:
 
 def failure_tables(results: Results) -> list[Table]:
     rows = [
-        [str(row["point"]), ", ".join(_cell(row[key]) for key in results.swept), row["cause"]]
+        [str(row["point"]), point_name(results, row), row["cause"]]
         for row in results.failures.head(10).to_dict("records")
     ]
     title = (
@@ -196,21 +239,12 @@ def failure_tables(results: Results) -> list[Table]:
 
 def _measures(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each measure's title, and a table of its `value` by swept key and contract."""
-
-    def of(table: pd.DataFrame, column: str) -> pd.DataFrame:
-        values = table[column].astype(float)
-        return table[[*results.swept, "contract"]].assign(value=values)[np.isfinite(values)]
-
+    of = partial(values_of, results)
     departs = as_played.departs_from_equilibrium(results)
     played = ((title, of(results.summary, column)) for column, title in _PLAYED.items())
     if departs:
         yield from played
-    if not results.measures.empty:
-        named = results.measures.assign(
-            contract=results.measures["contract"].replace("", _WHOLE_CHAIN)
-        )
-        for title, rows in named.groupby("measure", sort=False):
-            yield str(title)[0].upper() + str(title)[1:], of(rows, "value")
+    yield from study_measures(results)
     for column, title in (
         _MEASURES | {name: words(name).capitalize() for name in results.term_names}
     ).items():
@@ -245,7 +279,7 @@ def _lines(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
     return Selection(("Measure", "Against"), variants)
 
 
-def _maps(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
+def _maps(measures: dict[str, pd.DataFrame], keys: list[str], series: str) -> Selection:
     parts = [
         (title, str(label), rows, pair)
         for pair in itertools.combinations(keys, 2)
@@ -266,7 +300,7 @@ def _maps(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
         variants[title, label, f"{x} and {y}"] = Heatmap(
             _short(x), _short(y), title, columns, lines, cells, scale
         )
-    return Selection(("Measure", "Contract", "Over"), variants)
+    return Selection(("Measure", series, "Over"), variants)
 
 
 def _steps(values: "pd.Series[Any]", most: int) -> tuple["pd.Series[Any]", list[str]]:

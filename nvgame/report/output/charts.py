@@ -139,6 +139,8 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
         {"type": "circle", "color": "#555", "opacity": int(len(plot.guide) == 1)},
         tooltip=tips[1:],
     )
+    band = {"type": "line", "interpolate": "linear-closed", "strokeWidth": 0, "fillOpacity": 0.2}
+    add(plot.bands.items(), band, fill=colour | {"legend": None}, **along)
     add(plot.lines.items(), {"type": "line", "strokeWidth": 2}, color=colour, **along)
     few = max(map(len, plot.lines.values()), default=0) <= 15  # Else the dots only carry tooltips.
     add(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from nvgame.core import InputError
 from nvgame.equilibrium.solution import Solution
 from nvgame.experiment import Results
+from nvgame.game.outcome import Outcome
 from nvgame.report.content import report_of
 from nvgame.report.content.names import study_in_words
 from nvgame.report.content.studies import study_section
@@ -12,8 +13,10 @@ from nvgame.report.output import charts
 from nvgame.report.output.page import opening, render
 from nvgame.report.output.pictures import drawn
 from nvgame.report.section import Bars, Figure, Report, Section, Selection, Table
-from nvgame.report.wording import listed, number, terms, words
+from nvgame.report.wording import listed, number, terms, without_repeats, words
 from nvgame.studies import Finding
+
+_MOST_OUTCOMES = 24
 
 
 def html_of(found: Results | Solution | Finding) -> str:
@@ -37,9 +40,13 @@ def html_of(found: Results | Solution | Finding) -> str:
 
 
 def _of_solution(solution: Solution) -> Report:
+    by_contract: dict[str, list[Outcome]] = {}
+    for outcome in solution:
+        by_contract.setdefault(outcome.contract, []).append(outcome)
     outcomes = [
         replace(o, contract=words(o.contract)) if o.contract == o.kind else o
-        for o in solution.outcomes[:60]
+        for own in by_contract.values()
+        for o in own[: max(_MOST_OUTCOMES // len(by_contract), 1)]
     ]
     several = len({outcome.edge for outcome in outcomes}) > 1
     names = [f"{o.contract}: {' to '.join(o.edge)}" if several else o.contract for o in outcomes]
@@ -72,10 +79,11 @@ def _of_solution(solution: Solution) -> Report:
         for n, o in zip(names, outcomes, strict=True)
     }
     warnings = [*solution.warnings, *(f"{o.contract}: {w}" for o in outcomes for w in o.warnings)]
+    note = f"The solution holds all {len(solution):,} outcomes." * (len(outcomes) < len(solution))
     section = Section(
         "Equilibria",
-        warnings,
+        without_repeats(warnings),
         [Bars("Expected profit", "", means)],
-        [Table("", headings, rows, (0, 1))],
+        [Table("", headings, rows, (0, 1), note)],
     )
     return Report("", [], [section], names)
