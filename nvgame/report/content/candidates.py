@@ -8,7 +8,7 @@ import pandas as pd
 from nvgame.experiment import Results
 from nvgame.report.content.sentences import has_population
 from nvgame.report.section import Section, Table
-from nvgame.report.wording import acronyms, amount, number, percent
+from nvgame.report.wording import amount, number, percent
 
 _MOST_OFFERS = 6
 _MOST_ROWS = 24
@@ -70,7 +70,7 @@ def _expectation(offer: pd.DataFrame) -> list[dict[Any, Any]]:
 
 def _cells(row: dict[Any, Any], scale: float) -> list[str]:
     return [
-        acronyms(row["candidate"]) if "(" in row["candidate"] else row["candidate"],
+        row["candidate"],
         percent(row["probability"]),
         percent(round(row["acceptance_probability"], 4)),
         number(round(row["expected_order"], 9)),

@@ -84,7 +84,8 @@ def _findings(results: Results, block: int, moving: bool) -> list[str]:
     lead = "Every contract meets the same seasons."
     if moving:
         who = "a" if has_population(results) else "the"
-        lead += f" Regret is what {who} manufacturer would pay for the deal of informed, rational firms."
+        deal = "the deal of informed, rational firms"
+        lead += f" Regret is what {who} manufacturer would pay for {deal}."
     else:
         lead += " Terms and orders stay as they are, so only the profits vary."
     findings = [lead + (f" Each point is a mean over {listed(over)}." if over and moving else "")]
@@ -132,7 +133,8 @@ def _beliefs(results: Results, block: int) -> list[Selection]:
         lines: dict[str, Points] = {
             acronyms(str(name)): list(table[name].items()) for name in likeliest
         }
-        caption = "The manufacturer's probability for each kind of retailer, until it settles."
+        whose = "The manufacturers' mean" if has_population(results) else "The manufacturer's"
+        caption = f"{whose} probability for each kind of retailer, until it settles."
         figures[str(label),] = Plot("Round", "Probability", caption, lines=lines, y_range=(0, 1))
     return [Selection(["Contract"], figures)]
 

@@ -113,7 +113,8 @@ def _type_table(results: Results, title: str = "") -> Table:
 
 def _pair_table(results: Results, title: str = "") -> Table:
     table = results.by_pair
-    shown = extremes(table, ["contract"], "retailer_expected", MOST_ROWS)
+    most = MOST_ROWS if len(table) <= MOST_ROWS else MOST_ROWS // 2
+    shown = extremes(table, ["contract"], "retailer_expected", most)
     rows = [
         [
             *(row[key] for key in ("contract", "manufacturer_type", "retailer_type")),

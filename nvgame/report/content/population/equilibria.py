@@ -58,7 +58,7 @@ def table(results: Results, title: str = "Each pair of types, with rational firm
         "Profits are expected values."
         + left_out(shown, results.outcomes, "the retailer's profit", "outcomes")
         * (len(shown) < len(distinct)),
-        "Any drawn key is at its median." * _has_draws(results),
+        "Any drawn key is at its median." * (not results.draws.empty),
         "The results hold each hedge, as positions." * (not results.positions.empty),
         sentences.small_print(results),
         sentences.how_to_sign(results),
@@ -89,8 +89,3 @@ def _counts(results: Results, role: str) -> "pd.Series[float]":
     entries = results.scenario["population"].get(f"{role}s", [])
     counts = {entry["name"]: entry["count"] for entry in entries}
     return results.outcomes[role].map(lambda name: counts.get(name, 1)).astype(float)
-
-
-def _has_draws(results: Results) -> bool:
-    """Whether a run's firms drew any key. The warnings of a solution say so themselves."""
-    return not results.draws.empty

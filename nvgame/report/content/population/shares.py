@@ -43,7 +43,8 @@ def findings(results: Results) -> list[str]:
     last = changes(results)
     if last.empty:
         imitates = "imitation" in results.scenario["population"]
-        return ["Firms could imitate, but no type's mean share changed."] * imitates
+        drawn = " The table draws shows which drawn values spread." * (not results.draws.empty)
+        return [f"Firms could imitate, but no type's mean share changed.{drawn}"] * imitates
     groups = list(last.groupby(["contract", "role"], sort=False))
     found = [_finding(str(label), str(role), rows) for (label, role), rows in groups]
     return found[:MOST_FINDINGS]
