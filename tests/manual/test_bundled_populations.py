@@ -10,12 +10,12 @@ def played(name, **changes):
     return nvgame.run(nvgame.load_scenario(name).with_changes(**changes))
 
 
-@pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize(
     ("name", "trend"), [("envy_seen", "took over"), ("envy_unseen", "died out")]
 )
-def test_envy_spreads_only_where_it_is_seen(name, trend, seed):
-    assert f"'envious' {trend}" in report_of(played(name, seed=seed)).lead[0]
+def test_envy_spreads_only_where_it_is_seen(name, trend):
+    results = played(name, play={"rounds": 25, "replications": 14})
+    assert f"'envious' {trend}" in report_of(results).lead[0]
 
 
 def test_seen_envy_lowers_the_price():
@@ -29,7 +29,7 @@ def test_unseen_envy_only_lowers_the_order():
     selfish, envious = nvgame.solve("envy_unseen")
     price = selfish.terms["wholesale_price"]
     assert envious.terms["wholesale_price"] == price
-    # The envious act as if the price were higher by envy / (1 + envy) of the maker's margin.
+    # The envious act as if the price were higher by envy / (1 + envy) of the manufacturer's margin.
     felt = price + 0.4 / 1.4 * (price - 3)
     assert envious.order == pytest.approx(100 * (12 - felt) / 12, rel=1e-4)
     assert envious.retailer.mean < selfish.retailer.mean

@@ -48,7 +48,7 @@ def test_the_table_of_pairs_and_the_bands_are_those_of_the_log():
     report = report_of(results)
     logged = results.rounds.groupby("retailer_type")["retailer_expected"].mean()
     rows = section(report, "against each").tables[0].rows
-    shown = {row[2]: float(row[-1].split()[0]) for row in rows}
+    shown = {row[2]: float(row[-2].split()[0]) for row in rows}
     assert shown == pytest.approx(logged.to_dict(), abs=0.01)
     (plot,) = section(report, "shares").figures[0].variants.values()
     last = results.population.query("round == 4 and type == 'NA'")["count"].mean() / 6

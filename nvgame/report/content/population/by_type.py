@@ -93,10 +93,10 @@ def _type_table(results: Results, title: str = "") -> Table:
     rows = [
         [
             *(row[key] for key in ("contract", "role", "type")),
-            percent(row["deal_rate"]),
-            number(row["order"]),
             with_margin(results, row, "expected_profit"),
             amount(row["profit"], results.benchmarks["typical_profit"]),
+            number(row["order"]),
+            percent(row["deal_rate"]),
         ]
         for row in shown.to_dict("records")
     ]
@@ -107,7 +107,7 @@ def _type_table(results: Results, title: str = "") -> Table:
     if not shares.changes(results).empty:
         note += " Each type counts the rounds in which it was present, so the mixes met differ."
     note += left_out(shown, table, "expected profit", "by_type")
-    headings = ["Contract", "Role", "Type", "Deal rate", "Order", "Expected profit", "Mean profit"]
+    headings = ["Contract", "Role", "Type", "Expected profit", "Mean profit", "Order", "Deal rate"]
     return Table(title, headings, rows, (0, 1, 2), note)
 
 
@@ -118,15 +118,15 @@ def _pair_table(results: Results, title: str = "") -> Table:
     rows = [
         [
             *(row[key] for key in ("contract", "manufacturer_type", "retailer_type")),
-            number(row["rounds"]),
             *(with_margin(results, row, f"{role}_expected") for role in reversed(ROLES)),
+            number(row["rounds"]),
         ]
         for row in shown.to_dict("records")
     ]
     note = "Expected profits in one meeting, with 95% intervals."
     note += left_out(shown, table, "the retailer's profit", "by_pair")
-    headings = ["Contract", "Manufacturer", "Retailer", "Meetings"]
-    return Table(title, [*headings, "Manuf. profit", "Retailer profit"], rows, (0, 1, 2), note)
+    headings = ["Contract", "Manufacturer", "Retailer", "Manuf. profit", "Retailer profit"]
+    return Table(title, [*headings, "Meetings"], rows, (0, 1, 2), note)
 
 
 def _maps(results: Results) -> list[Selection]:

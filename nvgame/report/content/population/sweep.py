@@ -34,7 +34,7 @@ def lead(results: Results) -> list[str]:
     found = [sweep.sweep_opening(results)]
     if not results.summary.empty:
         found += league_lead(results)
-        found += _trends(results)[:MOST_FINDINGS] or _ranges(results)[:MOST_FINDINGS]
+        found += [*_trends(results), *_ranges(results)][:MOST_FINDINGS]
         found.append(
             " ".join([*as_played.sweep_earnings(results), as_played.coordination(results)])
         )
