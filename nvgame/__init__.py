@@ -4,6 +4,7 @@ Names are imported on first use, so that the command line starts quickly.
 """
 
 from importlib import import_module
+from inspect import ismodule
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from nvgame.data.history import History
     from nvgame.equilibrium.order_curve import order_curve
     from nvgame.equilibrium.solution import Solution, solve
-    from nvgame.experiment import Results, load_results, run, save_rounds
+    from nvgame.experiment import Results, estimate, load_results, run, save_rounds
     from nvgame.game.moves import Answer, NoOffer, Observation, Offer, Proposal, Turn
     from nvgame.game.outcome import Outcome
     from nvgame.market import (
@@ -96,7 +97,6 @@ if TYPE_CHECKING:
         choice,
         compare,
         coordination,
-        estimate,
         risk_transfer,
         sharing_rule,
     )
@@ -262,7 +262,7 @@ def __getattr__(name: str) -> Any:
             module = import_module(f"nvgame.{layer}")
             if layer in _SHOWN_IN_NOTEBOOKS:
                 getattr(module, _SHOWN_IN_NOTEBOOKS[layer])._repr_html_ = _repr_html
-            if hasattr(module, name):
+            if hasattr(module, name) and not ismodule(getattr(module, name)):
                 return globals().setdefault(name, getattr(module, name))
     raise AttributeError(f"module 'nvgame' has no attribute '{name}'")
 

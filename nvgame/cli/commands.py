@@ -166,12 +166,16 @@ def play(
 @app.command()
 def estimate(
     scenarios: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(
-            metavar="SCENARIO...", help="One scenario, or NAME=SCENARIO for each market."
+            metavar="[SCENARIO]...",
+            help="One scenario, or NAME=SCENARIO for each market. A results folder needs none.",
         ),
+    ] = None,
+    *,
+    orders: Annotated[
+        str, typer.Argument(help="A file with a row for each order, or a results folder.")
     ],
-    orders: Annotated[str, typer.Argument(help="A file with a row for each order.")],
     models: Annotated[
         list[str] | None,
         typer.Option(
@@ -193,6 +197,7 @@ def estimate(
     from nvgame.report.output.page import write_study
 
     with _refusing_bad_input("", plugins):
+        scenarios = scenarios or []
         named = dict(
             each.split("=", 1) for each in scenarios if "=" in each and not Path(each).exists()
         )
@@ -200,7 +205,11 @@ def estimate(
             raise nvgame.InputError("give one scenario, or NAME=SCENARIO once for each market.")
         with redirect_stdout(sys.stderr):
             found = nvgame.estimate(
-                named or scenarios[0], orders, models, by_player=by_player, holdout=holdout
+                named or next(iter(scenarios), None),
+                orders,
+                models,
+                by_player=by_player,
+                holdout=holdout,
             ).to_dict()
         if as_json:
             typer.echo(json.dumps(found, indent=2, allow_nan=False))

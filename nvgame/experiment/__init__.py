@@ -1,5 +1,6 @@
 """Running a scenario over its sweep, and keeping what came of it."""
 
+from nvgame.experiment.estimate import estimate
 from nvgame.experiment.folder import REPORT_FILE, free_folder
 from nvgame.experiment.results import Results, load_results
 from nvgame.experiment.running import equilibria, is_results_folder, notes_of, run, stored_scenario
@@ -11,6 +12,7 @@ __all__ = [
     "Results",
     "as_text",
     "equilibria",
+    "estimate",
     "free_folder",
     "is_results_folder",
     "load_results",

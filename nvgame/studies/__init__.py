@@ -8,7 +8,6 @@ from nvgame.studies.bargaining import bargaining
 from nvgame.studies.choice import choice
 from nvgame.studies.compare import compare
 from nvgame.studies.coordination import coordination
-from nvgame.studies.estimate import estimate
 from nvgame.studies.finding import Finding
 from nvgame.studies.risk_transfer import risk_transfer
 from nvgame.studies.sharing_rule import sharing_rule
@@ -29,7 +28,6 @@ __all__ = [
     "choice",
     "compare",
     "coordination",
-    "estimate",
     "risk_transfer",
     "sharing_rule",
 ]

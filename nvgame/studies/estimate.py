@@ -2,24 +2,29 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from nvgame.core import InputError, is_number, located
+from nvgame.game.outcome import strict_json
 from nvgame.market import Market
 from nvgame.numerics import Array
 from nvgame.preferences import Preference
-from nvgame.scenario import ScenarioSource, load_scenario
+from nvgame.scenario import Scenario
+from nvgame.studies.estimation.fitted_population import Exposure, exposures_of, population_of
 from nvgame.studies.finding import Finding, Measure
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from nvgame.studies.estimation.choices import Choices
     from nvgame.studies.estimation.models import Model
 
 _MOST_DRAWN = 300
 _CLEARLY = 1.96
+_POOLED = "pooled"
 
 
 @dataclass(frozen=True)
@@ -37,12 +42,19 @@ class ModelFit:
     """Than the best model: whether the data can tell the two apart."""
     fitted_orders: tuple[float, ...]
     """The mean under each of the `offers`."""
+    acceptance_noise: float | None = None
+    """In money, as the noisy and anchoring strategies take it. None if no offer was refused."""
+
+    @property
+    def is_anchoring(self) -> bool:
+        """Whether it is of the anchoring strategy, and so has no `preference`."""
+        return vars(self).get("_family") is None
 
     @property
     def preference(self) -> Preference:
-        if (family := vars(self).get("_family")) is None:
+        if self.is_anchoring:
             raise InputError("anchoring is a strategy. Give its parameters to retailer.strategy.")
-        return family(**self.parameters)
+        return vars(self)["_family"](**self.parameters)
 
 
 @dataclass(frozen=True)
@@ -55,56 +67,63 @@ class Estimate(Finding):
     """Each one's `market`, `terms`, `count` of orders and their `mean_order`."""
     observations: int
     absurd_rows: tuple[int, ...]
+    _exposures: tuple[Exposure, ...] = field(default=(), kw_only=True, repr=False, compare=False)
+    _by_player: bool = field(default=False, kw_only=True, repr=False, compare=False)
+
+    def to_population(
+        self, players: Sequence[Any] | None = None, *, copies: int = 1, market: str | None = None
+    ) -> dict[str, Any]:
+        """A scenario's `population` table, with a type of retailer for each fitted player.
+
+        Each type plays its player's best model, noise included. Without `by_player` there is one
+        type, "pooled", which plays the best model of all the orders together.
+
+        Args:
+            players: The names of those to include. By default, all who were fitted.
+            copies: How many firms each type has.
+            market: The one whose range of terms becomes `observed_terms`. It is needed only if
+                these players ordered in several. By default only its players are included.
+        """
+        if self._by_player:
+            fits = {name: ranked[0] for name, ranked in self.players.items()}
+            return population_of(fits, self._exposures, players, copies, market)
+        if players is not None:
+            raise InputError("can be picked only from an estimate with by_player=True.", "players")
+        pooled = [each._replace(player=_POOLED) for each in self._exposures]
+        return population_of({_POOLED: self.models[0]}, pooled, None, copies, market)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON: an infinite number is the text "inf" or "-inf"."""
+        keys = asdict(replace(self, _exposures=()))
+        return strict_json({key: value for key, value in keys.items() if key[0] != "_"})
 
     def measures(self) -> Iterator[Measure]:
         return (Measure("", f"BIC of {fit.kind}", fit.bic) for fit in self.models)
 
 
-def estimate(
-    scenario: ScenarioSource | Mapping[str, ScenarioSource],
-    orders: Any,
-    models: Sequence[Any] | None = None,
-    *,
-    by_player: bool = False,
-    holdout: float = 0.0,
+def estimate_of(
+    scenarios: Mapping[str, Scenario],
+    orders: "pd.DataFrame",
+    models: Sequence[Any] | None,
+    by_player: bool,
+    holdout: float,
+    notes: list[str],
 ) -> Estimate:
-    """Fit models of the retailer to recorded orders, by maximum likelihood under noisy choice.
+    """The models fitted to orders that have been read, with the `notes` on that reading.
 
-    Args:
-        scenario: The market and contract or, with a column `market`, a dict of them by name.
-        orders: A DataFrame or a file with `order` and any terms that vary, and optionally
-            `accepted`, `demand`, `player`, `market`, `contract` and `round`.
-        models: Kinds or classes of preference, or "anchoring". A table such as
-            `{"kind": "crra", "wealth": 500}` fixes some keys, and "free" frees one.
-        by_player: Whether each player is also fitted alone.
-        holdout: The last share of each player's rounds, to rank on in place of the BIC.
-
-    Returns:
-        The `models` from best to worst. Each fit's `preference` can go into a scenario.
-
-    Example:
-        >>> import pandas as pd
-        >>> orders = pd.DataFrame({"wholesale_price": [5, 5, 7, 7], "order": [33, 36, 21, 20]})
-        >>> market = {"price": 10, "cost": 4, "demand": nvgame.Uniform(0, 100)}
-        >>> found = nvgame.estimate({"market": market}, orders, ["risk_neutral", "cvar"])
-        >>> found.models[0].kind
-        'cvar'
+    A lone scenario goes by the name "". The other arguments are those of `nvgame.estimate`.
     """
     from nvgame.studies.estimation.choices import choices_of  # pandas is slow to import.
     from nvgame.studies.estimation.models import USUAL, model_of
 
     if not (is_number(holdout) and 0 <= holdout <= 0.9):
         raise InputError("should be a share from 0 to 0.9.", "holdout")
-    by_name = isinstance(scenario, Mapping) and "market" not in scenario
-    sources: Any = scenario if by_name else {"": scenario}
-    scenarios = {str(name): load_scenario(source) for name, source in sources.items()}
     with located("models"):
         stated = [
             model_of(each) for each in ([models] if isinstance(models, str) else models or USUAL)
         ]
     for each in scenarios.values():
         _check_market(each.pair.market, stated)
-    notes = list[str]()
     choices, absurd = choices_of(scenarios, orders, notes)
     rows = choices.rows
     players = {}
@@ -117,7 +136,16 @@ def estimate(
             notes.append(f"Player {name} has too few orders to be fitted alone.")
     ranked = _ranked(choices, stated, holdout)
     notes += _doubts(choices, ranked)
-    return Estimate(ranked, players, _offers(choices), len(rows), tuple(absurd), notes=tuple(notes))
+    return Estimate(
+        ranked,
+        players,
+        _offers(choices),
+        len(rows),
+        tuple(absurd),
+        notes=tuple(notes),
+        _exposures=exposures_of(choices),
+        _by_player=by_player,
+    )
 
 
 def _check_market(market: Market, models: Sequence["Model"]) -> None:
@@ -151,7 +179,7 @@ def _ranked(choices: "Choices", models: Sequence["Model"], holdout: float) -> tu
         count = np.count_nonzero(~held)
         fit = ModelFit(
             model.kind,
-            model.given | {k: v for k, v in best.values.items() if k != ACCEPTANCE},
+            model.parameters(best.values),
             intervals_of(likelihood, best, players[~held]),
             best.noise,
             total,
@@ -163,6 +191,7 @@ def _ranked(choices: "Choices", models: Sequence["Model"], holdout: float) -> tu
                     :_MOST_DRAWN
                 ].tolist()
             ),
+            best.values.get(ACCEPTANCE),
         )
         found.append((fit, logs[held] if holdout else logs, model.family))
     found.sort(key=lambda each: -each[1].sum() if holdout else each[0].bic)

@@ -10,7 +10,7 @@ import pandas as pd
 from nvgame.contracts import Contract
 from nvgame.core import InputError, located, suggest
 from nvgame.core.tolerances import CLEAR
-from nvgame.data.orders_file import read_orders
+from nvgame.data.orders_file import NOT_CHOICES
 from nvgame.data.sheet import listed
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
@@ -44,12 +44,11 @@ class Choices:
 
 
 def choices_of(
-    scenarios: Mapping[str, Scenario], orders: Any, notes: list[str]
+    scenarios: Mapping[str, Scenario], orders: pd.DataFrame, notes: list[str]
 ) -> tuple[Choices, list[int]]:
     """Also the rows that are left out as absurd. A lone scenario goes by the name ""."""
-    terms = dict.fromkeys(name for each in scenarios.values() for name in each.term_names)
     with located("orders"):
-        rows = _tidied(pd.DataFrame(read_orders(orders, terms, notes)), scenarios)
+        rows = _tidied(orders, scenarios)
         occasions = list[Occasion]()
         parts = []
         absurd = list[int]()
@@ -87,17 +86,33 @@ def _tidied(rows: pd.DataFrame, scenarios: Mapping[str, Scenario]) -> pd.DataFra
         "player": "",
         "contract": "",
         "accepted": True,
-        "outbid": False,
         "demand": np.nan,
-    }
+    } | dict.fromkeys(NOT_CHOICES, False)
     rows = rows.assign(**{name: value for name, value in usual.items() if name not in rows})
     if "round" in rows:
         rows = rows.sort_values("round", kind="stable").reset_index(drop=True)
-    games = [key for key in ("player", "market", "contract", "replication", "point") if key in rows]
-    rows = rows.assign(last_demand=rows.groupby(games)["demand"].shift())[~rows["outbid"]]
+    if "last_demand" not in rows:
+        rows = rows.assign(last_demand=last_demands(rows))
+    rows = rows[~rows[list(NOT_CHOICES)].any(axis=1)]
     for number in rows["row"][rows["accepted"] & ~(rows["order"] >= 0)][:1]:
         raise InputError(f"row {number} has an order that is blank or negative. Correct it.")
     return rows.assign(order=rows["order"].where(rows["accepted"], 0.0))
+
+
+def last_demands(rows: pd.DataFrame) -> "pd.Series[float]":
+    """For each row, the demand of its player's round before, in the same game.
+
+    The rows are in order of time. Those of one season, one for each rival supplier, count once.
+    """
+    keys = ("player", "market", "contract", "replication", "point")
+    games = [key for key in keys if key in rows]
+    if "round" not in rows:
+        return rows.groupby(games)["demand"].shift()
+    season = rows.groupby([*games, "round", "demand"], dropna=False).ngroup()
+    season = season.where(rows["round"].notna(), pd.Series(-1 - np.arange(len(rows)), rows.index))
+    first = ~season.duplicated()
+    before = rows[first].groupby(games)["demand"].shift()
+    return season.map(before.set_axis(season[first]))
 
 
 def _contract(scenario: Scenario, label: str, rows: pd.DataFrame) -> Contract:

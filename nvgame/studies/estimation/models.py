@@ -9,7 +9,14 @@ from pydantic.fields import FieldInfo
 
 from nvgame.core import InputError, is_number, suggest
 from nvgame.preferences import Preference
-from nvgame.studies.estimation.likelihoods import Anchoring, Bounds, Likelihood, Logit, OrderGrid
+from nvgame.studies.estimation.likelihoods import (
+    ACCEPTANCE,
+    Anchoring,
+    Bounds,
+    Likelihood,
+    Logit,
+    OrderGrid,
+)
 
 ANCHORING = "anchoring"
 USUAL = ("risk_neutral", "mean_variance", "mvsk", "cvar", "loss_averse", ANCHORING)
@@ -24,6 +31,13 @@ class Model(NamedTuple):
     """None for the anchoring retailer."""
     given: dict[str, Any]
     free: Bounds
+
+    def parameters(self, fitted: Mapping[str, float]) -> dict[str, Any]:
+        """The given and the fitted keys, with anchoring's pulls capped as in its likelihood."""
+        found = self.given | {key: value for key, value in fitted.items() if key != ACCEPTANCE}
+        if self.family is None and "last_demand_pull" in found:
+            found["last_demand_pull"] = min(found["last_demand_pull"], 1 - found["mean_pull"])
+        return found
 
     def on(self, grid: OrderGrid) -> Likelihood:
         if self.family is None:
