@@ -1,7 +1,8 @@
 """What one point of a run finds, as rows of tables."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from nvgame.contracts import Wholesale
 from nvgame.core import ROLES, Profit
 from nvgame.core.cells import Cell, as_cell
 from nvgame.data.history import History
+from nvgame.data.sheet import listed
 from nvgame.equilibrium.order_curve import curve_of, usual_orders
 from nvgame.equilibrium.rational_play import equilibrium, equilibrium_outcome
 from nvgame.equilibrium.solution import Solution
@@ -58,9 +60,9 @@ class Record:
 
     def add(self, table: str, rows: Iterable[Mapping[str, Any]], treatment: int = 0) -> None:
         for columns, alike in itertools.groupby(rows, tuple):
-            size = len(listed := [row.values() for row in alike])
-            values = [_cells(column) for column in zip(*listed, strict=True)]
-            self.blocks.append(Block(table, columns, values, size, treatment))
+            cells = [row.values() for row in alike]
+            values = [_cells(column) for column in zip(*cells, strict=True)]
+            self.blocks.append(Block(table, columns, values, len(cells), treatment))
 
 
 def _cells(column: tuple[Any, ...]) -> tuple[Cell, ...]:
@@ -92,17 +94,7 @@ def add_solution(record: Record, game: Game, solution: Solution) -> None:
             for position in (outcome.hedge.positions if outcome.hedge else ())
         ),
     )
-    record.add(
-        "candidates",
-        (
-            {"contract": label, "manufacturer": manufacturer, **vars(candidate)}
-            for label, manufacturer, candidate in dict.fromkeys(
-                (outcome.contract, outcome.edge[0], candidate)
-                for outcome in outcomes
-                for candidate in outcome.candidates
-            )
-        ),
-    )
+    record.add("candidates", _candidates(outcomes))
     record.add(
         "totals",
         (
@@ -112,7 +104,7 @@ def add_solution(record: Record, game: Game, solution: Solution) -> None:
         ),
     )
     warnings: list[tuple[str | None, str]] = [(None, message) for message in solution.warnings]
-    warnings += [(o.contract, message) for o in outcomes for message in o.warnings]
+    warnings += _warnings(outcomes)
     record.add(
         "warnings",
         ({"contract": label, "message": text} for label, text in dict.fromkeys(warnings)),
@@ -120,6 +112,32 @@ def add_solution(record: Record, game: Game, solution: Solution) -> None:
     record.details["benchmarks"] = _benchmarks(game)
     if isinstance(history := game.market.demand, History) and (account := history.account()):
         record.details["benchmarks"]["estimate"] = account
+
+
+def _candidates(outcomes: Sequence[Outcome]) -> Iterator[dict[str, Any]]:
+    """Rows of each offer's candidates. An offer names its retailer unless all get the same one."""
+    offers = defaultdict[tuple[str, str], list[Outcome]](list)
+    for outcome in outcomes:
+        offers[outcome.contract, outcome.edge[0]].append(outcome)
+    for (label, manufacturer), own in offers.items():
+        alike = all(each.candidates == own[0].candidates for each in own)
+        for outcome in own[:1] if alike else own:
+            retailer = "" if alike else outcome.edge[1]
+            for candidate in outcome.candidates:
+                names = {"contract": label, "manufacturer": manufacturer, "retailer": retailer}
+                yield names | vars(candidate)
+
+
+def _warnings(outcomes: Sequence[Outcome]) -> Iterator[tuple[str, str]]:
+    """Each contract's warnings. One that holds on only some of its edges names them."""
+    sizes = Counter(outcome.contract for outcome in outcomes)
+    edges = defaultdict[tuple[str, str], list[str]](list)
+    for outcome in outcomes:
+        for message in dict.fromkeys(outcome.warnings):
+            edges[outcome.contract, message].append(" with ".join(outcome.edge))
+    for (label, message), names in edges.items():
+        everywhere = len(names) == sizes[label]
+        yield label, message if everywhere else f"{message} This is for {listed(names, 3)}."
 
 
 def add_gains(record: Record, scenario: Scenario) -> None:

@@ -133,11 +133,11 @@ def intervals(
     with np.errstate(all="ignore"):  # One sample has no interval, and nor has an infinite regret.
         for name in names:
             values = np.nan_to_num(samples[name].to_numpy(float), posinf=0, neginf=0)
-            squares = np.bincount(
-                codes, (values - (np.bincount(codes, values) / counts)[codes]) ** 2
-            )
+            # The variance of a ratio of sums, since samples may differ in their rounds.
+            deviations = values - (np.bincount(codes, values * rounds) / totals)[codes]
+            squares = np.bincount(codes, (deviations * rounds / totals[codes]) ** 2)
             centre = mean(samples[name])
-            half = stdtrit(counts - 1, 0.975) * np.sqrt(squares / (counts - 1) / counts)
+            half = stdtrit(counts - 1, 0.975) * np.sqrt(squares * counts / (counts - 1))
             if variances and name in variances:
                 half = np.fmax(half, ndtri(0.975) * np.sqrt(mean(variances[name]) / totals))
             least, most = (0, 1) if name.endswith("_rate") else (-np.inf, np.inf)

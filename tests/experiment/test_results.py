@@ -10,6 +10,7 @@ import pytest
 from support.builders import FIVE_POINTS, market
 
 import nvgame
+from nvgame.experiment.summary import intervals
 
 TABLES = ("outcomes", "rounds", "frontier", "warnings")
 AWKWARD = {
@@ -111,3 +112,10 @@ def test_exported_text_cannot_run_in_a_spreadsheet(folder):
     assert list(table["contract"].unique()) == [f"'{name}" for name in names[:3]] + names[3:]
     assert set(table["name"]) == {"'+x"}
     assert table["retailer_profit"].equals(results.rounds["retailer_profit"])
+
+
+def test_an_interval_weighs_each_sample_by_its_rounds():
+    samples = pd.DataFrame({"type": "a", "rounds": [98, 1, 1], "profit": [10.0, 0.0, 20.0]})
+    (row,) = intervals(samples, ["type"], ["profit"]).to_dict("records")
+    # The ratio estimator's variance is 3/2 * (0.1^2 + 0.1^2), and t(2) is 4.3027.
+    assert row["profit_high"] == pytest.approx(10 + 4.3027 * 0.03**0.5, abs=1e-4)

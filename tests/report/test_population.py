@@ -139,3 +139,14 @@ def test_solve_and_a_notebook_show_the_pairs_of_types():
     printed = " ".join(CliRunner().invoke(app, ["solve", "envy_seen"]).stdout.split())
     assert "expect 97.5 and 165 under wholesale" in printed  # 0.8 of 84.375 and 0.2 of 150.
     assert "manufacturer to envious" in nvgame.solve("envy_seen")._repr_html_()
+
+
+def test_types_that_get_different_offers_have_their_own_candidates_and_warnings():
+    retailers = [{"name": "easy", "reservation": 10}, {"name": "proud", "reservation": 100}]
+    population = {"retailers": retailers, "observed_terms": {"wholesale_price": [6, 8]}}
+    belief = {"candidates": ["risk_neutral", {"kind": "cvar", "level": 0.5}]}
+    results = nvgame.run(scenario(population=population, manufacturer={"belief": belief}))
+    chances = results.candidates.groupby("retailer")["probability"].sum()
+    assert chances.to_dict() == pytest.approx({"easy": 1, "proud": 1})
+    (warning,) = results.warnings["message"]
+    assert warning.endswith("This is for manufacturer with proud.")

@@ -1,6 +1,5 @@
 """What a manufacturer expects of each retailer that it holds possible."""
 
-import math
 from typing import Any
 
 import pandas as pd
@@ -27,7 +26,7 @@ def candidate_tables(results: Results, title: str = _TITLE) -> list[Table]:
     table = results.candidates
     if table.empty:
         return []
-    keys = [*["point"] * bool(results.swept), "contract", "manufacturer"]
+    keys = [*["point"] * bool(results.swept), "contract", "manufacturer", "retailer"]
     offers = [rows for _, rows in table.groupby(keys, sort=False)]
     shown = offers[:_MOST_OFFERS]
     most = _MOST_ROWS // len(shown)
@@ -50,19 +49,21 @@ def candidate_tables(results: Results, title: str = _TITLE) -> list[Table]:
 
 
 def _offer_name(results: Results, row: "pd.Series[Any]") -> str:
-    """The contract, with the point and the manufacturer where there are several."""
+    """The contract, with the point and the firms where there are several."""
     parts = [row["contract"]]
     if results.outcomes["manufacturer"].nunique() > 1:
         parts.append(f"from {row['manufacturer']}")
+    if row["retailer"]:
+        parts.append(f"to {row['retailer']}")
     if results.swept:
         parts.append(f"point {row['point']}")
     return ", ".join(parts)
 
 
 def _expectation(offer: pd.DataFrame) -> list[dict[Any, Any]]:
-    """The row over all candidates. There is none if these rows are of several offers."""
+    """The row over all candidates, if there are several."""
     chances = offer["probability"]
-    if len(offer) == 1 or not math.isclose(chances.sum(), 1):
+    if len(offer) == 1:
         return []
     means = offer[_FIGURES].mul(chances, axis=0).sum().to_dict()
     return [{"candidate": f"over all {len(offer):,}", "probability": 1.0, **means}]
