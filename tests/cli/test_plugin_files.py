@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import nvgame
 from nvgame.cli.commands import app
-from nvgame.experiment.serialise import serialise
+from nvgame.experiment.serialise import Experiment, serialise
 
 FILES = {
     "own/mine.py": """
@@ -77,9 +77,10 @@ def test_an_edit_to_a_file_that_is_imported_late_is_noticed(folder):
 
 def test_a_cluster_is_sent_the_files_beside_a_plugin(folder):
     invoke("solve", "s.toml")
-    sent = serialise(nvgame.load_scenario("s.toml"), remote=True)
+    sent = serialise(Experiment(nvgame.load_scenario("s.toml"), {}), remote=True)
     code = "import sys; from nvgame.experiment.serialise import deserialise\n"
-    code += "buyer = deserialise(sys.stdin.buffer.read()).retailer.strategy.start(None)\n"
+    code += "scenario = deserialise(sys.stdin.buffer.read()).scenario\n"
+    code += "buyer = scenario.retailer.strategy.start(None)\n"
     code += "buyer.extra = int; print(buyer.answer(None, None).order)"
     done = subprocess.run([sys.executable, "-c", code], input=sent, capture_output=True)
     assert float(done.stdout) == 23
