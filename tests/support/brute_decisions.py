@@ -159,6 +159,11 @@ class BruteGame:
             at_break = grid.T[len(price) :]
             start = at_break[np.argmax(coarse.scores(terms, *at_break.T)[0])]
             found.append(self.polished(terms, start, hold_order=True))
+        if "threshold" in terms:  # There may be a peak on either side of it.
+            for side in (grid[0] < 0.95 * terms["threshold"], grid[0] > terms["threshold"]):
+                if side.any():
+                    scores = coarse.scores(terms, *grid[:, side])[0]
+                    found.append(self.polished(terms, grid.T[side][np.argmax(scores)]))
         if self.market.get("whole_units"):
             near = {max(np.floor(x[0]) + k, 1): x for x in found for k in (-1, 0, 1, 2)}
             found = [self.polished(terms, [q, *x[1:]], hold_order=True) for q, x in near.items()]
