@@ -130,6 +130,17 @@ class Split:
         """The order at which the price jumps, if the contract has one."""
         return self.terms.get(self.curve.jumps_at_term or "") if self.curve else None
 
+    def fixed_kinks(self, market: Market) -> list[Array]:
+        """The sales at which the contract bends profit whatever the order, as at a threshold."""
+        if self.curve is None:
+            return []
+        kinks, others = (
+            self.curve.sales_kinks(market.prices, self.terms, share * market.typical_sales) or []
+            for share in (1, 2)
+        )
+        pairs = zip(kinks, others, strict=True)
+        return [kink + np.zeros(len(self)) for kink, other in pairs if np.array_equal(kink, other)]
+
     def profits(self, market: Market, orders: Values) -> tuple[Profit, Profit]:
         """The retailer's and the manufacturer's random profit from these orders."""
         return self.retailer_profit(market, orders), self.manufacturer_profit(market, orders)

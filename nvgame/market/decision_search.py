@@ -71,12 +71,24 @@ class DecisionSearch:
     further: Sequence[Axis] = ()
     thorough: bool = True
 
-    def best(self, fixed_order: float | None = None, jumps: Array | None = None) -> Decisions:
-        """The best decisions. `jumps` has, for each problem, an order at which the value jumps."""
+    def best(
+        self,
+        fixed_order: float | None = None,
+        jumps: Array | None = None,
+        bends: Sequence[Array] = (),
+    ) -> Decisions:
+        """The best decisions.
+
+        `jumps` has, for each problem, an order at which the value jumps. Each of `bends` has one
+        at which it bends, and so may have a peak on either side.
+        """
         if fixed_order is not None:
             found = self._from_grid_at(np.full(self.count, fixed_order))
         else:
-            found = self._at_kinks(self._with_free_order())
+            found = self._with_free_order()
+            for bend in bends:
+                found = found.joined(self._across(bend, found.best()))
+            found = self._at_kinks(found)
             if self.space.whole_units:
                 found = self._in_whole_units(found)
             if jumps is not None:
@@ -128,7 +140,22 @@ class DecisionSearch:
         values = self._on_grid(points, lambda _: orders.ravel())
         rows, places = self._starts(values.reshape(self.count, len(orders), *grid.shape[:-1]))
         stock = space.stock(orders.ravel(), space.selling(points))
-        starts = np.column_stack([stock, points])[places]
+        return self._freed(rows, np.column_stack([stock, points])[places], stock)
+
+    def _across(self, bend: Array, best: _Candidates) -> _Candidates:
+        """Each problem's peak on the other side of a bend from its best so far.
+
+        The grid can miss it, since two such peaks may be close together.
+        """
+        space = self.space
+        orders = np.maximum(bend * np.where(best.orders > bend, 0.9, 1.1), space.least_order)
+        held = self._held(best.rows, best.points, lambda some, _: orders[some, None])
+        stock = np.minimum(space.stock(held.orders, space.selling(held.points)), space.most_stock)
+        return self._freed(best.rows, np.column_stack([stock, held.points]), stock)
+
+    def _freed(self, rows: Array, starts: Array, stock: Array) -> _Candidates:
+        """The peaks over the stock and every other axis. `stock` has some usual values of it."""
+        space = self.space
 
         def objective(some: Array, at: Array) -> Array:
             return self._values(rows[some], at[..., 1:], lambda s: space.orders(at[..., 0], s))

@@ -96,7 +96,9 @@ def _searched(game: Game, split: Split, keys: Callable[[Profit], Keys]) -> Decid
         return found - _TIE_WEIGHT / market.typical_sales * orders
 
     search = DecisionSearch(market.decision_space, value, len(split), thorough=not game.rough)
-    orders, selling, _, values = search.best(game.fixed_order, split.jumps)
+    orders, selling, _, values = search.best(
+        game.fixed_order, split.jumps, split.fixed_kinks(market)
+    )
     if game.fixed_order is None:
         idle = value(np.arange(len(split)), np.zeros(len(split)), market.usual_selling)
         is_crumb = orders <= 10 * market.decision_space.least_order

@@ -130,3 +130,13 @@ def test_a_price_on_a_default_limit_gets_a_warning():
     found = outcome(AT_SIX, market(pricing={"kind": "isoelastic", "elasticity": 1.1}))
     assert found.price == 30
     assert "Set market.pricing.high" in " ".join(found.warnings)
+
+
+def test_the_higher_of_two_close_peaks_beside_a_rebates_threshold_is_found():
+    """Under these terms the brute force orders 54.71 for a score of 85.006. Below the threshold
+    there is a second peak, at 45.67 for 84.821."""
+    tables = random_game(52)
+    tables["contracts"][0]["wholesale_price"] = 8.15
+    (found,) = nvgame.solve(tables)
+    assert found.order == pytest.approx(54.71, abs=0.02)
+    assert found.retailer.utility == pytest.approx(85.006, abs=2e-3)
