@@ -158,15 +158,16 @@ def _marked_orders(results: Results, outcome: sentences.Row) -> dict[str, float]
 
 def distribution_section(results: Results) -> Section:
     table = results.distributions
+    table = table[table["chance"].between(0.01, 0.99)]  # A far tail would flatten all the rest.
     scale = results.benchmarks["typical_profit"]
     table = table.assign(**{role: cleaned(table[role], scale) for role in ROLES})
     by_contract = table.groupby("contract", sort=False)
     figures = [
         Plot(
+            "Seasons from worst to best (%)",
             f"{role.capitalize()}'s profit in a season",
-            "Chance of less",
             lines={
-                str(label): rows[[role, "chance"]].to_numpy().tolist()
+                str(label): np.c_[100 * rows["chance"], rows[role]].tolist()
                 for label, rows in by_contract
             },
             small=True,
@@ -174,6 +175,7 @@ def distribution_section(results: Results) -> Section:
         for role in ROLES
     ]
     finding = (
-        "A curve further right earns more, and a steeper one is safer. An upright one is sure."
+        "A higher curve earns more, and a flatter one is safer. Its height at 10 is the profit "
+        "that the firm falls short of in one season out of ten."
     )
     return Section("How each firm's profit may fall out", [finding], figures)

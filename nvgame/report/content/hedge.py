@@ -1,5 +1,7 @@
 """The section on the retailer's hedge."""
 
+import numpy as np
+
 from nvgame.experiment import Results
 from nvgame.report.content.sentences import score
 from nvgame.report.section import Plot, Section, Table
@@ -22,10 +24,10 @@ def hedge_sections(results: Results) -> list[Section]:
     finding += ", which is best for this retailer." if best else "; others may suit it better."
     figures = [
         Plot(
+            "Seasons from worst to best (%)",
             f"Retailer's profit under {contract}",
-            "Chance of less",
             lines={
-                name: rows[[column, "chance"]].to_numpy().tolist()
+                name: np.c_[100 * rows["chance"], rows[column]].tolist()
                 for name, column in (("hedged", "retailer"), ("unhedged", "unhedged"))
             },
             small=True,

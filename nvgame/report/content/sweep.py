@@ -17,8 +17,8 @@ from nvgame.report.section import Figure, Heatmap, Plot, Section, Selection, Tab
 from nvgame.report.wording import listed, number, percent, words
 
 _MEASURES = {
-    "coordinated": "Share coordinated",
     "pareto_gap": "Pareto gap",
+    "coordinated": "Share coordinated",
     "manufacturer_utility": "Manufacturer's score",
     "retailer_utility": "Retailer's score",
     "order": "Order",
@@ -130,8 +130,8 @@ def measure_sections(
             measures.items(), key=lambda item: not np.ptp(item[1]["value"].tolist() or [0]) > 1e-9
         )
     )
-    how = "Each value is a mean over any other swept keys. Infinite values are left out."
-    sections = [Section("Along each key", [how], [_lines(measures, keys)])]
+    how = "Each value is a mean over the other swept keys. Infinite values are left out."
+    sections = [Section("Along each key", [how] * (len(keys) > 1), [_lines(measures, keys)])]
     if len(keys) > 1:
         sections.append(Section("Maps", [], [_maps(measures, keys, series)]))
     return sections
@@ -276,6 +276,8 @@ def _lines(measures: dict[str, pd.DataFrame], keys: list[str]) -> Selection:
             variants[title, key] = Plot(
                 _short(key), title, lines=lines, x_labels=labels, x_log=spaced
             )
+    if len(keys) == 1:
+        return Selection(("Measure",), {choice[:1]: each for choice, each in variants.items()})
     return Selection(("Measure", "Against"), variants)
 
 
