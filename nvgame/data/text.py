@@ -4,7 +4,7 @@ import codecs
 import locale
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -17,6 +17,7 @@ FLAGS = dict.fromkeys(
 ) | dict.fromkeys(("false", "f", "no", "n", "nein", "nee", "falsch", "non", "faux"), 0.0)
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[-.](?=[^\W\d])")
 _FOLDER: ContextVar[Path] = ContextVar("folder", default=Path())
+_ONLY_FILES: ContextVar[Mapping[str, Path] | None] = ContextVar("only_files", default=None)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -51,8 +52,24 @@ def files_relative_to(folder: Path) -> Iterator[None]:
         _FOLDER.reset(token)
 
 
+@contextmanager
+def only_these_files(files: Mapping[str, Path] | None) -> Iterator[None]:
+    """Let a scenario that is loaded inside name only these files, or with None any."""
+    token = _ONLY_FILES.set(files)
+    try:
+        yield
+    finally:
+        _ONLY_FILES.reset(token)
+
+
 def scenario_file(name: str) -> Path:
-    return _FOLDER.get() / name.replace("\\", "/")
+    """The path of a file that a scenario names."""
+    path = name.replace("\\", "/")
+    if (files := _ONLY_FILES.get()) is None:
+        return _FOLDER.get() / path
+    if (found := files.get(name) or files.get(path.rpartition("/")[2])) is None:
+        raise InputError(f"'{name}' was not uploaded. Choose it together with the scenario file.")
+    return found
 
 
 def read_bytes(path: Path) -> bytes:

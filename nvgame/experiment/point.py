@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from nvgame.contracts import Contract
 from nvgame.core import ROLES, InputError, cached
 from nvgame.equilibrium.rational_play import equilibrium
-from nvgame.equilibrium.solution import solution_of, solve
+from nvgame.equilibrium.solution import solution_of
 from nvgame.experiment.decisions import add_decisions_and_inequity
 from nvgame.experiment.evidence import add_ranking, add_replay_without_pattern
 from nvgame.experiment.kept_replies import KeptReplies
@@ -77,17 +77,6 @@ def check_parts(experiment: Experiment, parts: Sequence[Part]) -> list[Record]:
         except InputError as error:
             return [Record(point, failure=error.problem)]
     return []
-
-
-def solved(scenario: Scenario) -> Record:
-    """The equilibria alone."""
-    record = Record(1)
-    add_solution(record, scenario.game, solve(scenario))
-    add_decisions_and_inequity(record, scenario)
-    add_gains(record, scenario)
-    add_ranking(record, scenario)
-    record.details["terms"] = scenario.term_names
-    return record
 
 
 def described(record: Record, scenario: Scenario, single: bool) -> None:

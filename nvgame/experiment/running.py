@@ -13,7 +13,7 @@ from typing import Any
 from nvgame.core import InputError
 from nvgame.experiment.fingerprint import code_mark, source_mark
 from nvgame.experiment.folder import claimed
-from nvgame.experiment.point import check_parts, parts_of, play_parts, solved
+from nvgame.experiment.point import check_parts, parts_of, play_parts
 from nvgame.experiment.results import Results, load_results
 from nvgame.experiment.serialise import Experiment
 from nvgame.experiment.store import RESULTS_FILE, Store
@@ -138,13 +138,6 @@ def _warn_of_other_versions(then: dict[str, str], now: dict[str, str]) -> None:
     if changed := [f"{k} {v} (now {now[k]})" for k, v in then.items() if now.get(k, v) != v]:
         problem = f"The stored part of this run was made with {', '.join(changed)}"
         warnings.warn(f"{problem}, so its last digits may differ from the rest.", stacklevel=3)
-
-
-def equilibria(scenario: Scenario) -> Results:
-    """A scenario's equilibria as tables, without its rounds or its sweep."""
-    store = _in_memory(notes_of(scenario.with_changes(sweep={}) if scenario.sweep else scenario))
-    store.add([solved(scenario)])
-    return Results(store)
 
 
 def is_results_folder(source: object) -> bool:

@@ -21,11 +21,17 @@ from nvgame.report.content.sweep import sweep_lead, sweep_sections
 from nvgame.report.section import Report, Section
 
 
-def report_of(results: Results, folder: str = "FOLDER") -> Report:
-    """The whole report. `folder` is what its commands call the results."""
+def report_of(results: Results, folder: str | None = "FOLDER") -> Report:
+    """The whole report. `folder` is what its commands call the results.
+
+    With None it ends at the warnings, without the assumptions or how to rerun it.
+    """
     results = in_words(results)
     title = results.scenario["name"]
-    ending = background.closing_sections(results, folder)
+    if folder is None:
+        ending = background.warning_sections(results)
+    else:
+        ending = background.closing_sections(results, folder)
     if results.outcomes.empty:
         return Report(
             title, ["No point has finished yet."], [*sweep_sections(results), *ending], []
@@ -54,10 +60,7 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
         comparison.distribution_section(results),
     ]
     sections += [*candidate_sections(results), *hedge_sections(results)]
-    played = []
-    if not results.summary.empty:
-        played.append((replay_section if is_replay(results) else rounds_section)(results))
-    played += transcript_sections(results)
+    played = played_sections(results)
     if as_played.departs_from_equilibrium(results):
         sections = played + [
             replace(each, title=f"In theory: {_lower(each.title)}") for each in sections
@@ -67,6 +70,13 @@ def report_of(results: Results, folder: str = "FOLDER") -> Report:
     sections += studies
     sections += background.history_sections(results)
     return Report(title, finding.lead(results), [*sections, *ending], contracts)
+
+
+def played_sections(results: Results) -> list[Section]:
+    """The sections on the rounds of a pair or a network, if any were played."""
+    section = replay_section if is_replay(results) else rounds_section
+    rounds = [] if results.summary.empty else [section(results)]
+    return [*rounds, *transcript_sections(results)]
 
 
 def _lower(title: str) -> str:

@@ -35,6 +35,11 @@ def history_sections(results: Results) -> list[Section]:
     return [Section("The sales history", [finding], [plot])]
 
 
+def warning_sections(results: Results) -> list[Section]:
+    found = warnings(results)
+    return [Section("Warnings", found)] if found else []
+
+
 def closing_sections(results: Results, folder: str) -> list[Section]:
     sections = []
     if results.benchmarks:
@@ -45,8 +50,7 @@ def closing_sections(results: Results, folder: str) -> list[Section]:
         sections.append(
             Section("Assumptions", [], tables=[Table("", ["Setting", "Value"], rows, (0, 1), note)])
         )
-    if found := warnings(results):
-        sections.append(Section("Warnings", found))
+    sections += warning_sections(results)
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     own = " Add --plugin FILE for your own classes." * (" " in results.code)
     rerun = [

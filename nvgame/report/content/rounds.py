@@ -44,6 +44,22 @@ def rounds_section(results: Results) -> Section:
     )
 
 
+def running_totals_section(results: Results) -> Section:
+    """What a firm of each role has earned up to each round, under each contract."""
+    rounds = played_rounds(results)
+    columns = [f"{role}_profit" for role in ROLES]
+    by_round = rounds.groupby(["contract", "round"], sort=False, observed=True)[columns].mean()
+    totals = by_round.groupby(level=0, sort=False, observed=True).cumsum().reset_index("round")
+    last = totals["round"].max()
+    totals = totals[(last - totals["round"]) % -(-last // _MOST_POINTS) == 0]
+    figures = []
+    for role in ROLES:
+        lines = {name: [(0, 0), *line] for name, line in _lines(totals, f"{role}_profit").items()}
+        figures.append(Plot("Round", f"{role.capitalize()}'s total", lines=lines, small=True))
+    several = len(rounds) > len(by_round)
+    return Section("Profit so far", ["Each is the mean over the pairs."] * several, figures)
+
+
 def summary_table(results: Results) -> Table:
     scale = results.benchmarks["typical_profit"]
     summary = results.summary

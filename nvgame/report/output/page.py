@@ -3,7 +3,7 @@
 import gzip
 import itertools
 import os
-from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,12 @@ from nvgame.core import InputError
 from nvgame.experiment import REPORT_FILE, Results
 from nvgame.experiment.results import store_in
 from nvgame.report.content import report_of
-from nvgame.report.content.studies import study_section
+from nvgame.report.content.studies import study_report
 from nvgame.report.output import charts
 from nvgame.report.section import Figure, Plot, Report, Selection
 
+TEMPLATES = Path(__file__).with_name("templates")
+_VEGA = Path(__file__).with_name("vega")
 _MARK = "· nvgame</title>"
 
 
@@ -41,19 +43,17 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
 
 
 def write_study(kind: str, study: dict[str, Any], folder: Path) -> Path:
-    section = study_section(kind, study)
-    report = Report(
-        section.title,
-        section.findings[:1],
-        [replace(section, title="The fit", findings=section.findings[1:])],
-        [],
-    )
     folder.mkdir(parents=True, exist_ok=True)
-    return _write_page(report, folder / f"{kind}.html")
+    return _write_page(study_report(kind, study), folder / f"{kind}.html")
+
+
+def page_of(report: Report) -> str:
+    """The whole page, with its scripts."""
+    return render("page.html", report, library=_vega())
 
 
 def _write_page(report: Report, path: Path) -> Path:
-    page = render("page.html", report, library=_vega())
+    page = page_of(report)
     draft = path.with_name(f".{path.name}.new")
     try:
         if path.is_symlink() or (path.exists() and _MARK.encode() not in path.read_bytes()):
@@ -65,12 +65,16 @@ def _write_page(report: Report, path: Path) -> Path:
     return path
 
 
+def vega_files() -> dict[str, Path]:
+    """The gzipped libraries that draw the figures, by name. Each needs the one before it."""
+    names = ("vega", "vega-lite", "vega-embed")
+    return {name: next(_VEGA.glob(f"{name}-[0-9]*.gz")) for name in names}
+
+
 def _vega() -> str:
-    """Each of the three libraries needs the one before it."""
-    folder = Path(__file__).with_name("vega")
-    paths = (next(folder.glob(f"{name}-[0-9]*.gz")) for name in ("vega", "vega-lite", "vega-embed"))
-    scripts = (gzip.decompress(path.read_bytes()).decode() for path in paths)
-    licences = (folder / "LICENSES.txt").read_text("utf-8")
+    """The libraries as one script, with their licences."""
+    scripts = (gzip.decompress(path.read_bytes()).decode() for path in vega_files().values())
+    licences = (_VEGA / "LICENSES.txt").read_text("utf-8")
     return "\n".join(
         [f"/* {licences} */", *(each.partition("//# sourceMappingURL")[0] for each in scripts)]
     )
@@ -82,7 +86,8 @@ def short_name(folder: str | os.PathLike[str]) -> str:
     return path.relative_to(Path.cwd()).as_posix() if path.is_relative_to(Path.cwd()) else path.name
 
 
-def render(template: str, report: Report, **more: Any) -> str:
+@cache
+def _pages() -> Environment:
     pages = Environment(
         loader=PackageLoader("nvgame.report.output"),
         autoescape=True,
@@ -91,11 +96,20 @@ def render(template: str, report: Report, **more: Any) -> str:
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return pages.get_template(template).render(
-        report=report,
-        colours=charts.contract_colours(report.contracts),
-        view=lambda figure: _view(figure, report),
-        **more,
+    return pages
+
+
+def render(template: str, report: Report, **more: Any) -> str:
+    """A template, filled in with a report."""
+    return (
+        _pages()
+        .get_template(template)
+        .render(
+            report=report,
+            colours=charts.contract_colours(report.contracts),
+            view=lambda figure: _view(figure, report),
+            **more,
+        )
     )
 
 

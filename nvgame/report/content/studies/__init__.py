@@ -13,7 +13,7 @@ from nvgame.report.content.studies import (
     risk_transfer,
     sharing_rule,
 )
-from nvgame.report.section import Section
+from nvgame.report.section import Report, Section
 
 _SECTIONS: dict[str, Callable[[dict[str, Any]], Section]] = {
     "compare": compare.section,
@@ -33,3 +33,10 @@ def study_section(kind: str, study: dict[str, Any]) -> Section:
     return replace(
         section, findings=[*section.findings, *notes] if section.findings else notes[::-1]
     )
+
+
+def study_report(kind: str, study: dict[str, Any]) -> Report:
+    """A report of one study alone, which leads with its main finding."""
+    section = study_section(kind, study)
+    rest = replace(section, title="In detail", findings=section.findings[1:])
+    return Report(section.title, section.findings[:1], [rest], [])
