@@ -164,6 +164,27 @@ def play(
 
 
 @app.command()
+def serve(
+    scenario: Annotated[str, _SCENARIO] = "demo",
+    port: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=0, max=65535, help="By default, the first free one from 8765."
+        ),
+    ] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+    plugins: Plugins = None,
+) -> None:
+    """Open a page on which you change a scenario and watch its results follow."""
+    from nvgame.cli.serving import serve_live_page
+
+    with _refusing_bad_input(scenario, plugins):
+        serve_live_page(nvgame.load_scenario(scenario), port, plugins or [], not no_browser)
+
+
+@app.command()
 def estimate(
     scenarios: Annotated[
         list[str] | None,

@@ -1,0 +1,37 @@
+"""The command that serves the live page."""
+
+import threading
+import webbrowser
+from functools import partial
+from pathlib import Path
+
+import typer
+
+from nvgame.cli.plugin_files import load_plugins
+from nvgame.scenario import Scenario
+from nvgame.web.live.app import live_app
+from nvgame.web.live.jobs import warm_up
+from nvgame.web.server import listening, serve
+from nvgame.web.worker import Worker
+
+
+def serve_live_page(
+    scenario: Scenario, port: int | None, plugins: list[Path], opens_browser: bool
+) -> None:
+    """Serve the page on this machine until Ctrl-C."""
+    listener = listening(port)
+    worker = Worker(partial(_prepare_worker, plugins))
+    try:
+        app = live_app(scenario, worker)
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        typer.echo(f"The live page is at {address}\nPress Ctrl-C to stop.")
+        if opens_browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        serve(app, listener)
+    finally:
+        worker.close()
+
+
+def _prepare_worker(plugins: list[Path]) -> None:
+    load_plugins(plugins)
+    warm_up()

@@ -1,0 +1,1 @@
+"""The live page, on which a scenario is changed and its results follow."""

@@ -1,0 +1,36 @@
+// Where a scenario comes from: a bundled one, or a file.
+
+import { byId, option } from "../shared/dom.js";
+import { ask, encoded, Problem } from "./api.js";
+
+/** Wire up the controls. `open` is called with each scenario and its scales. */
+export function offerSources({ examples, mostUploaded }, open) {
+  let controller = new AbortController();
+
+  async function load(job, body) {
+    controller.abort();
+    controller = new AbortController();
+    byId("source-problem").textContent = "";
+    try {
+      open(await ask(job, await body, controller.signal));
+    } catch (error) {
+      if (error instanceof Problem) byId("source-problem").textContent = error.message;
+      else if (error.name !== "AbortError") throw error;
+    }
+  }
+
+  const options = Object.entries(examples).map(([name, title]) =>
+    option(`${name}: ${title}`, name),
+  );
+  byId("examples").append(...options);
+  byId("examples").onchange = ({ target }) =>
+    target.value && load("example", { name: target.value });
+  byId("open").onclick = () => byId("files").click();
+  byId("files").onchange = async ({ target }) => {
+    if (target.files.length === 0) return;
+    byId("examples").value = "";
+    const body = encoded([...target.files], mostUploaded).then((files) => ({ files }));
+    await load("open_files", body);
+    target.value = "";
+  };
+}
