@@ -12,5 +12,6 @@ for group in sys.argv[1:] or (
     "replications",
     "networks",
     "populations",
+    "pages",
 ):
     show(import_module(group).comparisons())

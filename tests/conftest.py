@@ -1,3 +1,6 @@
+import os
+import shutil
+
 import pytest
 from hypothesis import settings
 
@@ -23,3 +26,21 @@ def _kinds_stay_with_their_test():
     for family, kinds in zip(families, before, strict=True):
         family.kinds.clear()
         family.kinds.update(kinds)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium. Without it a test is skipped, or fails if NVGAME_NEEDS_BROWSER is set."""
+    from playwright import sync_api
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    found = next(filter(None, map(shutil.which, names)), None)
+    with sync_api.sync_playwright() as driver:
+        try:
+            launched = driver.chromium.launch(executable_path=found)
+        except sync_api.Error:
+            if os.environ.get("NVGAME_NEEDS_BROWSER"):
+                raise
+            pytest.skip("there is no Chromium here")
+        yield launched
+        launched.close()

@@ -52,6 +52,9 @@ def test_every_example_runs(page, folder, capsys):
             assert language == "sh"
             for line in (line for line in block.splitlines() if "pip install" not in line):
                 program, *arguments = shlex.split(line, comments=True)
+                if arguments[0] in ("serve", "host"):  # These never end. See tests/web.
+                    assert CliRunner().invoke(app, [*arguments, "--help"]).exit_code == 0
+                    continue
                 result = CliRunner().invoke(app, arguments, catch_exceptions=False)
                 assert (program, result.exit_code) == ("nvgame", 0), result.output
                 printed = result.stdout
@@ -60,7 +63,7 @@ def test_every_example_runs(page, folder, capsys):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        text = (page.parent / target if target else page).read_text("utf-8")
+        text = (page.parent / target if target else page).read_text("utf-8", "replace")
         headings = re.findall(r"^#+ (.*)", text.lower(), re.MULTILINE)
         assert not anchor or anchor in [heading.replace(" ", "-") for heading in headings]
 

@@ -2,7 +2,6 @@
 
 import html
 import re
-import shutil
 from xml.etree import ElementTree
 
 import pytest
@@ -51,21 +50,6 @@ def runs(tmp_path_factory):
         nvgame.run(scenario, out=folder / name)
         nvgame.write_report(folder / name)
     return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    found = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    with api.sync_playwright() as driver:
-        try:
-            launched = driver.chromium.launch(executable_path=found)
-        except api.Error:
-            pytest.skip("there is no Chromium here")
-        yield launched
-        launched.close()
 
 
 def opened(browser, folder, width=900):
