@@ -185,6 +185,13 @@ class BruteGame:
             options = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-7}
             best = optimize.minimize(loss, point[free], method="Nelder-Mead", options=options).x
             point[free] = np.clip(best, *bounds[free].T)
+        if not hold_order:  # A simplex that has met a bound can stall short of the best order.
+            along = optimize.minimize_scalar(
+                lambda order: -self.scores(terms, order, *point[1:])[0],
+                bounds=(0.98 * point[0], 1.02 * point[0]),
+            )
+            if -along.fun > self.scores(terms, *point)[0]:
+                point[0] = along.x
         return point
 
     def offers(self, near, rng, count):
