@@ -11,8 +11,8 @@ from nvgame.data.sheet import Row, Sheet, same, text_of
 from nvgame.data.text import FLAGS, plain
 from nvgame.data.totals import total_rows
 
-_TEXTS = ("player", "market", "contract", "replication", "point")
-NOT_CHOICES = ("outbid", "practice", "retailer_stand_in", "retailer_forfeits")
+_TEXTS = ("player", "market", "contract", "replication", "point", "retailer_moved_by")
+NOT_CHOICES = ("outbid", "practice", "retailer_forfeits")
 """The flags of a row that shows no choice of the player's own, or none that counted."""
 _FLAGS = ("accepted", *NOT_CHOICES)
 

@@ -14,6 +14,9 @@ from nvgame.experiment.results import Results
 from nvgame.experiment.store import RESULTS_FILE, Store
 
 REPORT_FILE = "report.html"
+ROOM_FILE = "room.sqlite"
+EARNINGS_FILE = "earnings.csv"
+_WRITTEN_BY_A_ROOM = (RESULTS_FILE, REPORT_FILE, EARNINGS_FILE)
 _LOCK_FILE = ".lock"
 _DEVICES = re.compile(r"con|prn|aux|nul|(?:com|lpt)[\d¹²³]")
 """Names that Windows forbids."""
@@ -23,11 +26,7 @@ _DEVICES = re.compile(r"con|prn|aux|nul|(?:com|lpt)[\d¹²³]")
 def claimed(folder: Path, notes: Mapping[str, Any]) -> Iterator[Store]:
     """The store of a folder that is new or holds this same run, kept from other runs meanwhile."""
     _refuse_obstacle(folder, notes)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", "this file system cannot hold its name")
-        raise InputError(f"cannot make the folder '{folder}': {cause}.") from None
+    _make(folder)
     with _locked(folder):
         _refuse_obstacle(folder, notes)  # Another run may have begun and ended since.
         store = Store((folder / RESULTS_FILE).resolve())
@@ -36,15 +35,38 @@ def claimed(folder: Path, notes: Mapping[str, Any]) -> Iterator[Store]:
         yield store
 
 
+@contextmanager
+def claimed_for_room(folder: Path) -> Iterator[None]:
+    """Keep other runs and rooms out of a folder that is without results, or holds a room."""
+    _make(folder)
+    with _locked(folder):
+        for name in () if (folder / ROOM_FILE).exists() else _WRITTEN_BY_A_ROOM:
+            if (folder / name).exists():
+                raise InputError(f"'{folder}' holds a {name} already. Choose another folder.")
+        yield
+
+
 def free_folder(parent: Path, notes: Mapping[str, Any]) -> Path:
     """A folder named after the scenario, numbered if that one holds other results."""
-    name = (
-        notes["scenario"]["name"].lower().encode(encoding := sys.getfilesystemencoding(), "replace")
-    )
+    names = folder_names(notes["scenario"]["name"])
+    return next(parent / name for name in names if not _obstacle(parent / name, notes))
+
+
+def folder_names(title: str) -> Iterator[str]:
+    """A name that any file system takes for this title, and then the same with numbers."""
+    encoding = sys.getfilesystemencoding()
+    name = title.lower().encode(encoding, "replace")
     stem = re.sub(r"\W+", "-", name.decode(encoding))[:60].strip("-") or "scenario"
     stem += "-results" * bool(_DEVICES.fullmatch(stem))
-    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    return next(parent / name for name in names if not _obstacle(parent / name, notes))
+    return itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+
+
+def _make(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", "this file system cannot hold its name")
+        raise InputError(f"cannot make the folder '{folder}': {cause}.") from None
 
 
 @contextmanager
@@ -60,7 +82,7 @@ def _locked(folder: Path) -> Iterator[None]:
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.Error as error:
             problem = (
-                "is in use by another run"
+                "is in use by another run or room"
                 if "locked" in str(error)
                 else f"cannot be written: {error}"
             )
@@ -76,6 +98,8 @@ def _refuse_obstacle(folder: Path, notes: Mapping[str, Any]) -> None:
 def _obstacle(folder: Path, notes: Mapping[str, Any]) -> str | None:
     if folder.exists() and not folder.is_dir():
         return "is a file"
+    if (folder / ROOM_FILE).exists():
+        return "holds a room"
     if not (folder / RESULTS_FILE).exists():
         return f"holds a {REPORT_FILE} of its own" if (folder / REPORT_FILE).exists() else None
     store = Store(folder / RESULTS_FILE)

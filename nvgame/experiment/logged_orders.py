@@ -41,6 +41,8 @@ def logged_orders(
         edges = {edge.names: edge for edge in scenario.edges}
         firms = ["manufacturer", "retailer"]
         firms = firms if scenario.population is None else [f"{role}_type" for role in firms]
+        if "played_in_a_room" in results.benchmarks:  # All its people play on the one edge.
+            at_point = at_point.assign(**dict(zip(firms, scenario.pair.names, strict=True)))
         for names, on_edge in at_point.groupby(firms, sort=False):
             edge = edges[names]  # type: ignore[index]
             own = _own_choices(_with_an_offer(on_edge, scenario, edge), scenario, edge, left_out)
@@ -86,11 +88,22 @@ def _counted_rounds(results: Results, played: Scenario) -> pd.DataFrame:
         rows["player"] += " at point " + rows["point"].astype(str)
     rows = rows.sort_values("round", kind="stable")
     rows = rows.assign(last_demand=last_demands(rows), accepted=rows["accepted"].astype(bool))
+    if "played_in_a_room" in results.benchmarks:
+        rows = rows[_were_played_by_people(rows, results.debriefs)]
     if "offered" in rows:  # The leader chose among the contracts, or offered none.
         rows["contract"] = rows["offered"].fillna(rows["contract"])
     flags = [name for name in (*NOT_CHOICES, "manufacturer_forfeits") if name in rows]
     flagged = rows[flags].astype("Float64").fillna(0).any(axis=1)
     return rows[~flagged].drop(columns=flags)
+
+
+def _were_played_by_people(rows: pd.DataFrame, debriefs: pd.DataFrame) -> Any:
+    """Whether, in each of a room's rounds, a person made the retailer's moves and had some."""
+    keys = ["contract", "round", "player"]
+    own = debriefs[debriefs["counts"] & (debriefs["role"] == "retailer")]
+    if own.empty:
+        raise InputError("are of a room in which no person moved as a retailer.")
+    return pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(own[keys]))
 
 
 def _changes_retailers(key: str) -> bool:

@@ -27,6 +27,10 @@ TABLES = {
     "transcript": "Each prompt to a person or a text strategy, its reply, and any fault in that.",
     "population": "How many firms of each type each round of a population began with.",
     "draws": "Each value that a population's firm drew or took over, and from which round on.",
+    "players": "In a room, each person's rank, earnings and luck, and the mean cost of its moves.",
+    "debriefs": "In a room, each person's rounds beside the best moves, with their cost.",
+    "moves": "In a room, each move that a person sent, with its time.",
+    "practice": "A room's practice rounds, which count nowhere else.",
     "positions": "The retailer's hedge: a row for each contract and instrument.",
     "totals": "The total profit of each manufacturer who has several retailers.",
     "decisions": "Where the retailer chooses its price or effort, each decision beside the best.",
@@ -71,6 +75,10 @@ class Results:
     candidates = _Table()
     population = _Table()
     draws = _Table()
+    players = _Table()
+    debriefs = _Table()
+    moves = _Table()
+    practice = _Table()
     positions = _Table()
     totals = _Table()
     decisions = _Table()

@@ -33,6 +33,7 @@ from nvgame.scenario.network import Network
 from nvgame.scenario.population import PopulationTable
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.replay import check_replay, replayed_period
+from nvgame.scenario.room import RoomTable
 from nvgame.scenario.studies import Study
 from nvgame.scenario.sweep import Sweep, stored_sweep, swept_label
 from nvgame.scenario.type_games import TypeGames, with_mix
@@ -93,6 +94,7 @@ class Scenario(Checked):
     )
     network: Network | None = None
     population: PopulationTable | None = None
+    room: RoomTable | None = None
     play: Play = Play()
     studies: tuple[Study, ...] = ()
     sweep: Annotated[dict[str, Any], BeforeValidator(stored_sweep)] = {}  # noqa: RUF012 (pydantic copies defaults)

@@ -4,6 +4,8 @@ They depend only on the seed, the replication and the retailer. So every contrac
 ones, whatever the agents draw for themselves.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import ndtr, ndtri
 
@@ -12,7 +14,7 @@ from nvgame.market import SOURCES, Market
 _FIRST_BATCH = 16
 
 
-class Seasons:
+class Seasons(Iterator[dict[str, float]]):
     """One retailer's seasons in turn, each as its demand and any other source of risk, by name.
 
     Args:

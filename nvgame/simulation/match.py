@@ -1,6 +1,6 @@
 """One round between two agents. A pair, a network, a population and a room all arrange these."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from nvgame.core import UNKNOWN, Role, Season
@@ -10,7 +10,6 @@ from nvgame.protocols.protocol import Protocol
 from nvgame.protocols.shown import shown_offer
 from nvgame.protocols.turn_taking import TurnTaking
 from nvgame.simulation.agents import Manufacturer, Retailer
-from nvgame.simulation.draws import Seasons
 from nvgame.simulation.judge import Judge, Judgement
 from nvgame.simulation.settlement import Trade, settle
 
@@ -68,7 +67,7 @@ class Match(TurnTaking):
         negotiation: Negotiation,
         manufacturer: Manufacturer,
         retailer: Retailer,
-        seasons: Seasons,
+        seasons: Iterator[dict[str, float]],
         judge: Judge,
     ) -> None:
         super().__init__(protocol, negotiation, manufacturer, retailer)

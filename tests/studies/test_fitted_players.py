@@ -99,11 +99,14 @@ def test_fixed_terms_that_the_retailer_always_refuses_are_refusals():
     assert nvgame.estimate(results, models=["anchoring"]).observations == 32
 
 
-@pytest.mark.parametrize("flag", ["practice", "retailer_stand_in"])
-def test_a_flagged_round_is_left_out_but_its_demand_was_seen(flag):
+@pytest.mark.parametrize(
+    ("flag", "value", "dtype"),
+    [("practice", True, "boolean"), ("retailer_moved_by", "stand-in", "string")],
+)
+def test_a_flagged_round_is_left_out_but_its_demand_was_seen(flag, value, dtype):
     results = nvgame.run(scenario())
     rounds = results.rounds
-    rounds[flag] = pd.array(np.where(rounds["round"] == 3, True, None), "boolean")
+    rounds[flag] = pd.array(np.where(rounds["round"] == 3, value, None), dtype)
     rounds.loc[rounds["round"] == 3, "order"] = 1.0
     for orders in (results, rounds):
         found = nvgame.estimate(scenario(), orders, ["anchoring"])

@@ -87,6 +87,7 @@ def _tidied(rows: pd.DataFrame, scenarios: Mapping[str, Scenario]) -> pd.DataFra
         "contract": "",
         "accepted": True,
         "demand": np.nan,
+        "retailer_moved_by": "",
     } | dict.fromkeys(NOT_CHOICES, False)
     rows = rows.assign(**{name: value for name, value in usual.items() if name not in rows})
     if "round" in rows:
@@ -94,6 +95,7 @@ def _tidied(rows: pd.DataFrame, scenarios: Mapping[str, Scenario]) -> pd.DataFra
     if "last_demand" not in rows:
         rows = rows.assign(last_demand=last_demands(rows))
     rows = rows[~rows[list(NOT_CHOICES)].any(axis=1)]
+    rows = rows[~rows["retailer_moved_by"].isin(("computer", "stand-in"))]
     for number in rows["row"][rows["accepted"] & ~(rows["order"] >= 0)][:1]:
         raise InputError(f"row {number} has an order that is blank or negative. Correct it.")
     return rows.assign(order=rows["order"].where(rows["accepted"], 0.0))
