@@ -14,6 +14,7 @@ from nvgame.report.content.network import network_sections
 from nvgame.report.content.players import league_sections, transcript_sections
 from nvgame.report.content.population import population_lead, population_sections
 from nvgame.report.content.replay import is_replay, replay_section
+from nvgame.report.content.room.class_results import class_lead, class_sections
 from nvgame.report.content.rounds import rounds_section
 from nvgame.report.content.sentences import has_population
 from nvgame.report.content.studies import study_section
@@ -60,8 +61,9 @@ def report_of(results: Results, folder: str | None = "FOLDER") -> Report:
         comparison.distribution_section(results),
     ]
     sections += [*candidate_sections(results), *hedge_sections(results)]
-    played = played_sections(results)
-    if as_played.departs_from_equilibrium(results):
+    is_room = "played_in_a_room" in results.benchmarks
+    played = class_sections(results) if is_room else played_sections(results)
+    if is_room or as_played.departs_from_equilibrium(results):
         sections = played + [
             replace(each, title=f"In theory: {_lower(each.title)}") for each in sections
         ]
@@ -69,7 +71,8 @@ def report_of(results: Results, folder: str | None = "FOLDER") -> Report:
         sections += played
     sections += studies
     sections += background.history_sections(results)
-    return Report(title, finding.lead(results), [*sections, *ending], contracts)
+    lead = class_lead(results) if is_room else finding.lead(results)
+    return Report(title, lead, [*sections, *ending], contracts)
 
 
 def played_sections(results: Results) -> list[Section]:
