@@ -13,5 +13,6 @@ for group in sys.argv[1:] or (
     "networks",
     "populations",
     "pages",
+    "rooms",
 ):
     show(import_module(group).comparisons())

@@ -24,6 +24,11 @@ app = typer.Typer(
 
 _SCENARIO = typer.Argument(help="A TOML file, or a name from 'nvgame examples'.")
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with every digit.")]
+Port = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=0, max=65535, help="By default, the first free one from 8765."),
+]
+NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
 Plugins = Annotated[
     list[Path] | None,
     typer.Option(
@@ -166,22 +171,57 @@ def play(
 @app.command()
 def serve(
     scenario: Annotated[str, _SCENARIO] = "demo",
-    port: Annotated[
-        int | None,
+    port: Port = None,
+    bind: Annotated[
+        str,
         typer.Option(
-            metavar="N", min=0, max=65535, help="By default, the first free one from 8765."
+            metavar="ADDRESS",
+            help="For rooms that are opened from the page, as for 'nvgame host'. The page itself "
+            "stays on this machine.",
         ),
-    ] = None,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
-    ] = False,
+    ] = "127.0.0.1",
+    no_browser: NoBrowser = False,
     plugins: Plugins = None,
 ) -> None:
     """Open a page on which you change a scenario and watch its results follow."""
     from nvgame.cli.serving import serve_live_page
 
     with _refusing_bad_input(scenario, plugins):
-        serve_live_page(nvgame.load_scenario(scenario), port, plugins or [], not no_browser)
+        serve_live_page(nvgame.load_scenario(scenario), port, bind, plugins or [], not no_browser)
+
+
+@app.command()
+def host(
+    scenario: Annotated[str, _SCENARIO],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for the room and its results.")
+    ],
+    port: Port = None,
+    bind: Annotated[
+        str,
+        typer.Option(
+            metavar="ADDRESS", help="Where to listen. 0.0.0.0 lets phones on your network join."
+        ),
+    ] = "127.0.0.1",
+    url: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="The address that players open, as behind HTTPS."),
+    ] = None,
+    no_browser: NoBrowser = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the url, code and host_token as one line.")
+    ] = False,
+    plugins: Plugins = None,
+) -> None:
+    """Open a room in which people play a scenario from their phones.
+
+    The same command reopens the room in DIR, paused, with every move that was made.
+    """
+    from nvgame.cli.hosting import Listening, host_room
+
+    with _refusing_bad_input(scenario, plugins):
+        where = Listening(port, bind, url)
+        host_room(nvgame.load_scenario(scenario), out, where, as_json, not no_browser)
 
 
 @app.command()

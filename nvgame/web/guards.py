@@ -1,5 +1,6 @@
 """What every request must pass, and what every response says to the browser."""
 
+import ipaddress
 import json
 from collections.abc import Collection
 from typing import Any
@@ -27,16 +28,25 @@ class OwnPagesOnly:
     """Refuses a request that another site's page has made, or that is meant for another host.
 
     A site can point its own name at this machine, so the Host is checked as well as the Origin.
+
+    Args:
+        hosts: The names that it answers under.
+        public: The address at which others reach it. With one, any numeric address passes too.
     """
 
-    def __init__(self, app: ASGIApp, hosts: Collection[str] = LOCAL_HOSTS) -> None:
+    def __init__(
+        self, app: ASGIApp, hosts: Collection[str] = LOCAL_HOSTS, public: str | None = None
+    ) -> None:
         self._app = app
         self._hosts = hosts
+        self._public = urlsplit(public.lower()) if public else None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
             await send(message)
 
         problem = self._fault(Headers(scope=scope)) if scope["type"] == "http" else None
@@ -51,11 +61,24 @@ class OwnPagesOnly:
             origin = urlsplit(headers.get("origin", f"//{host}")).netloc
         except ValueError:
             return "The request's Host or Origin cannot be read."
-        if name not in self._hosts:
+        if not self._answers_under(name):
             return "This server does not answer under that name. Use the address that it printed."
-        if origin.lower() != host.lower():
+        if origin.lower() not in (host.lower(), self._public and self._public.netloc):
             return "This server answers only its own pages."
         return None
+
+    def _answers_under(self, name: str | None) -> bool:
+        if name in self._hosts:
+            return True
+        return self._public is not None and (name == self._public.hostname or _is_numeric(name))
+
+
+def _is_numeric(host: str | None) -> bool:
+    try:
+        ipaddress.ip_address(host or "")
+    except ValueError:
+        return False
+    return True
 
 
 def refusal(problem: str, status: int) -> JSONResponse:

@@ -19,13 +19,14 @@ from nvgame.web.guards import OwnPagesOnly, json_body, refused
 from nvgame.web.live import jobs
 from nvgame.web.live.schema import form_schema
 from nvgame.web.live.uploads import MOST_UPLOADED
+from nvgame.web.room.opener import RoomOpener
 from nvgame.web.worker import JobError, Worker
 
 _MOST_BYTES = MOST_UPLOADED * 4 // 3 + 1_000_000
 """An upload comes as base64, which takes a third more room."""
 
 
-def live_app(scenario: Scenario, worker: Worker) -> Starlette:
+def live_app(scenario: Scenario, worker: Worker, rooms: RoomOpener) -> Starlette:
     """The application, which opens with this scenario."""
     opening = {
         "schema": form_schema(),
@@ -52,9 +53,18 @@ def live_app(scenario: Scenario, worker: Worker) -> Starlette:
         except JobError as error:
             return JSONResponse({"error": f"This could not be worked out. {error}"})
 
+    async def open_room(request: Request) -> Response:
+        body = await json_body(request, _MOST_BYTES)
+        try:
+            text = (await worker.run(jobs.run_job, "toml", body))["text"]
+            return JSONResponse(await rooms.open(text))
+        except (InputError, JobError) as error:
+            return JSONResponse({"error": str(error)})
+
     routes = [
         Route("/", page),
         Route("/api/start", start),
+        Route("/api/room", open_room, methods=["POST"]),
         Route("/api/{name}", job, methods=["POST"]),
         *asset_routes(),
     ]

@@ -6,6 +6,7 @@ import { opening } from "./api.js";
 import { offerDownloads } from "./downloads.js";
 import { Form } from "./form/form.js";
 import { Results } from "./results.js";
+import { offerRoom } from "./room.js";
 import { SalesDialog } from "./sales.js";
 import { offerSources } from "./sources.js";
 import { playView } from "./views/play.js";
@@ -40,6 +41,7 @@ const views = {
   play: playView(page),
 };
 const cancelDownloads = offerDownloads(page);
+offerRoom(page);
 
 function firstState({ scenario, scales }) {
   return { scenario: structuredClone(scenario), scales, view: "see", pinned: null, rounds: 0 };
