@@ -4,6 +4,7 @@ from copy import deepcopy
 from typing import Any
 
 from nvgame.analysis.matching_price import matching_price
+from nvgame.core.tolerances import SEARCHED
 from nvgame.equilibrium.rational_play import equilibrium
 from nvgame.equilibrium.solution import solve
 from nvgame.experiment.evidence import add_ranking
@@ -97,6 +98,8 @@ def _matching_prices(scenario: Scenario) -> list[dict[str, Any]]:
             rival = max(others, key=lambda name: worths[name][1:])
             term = offer.contract.unit_price
             price = matching_price(game, offer, worths[rival][0])
+            if price is not None and worths[label][1] >= worths[rival][1] - SEARCHED:
+                price = max(price, offer.terms[term])  # The search errs low, which shows in a tie.
             found.append(
                 {
                     "contract": label,

@@ -122,6 +122,41 @@ def test_a_sales_file_becomes_the_demand_and_its_text_stays_text(page):
     assert NASTY in page.locator("#form").inner_text()
 
 
+def test_a_row_is_picked_where_the_periods_run_across(page):
+    text = b"Item,Jan 2025,Feb 2025,Mar 2025\nKite,12,15,11\nYoyo,40,-2,45\n"
+    page.get_by_text("Use a sales file").click()
+    page.set_input_files("#sales-file", {"name": "s.csv", "mimeType": "text/csv", "buffer": text})
+    page.select_option("#sales-column", label="the row Kite")
+    expect(page.locator("#sales-reading")).to_contain_text("3 periods, with sales from 11 to 15")
+    page.select_option("#sales-column", label="the row Yoyo")
+    expect(page.locator("#sales-problem")).to_contain_text("negative")
+    page.fill("#sales-further", 'returns = "ignore"')
+    expect(page.locator("#sales-use")).to_be_enabled()
+
+
+def test_a_coin_toss_follows_the_size_of_the_market_and_refuses_rubbish(page):
+    control(page, "Retailer: attitude to risk, kind").select_option(label="mean variance")
+    toss = control(page, "Retailer: attitude to risk: variance aversion: the size of the coin toss")
+    expect(toss).to_have_value("90")
+    control(page, "Market: demand: high").fill("10000")
+    expect(toss).to_have_value("9000")
+    toss.fill("much")
+    expect(page.locator("#stale")).to_contain_text("needs a number")
+
+
+def test_a_problem_is_named_as_in_the_form_and_not_blamed_on_a_good_change(page):
+    control(page, "Contracts: 2: retailer share").fill("7")
+    expect(page.locator("#stale")).to_contain_text("Contracts: 2: retailer share: ")
+    control(page, "Contracts: 2: retailer share").fill("0.3")
+    settle(page)
+    control(page, "Sweep Market: cost to make a unit").click()
+    for end, value in (("#swept-high", "60"), ("#swept-low", "50")):
+        page.fill(end, value)
+        page.press(end, "Enter")
+    expect(page.locator("#stale")).to_contain_text("No value in this range")
+    assert page.locator("#form [aria-invalid]").count() == 0
+
+
 def test_a_scenario_file_opens_with_its_data(page):
     page.set_input_files("#files", SCENARIOS / "florist.toml")
     expect(page.locator("#source-problem")).to_contain_text("florist.csv")

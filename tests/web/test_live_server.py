@@ -1,6 +1,7 @@
 """The live page's server: its guards, its jobs, and how it starts and stops."""
 
 import base64
+import re
 import signal
 import socket
 import sys
@@ -88,6 +89,25 @@ def test_stepping_gives_the_rounds_of_a_run():
     for _ in range(5):
         stepped.step()
     assert stepped.results().rounds.equals(nvgame.run(scenario).rounds)
+
+
+def test_an_offer_that_ties_with_the_best_matches_at_its_own_price():
+    html = jobs.run_job("see", {"scenario": nvgame.load_scenario("textbook").to_dict()})["html"]
+    table = html.split("Matches at")[1].split("</table>")[0]
+    assert re.findall(r">([\d.]+)</td>", table) == ["1.2", "1.2", "8.2", "8.2", "0.9", "0.9"]
+
+
+def test_a_score_that_a_sweep_does_not_move_is_not_given_as_a_range():
+    scenario = nvgame.load_scenario("textbook").to_dict()
+    swept = {"key": "seed", "low": 1, "high": 2, "whole": True}
+    html = jobs.run_job("sweep", {"scenario": scenario, "swept": swept})["html"]
+    assert "best score is 140 wherever there is a deal" in html
+
+
+def test_the_comparison_names_contracts_in_words():
+    html = jobs.run_job("compare", {"scenario": nvgame.load_scenario("demo").to_dict()})["html"]
+    assert "revenue sharing" in html
+    assert "revenue_sharing" not in html
 
 
 def test_a_busy_port_gets_a_clear_message():

@@ -10,7 +10,7 @@ from nvgame.report.content.names import in_words
 from nvgame.report.content.pinned import pinned_section
 from nvgame.report.content.rounds import running_totals_section
 from nvgame.report.content.sentences import has_population
-from nvgame.report.section import Report
+from nvgame.report.section import Report, Section
 
 
 def short_report(results: Results, pinned: Results | None = None) -> Report:
@@ -18,7 +18,8 @@ def short_report(results: Results, pinned: Results | None = None) -> Report:
     report = report_of(results, folder=None)
     results = in_words(results)
     first, *rest = report.sections
-    drawn = [each for each in rest if each.figures and not each.tables]
+    inputs = {each.title for each in background.history_sections(results)}
+    drawn = [each for each in rest if each.figures and not each.tables and each.title not in inputs]
     others = [each for each in rest if each not in drawn]
     sections = [first, *matching_price_sections(results), *reversed(drawn), *others]
     if pinned is not None:
@@ -27,11 +28,15 @@ def short_report(results: Results, pinned: Results | None = None) -> Report:
 
 
 def played_report(results: Results) -> Report:
-    """Only what has come of the rounds."""
+    """Only what has come of the rounds. The figures that grow come first."""
     if has_population(results):
         report = report_of(results, folder=None)
         first, *rest = report.sections
-        return replace(report, sections=[first, running_totals_section(in_words(results)), *rest])
+        totals = running_totals_section(in_words(results))
+        opening = [first, totals] if first.figures else [totals, first]
+        headline, *findings = report.lead
+        sections = [*opening, Section("The findings so far", findings), *rest]
+        return replace(report, lead=[headline], sections=sections)
     results = in_words(results)
     return Report(
         results.scenario["name"],

@@ -39,4 +39,5 @@ def _rounded_down(price: float) -> float:
     if price == 0:
         return 0.0
     places = _DIGITS - 1 - math.floor(math.log10(abs(price)))
-    return round(math.floor(price * 10**places) / 10**places, places)
+    nearest = round(price, places)
+    return nearest if nearest <= price else round(nearest - 10**-places, places)

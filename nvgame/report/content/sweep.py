@@ -107,7 +107,11 @@ def _of_the_equilibria(results: Results) -> list[str]:
             f"{number(r['manufacturer_utility'])} at '{_cell(r[results.swept[0]])}'"
             for r in (tops[0], tops[-1])
         ]
-        lead.append(f"The manufacturer's best score ranges from {ends[0]} to {ends[1]}.")
+        least, most = (number(r["manufacturer_utility"]) for r in (tops[0], tops[-1]))
+        if least == most:
+            lead.append(f"The manufacturer's best score is {most} wherever there is a deal.")
+        else:
+            lead.append(f"The manufacturer's best score ranges from {ends[0]} to {ends[1]}.")
     return lead + sweep_distortions(results)
 
 

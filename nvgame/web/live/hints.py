@@ -109,6 +109,9 @@ LABELS = {
 TABLES = {"Belief": "one of several", "Candidate": "a firm with a strategy"}
 """What a selector calls a table."""
 
+WORDS = {"reservation.wholesale": "as under wholesale", "reservation.none": "any deal will do"}
+"""What a selector calls a word, by its key and the word."""
+
 UNSET = {"belief": "the truth", "reservation": "no worse than no deal"}
 """What it means to leave a key out."""
 

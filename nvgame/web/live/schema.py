@@ -88,7 +88,7 @@ class _Reader:
             for each in arguments:
                 yield from self._shapes(each, marks, model, key)
         elif origin is Literal:
-            yield from ({"type": "word", "value": each} for each in arguments)
+            yield from (_word(key, each) for each in arguments)
         elif annotation is NoneType:
             yield {"type": "none"}
         elif annotation in (int, float):
@@ -107,6 +107,12 @@ class _Reader:
             yield self.table(annotation)
         else:
             yield {"type": "json"}
+
+
+def _word(key: str, value: object) -> Shape:
+    """The shape of one word that a key can be."""
+    label = hints.WORDS.get(f"{key}.{value}", words(str(value)))
+    return {"type": "word", "value": value, "label": label}
 
 
 def _list(items: list[Shape], key: str) -> Shape:

@@ -4,16 +4,16 @@ import base64
 import binascii
 import tempfile
 import tomllib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from nvgame.core import InputError
 from nvgame.data.formats import SheetKeys, read_sheet
-from nvgame.data.headers import Records
+from nvgame.data.headers import Across, Records
 from nvgame.data.history import History
-from nvgame.data.sheet import text_of
+from nvgame.data.sheet import Row, Sheet, text_of
 from nvgame.data.text import only_these_files
 from nvgame.scenario import Scenario, load_scenario
 
@@ -24,6 +24,13 @@ _PREVIEWED_ROWS = 6
 _MOST_COLUMNS = 60
 _MOST_VALUES = 200
 _LONGEST_NAME = 60
+
+
+class _AnyRowAcross(Across):
+    """A table whose headings are periods, before any of its rows has been chosen."""
+
+    def may_be_in(self, rows: Sequence[Row]) -> bool:
+        return True
 
 
 def uploaded_scenario(files: Mapping[str, str]) -> Scenario:
@@ -39,11 +46,14 @@ def uploaded_scenario(files: Mapping[str, str]) -> Scenario:
 
 
 def preview(files: Mapping[str, str], further: str) -> dict[str, Any]:
-    """A sales file's headings, its first rows, and the values in each column that has few."""
+    """A sales file's headings, its first rows, and the values in each column that has few.
+
+    If its periods run across, `labels` has the first cell of each row.
+    """
     with _on_disk(files) as paths:
         given = _keys_in(further)
         keys = {key: given[key] for key in given.keys() & SheetKeys.model_fields.keys()}
-        sheet = read_sheet(SheetKeys(**keys | {"file": next(iter(paths))}), Records(""))
+        sheet, runs_across = _sheet(SheetKeys(**keys | {"file": next(iter(paths))}))
     headings = sheet.headings[:_MOST_COLUMNS]
     values = {}
     for place, heading in enumerate(headings):
@@ -54,13 +64,34 @@ def preview(files: Mapping[str, str], further: str) -> dict[str, Any]:
         [text_of(cell) for cell in row.cells[:_MOST_COLUMNS]]
         for row in sheet.rows[:_PREVIEWED_ROWS]
     ]
-    return {"headings": headings, "rows": rows, "count": len(sheet.rows), "values": values}
+    labels = dict.fromkeys(text_of(row.cells[0]) for row in sheet.rows) if runs_across else {}
+    return {
+        "headings": headings,
+        "rows": rows,
+        "count": len(sheet.rows),
+        "values": values,
+        "labels": [label for label in labels if label][:_MOST_VALUES],
+    }
 
 
 def uploaded_history(files: Mapping[str, str], keys: Mapping[str, Any], further: str) -> History:
     """The history in a sales file, read with these keys and any `further` ones in TOML."""
     with _on_disk(files) as paths:
         return History(**{**keys, **_keys_in(further), "file": next(iter(paths))})
+
+
+def _sheet(keys: SheetKeys) -> tuple[Sheet, bool]:
+    """A file's table, and whether its periods run across."""
+    try:
+        down = read_sheet(keys, Records(""))
+    except InputError as error:
+        with suppress(InputError):
+            return read_sheet(keys, _AnyRowAcross("")), True
+        raise error
+    if len(down.headings) == 1:  # A whole line of periods can pass for one heading.
+        with suppress(InputError):
+            return read_sheet(keys, _AnyRowAcross("")), True
+    return down, False
 
 
 def _keys_in(text: str) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from nvgame.report.content.names import study_in_words
 from nvgame.report.content.studies import (
     bargaining,
     choice,
@@ -37,6 +38,6 @@ def study_section(kind: str, study: dict[str, Any]) -> Section:
 
 def study_report(kind: str, study: dict[str, Any]) -> Report:
     """A report of one study alone, which leads with its main finding."""
-    section = study_section(kind, study)
+    section = study_section(kind, study_in_words(study))
     rest = replace(section, title="In detail", findings=section.findings[1:])
     return Report(section.title, section.findings[:1], [rest], [])

@@ -68,8 +68,8 @@ function refresh() {
     views[view].shown?.(answer);
   };
   const failed = (problem) => {
-    form.explain(problem);
     views.play.stop();
+    return form.explain(problem);
   };
   page.results.request(...views[view].request(page.state), shown, failed);
 }

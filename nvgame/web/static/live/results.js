@@ -15,7 +15,10 @@ export class Results {
   #current = null;
   #clock;
 
-  /** Show the result of a job, and then call `shown` with the answer or `failed` with a Problem. */
+  /**
+   * Show the result of a job, and then call `shown` with the answer. Or call `failed` with a
+   * Problem, and show the words that it returns.
+   */
   request(job, body, shown, failed) {
     this.#wanted = { job, body: structuredClone(body), shown, failed };
     this.#container.setAttribute("aria-busy", "true");
@@ -58,9 +61,8 @@ export class Results {
       if (this.#wanted === null && !signal.aborted) shown(answer);
     } catch (error) {
       if (error.name === "AbortError" || this.#wanted !== null) return;
-      this.#markStale(error.message);
-      if (error instanceof Problem) failed(error);
-      else reportError(error);
+      this.#markStale(error instanceof Problem ? failed(error) : error.message);
+      if (!(error instanceof Problem)) reportError(error);
     }
   }
 

@@ -4,6 +4,8 @@ import { byId, element, option, table } from "../shared/dom.js";
 import { ask, encoded, Problem } from "./api.js";
 
 const ONE_UNIT_A_ROW = "rows";
+/** Milliseconds without typing after which the further keys are read. */
+const PAUSE = 500;
 
 export class SalesDialog {
   #dialog = byId("sales");
@@ -24,7 +26,8 @@ export class SalesDialog {
       await this.#showPreview(signal);
     });
     this.#onChange("sales-further", async (signal) => {
-      if (this.#files) await this.#showPreview(signal);
+      await new Promise((resolve) => setTimeout(resolve, PAUSE));
+      if (this.#files && !signal.aborted) await this.#showPreview(signal);
     });
     this.#onChange("sales-filter", (signal) => {
       const values = this.#preview.values[this.#heading("sales-filter")] ?? [];
@@ -50,7 +53,8 @@ export class SalesDialog {
 
   /** Run `work` when a control changes, in place of any earlier work, and show its problem. */
   #onChange(id, work) {
-    byId(id).addEventListener("change", async () => {
+    const event = byId(id).matches("textarea") ? "input" : "change";
+    byId(id).addEventListener(event, async () => {
       this.#controller.abort();
       this.#controller = new AbortController();
       byId("sales-use").disabled = true;
@@ -75,7 +79,8 @@ export class SalesDialog {
     byId("sales-reading").textContent = "Reading…";
     const further = byId("sales-further").value;
     const preview = await ask("preview", { files: this.#files, further }, signal);
-    const hasSameHeadings = `${preview.headings}` === `${this.#preview?.headings}`;
+    const layout = (each) => `${each?.headings} ${each?.labels}`;
+    const hasSameHeadings = layout(preview) === layout(this.#preview);
     this.#preview = preview;
     const count = element("p", { class: "note" }, `${preview.count.toLocaleString("en")} rows.`);
     byId("sales-preview").replaceChildren(table(preview.headings, preview.rows), count);
@@ -83,7 +88,9 @@ export class SalesDialog {
     if (!hasSameHeadings) {
       const columns = () => preview.headings.map((heading, place) => option(heading, place));
       const counted = option("one for each row", ONE_UNIT_A_ROW);
-      byId("sales-column").replaceChildren(option("choose…", ""), ...columns(), counted);
+      const rows = preview.labels.map((label, place) => option(`the row ${label}`, place));
+      const sources = rows.length > 0 ? rows : [...columns(), counted];
+      byId("sales-column").replaceChildren(option("choose…", ""), ...sources);
       byId("sales-filter").replaceChildren(option("(all rows)", ""), ...columns());
       byId("sales-value").value = "";
     }
@@ -93,7 +100,9 @@ export class SalesDialog {
   /** The history's keys as they have been picked. */
   #keys() {
     const keys = {};
-    if (byId("sales-column").value === ONE_UNIT_A_ROW) keys.count_rows = true;
+    const chosen = byId("sales-column").value;
+    if (chosen === ONE_UNIT_A_ROW) keys.count_rows = true;
+    else if (this.#preview.labels.length > 0) keys.row = this.#preview.labels[chosen];
     else keys.column = this.#heading("sales-column");
     if (byId("sales-period").value) keys.period = byId("sales-period").value;
     const filter = this.#heading("sales-filter");
@@ -104,7 +113,7 @@ export class SalesDialog {
   async #read(signal) {
     const further = byId("sales-further").value;
     if (byId("sales-column").value === "" && further.trim() === "") {
-      byId("sales-reading").textContent = "Choose the column of the units sold.";
+      byId("sales-reading").textContent = "Choose where the units sold are.";
       return;
     }
     byId("sales-reading").textContent = "Reading…";

@@ -1,6 +1,6 @@
 // Builds the controls for a table's keys from their schema. It knows no key and no kind by name.
 
-import { button, element, option } from "../../shared/dom.js";
+import { button, byId, element, option } from "../../shared/dom.js";
 import { flagBox, jsonBox, textBox, valuesBox } from "./boxes.js";
 import { numberControl } from "./number.js";
 import { choicesOf, fieldsOf, firstValue, shapeOf } from "./shapes.js";
@@ -60,6 +60,7 @@ function selector(form, place, field, value) {
 
 /** The control for one key, with a place for its error. */
 function fieldControl(form, place, field, value, ...inRow) {
+  form.addField(place);
   const given = field.shapes.filter((shape) => shape.type !== "none");
   const isBox = given.length === 1 && given[0].type in BOXES;
   const shape = isBox ? given[0] : shapeOf(value, field.shapes);
@@ -94,9 +95,11 @@ function editor(form, place, shape, value) {
     case "number":
       return numberControl(form, place, shape, value);
     case "range":
-      return ["lowest", "highest"].flatMap((end, number) =>
-        numberControl(form, placeWithin(place, number, end), shape, value[number]),
-      );
+      return ["Lowest", "Highest"].flatMap((end, number) => {
+        const own = placeWithin(place, number, end);
+        const label = element("label", { for: own.id, class: "help" }, end);
+        return [label, ...numberControl(form, own, shape, value[number])];
+      });
     case "table":
       return tableControls(form, place, fieldsOf(shape, null, form.schema), value);
     case "kind":
@@ -118,9 +121,13 @@ function kindControls(form, place, shape, value) {
 }
 
 function listControls(form, place, shape, entries) {
+  function removeEntry(number) {
+    form.reshape(place, entries.toSpliced(number, 1));
+    byId(`${place.id}/add`)?.focus({ preventScroll: true });
+  }
   const controls = entries.map((entry, number) => {
     const own = placeWithin(place, number, entry.name ?? String(number + 1));
-    const remove = button("Remove", () => form.reshape(place, entries.toSpliced(number, 1)), {
+    const remove = button("Remove", () => removeEntry(number), {
       class: "quiet",
       "aria-label": `Remove ${own.name}`,
     });

@@ -16,6 +16,7 @@ export class Form {
   #unfolded = new Map();
   #solved = new Map();
   #refusals = new Map();
+  #names = new Map();
   #lastKey = "";
   #scenario;
   #scales;
@@ -44,6 +45,7 @@ export class Form {
 
   /** Follow a solved scenario: the `terms` that were chosen, and the market's `scales`. */
   follow({ terms, scales }) {
+    this.#lastKey = "";
     this.#showProblems();
     this.#solved.clear();
     for (const [number, chosen] of (terms ?? []).entries()) {
@@ -61,12 +63,17 @@ export class Form {
     }
   }
 
-  /** Put the server's problem beside its field. One about a whole table goes to the latest change. */
+  /**
+   * The server's problem with its field's name, once it has been put beside that field. One about a
+   * whole table goes to the latest change since the last good result.
+   */
   explain({ path, problem, message }) {
     const key = path.join(".");
     const isWithin = key === "" || `${this.#lastKey}.`.startsWith(`${key}.`);
     const target = isWithin && this.#lastKey ? this.#lastKey : key;
-    this.#showProblems([[target, { problem: target === key ? problem : message }]]);
+    const named = this.#names.has(key) ? `${this.#names.get(key)}: ${problem}` : message;
+    this.#showProblems([[target, { problem: target === key ? problem : named }]]);
+    return named;
   }
 
   // The rest is for the controls.
@@ -104,6 +111,10 @@ export class Form {
     this.#on.uploadSales((demand) => this.reshape(place, demand));
   }
 
+  addField(place) {
+    this.#names.set(place.path.join("."), place.name);
+  }
+
   addNumber(place, control) {
     this.numbers.set(place.path.join("."), { name: place.name, ...control });
   }
@@ -134,6 +145,7 @@ export class Form {
   #draw() {
     const focused = document.activeElement?.id;
     this.numbers.clear();
+    this.#names.clear();
     this.#refusals.clear();
     const controls = tableControls(this, ROOT, this.schema.tables.Scenario, this.#scenario);
     this.#container.replaceChildren(...controls);

@@ -4,6 +4,7 @@ import { button, element } from "../../shared/dom.js";
 import { rounded, sized } from "./shapes.js";
 
 const NOT_A_NUMBER = "should be a number, such as 2.5 or 1e-4.";
+const NOT_A_TOSS = "needs a number for the payment, and one above 0 for the toss.";
 const STEPS = 100;
 
 /** The number in a box, or NaN. A comma is refused, since 1,200 can be read in two ways. */
@@ -39,15 +40,18 @@ function coinToss(place, shape, scales, setWeight) {
   const box = (label) => element("input", { inputmode: "decimal", "aria-label": label, oninput });
   const payment = box(`${place.name}: the sum that it would pay`);
   const swing = box(`${place.name}: the size of the coin toss`);
-  swing.value = rounded(scales.swing, 1);
+  let isTyped = false;
   function oninput() {
+    isTyped = true;
     const weight = (shape.toss * numberIn(payment.value)) / numberIn(swing.value) ** 2;
-    if (Number.isFinite(weight)) setWeight(rounded(weight, 4));
+    setWeight(Number.isFinite(weight) ? rounded(weight, 4) : NaN);
   }
   const words = ["Pays ", payment, " to avoid a toss for ± "];
   return {
     line: element("p", { class: "toss" }, words, swing),
+    /** Show a weight. The toss is of the market's size, until the user has typed in either box. */
     follow(weight) {
+      if (!isTyped || !numberIn(swing.value)) swing.value = rounded(scales().swing, 1);
       payment.value = rounded((weight * numberIn(swing.value) ** 2) / shape.toss, 3) || 0;
     },
   };
@@ -69,8 +73,9 @@ export function numberControl(form, place, shape, first) {
     "aria-label": place.name,
     oninput: () => set(numberIn(box.value), box),
   });
-  const toss = shape.toss && coinToss(place, shape, form.scalesAt(place), (to) => set(to, toss));
-  const range = () => sliderRange(shape, value, form.scalesAt(place));
+  const scales = () => form.scalesAt(place);
+  const toss = shape.toss && coinToss(place, shape, scales, (to) => set(to, toss));
+  const range = () => sliderRange(shape, value, scales());
 
   function show(source) {
     if (source !== slider) Object.assign(slider, range(), { value });
@@ -79,7 +84,7 @@ export function numberControl(form, place, shape, first) {
   }
   function set(number, source) {
     if (Number.isNaN(number)) {
-      form.refuse(place, NOT_A_NUMBER);
+      form.refuse(place, source === toss ? NOT_A_TOSS : NOT_A_NUMBER);
       return;
     }
     value = number;

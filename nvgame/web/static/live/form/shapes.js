@@ -44,7 +44,9 @@ export function fieldsOf(shape, kind, schema) {
 function firstNumber(shape, scales) {
   const number = rounded(sized(shape.start, shape.powers, scales), 2);
   const within = Math.min(Math.max(number, shape.low ?? -Infinity), shape.high ?? Infinity);
-  return shape.whole ? Math.round(within) : within;
+  const isBarred = shape.highOpen && within === shape.high;
+  const first = isBarred ? ((shape.low ?? 0) + shape.high) / 2 : within;
+  return shape.whole ? Math.round(first) : first;
 }
 
 /** A table with the keys that it needs. It keeps any of the `earlier` table's that it can. */
@@ -93,7 +95,7 @@ function shapeLabel(shape, field) {
   const isTerm = field.unset === "free";
   const labels = {
     none: field.unset,
-    word: String(shape.value).replaceAll("_", " "),
+    word: shape.label,
     number: isTerm ? "fixed" : "a number",
     range: "in a range",
     flag: "yes or no",
