@@ -183,6 +183,8 @@ def test_a_fixed_term_is_set_against_the_pinned_state_with_its_matching_price(pa
 
 
 def test_a_sweep_and_the_comparison_are_one_click_each(page):
+    page.click("[data-view=sweep]")
+    expect(page.locator("#swept-key")).to_have_value("market.price")
     control(page, "Sweep Market: cost to make a unit").click()
     expect(page.locator(".lead")).to_contain_text("The sweep varies market.cost")
     expect(page.locator("figure svg").first).to_be_visible()

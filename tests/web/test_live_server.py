@@ -16,7 +16,7 @@ import nvgame
 from nvgame.cli.commands import app
 from nvgame.scenario import example_names
 from nvgame.scenario.writing import as_toml
-from nvgame.web.live import jobs, uploads
+from nvgame.web.live import jobs, schema, uploads
 
 
 @pytest.fixture(scope="module")
@@ -108,6 +108,20 @@ def test_the_comparison_names_contracts_in_words():
     html = jobs.run_job("compare", {"scenario": nvgame.load_scenario("demo").to_dict()})["html"]
     assert "revenue sharing" in html
     assert "revenue_sharing" not in html
+
+
+def test_an_optional_term_has_the_slider_of_its_unit():
+    fields = schema.form_schema()["families"]["Contract"]["buyback"]["fields"]
+    shapes = next(each["shapes"] for each in fields if each["key"] == "return_limit")
+    assert [each["top"] for each in shapes if "top" in each] == [1, 1]
+
+
+def test_curves_that_hide_one_another_are_named():
+    def seen(name):
+        return jobs.run_job("see", {"scenario": nvgame.load_scenario(name).to_dict()})["html"]
+
+    assert "The curves of revenue sharing, buyback and option coincide." in seen("textbook")
+    assert "coincide" not in seen("demo")
 
 
 def test_a_busy_port_gets_a_clear_message():

@@ -1,6 +1,7 @@
 """The sections that set the contracts side by side."""
 
 import numpy as np
+import pandas as pd
 
 from nvgame.core import ROLES
 from nvgame.experiment import Results
@@ -178,4 +179,22 @@ def distribution_section(results: Results) -> Section:
         "A higher curve earns more, and a flatter one is safer. Its height at 10 is the profit "
         "that the firm falls short of in one season out of ten."
     )
-    return Section("How each firm's profit may fall out", [finding], figures)
+    findings = [finding, *_coinciding(table, scale)]
+    return Section("How each firm's profit may fall out", findings, figures)
+
+
+def _coinciding(distributions: pd.DataFrame, scale: float) -> list[str]:
+    """A sentence on each set of contracts whose curves hide one another in both figures."""
+    curves = {
+        str(label): rows[["chance", *ROLES]].to_numpy() / (1, scale, scale)
+        for label, rows in distributions.groupby("contract", sort=False)
+    }
+    alike: dict[str, list[str]] = {}
+    for label, curve in curves.items():
+        first = next((name for name in alike if _look_alike(curves[name], curve)), label)
+        alike.setdefault(first, []).append(label)
+    return [f"The curves of {listed(each)} coincide." for each in alike.values() if len(each) > 1]
+
+
+def _look_alike(one: np.ndarray, other: np.ndarray) -> bool:
+    return one.shape == other.shape and np.allclose(one, other, rtol=0, atol=1e-3)

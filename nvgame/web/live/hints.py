@@ -29,6 +29,7 @@ TERMS = {"money": Size(0.5, 1, _PRICE), "units": Size(1, 2, _UNITS), "share": Si
 SIZES = {
     "price": Size(1, 2, _PRICE),
     "Market.cost": Size(0.4, 1, _PRICE),
+    "wholesale_price": Size(0.7, 1, _PRICE),
     "salvage": Size(0.1, 0.5, _PRICE),
     "emergency_cost": Size(0.8, 2, _PRICE),
     "retailer_cost": Size(0.05, 0.5, _PRICE),

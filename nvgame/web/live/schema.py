@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from nvgame.contracts import Contract
+from nvgame.contracts.contract import OPTIONAL
 from nvgame.core import Checked, Plugin
 from nvgame.data.history import History
 from nvgame.report.wording import acronyms, words
@@ -130,7 +131,8 @@ def _number(model: type[Checked], key: str, marks: Sequence[Any], whole: bool) -
     """The shape of a number, with its bounds and its usual size."""
     size = _hint(hints.SIZES, model, key)
     bounds = dict(_bounds(marks))
-    if issubclass(model, Contract) and _is_term(model, key) and key != "side_payment":
+    is_term = _is_term(model, key) or OPTIONAL in model.model_fields[key].metadata
+    if issubclass(model, Contract) and is_term and key != "side_payment":
         size = hints.TERMS[model.term_unit(key)]
     elif size is None and {"low", "high"} <= bounds.keys() and bounds["high"] <= 1:
         size = hints.Size((bounds["low"] + bounds["high"]) / 2, bounds["high"], {})

@@ -27,7 +27,8 @@ export function sweepView(page, form) {
     request(state) {
       const keys = [...form.numbers.keys()];
       if (!keys.includes(state.swept?.key)) {
-        state.swept = overSlider(keys.find((key) => key.includes("preference")) ?? keys[0]);
+        const within = (part) => keys.find((key) => key.includes(part));
+        state.swept = overSlider(within("preference") ?? within("market"));
       }
       const options = [...form.numbers].map(([key, number]) => option(number.name, key));
       byId("swept-key").replaceChildren(...options);
