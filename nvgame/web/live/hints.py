@@ -29,6 +29,7 @@ TERMS = {"money": Size(0.5, 1, _PRICE), "units": Size(1, 2, _UNITS), "share": Si
 SIZES = {
     "price": Size(1, 2, _PRICE),
     "Market.cost": Size(0.4, 1, _PRICE),
+    "wholesale_price": Size(0.7, 1, _PRICE),
     "salvage": Size(0.1, 0.5, _PRICE),
     "emergency_cost": Size(0.8, 2, _PRICE),
     "retailer_cost": Size(0.05, 0.5, _PRICE),
@@ -108,6 +109,9 @@ LABELS = {
 }
 TABLES = {"Belief": "one of several", "Candidate": "a firm with a strategy"}
 """What a selector calls a table."""
+
+WORDS = {"reservation.wholesale": "as under wholesale", "reservation.none": "any deal will do"}
+"""What a selector calls a word, by its key and the word."""
 
 UNSET = {"belief": "the truth", "reservation": "no worse than no deal"}
 """What it means to leave a key out."""

@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from nvgame.contracts import Contract
+from nvgame.contracts.contract import OPTIONAL
 from nvgame.core import Checked, Plugin
 from nvgame.data.history import History
 from nvgame.report.wording import acronyms, words
@@ -88,7 +89,7 @@ class _Reader:
             for each in arguments:
                 yield from self._shapes(each, marks, model, key)
         elif origin is Literal:
-            yield from ({"type": "word", "value": each} for each in arguments)
+            yield from (_word(key, each) for each in arguments)
         elif annotation is NoneType:
             yield {"type": "none"}
         elif annotation in (int, float):
@@ -109,6 +110,12 @@ class _Reader:
             yield {"type": "json"}
 
 
+def _word(key: str, value: object) -> Shape:
+    """The shape of one word that a key can be."""
+    label = hints.WORDS.get(f"{key}.{value}", words(str(value)))
+    return {"type": "word", "value": value, "label": label}
+
+
 def _list(items: list[Shape], key: str) -> Shape:
     """The shape of a list. Numbers or words share one box, and each part has its own form."""
     types = {each["type"] for each in items}
@@ -124,7 +131,8 @@ def _number(model: type[Checked], key: str, marks: Sequence[Any], whole: bool) -
     """The shape of a number, with its bounds and its usual size."""
     size = _hint(hints.SIZES, model, key)
     bounds = dict(_bounds(marks))
-    if issubclass(model, Contract) and _is_term(model, key) and key != "side_payment":
+    is_term = _is_term(model, key) or OPTIONAL in model.model_fields[key].metadata
+    if issubclass(model, Contract) and is_term and key != "side_payment":
         size = hints.TERMS[model.term_unit(key)]
     elif size is None and {"low", "high"} <= bounds.keys() and bounds["high"] <= 1:
         size = hints.Size((bounds["low"] + bounds["high"]) / 2, bounds["high"], {})
