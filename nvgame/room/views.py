@@ -95,6 +95,7 @@ def _asked(question: Question) -> View:
         "offer": shown["offer"],
         "decisions": wanted_decisions(request),
         "contracts": shown["contracts"] if shown["offer"] is None else [],
+        "rules": [contract["rules"] for contract in shown["contracts"]],
         "whole_units": shown["market"]["whole_units"],
         "pricing": shown["market"]["pricing"],
         "refused": shown["refused"],

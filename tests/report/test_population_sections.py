@@ -110,7 +110,7 @@ def test_a_sweep_over_counts_draws_each_type():
         )
     )
     plots = section(report_of(results), "Along each key").figures[0].variants
-    lines = plots["Retailers' expected profit under wholesale", key].lines
+    lines = plots["Retailers' expected profit under wholesale",].lines
     assert [count for count, _ in lines["NA"]] == [3]
     assert lines[ODD_NAME][0] == (0, pytest.approx(84.375))
     assert lines[ODD_NAME][1][1] < 80  # Anchoring neighbours raise the price.

@@ -102,7 +102,7 @@ def test_four_people_play_in_changing_pairs(browser, folder, protocol):
         host.get_by_role("button", name="Start").click()
         for number in (1, 2, 3):
             for page in manufacturers:
-                move(page, "Make this offer", wholesale_price="8,5")
+                move(page, "Make this offer", wholesale_price="4,5")
             pages[number].reload()
             if number == 1 and protocol == BARGAINING:
                 for page in retailers:
@@ -121,8 +121,8 @@ def test_four_people_play_in_changing_pairs(browser, folder, protocol):
             assert_fits_a_phone(page)
         expect(host.locator("#results")).to_contain_text("The ranking")
     rounds = nvgame.load_results("out").rounds
-    first_price = 6 if protocol == BARGAINING else 8.5
-    assert rounds["wholesale_price"].tolist() == [first_price] * 2 + [8.5] * 4
+    first_price = 6 if protocol == BARGAINING else 4.5
+    assert rounds["wholesale_price"].tolist() == [first_price] * 2 + [4.5] * 4
     assert rounds["order"].tolist()[:5] == [30, 20, 30, 20, 30]
     assert rounds["retailer_moved_by"].tolist() == ["person"] * 5 + ["stand-in"]
 

@@ -129,7 +129,8 @@ def test_no_player_is_sent_a_secret(folder):
             seen = numbers_in(answers)
             assert not any(abs(each - d) < 1e-6 for each in seen for d in demands[number:])
             assert all(demand in seen for demand in demands[:number])
-            assert not any(abs(each - best_order) < 0.06 for each in seen if each not in demands)
+            if token != manufacturer:  # It does see the order of a stand-in that it meets.
+                assert [each for each in seen if abs(each - best_order) < 1e-3] == []
             everything = json.dumps(answers) + debriefs[token]
             theirs = ("cvar", "0.4321") if token == manufacturer else ("entropic", "0.0001234")
             for secret in (*theirs, client.host, *(each for each in tokens if each != token)):

@@ -41,6 +41,8 @@ def ticks_for(values: Sequence[float]) -> dict[str, Any]:
         axis["format"] = "~e"
     if all(value % 1 == 0 for value in values) and largest > 1:
         axis["tickMinStep"] = 1
+        if max(values) - min(values) == 1:  # Vega would still put a tick between the two.
+            axis["values"] = [min(values), max(values)]
     return axis
 
 

@@ -96,7 +96,7 @@ def round_by_round(decision: Decision, who: str = "the class") -> Plot:
     values = means[["chosen", "best"]].to_numpy()
     ends = min(values.min(), 0), max(values.max(), 0)
     span = ends if ends[0] < ends[1] else None
-    return Plot("Round", title, f"Under {decision.contract}.", lines, small=True, y_range=span)
+    return Plot(f"Round, under {decision.contract}", title, "", lines, small=True, y_range=span)
 
 
 def treatment_table(results: Results) -> Table:

@@ -129,8 +129,9 @@ def _bands(drawn: np.ndarray) -> tuple[list[str], np.ndarray]:
     low, high = np.quantile(drawn, [0.005, 0.995])
     wanted = ((high - low) or np.ptp(drawn)) / (_MOST_BARS - 2)
     unit = 10.0 ** math.floor(math.log10(wanted))
+    high = max(high, low + wanted)
     width = unit * next(step for step in (1, 2, 2.5, 3, 5, 10) if unit * step >= wanted)
-    edges = width * np.arange(math.floor(low / width), math.floor(high / width) + 2)
+    edges = width * np.arange(math.floor(low / width), math.ceil(high / width) + 1)
     ends = [number(edge, 6) for edge in edges.tolist()]
     labels = [f"{start} to {end}" for start, end in itertools.pairwise(ends)]
     if drawn.min() < edges[0]:

@@ -105,7 +105,8 @@ async function show(view) {
   byId("projector").href = `projector#${view.code}`;
   byId("local").hidden = !view.is_local;
   const isOver = view.status === "finished";
-  const status = standing(view) + (isOver ? `. Its results are in ${view.folder}` : "");
+  const status =
+    standing(view) + (isOver ? `. Its results are in the folder '${view.folder}'` : "");
   if (byId("status").textContent !== status) byId("status").textContent = status;
   for (const [id, statuses] of Object.entries(COMMANDS)) {
     byId(id).hidden = view.scoring || !statuses.includes(view.status);

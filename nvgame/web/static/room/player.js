@@ -43,7 +43,7 @@ function showMove(view) {
     form?.close();
     form = new MoveForm(view, send, () => refresh());
     const isNew = view.round === 1 && view.part > 1;
-    const news = `A new contract: ${words(view.contract)}. The instructions have changed.`;
+    const news = `A new contract: ${words(view.contract)}. ${view.rules.join(" ")}`;
     const clock = element("p", { id: "clock", role: "timer" });
     byId("move").replaceChildren(clock, form.element);
     if (isNew) byId("move").prepend(element("p", { class: "alert" }, news));
