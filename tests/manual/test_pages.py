@@ -48,7 +48,7 @@ def test_every_example_runs(page, folder, capsys):
             assert nvgame.load_scenario(tomllib.loads(block)).contracts
         elif language == "text":
             assert " ".join(block.split()) in " ".join(printed.split())
-        else:  # .ci/run itself runs the commands that install.
+        elif language != "console":  # Those need people. .ci/run runs the commands that install.
             assert language == "sh"
             for line in (line for line in block.splitlines() if "pip install" not in line):
                 program, *arguments = shlex.split(line, comments=True)
