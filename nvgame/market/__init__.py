@@ -17,6 +17,7 @@ from nvgame.market.laws import (
     Weibull,
 )
 from nvgame.market.market import Market
+from nvgame.market.mixture import Mixture
 from nvgame.market.scipy_law import ScipyLaw, as_law
 from nvgame.market.selling import (
     AdditiveEffort,
@@ -51,6 +52,7 @@ __all__ = [
     "Linked",
     "Lognormal",
     "Market",
+    "Mixture",
     "MultiplicativeEffort",
     "Normal",
     "Poisson",

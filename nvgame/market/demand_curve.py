@@ -13,7 +13,13 @@ from scipy import stats
 
 from nvgame.core import Profit, Season
 from nvgame.market.laws import Discrete, Law
-from nvgame.market.sales import ContinuousTable, DemandTable, PiecewiseProfit
+from nvgame.market.sales import (
+    ContinuousTable,
+    DemandTable,
+    MixedDistribution,
+    MixedTable,
+    PiecewiseProfit,
+)
 from nvgame.market.sales.discrete import values_and_chances
 from nvgame.market.selling import Effort, Pricing, Selling
 from nvgame.numerics import Array, Values, clip
@@ -107,7 +113,7 @@ class DemandCurve:
     @cached_property
     def _even_knots(self) -> Array:
         """The values of a short discrete law, or else ones spread by chance and by size."""
-        if 0 < len(self.table.steps) <= self._pieces:
+        if self.table.is_discrete and len(self.table.steps) <= self._pieces:
             return self.table.steps
         shares = np.linspace(1e-4, 1 - 1e-4, self._pieces // 2)
         by_chance = self.table.quantile(shares)
@@ -127,6 +133,9 @@ def _uncensored(law: Law) -> tuple[DemandTable, float]:
         return moved.demand_table, floor
     lowest = float(frozen.support()[0])
     floor = lowest if np.isfinite(lowest) else floor
+    if isinstance(frozen, MixedDistribution):
+        parts = [(chance, _Shifted(part, -floor)) for chance, part in frozen.parts]
+        return MixedTable(MixedDistribution(parts, frozen.values - floor, frozen.chances)), floor
     return ContinuousTable(_Shifted(frozen, -floor)), floor
 
 

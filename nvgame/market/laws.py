@@ -9,7 +9,13 @@ from pydantic import Field
 from scipy import stats
 
 from nvgame.core import InputError, NonNegative, Number, Plugin, Positive
-from nvgame.market.sales import ContinuousTable, DemandTable, DiscreteTable
+from nvgame.market.sales import (
+    ContinuousTable,
+    DemandTable,
+    DiscreteTable,
+    MixedDistribution,
+    MixedTable,
+)
 
 
 class Law(Plugin):
@@ -37,6 +43,8 @@ class Law(Plugin):
             raise InputError(
                 "is never above zero. Give a distribution under which something sells."
             )
+        if isinstance(self.frozen, MixedDistribution):
+            return MixedTable(self.frozen)
         discrete = isinstance(self.frozen.dist, stats.rv_discrete)
         return DiscreteTable(self.frozen) if discrete else ContinuousTable(self.frozen)
 

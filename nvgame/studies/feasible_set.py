@@ -48,7 +48,7 @@ def feasible_set(market: Market, retailer: float, manufacturer: float) -> Iterat
 def _orders(market: Market, least_profit: float) -> Array:
     """The orders that can earn the chain this much, and a neighbour on each side."""
     demand = market.table
-    if 0 < len(demand.steps) <= _MOST_SECTORS:
+    if demand.is_discrete and len(demand.steps) <= _MOST_SECTORS:
         orders = np.r_[0, demand.steps]
     else:
         table = market.orders

@@ -147,7 +147,7 @@ def _margins(market: Market, owed: float) -> tuple[float, float]:
     slopes = np.array([demand.chance_of(order), 1 - demand.cdf(order)])
     if market.whole_units:
         slopes = np.diff(market.sales(np.maximum(order + np.array([-1, 0, 1]), 0)).mean)
-    elif not demand.steps.size:
+    elif not (demand.is_discrete or order in demand.steps):
         slopes[:] = -market.prices.chain_claim().per_delivery / whole
     earned = (market.sales(order).mean - slopes * order).tolist()
     most, least = (min(owed / each, whole) if each > TIE * order else whole for each in earned)

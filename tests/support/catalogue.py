@@ -13,6 +13,11 @@ LAWS = [
     {"kind": "scipy", "name": "triang", "parameters": {"c": 0.3, "loc": 5, "scale": 100}},
     {"kind": "history", "observations": [0, 22, 35, 35, 41, 48, 48, 52, 60, 61, 75, 98]},
     FIVE_POINTS,
+    {
+        "kind": "mixture",
+        "components": [8, {"kind": "gamma", "mean": 55, "sd": 12}],
+        "probabilities": [0.15, 0.85],
+    },
 ]
 
 SUPPLY_LAWS = [

@@ -2,6 +2,7 @@
 
 from nvgame.market.sales.continuous import ContinuousTable
 from nvgame.market.sales.discrete import DiscreteTable, values_and_chances
+from nvgame.market.sales.mixed import MixedDistribution, MixedTable
 from nvgame.market.sales.order_sales import OrderSales
 from nvgame.market.sales.piecewise import PiecewiseProfit
 from nvgame.market.sales.table import DemandTable, thinned
@@ -10,6 +11,8 @@ __all__ = [
     "ContinuousTable",
     "DemandTable",
     "DiscreteTable",
+    "MixedDistribution",
+    "MixedTable",
     "OrderSales",
     "PiecewiseProfit",
     "thinned",

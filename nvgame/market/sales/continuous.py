@@ -196,13 +196,17 @@ class ContinuousTable(DemandTable):
         found = np.maximum(masses.sum(axis=1), 1e-300)
         return masses * np.where(exact > _TAIL, exact / found, 1)[:, None]
 
+    def _spread(self, distribution: Any, of_the_bulk: float) -> float:
+        """The width that sets how fine the panels are."""
+        return of_the_bulk
+
     def _first_edges(self, distribution: Any, high: float) -> tuple[Array, Array, float]:
         """The landmarks, the panel edges to start from, and the spread of positive demand."""
         positive = 1 - self._at_zero
         chances = np.r_[_TAIL, 0.001, 0.1, 0.9, np.linspace(0, 1, 41)[1:-1], ndtr(_SCORES)]
         top, bulk, upper, lower, *rest = distribution.isf(positive * chances)
         top = high if self.bounded else top
-        spread = upper - lower
+        spread = self._spread(distribution, upper - lower)
         if not (np.isfinite(top) and spread > 1e-9 * upper):
             raise InputError("is too narrow or too heavy-tailed to tabulate. Check its parameters.")
         points = np.r_[rest, np.linspace(self.lowest, bulk, 24), np.linspace(0, bulk, 12)]

@@ -25,6 +25,8 @@ _MOST_LANDMARKS = 400
 class DiscreteTable(DemandTable):
     """Demand that takes finitely many values, or whose far tail is lumped into a last one."""
 
+    is_discrete = True
+
     def __init__(self, distribution: Any) -> None:
         values, chances, self.bounded = values_and_chances(distribution)
         self.steps, place = np.unique(np.maximum(values[chances > 0], 0), return_inverse=True)

@@ -101,7 +101,7 @@ class PiecewiseProfit(Profit):
             return self._sum(np.minimum(self.knots, demand)) + self.sure
         low, high = self._range
         allowed = np.where(np.less(probability, 1), 1 - probability + TIE, 0)
-        if 0 < len(steps := self.demand.steps) <= _MOST_SORTED:
+        if self.demand.is_discrete and len(steps := self.demand.steps) <= _MOST_SORTED:
             values = clip(
                 steps[:, None] - self.knots[..., None, :-1], 0, np.diff(self.knots)[..., None, :]
             )

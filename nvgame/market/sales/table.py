@@ -52,7 +52,9 @@ class DemandTable(ABC):
     landmarks: Array
     """Rising orders, from 0, that show every feature of the law."""
     steps: Array
-    """The values of a discrete law, where sales have a kink in the order; else empty."""
+    """The values that have a chance of their own, where sales have a kink in the order."""
+    is_discrete = False
+    """Whether demand takes no other values than the `steps`."""
 
     def __init__(self, edges: Array, below: Array, above: Array) -> None:
         """`below` is F and `above` is 1 - F, at the nodes of each panel between the edges."""
