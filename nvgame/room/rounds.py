@@ -1,11 +1,13 @@
 """One round of a room, which all its pairs play in step."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from nvgame.core import ROLES, InputError, Role
+from nvgame.game.moves import Turn
 from nvgame.protocols.negotiation import Request
 from nvgame.room.entries import Entry, move_of
 from nvgame.room.model import Meeting, RoomModel
@@ -45,6 +47,10 @@ class Question:
     """When, on the game's clock."""
     timed_from: float
     """The same, unless the time limit has been changed since."""
+    bargaining: Turn | None
+    """The turn of any bargaining, which an order on agreed terms shares with their offer."""
+    is_agreed: bool
+    """Whether both firms have said yes to the terms, and only the order is left."""
 
 
 class Played(NamedTuple):
@@ -68,7 +74,7 @@ class Round:
         self.seats: dict[Person, tuple[RoomModel, Match]] = {}
         self.stood_in: set[Person] = set()
         """A stand-in makes the rest of these people's moves in this round."""
-        self._moves_made: dict[Person, int] = {}
+        self._answered = defaultdict[Person, list[Question]](list)
 
     def open(
         self,
@@ -93,7 +99,7 @@ class Round:
         question = self.questions[person]
         move = move_of(question.request, entry)
         del self.questions[person]
-        self._moves_made[person] = self._moves_made.get(person, 0) + 1
+        self._answered[person].append(question)
         columns = question.model.meetings[question.match].columns
         columns[f"{person.role}_seconds"] += clock - question.asked
         with _no_fault_of_the_entry():
@@ -118,7 +124,7 @@ class Round:
             for meeting, result in zip(model.meetings.values(), model.results, strict=True):
                 for role, person in meeting.people.items():
                     is_own = meeting.columns[f"{role}_moved_by"] == PERSON
-                    has_moved = is_own and person in self._moves_made
+                    has_moved = is_own and bool(self._answered[person])
                     found[person] = Played(
                         self.place, model.label, result, meeting.columns, has_moved
                     )
@@ -133,8 +139,13 @@ class Round:
             (request,) = match.pending_moves
             person = meeting.people[request.role]
             if person not in self.stood_in:
-                turn = f"{self.place}.{self._moves_made.get(person, 0) + 1}"
-                self.questions[person] = Question(turn, request, model, match, clock, clock)
+                earlier = self._answered[person]
+                turn = f"{self.place}.{len(earlier) + 1}"
+                is_agreed = bool(earlier) and request.turn is None
+                bargaining = earlier[-1].bargaining if is_agreed else request.turn
+                self.questions[person] = Question(
+                    turn, request, model, match, clock, clock, bargaining, is_agreed
+                )
                 return
             meeting.columns[f"{person.role}_moved_by"] = STAND_IN
             with _no_fault_of_the_entry():

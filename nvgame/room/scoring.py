@@ -1,13 +1,18 @@
 """Each person's rounds against the best moves, and a ranking that leaves luck out."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 from typing import Any
 
-from nvgame.core import ROLES, Role
-from nvgame.game.cash_value import preferred_by
+import numpy as np
+
+from nvgame.core import ROLES, Profit, Role
+from nvgame.game.cash_value import money_gain, preferred_by
+from nvgame.game.firm import Firm
 from nvgame.game.moves import Deal, chosen_selling, deal_profits
+from nvgame.preferences import Constrained
 from nvgame.room.room import Room
 from nvgame.room.roster import Person
 from nvgame.room.rounds import STAND_IN, Played
@@ -79,13 +84,29 @@ def _with_a_rational_partner(result: Result, role: Role) -> Deal:
 
 def _cost(own: Review, share: float) -> float:
     """The regret of a firm's own moves, with what it gave up by any delay."""
-    if share == 1:
-        return own.regret
-    market = own.game.market
-    place = ROLES.index(own.role)
-    without = deal_profits(market, None, 0.0)[place]
-    gain = preferred_by(own.game.firm(own.role), without, deal_profits(market, *own.played)[place])
-    return own.regret + (1 - share) * gain if abs(gain) < float("inf") else own.regret
+    firm = own.game.firm(own.role)
+    played, best, without = (
+        deal_profits(own.game.market, *deal)[ROLES.index(own.role)]
+        for deal in (own.played, own.best, (None, 0.0))
+    )
+    gain = preferred_by(firm, without, played) if share < 1 else 0.0
+    delay = (1 - share) * gain if math.isfinite(gain) else 0.0
+    return delay + (0.0 if own.played == own.best else _regret(firm, played, best))
+
+
+def _regret(firm: Firm, played: Profit, best: Profit) -> float:
+    """What one profit falls short of the best, or infinity if it alone breaks the firm's limits."""
+    preference = firm.preference
+    if preference.broken_bounds(best):
+        return money_gain(firm, played, best)
+    if preference.broken_bounds(played):
+        return math.inf
+    if isinstance(preference, Constrained):
+        # At its limit it could pay no cash for anything, so its objective is compared instead.
+        scores = np.array([preference.score(best), preference.score(played)])
+        higher, lower = preference.comparable(scores, 1.0)
+        return float(higher - lower)
+    return money_gain(firm, played, best)
 
 
 def _debrief_row(person: Person, played: Played) -> Row:
@@ -120,11 +141,14 @@ def _debrief_row(person: Person, played: Played) -> Row:
     for prefix, offer in (("", result.deal or result.offer), ("best_", best)):
         values = {**offer.terms, **chosen_selling(market, offer)} if offer else {}
         row |= {f"{prefix}{name}": value for name, value in values.items()}
+        if offer and offer.contract.label != played.label:
+            row[f"{prefix}chosen_contract"] = offer.contract.label
     return row
 
 
 def _player_row(room: Room, person: Person, rows: list[Row]) -> Row:
     own = [row for row in rows if row["counts"]]
+    costs = [row["cost"] for row in own if math.isfinite(row["cost"])]
     paid = [row for row in rows if row["moved_by"] != STAND_IN]
     return {
         "player": person.name,
@@ -133,7 +157,8 @@ def _player_row(room: Room, person: Person, rows: list[Row]) -> Row:
         "rounds": len(rows),
         "own_rounds": len(own),
         "stand_in_rounds": len(rows) - len(paid),
-        "cost": fmean(row["cost"] for row in own) if own else None,
+        "breaches": len(own) - len(costs),
+        "cost": fmean(costs) if costs else None,
         "earnings": sum(row["earnings"] for row in paid) + 0.0,
         "luck": sum(row["earnings"] - row["expected"] for row in paid) + 0.0,
         "removed": person.is_removed,
@@ -141,8 +166,15 @@ def _player_row(room: Room, person: Person, rows: list[Row]) -> Row:
 
 
 def _ranked(rows: list[Row], level: float) -> Iterator[Row]:
-    """The rows from the lowest cost up. Whoever made no move, or was removed, has no rank."""
-    ranked = [row for row in rows if row["cost"] is not None and not row["removed"]]
-    for row in sorted(ranked, key=lambda row: row["cost"]):
-        yield row | {"rank": 1 + sum(each["cost"] < row["cost"] - level for each in ranked)}
+    """The rows from the fewest breaches a round, and then from the lowest cost, up.
+
+    Whoever made no move, or was removed, has no rank.
+    """
+
+    def standing(row: Row, margin: float = 0.0) -> tuple[float, float]:
+        return row["breaches"] / row["own_rounds"], (row["cost"] or 0.0) + margin
+
+    ranked = [row for row in rows if row["own_rounds"] and not row["removed"]]
+    for row in sorted(ranked, key=standing):
+        yield row | {"rank": 1 + sum(standing(each, level) < standing(row) for each in ranked)}
     yield from (row | {"rank": None} for row in rows if row not in ranked)

@@ -88,6 +88,8 @@ def _asked(question: Question) -> View:
     """The move that is asked for. It is built from what any seat is shown, and from no more."""
     request = question.request
     shown = request.to_dict()
+    turn = question.bargaining
+    turns = turn and (turn.deadline or 2)
     partner = question.model.meetings[question.match].columns[f"{other(request.role)}_moved_by"]
     return {
         "turn": question.turn,
@@ -99,20 +101,13 @@ def _asked(question: Question) -> View:
         "whole_units": shown["market"]["whole_units"],
         "pricing": shown["market"]["pricing"],
         "refused": shown["refused"],
-        "bargaining_turn": shown["bargaining_turn"],
-        "is_last_offer": _is_last_offer(question),
+        "has_choice": len(shown["contracts"]) > 1,
+        "bargaining_turn": turn and turn.number + 1,
+        "bargaining_turns": turns,
+        "is_last_offer": turn is None or turn.number + 1 == turns,
+        "is_agreed": question.is_agreed,
         "partner": "computer" if partner == COMPUTER else "person",
     }
-
-
-def _is_last_offer(question: Question) -> bool:
-    """Whether a refusal now means that the round has no deal."""
-    turn = question.request.turn
-    if turn is None:
-        protocol = question.match.protocol
-        offers = len(question.match.negotiation.proposals) + 1
-        return offers >= (getattr(protocol, "deadline", 1) or 2)
-    return turn.number + 1 == (turn.deadline or 2)
 
 
 def _seen(played: Played, role: Role) -> View:

@@ -10,6 +10,7 @@ from support.rooms import AT_SIX, BARGAINING, MARKET, room_scenario, some_move
 
 import nvgame
 from nvgame.report.content import report_of
+from nvgame.report.content.room.class_results import ranking_section
 from nvgame.report.content.room.debrief import debrief
 from nvgame.report.content.room.instructions import instructions
 from nvgame.room.aid import payoffs
@@ -101,6 +102,65 @@ def test_an_offer_is_scored_by_a_rational_response_whatever_the_partner_did(star
     group.move("r", accept=False)
     costs = group.finish().players.set_index("player")["cost"]
     assert costs.to_dict() == pytest.approx({"m": 18.75, "r": 150})
+
+
+@pytest.mark.parametrize("limit", [{"max_loss_probability": 0.15}, {"max_variance": 10_100}])
+def test_an_order_that_breaks_the_firms_limits_ranks_below_those_that_keep_them(started, limit):
+    """Both limits allow at most 30, which expects 126. 20 expects 96, and 50 expects 150."""
+    retailer = {"preference": {"kind": "constrained", **limit}}
+    group = started(room_scenario(retailer=retailer), "always", "once", "never")
+    for orders in ((50, 50, 20), (50, 20, 20)):
+        for name, order in zip(("always", "once", "never"), orders, strict=True):
+            group.move(name, order=order)
+    results = group.finish()
+    players = results.players.set_index("player")
+    assert players["rank"].to_dict() == {"never": 1, "once": 2, "always": 3}
+    assert players["breaches"].tolist() == [0, 1, 2]
+    assert players["cost"].tolist()[:2] == pytest.approx([30, 30])
+    assert debrief(results, "once").lead[1].startswith("You broke your firm's limits in 1 of 2")
+    assert "Breaches" in ranking_section(results).tables[0].headings
+
+
+def test_a_firm_that_minimises_variance_is_charged_its_extra_standard_deviation(started):
+    """A mean of 96 needs 20 units. The variance of 12 min(q, demand) is 0.48q^3 - 0.0036q^4."""
+    retailer = {"preference": {"kind": "constrained", "objective": "variance", "min_mean": 96}}
+    group = started(room_scenario(rounds=1, retailer=retailer), "a")
+    group.move("a", order=30)
+    assert group.finish().players["cost"].tolist() == pytest.approx([10_044**0.5 - 3264**0.5])
+
+
+def test_the_ranking_does_not_show_the_name_of_someone_who_was_removed(started):
+    group = started(room_scenario(), "kind", "rude")
+    group.play_round()
+    group.host.do("remove", player=2)
+    results = group.finish()
+    assert [row[1] for row in ranking_section(results).tables[0].rows] == ["kind"]
+    assert results.players["player"].tolist() == ["kind", "rude"]
+
+
+def test_a_debrief_names_the_contract_chosen_and_holds_nobody_to_the_others_order(started):
+    play = {"protocol": {"kind": "stackelberg", "choose_contract": True}}
+    table = {"people": "both", "treatments": "between"}
+    group = started(room_scenario(table, 1, ["wholesale", "consignment"], play), *"abcdrm")
+    group.move("m", contract="consignment", terms={"wholesale_price": 6})
+    assert group.view("r")["has_choice"]
+    group.move("r", accept=True)
+    group.move("m", order=20)
+    group.host.do("end")
+    ((_, played, best, cost, _),) = debrief(group.finish(), "r").sections[0].tables[0].rows
+    assert played == "consignment, wholesale price 6, order 20"
+    assert (best, cost) == ("a deal on these terms", "0")
+
+
+def test_an_order_on_agreed_terms_knows_its_turn_though_turns_were_passed(started):
+    play = {"protocol": BARGAINING | {"deadline": 2}}
+    group = started(room_scenario({"people": "both"}, 1, ["wholesale"], play), "r", "m")
+    group.move("m", accept=False)
+    group.move("r", terms={"wholesale_price": 6})
+    assert not group.view("m")["is_agreed"]
+    group.move("m", accept=True)
+    view = group.view("r")
+    assert (view["is_agreed"], view["is_last_offer"], view["bargaining_turn"]) == (True, True, 2)
 
 
 def test_a_delay_in_bargaining_shrinks_each_firms_earnings_by_its_patience(started):

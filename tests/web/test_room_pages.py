@@ -127,6 +127,16 @@ def test_four_people_play_in_changing_pairs(browser, folder, protocol):
     assert rounds["retailer_moved_by"].tolist() == ["person"] * 5 + ["stand-in"]
 
 
+def test_someone_who_was_removed_can_join_under_another_name(browser, folder):
+    with room_with(browser, folder, room_scenario(), "rude") as (host, (page,)):
+        host.get_by_role("button", name="Remove rude").click()
+        page.get_by_role("button", name="Join as a new player").click()
+        page.get_by_label("Nickname").fill("kind")
+        page.get_by_role("button", name="Join", exact=True).click()
+        expect(page.locator("#who")).to_contain_text("kind")
+        expect(page.locator("#status")).to_contain_text("You are in")
+
+
 def test_the_live_page_opens_a_room_for_its_scenario(browser, folder):
     with (
         started("serve", "class_pull_to_centre", cwd=folder) as (server, line),

@@ -62,7 +62,7 @@ def decisions(results: Results, player: str | None = None) -> Iterator[Decision]
     rows = results.debriefs
     rows = rows[rows["counts"] & ((rows["player"] == player) if player is not None else True)]
     play = results.scenario["play"]
-    bargains = play["protocol"]["kind"] == "alternating_offers"
+    bargains = is_bargaining(results)
     labels = results.outcomes["contract"].unique()
     given = dict(zip(labels, results.scenario["contracts"], strict=False))
     for label in labels:
@@ -77,6 +77,10 @@ def decisions(results: Results, player: str | None = None) -> Iterator[Decision]
         for name in ("price", "effort"):
             retailers = deals[deals["role"] == "retailer"]
             yield from _decision(label, name, retailers, f"best_{name}_on_these_terms")
+
+
+def is_bargaining(results: Results) -> bool:
+    return bool(results.scenario["play"]["protocol"]["kind"] == "alternating_offers")
 
 
 def _decision(label: str, name: str, rows: pd.DataFrame, best: str) -> Iterator[Decision]:
@@ -120,18 +124,26 @@ def treatment_table(results: Results) -> Table:
         "Profits are those to be expected from each deal, so the luck of the seasons has no part "
         "in them. Efficiency is the chain's expected gain as a share of the best possible."
     )
+    if is_bargaining(results):
+        note += " Both are before any cost of delay."
     return Table("", headings, rows, (0, 1), note)
 
 
 def ranking_section(results: Results) -> Section:
-    """A table for each role and, where people met only one, for each treatment."""
+    """A table for each role and, where people met only one, for each treatment.
+
+    Whoever was removed is left out, since the nickname may have been the reason.
+    """
+    players = results.players[~results.players["removed"].astype(bool)]
+    breaches = ["breaches"] if players["breaches"].any() else []
     scale = results.benchmarks["typical_profit"]
     tables = []
-    for (role, label), league in results.players.groupby(["role", "contract"], sort=False):
+    for (role, label), league in players.groupby(["role", "contract"], sort=False):
         rows = [
             [
                 number(row["rank"]) if pd.notna(row["rank"]) else "none",
                 row["player"],
+                *(number(row[column]) for column in breaches),
                 amount(row["cost"], 100 * scale, 3) if pd.notna(row["cost"]) else "",
                 number(row["own_rounds"]),
                 *(amount(row[column], scale) for column in ("earnings", "luck")),
@@ -139,10 +151,16 @@ def ranking_section(results: Results) -> Section:
             for row in league.to_dict("records")
         ]
         title = f"{str(role).capitalize()}s" + (f" under {label}" if label else "")
-        headings = ["Rank", "Player", "Cost a round", "Rounds", "Earned", "Of which luck"]
+        headings = ["Rank", "Player", *map(str.capitalize, breaches)]
+        headings += ["Cost a round", "Rounds", "Earned", "Of which luck"]
         tables.append(Table(title, headings, rows, (0, 1)))
     finding = (
         "Players are ranked by what their own moves cost them against the best ones, before demand "
         "was known. Luck is what the seasons added to the profit that their deals would expect."
     )
+    if breaches:
+        finding += (
+            " A breach is a round in which a player broke its firm's limits. Fewer breaches rank "
+            "first, and the cost is that of the other rounds."
+        )
     return Section("The ranking", [finding], tables=tables)

@@ -1,6 +1,5 @@
 """A player's instructions, from what its seat is shown and from the room's settings."""
 
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -11,7 +10,7 @@ from nvgame.market import Market
 from nvgame.protocols.alternating import AlternatingOffers
 from nvgame.protocols.shown import shown_position
 from nvgame.report.section import Bars, Report, Section
-from nvgame.report.wording import listed, number, percent
+from nvgame.report.wording import listed, number
 from nvgame.room.aid import demands
 from nvgame.room.room import Room
 from nvgame.simulation.seats import briefing
@@ -53,11 +52,12 @@ def _a_round(room: Room, role: Role, label: str) -> list[str]:
             f"First {does(play.leader, 'offer')} terms, and "
             f"{does(other(play.leader), 'accept')} them or not. Without a deal, nothing is traded."
         ]
-    chooser = room.scenario.lineups[label][0].quantity_chosen_by
+    chooser, *others = {contract.quantity_chosen_by for contract in room.scenario.lineups[label]}
+    who = "the contract says which firm chooses" if others else does(chooser, "choose")
     return [
         *steps,
-        f"With a deal, {does(chooser, 'choose')} how many units to stock. Then demand is drawn, "
-        "and both firms are paid.",
+        f"With a deal, {who} how many units to stock. Then demand is drawn, and both firms are "
+        "paid.",
     ]
 
 
@@ -68,9 +68,10 @@ def _bargaining(protocol: AlternatingOffers, role: Role) -> list[str]:
         f"round has at most {protocol.deadline or 2} offers. If all are refused, nothing is traded."
     ]
     if min(patience.values()) < 1:
+        own, others = (f"{number(100 * share)}%" for share in patience.values())
         steps.append(
-            f"Delay is costly. Each turn without a deal leaves you {percent(patience[role])} of "
-            f"what you would earn, and the {other(role)} {percent(patience[other(role)])}."
+            f"Delay is costly. Each turn without a deal leaves you {own} of "
+            f"what you would earn, and the {other(role)} {others}."
         )
     return steps
 
@@ -133,7 +134,10 @@ def _bands(drawn: np.ndarray) -> tuple[list[str], np.ndarray]:
     width = unit * next(step for step in (1, 2, 2.5, 3, 5, 10) if unit * step >= wanted)
     edges = width * np.arange(math.floor(low / width), math.ceil(high / width) + 1)
     ends = [number(edge, 6) for edge in edges.tolist()]
-    labels = [f"{start} to {end}" for start, end in itertools.pairwise(ends)]
+    tops = ends[1:]
+    if width > 1 and width % 1 == 0 and not (drawn % 1).any():  # Say which band has each edge.
+        tops[:-1] = [number(edge - 1, 6) for edge in edges[1:-1].tolist()]
+    labels = [f"{start} to {top}" for start, top in zip(ends, tops, strict=False)]
     if drawn.min() < edges[0]:
         labels[0] = f"under {ends[1]}"
     if drawn.max() > edges[-1]:

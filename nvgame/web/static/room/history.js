@@ -19,7 +19,8 @@ export function lastRound(row, role) {
     return element("p", {}, heading, `${why}. ${demand}. `, earned, ".");
   }
   const partner = role === "retailer" ? "manufacturer" : "retailer";
-  const delay = row.earnings === row.profit ? "" : `, after the delay, of ${number(row.profit)}`;
+  const delay =
+    row.earnings === row.profit ? "" : `, which is what the delay left of ${number(row.profit)}`;
   return element(
     "p",
     {},

@@ -98,6 +98,8 @@ function showSettings({ settings, begun, status }) {
 }
 
 async function show(view) {
+  // Another room has been opened at this address, and the page's rows are those of the old one.
+  if (latest && latest.code !== view.code) return location.reload();
   latest = view;
   byId("room").hidden = false;
   for (const id of ["title", "url", "code"]) byId(id).textContent = view[id];

@@ -65,7 +65,8 @@ export class MoveForm {
   }
 
   #situation() {
-    const { offer, refused, role, partner, is_last_offer, bargaining_turn } = this.#view;
+    const { offer, refused, role, partner, is_agreed, has_choice } = this.#view;
+    const { is_last_offer, bargaining_turn, bargaining_turns } = this.#view;
     const other = role === "retailer" ? "manufacturer" : "retailer";
     const whom = `${other} (${partner === "computer" ? "the computer" : "another player"})`;
     const earlier = refused.map((each) => {
@@ -76,10 +77,15 @@ export class MoveForm {
         `${whose} offer of ${terms(each.offer.terms)} was refused.`,
       );
     });
-    const last = bargaining_turn && is_last_offer ? " This is the last offer of the round." : "";
-    if (!offer) return [...earlier, element("p", {}, `Make an offer to the ${whom}.${last}`)];
-    const stated = element("strong", {}, terms(offer.terms));
-    return [...earlier, element("p", {}, `The terms with the ${whom}: `, stated, `.${last}`)];
+    const which = is_last_offer
+      ? "the last turn"
+      : `turn ${bargaining_turn} of ${bargaining_turns}`;
+    const when = bargaining_turn ? ` This is ${which}.` : "";
+    if (!offer) return [...earlier, element("p", {}, `Make an offer to the ${whom}.${when}`)];
+    const contract = has_choice ? `${words(offer.contract)}: ` : "";
+    const stated = element("strong", {}, contract + terms(offer.terms));
+    const opening = is_agreed ? `You and the ${whom} have agreed on ` : `The ${whom} offers `;
+    return [...earlier, element("p", {}, opening, stated, `.${when}`)];
   }
 
   #contractChoice() {

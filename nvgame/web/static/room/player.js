@@ -62,6 +62,7 @@ async function show(view) {
   byId("who").textContent = `${view.name}, ${view.role}`;
   byId("progress").textContent = isOver ? "" : progress(view);
   if (byId("status").textContent !== statusOf(view)) byId("status").textContent = statusOf(view);
+  byId("join-again").hidden = !view.removed || view.is_over;
   showMove(view);
   await whenChanged("history", view.history.length, () => {
     const latest = view.history.at(-1);
@@ -105,6 +106,10 @@ byId("join").onsubmit = async (event) => {
     byId(error.field === "code" ? "code-problem" : "name-problem").textContent = error.message;
   }
   byId("join-button").disabled = false;
+};
+byId("join-again").onclick = () => {
+  token.set(null);
+  location.reload(); // The same attempt would get the same seat.
 };
 // A figure that was drawn while it was folded away has no width.
 byId("instructions").ontoggle = () => dispatchEvent(new Event("resize"));

@@ -20,6 +20,7 @@ async function show(view) {
 
 function refused() {
   isRefused = true; // Asking again would count as guessing codes.
+  byId("invitation").hidden = true;
   byId("status").textContent = "Open this view from the host's page.";
 }
 
