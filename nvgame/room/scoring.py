@@ -6,18 +6,14 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import Any
 
-import numpy as np
-
-from nvgame.core import ROLES, Profit, Role
-from nvgame.game.cash_value import money_gain, preferred_by
-from nvgame.game.firm import Firm
+from nvgame.core import ROLES, Role
 from nvgame.game.moves import Deal, chosen_selling, deal_profits
-from nvgame.preferences import Constrained
+from nvgame.room.cost import cost_of
 from nvgame.room.room import Room
 from nvgame.room.roster import Person
 from nvgame.room.rounds import STAND_IN, Played
 from nvgame.simulation.match import Result
-from nvgame.simulation.seats.review import Review, review
+from nvgame.simulation.seats.review import review
 from nvgame.solvers.best_response import best_deal, best_response
 
 Row = dict[str, Any]
@@ -82,33 +78,6 @@ def _with_a_rational_partner(result: Result, role: Role) -> Deal:
     return best_deal(game, offer)
 
 
-def _cost(own: Review, share: float) -> float:
-    """The regret of a firm's own moves, with what it gave up by any delay."""
-    firm = own.game.firm(own.role)
-    played, best, without = (
-        deal_profits(own.game.market, *deal)[ROLES.index(own.role)]
-        for deal in (own.played, own.best, (None, 0.0))
-    )
-    gain = preferred_by(firm, without, played) if share < 1 else 0.0
-    delay = (1 - share) * gain if math.isfinite(gain) else 0.0
-    return delay + (0.0 if own.played == own.best else _regret(firm, played, best))
-
-
-def _regret(firm: Firm, played: Profit, best: Profit) -> float:
-    """What one profit falls short of the best, or infinity if it alone breaks the firm's limits."""
-    preference = firm.preference
-    if preference.broken_bounds(best):
-        return money_gain(firm, played, best)
-    if preference.broken_bounds(played):
-        return math.inf
-    if isinstance(preference, Constrained):
-        # At its limit it could pay no cash for anything, so its objective is compared instead.
-        scores = np.array([preference.score(best), preference.score(played)])
-        higher, lower = preference.comparable(scores, 1.0)
-        return float(higher - lower)
-    return money_gain(firm, played, best)
-
-
 def _debrief_row(person: Person, played: Played) -> Row:
     result = played.result
     role = person.role
@@ -129,7 +98,7 @@ def _debrief_row(person: Person, played: Played) -> Row:
         "order": result.answer.order,
         "best_accepted": best is not None,
         "best_order": best_order,
-        "cost": _cost(own, share),
+        "cost": cost_of(own, share),
         "demand": result.trade["demand"],
         "expected": float(profit.mean) * share,
         "earnings": earnings(played, role),

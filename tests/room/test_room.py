@@ -129,6 +129,22 @@ def test_a_firm_that_minimises_variance_is_charged_its_extra_standard_deviation(
     assert group.finish().players["cost"].tolist() == pytest.approx([10_044**0.5 - 3264**0.5])
 
 
+@pytest.mark.parametrize(
+    "preference", ["risk_neutral", {"kind": "constrained", "max_variance": 1e6}]
+)
+@pytest.mark.parametrize(("price", "costs"), [(6, [6, 50]), (9, [76, 0])])
+def test_no_deal_is_worth_the_reservation(started, preference, price, costs):
+    """An order of 40 expects 24 at a price of 9, and 144 at 6, where the best expects 150."""
+    retailer = {"preference": preference, "reservation": 100}
+    scenario = room_scenario({"people": "both"}, 2, ["wholesale"], retailer=retailer)
+    group = started(scenario, "r", "m")
+    for move in ({"order": 40}, {"accept": False}):
+        group.move("m", terms={"wholesale_price": price})
+        group.move("r", **move)
+    debriefs = group.finish().debriefs
+    assert debriefs[debriefs["player"] == "r"]["cost"].tolist() == pytest.approx(costs)
+
+
 def test_the_ranking_does_not_show_the_name_of_someone_who_was_removed(started):
     group = started(room_scenario(), "kind", "rude")
     group.play_round()
