@@ -92,6 +92,8 @@ def mean_order(results: Results, outcome: Mapping[Any, Any]) -> float | None:
     at its price and effort."""
     rounds = results.rounds
     deals = rounds[rounds["accepted"] & (rounds["contract"] == outcome["contract"])]
+    if "retailer_moved_by" in deals:
+        deals = deals[deals["retailer_moved_by"] != "stand-in"]
     held = [*results.term_names, *(name for name in chosen_besides_order(results) if name in deals)]
     same_terms = all(np.allclose(deals[name], outcome[name], equal_nan=True) for name in held)
     return float(deals["order"].mean()) if len(deals) and same_terms else None

@@ -135,7 +135,8 @@ def _assumptions(results: Results) -> dict[str, str]:
         if (given := _given_terms(table))
     ]
     found["Terms"] = "; ".join([*bounds, f"the {leader(results)} chooses whatever is not fixed"])
-    found["Seed"] = str(results.seed)
+    if "played_in_a_room" not in benchmarks:  # A room draws a seed of its own.
+        found["Seed"] = str(results.seed)
     for key, values in scenario["sweep"].items():
         found[f"Sweep: {key}"] = str(swept_label(values))
     return found

@@ -42,7 +42,7 @@ def ticks_for(values: Sequence[float]) -> dict[str, Any]:
     if all(value % 1 == 0 for value in values) and largest > 1:
         axis["tickMinStep"] = 1
         if max(values) - min(values) == 1:  # Vega would still put a tick between the two.
-            axis["values"] = [min(values), max(values)]
+            axis |= {"values": [min(values), max(values)], "format": axis.get("format", ",d")}
     return axis
 
 

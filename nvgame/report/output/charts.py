@@ -81,6 +81,8 @@ def _plot(plot: Plot, colour: Spec) -> Spec:
     across, up = ([point[place] for point in points] for place in (0, 1))
     x, y = _axis("x", plot.x, across), _axis("y", plot.y, up)
     x["axis"]["labelFlush"] = 16  # Pixels. A centred label so near an end would be cut off.
+    if set(across) == {1}:  # A first round has no neighbours, such as 0.9, to be labelled.
+        x["axis"] |= {"values": [1], "format": "d"}
     if plot.y_range:
         y["scale"] |= domain_for(plot.y_range) or {"domain": list(plot.y_range)}
     if plot.x_log:
