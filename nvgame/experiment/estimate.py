@@ -36,7 +36,8 @@ def estimate(
 
     Returns:
         The `models` from best to worst. Each fit's `preference` can go into a scenario, and
-        `to_population()` gives the fitted players as a scenario's `population`.
+        `to_population()` gives the fitted players as a scenario's `population`. A parameter
+        that the data do not identify is in the fit's `unidentified`, and has no interval.
 
     Example:
         >>> import pandas as pd

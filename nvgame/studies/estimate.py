@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from nvgame.studies.estimation.models import Model
 
 _MOST_DRAWN = 300
+_MOST_NAMED = 3
 _CLEARLY = 1.96
 _POOLED = "pooled"
 
@@ -33,7 +34,7 @@ class ModelFit:
     parameters: dict[str, Any]
     """With the kind, these make a scenario's preference or belief, or its anchoring strategy."""
     intervals: dict[str, tuple[float, float]]
-    """At 95%, for each parameter that was fitted and for the noise."""
+    """At 95%, for each fitted parameter and noise, unless it is `unidentified`."""
     noise: float
     log_likelihood: float
     bic: float
@@ -44,6 +45,9 @@ class ModelFit:
     """The mean under each of the `offers`."""
     acceptance_noise: float | None = None
     """In money, as the noisy and anchoring strategies take it. None if no offer was refused."""
+    unidentified: tuple[str, ...] = ()
+    """The fitted parameters and noises that the data do not identify. Their values can be played,
+    but are not findings."""
 
     @property
     def is_anchoring(self) -> bool:
@@ -136,6 +140,7 @@ def estimate_of(
             notes.append(f"Player {name} has too few orders to be fitted alone.")
     ranked = _ranked(choices, stated, holdout)
     notes += _doubts(choices, ranked)
+    notes += _unidentified(ranked, players)
     return Estimate(
         ranked,
         players,
@@ -159,8 +164,9 @@ def _check_market(market: Market, models: Sequence["Model"]) -> None:
 
 
 def _ranked(choices: "Choices", models: Sequence["Model"], holdout: float) -> tuple[ModelFit, ...]:
-    from nvgame.studies.estimation.likelihoods import ACCEPTANCE, OrderGrid
-    from nvgame.studies.estimation.maximum import intervals_of, maximum_of
+    from nvgame.studies.estimation.intervals import intervals_of
+    from nvgame.studies.estimation.likelihoods import ACCEPTANCE, NOISE, OrderGrid
+    from nvgame.studies.estimation.maximum import maximum_of
 
     games = choices.rows.groupby(["player", "market"])
     held = (
@@ -177,10 +183,11 @@ def _ranked(choices: "Choices", models: Sequence["Model"], holdout: float) -> tu
         logs, _, means = model.on(whole)(best.values, best.noise)
         total = float(logs[~held].sum())
         count = np.count_nonzero(~held)
+        intervals = intervals_of(likelihood, best, players[~held])
         fit = ModelFit(
             model.kind,
             model.parameters(best.values),
-            intervals_of(likelihood, best, players[~held]),
+            intervals,
             best.noise,
             total,
             (len(best.values) + 1) * math.log(count) - 2 * total,
@@ -192,6 +199,7 @@ def _ranked(choices: "Choices", models: Sequence["Model"], holdout: float) -> tu
                 ].tolist()
             ),
             best.values.get(ACCEPTANCE),
+            tuple(name for name in [*best.values, NOISE] if name not in intervals),
         )
         found.append((fit, logs[held] if holdout else logs, model.family))
     found.sort(key=lambda each: -each[1].sum() if holdout else each[0].bic)
@@ -238,8 +246,25 @@ def _doubts(choices: "Choices", ranked: Sequence[ModelFit]) -> Iterator[str]:
         )
     elif close := [fit.kind.replace("_", " ") for fit in others if not fit.clearly_worse]:
         yield f"The data cannot tell {best.kind.replace('_', ' ')} apart from: {', '.join(close)}."
-    for fit in ranked:
-        if loose := [
-            k for k, ends in fit.intervals.items() if k in fit.parameters and np.isinf(ends).any()
-        ]:
-            yield f"The data do not determine the {' or '.join(loose)} of {fit.kind}."
+
+
+def _unidentified(
+    ranked: Sequence[ModelFit], players: Mapping[str, Sequence[ModelFit]]
+) -> Iterator[str]:
+    """A note on the pooled models, and one on the players' best models."""
+    from nvgame.data.sheet import listed
+
+    def names(fit: ModelFit) -> str:
+        return f"the {' or '.join(fit.unidentified)} of {fit.kind}".replace("_", " ")
+
+    if pooled := [names(fit) for fit in ranked if fit.unidentified]:
+        yield (
+            f"The data do not identify {'; '.join(pooled)}. Such a value has no interval and is "
+            "not a finding. More orders, at prices further apart, may identify it."
+        )
+    own = [f"{name} ({names(fits[0])})" for name, fits in players.items() if fits[0].unidentified]
+    if own:
+        yield (
+            f"For {len(own):,} of {len(players):,} players, the data do not identify all of the "
+            f"best model: {listed(own, _MOST_NAMED)}."
+        )

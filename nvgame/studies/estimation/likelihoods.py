@@ -6,6 +6,7 @@ anchoring retailer's order has a normal error. If any offers were refused, the c
 is logistic in the cash that the best order leaves above the reservation.
 """
 
+import copy
 import itertools
 import math
 from abc import ABC, abstractmethod
@@ -28,6 +29,7 @@ from nvgame.preferences import Preference, RiskNeutral
 from nvgame.solvers.best_order import best_orders
 from nvgame.studies.estimation.choices import Choices, Occasion
 
+NOISE = "noise"
 ACCEPTANCE = "acceptance_noise"
 Bounds = dict[str, tuple[float, float]]
 
@@ -41,6 +43,16 @@ class Evaluation(NamedTuple):
     noise: float
     means: Array
     """Each row's expected order."""
+
+
+class Moments(NamedTuple):
+    """What a model expects of each row."""
+
+    means: Array
+    spreads: Array
+    """The order's standard deviation."""
+    odds: Array
+    """Of acceptance, in logarithms. It is empty if no offer was refused."""
 
 
 class OrderGrid:
@@ -69,6 +81,10 @@ class OrderGrid:
         self.places += self.starts[self.occasion]
         self.orders = np.concatenate(nodes)
         self.widths = np.concatenate(widths)
+        self.step = max(
+            max(each.most / (points - 1), each.game.market.whole_units)
+            for each in choices.occasions
+        )
         self.counts = np.bincount(self.occasion, self.taken, len(nodes))
         self.money = float(np.mean([each.game.market.typical_profit for each in choices.occasions]))
 
@@ -126,6 +142,9 @@ class OrderGrid:
 class Likelihood(ABC):
     """A model on some choices. Unless the noise is given, it is the likeliest for the values."""
 
+    noise_bounds: tuple[float, float]
+    """Of the search for the noise."""
+
     def __init__(self, grid: OrderGrid, bounds: Bounds) -> None:
         self.grid = grid
         self.bounds = bounds
@@ -139,9 +158,31 @@ class Likelihood(ABC):
         logs = np.where(self.grid.taken, found.logs, 0)
         taken = self.grid.taken
         if ACCEPTANCE in values and len(gains):
-            odds = np.clip(np.nan_to_num(gains[self.grid.occasion] / values[ACCEPTANCE]), -1e6, 1e6)
+            odds = self._odds(gains, values[ACCEPTANCE])
             logs += special.log_expit(np.where(taken, odds, -odds))
         return found._replace(logs=logs)
+
+    def moments(self, values: Mapping[str, float], noise: float) -> Moments:
+        own = {name: value for name, value in values.items() if name != ACCEPTANCE}
+        with np.errstate(all="ignore"):
+            means, spreads, gains = self._moments(own, noise)
+            odds = self._odds(gains, values[ACCEPTANCE]) if ACCEPTANCE in values else np.empty(0)
+        return Moments(means, spreads, odds)
+
+    def legal(self, values: dict[str, float], kept: str = "") -> dict[str, float]:
+        """The values within any limit that they share. The one named `kept` gives way last."""
+        return values
+
+    def resolved(self, values: Mapping[str, float], noise: float) -> tuple["Likelihood", float]:
+        """The model and its noise, raised to the least at which the likelihood can be trusted."""
+        return self, noise
+
+    def _odds(self, gains: Array, noise: float) -> Array:
+        return np.clip(np.nan_to_num(gains[self.grid.occasion] / noise), -1e6, 1e6)
+
+    @abstractmethod
+    def _moments(self, values: dict[str, float], noise: float) -> tuple[Array, Array, Array]:
+        """Each row's mean and SD of the order, and each occasion's cash over the reservation."""
 
     @abstractmethod
     def _of_orders(self, values: dict[str, float], noise: float | None) -> tuple[Evaluation, Array]:
@@ -156,11 +197,41 @@ class Logit(Likelihood):
         self._family = family
         self._given = given
         self._noise = grid.money / 20
+        self.noise_bounds = (CLEAR * grid.money, 100 * grid.money)
+
+    def resolved(self, values: Mapping[str, float], noise: float) -> tuple[Likelihood, float]:
+        """Where orders spread over under half a step, the likelihood only reflects the grid."""
+        least = noise
+        most = self.noise_bounds[1]
+        taken = self.grid.taken
+        while least < most:
+            if self.moments(values, least).spreads[taken].mean() >= self.grid.step / 2:
+                break
+            least = min(2 * least, most)
+        if least == noise:
+            return self, noise
+        raised = copy.copy(self)
+        raised.noise_bounds = (least, most)
+        return raised, least
+
+    def _cash(self, values: dict[str, float]) -> tuple[Array, Array]:
+        """As the grid gives it, with each occasion's best order at exactly 0."""
+        grid = self.grid
+        cash, gains = grid.cash(self._family(**self._given, **values))
+        return cash - np.repeat(np.maximum.reduceat(cash, grid.starts), grid.sizes), gains
+
+    def _moments(self, values: dict[str, float], noise: float) -> tuple[Array, Array, Array]:
+        grid = self.grid
+        cash, gains = self._cash(values)
+        weights = grid.widths * np.exp(cash / noise)
+        totals = grid.sums(weights)
+        means = grid.sums(weights * grid.orders) / totals
+        variances = grid.sums(weights * (grid.orders - np.repeat(means, grid.sizes)) ** 2) / totals
+        return means[grid.occasion], np.sqrt(variances)[grid.occasion], gains
 
     def _of_orders(self, values: dict[str, float], noise: float | None) -> tuple[Evaluation, Array]:
         grid = self.grid
-        cash, gains = grid.cash(self._family(**self._given, **values))
-        cash -= np.repeat(np.maximum.reduceat(cash, grid.starts), grid.sizes)
+        cash, gains = self._cash(values)
         noise = noise or self._likeliest_noise(cash)
         weights = grid.widths * np.exp(cash / noise)
         totals = grid.sums(weights)
@@ -173,6 +244,7 @@ class Logit(Likelihood):
         """Newton's method, until the expected cost is the observed one. It starts from the last."""
         grid = self.grid
         noise = self._noise
+        least, most = self.noise_bounds
         observed = min(cash[grid.places][grid.taken].sum(), -1e-12 * grid.money)
         for _ in range(40):
             weights = grid.widths * np.exp(cash / noise)
@@ -184,7 +256,7 @@ class Logit(Likelihood):
             slope = grid.counts @ (squares - means**2) / noise / -expected
             step = min(max(math.log(observed / expected) / max(float(slope), 1e-3), -3), 3)
             before = noise
-            noise = min(max(noise * math.exp(step), CLEAR * grid.money), 100 * grid.money)
+            noise = min(max(noise * math.exp(step), least), most)
             if abs(noise / before - 1) < 1e-4:
                 break
         self._noise = noise
@@ -193,6 +265,8 @@ class Logit(Likelihood):
 
 class Anchoring(Likelihood):
     """The `anchoring` strategy of a risk-neutral firm. Its noise is a share of the SD of demand."""
+
+    noise_bounds = (math.exp(-7), math.exp(3))
 
     def __init__(self, grid: OrderGrid, given: Mapping[str, float]) -> None:
         last = grid.choices.rows["last_demand"].to_numpy(float)
@@ -204,6 +278,22 @@ class Anchoring(Likelihood):
         self._given = given
         self._gains = grid.cash(RiskNeutral())[1]
 
+    def legal(self, values: dict[str, float], kept: str = "") -> dict[str, float]:
+        """The pulls add up to at most 1."""
+        if "last_demand_pull" not in values:
+            return values
+        pulls = {**self._given, **values}
+        if kept == "last_demand_pull" and "mean_pull" in values:
+            return values | {"mean_pull": min(pulls["mean_pull"], 1 - pulls[kept])}
+        return values | {"last_demand_pull": min(pulls["last_demand_pull"], 1 - pulls["mean_pull"])}
+
+    def _spreads(self, share: float) -> Array:
+        return np.maximum(share * self._sd, np.maximum(self._half, self._most / 1000))
+
+    def _moments(self, values: dict[str, float], noise: float) -> tuple[Array, Array, Array]:
+        """Before the error is cut to the possible orders."""
+        return self._of_orders(values, noise)[0].means, self._spreads(noise), self._gains
+
     def _of_orders(self, values: dict[str, float], noise: float | None) -> tuple[Evaluation, Array]:
         pulls = {"last_demand_pull": 0.0, **self._given, **values}
         mean = pulls["mean_pull"]
@@ -211,7 +301,7 @@ class Anchoring(Likelihood):
         centre = self._best + mean * (self._mean - self._best) + last * (self._last - self._best)
 
         def logs(share: float) -> Array:
-            sd = np.maximum(share * self._sd, np.maximum(self._half, self._most / 1000))
+            sd = self._spreads(share)
             low, high = (-self._half - centre) / sd, (self._most + self._half - centre) / sd
             inside = np.maximum(special.ndtr(high) - special.ndtr(low), 1e-12)
             return -(((self.grid.observed - centre) / sd) ** 2) / 2 - np.log(
@@ -220,7 +310,7 @@ class Anchoring(Likelihood):
 
         if noise is None:
             found = optimize.minimize_scalar(
-                lambda x: -logs(math.exp(x)) @ self.grid.taken, bounds=(-7, 3)
+                lambda x: -logs(math.exp(x)) @ self.grid.taken, bounds=np.log(self.noise_bounds)
             )
             noise = math.exp(found.x)
         return Evaluation(logs(noise), noise, centre), self._gains

@@ -53,11 +53,17 @@ def section(study: dict[str, Any]) -> Section:
 
 
 def _parameters(fit: dict[str, Any]) -> str:
+    """Each value with its interval. Those that the data do not identify are only named."""
+    unidentified = fit.get("unidentified", ())
     shown = []
     for name, value in (fit["parameters"] | {"noise": fit["noise"]}).items():
+        if name in unidentified:
+            continue
         ends = " to ".join(number(float(end), 3) for end in fit["intervals"].get(name, ()))
         text = number(value, 3) if isinstance(value, float) else value
         shown.append(f"{words(name)} {text}" + f" ({ends})" * bool(ends))
+    if unidentified:
+        shown.append(f"{listed([words(name) for name in unidentified])} not identified")
     return ", ".join(shown)
 
 
