@@ -21,7 +21,7 @@ from nvgame.report.content import report_of
 from nvgame.report.output.text import markdown
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md")), ROOT / "reports" / "README.md"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md")), *sorted(ROOT.glob("reports/*.md"))]
 SAMPLES = sorted(path.parent.name for path in ROOT.glob("reports/*/README.md"))
 
 

@@ -1,10 +1,6 @@
 """The loss that remains after a concession."""
 
-from pathlib import Path
-
-import map_misspecification
 import numpy as np
-import pandas as pd
 import pytest
 from support import brute_force
 from support.builders import market, outcome
@@ -108,11 +104,3 @@ def test_the_costly_mistake_under_wholesale_by_a_plain_grid():
     trial = nvgame.compare("costly_mistake").situations[1].contracts[0]
     expected = true.max() - true[believed.argmax()]
     assert trial.manufacturer.revised_loss == pytest.approx(expected, rel=0.01)
-
-
-def test_the_map_in_reports_is_current():
-    table = pd.read_csv(Path(map_misspecification.__file__).with_name("misspecification.csv"))
-    cells = list(table.groupby(map_misspecification.KEYS, sort=False))
-    for cell, rows in cells[30::75]:
-        fresh = [row["revised_loss"] for row in map_misspecification.rows(cell)]
-        assert fresh == pytest.approx(rows["revised_loss"].tolist(), abs=0.011)

@@ -1,0 +1,1 @@
+"""The study behind misspecification.md. All its games are made up."""
