@@ -8,11 +8,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import nvgame
+
+if TYPE_CHECKING:
+    from nvgame.cli.progress import Progress
 
 app = typer.Typer(
     help="Supply-chain contract games between a manufacturer and a retailer who care about risk.",
@@ -79,41 +82,14 @@ def run(
 
     The same command goes on with a run that was stopped. A results folder serves as a scenario.
     """
-    from nvgame import experiment
-    from nvgame.cli.terminal import progress_bar, show_results
-    from nvgame.report import write_report
-    from nvgame.scenario import load_scenario
-
     with _refusing_bad_input(scenario, plugins):
-        stored = experiment.is_results_folder(scenario)
-        if stored:
-            loaded = experiment.stored_scenario(experiment.load_results(scenario))
-        else:
-            loaded = load_scenario(scenario)
-        if studies:
-            added = {kind.replace("-", "_"): kind.replace("-", "_") for kind in studies}
-            loaded = loaded.with_changes(
-                studies=list((added | {s.kind: s for s in loaded.studies}).values())
+        with _working() as progress:
+            from nvgame.cli.running import run_and_report
+            from nvgame.cli.terminal import show_results
+
+            results, report = run_and_report(
+                scenario, out, studies or [], workers, scheduler, progress
             )
-        folder = out or (
-            Path(scenario)
-            if stored
-            else experiment.free_folder(Path("nvgame-results"), experiment.notes_of(loaded))
-        )
-        done = [0]
-        try:
-            with progress_bar(done) as progress, warnings.catch_warnings():
-                warnings.filterwarnings("ignore", ".* points failed")
-                source = folder if stored and not (out or studies) else loaded
-                results = experiment.run(
-                    source, folder, workers=workers, scheduler=scheduler, progress=progress
-                )
-        except KeyboardInterrupt as stop:
-            kept = f"What was finished is in '{folder}', and the same command goes on."
-            begun = done[0] or hasattr(stop, "results")
-            typer.echo(f"Stopped. {kept if begun else 'Nothing was finished yet.'}", err=True)
-            raise typer.Exit(130) from None
-        report = write_report(folder)
         show_results(results)
         typer.echo(f"\nReport: {report}")
     raise typer.Exit(1 if results.unfinished else 0)
@@ -128,14 +104,16 @@ def solve(
     """Print each contract's equilibrium, without playing any rounds."""
     with _refusing_bad_input(scenario, plugins):
         if as_json:
-            with redirect_stdout(sys.stderr):
+            with _working():
                 solution = nvgame.solve(scenario)
             typer.echo(json.dumps(solution.to_dict(), indent=2, allow_nan=False))
         else:
-            from nvgame.cli.terminal import show_results
-            from nvgame.experiment import equilibria
+            with _working():
+                from nvgame.cli.terminal import show_results
+                from nvgame.experiment import equilibria
 
-            show_results(equilibria(nvgame.load_scenario(scenario)))
+                results = equilibria(nvgame.load_scenario(scenario))
+            show_results(results)
 
 
 @app.command()
@@ -157,11 +135,12 @@ def play(
     plugins: Plugins = None,
 ) -> None:
     """Take one firm's seat yourself, and answer on standard input."""
-    from nvgame.cli import person
-    from nvgame.report import write_report
-
     with _refusing_bad_input(scenario, plugins):
-        loaded = nvgame.load_scenario(scenario)
+        with _working():
+            from nvgame.cli import person
+            from nvgame.report import write_report
+
+            loaded = nvgame.load_scenario(scenario)
         if rounds is not None:
             changes = {"rounds": rounds, "replay": loaded.play.replay and True}
             loaded = loaded.with_changes(play=loaded.play.with_changes(**changes))
@@ -184,10 +163,12 @@ def serve(
     plugins: Plugins = None,
 ) -> None:
     """Open a page on which you change a scenario and watch its results follow."""
-    from nvgame.cli.serving import serve_live_page
-
     with _refusing_bad_input(scenario, plugins):
-        serve_live_page(nvgame.load_scenario(scenario), port, bind, plugins or [], not no_browser)
+        with _working():
+            from nvgame.cli.serving import serve_live_page
+
+            loaded = nvgame.load_scenario(scenario)
+        serve_live_page(loaded, port, bind, plugins or [], not no_browser)
 
 
 @app.command()
@@ -217,11 +198,12 @@ def host(
 
     The same command reopens the room in DIR, paused, with every move that was made.
     """
-    from nvgame.cli.hosting import Listening, host_room
-
     with _refusing_bad_input(scenario, plugins):
-        where = Listening(port, bind, url)
-        host_room(nvgame.load_scenario(scenario), out, where, as_json, not no_browser)
+        with _working():
+            from nvgame.cli.hosting import Listening, host_room
+
+            loaded = nvgame.load_scenario(scenario)
+        host_room(loaded, out, Listening(port, bind, url), as_json, not no_browser)
 
 
 @app.command()
@@ -254,9 +236,6 @@ def estimate(
     plugins: Plugins = None,
 ) -> None:
     """Fit preferences to recorded orders, and say which explains them best."""
-    from nvgame.cli.terminal import show_study
-    from nvgame.report.output.page import write_study
-
     with _refusing_bad_input("", plugins):
         scenarios = scenarios or []
         named = dict(
@@ -264,7 +243,10 @@ def estimate(
         )
         if len(scenarios) > max(len(named), 1):
             raise nvgame.InputError("give one scenario, or NAME=SCENARIO once for each market.")
-        with redirect_stdout(sys.stderr):
+        with _working():
+            from nvgame.cli.terminal import show_study
+            from nvgame.report.output.page import write_study
+
             found = nvgame.estimate(
                 named or next(iter(scenarios), None),
                 orders,
@@ -285,10 +267,10 @@ def _add_study_command(kind: str, summary: str) -> None:
     def study(
         scenario: Annotated[str, _SCENARIO], as_json: AsJson = False, plugins: Plugins = None
     ) -> None:
-        from nvgame.cli.terminal import show_study
-        from nvgame.studies import REPORTED
+        with _refusing_bad_input(scenario, plugins), _working():
+            from nvgame.cli.terminal import show_study
+            from nvgame.studies import REPORTED
 
-        with _refusing_bad_input(scenario, plugins), redirect_stdout(sys.stderr):
             found = REPORTED[kind](scenario).to_dict()
         if as_json:
             typer.echo(json.dumps(found, indent=2, allow_nan=False))
@@ -307,10 +289,10 @@ _add_study_command("choice", "Study: one firm's order under several preferences.
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Draw the report again from stored results."""
-    from nvgame.report import write_report
-
     with _refusing_bad_input():
-        typer.echo(f"Report: {write_report(folder)}")
+        with _working():
+            path = nvgame.write_report(folder)
+        typer.echo(f"Report: {path}")
 
 
 @app.command()
@@ -327,10 +309,9 @@ def export(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default, DIR/export.")] = None,
 ) -> None:
     """Write the tables and figures of stored results as files."""
-    from nvgame import report
-
     with _refusing_bad_input():
-        paths = report.export(folder, formats or ["csv"], out)
+        with _working():
+            paths = nvgame.export(folder, formats or ["csv"], out)
         typer.echo(f"Wrote {len(paths)} files in {out or folder / 'export'}")
 
 
@@ -348,6 +329,15 @@ def examples(name: Annotated[str | None, typer.Argument()] = None) -> None:
         else:
             copies = copy_example(name, Path())
             typer.echo(f"Wrote {', '.join(map(str, copies))}. Try: nvgame run {copies[0]}")
+
+
+@contextmanager
+def _working() -> Iterator["Progress"]:
+    """Show progress meanwhile, and keep standard output free of whatever a plug-in prints."""
+    from nvgame.cli.progress import working
+
+    with redirect_stdout(sys.stderr), working() as progress:
+        yield progress
 
 
 @contextmanager

@@ -3,13 +3,14 @@
 import ipaddress
 import json
 import sys
-from contextlib import redirect_stdout
+from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import typer
 
+from nvgame.cli.progress import working
 from nvgame.cli.serving import open_in_browser
 from nvgame.core import InputError
 from nvgame.room.hosted import HostedRoom, hosted
@@ -34,7 +35,9 @@ def host_room(
     if where.url is not None and not _is_a_web_address(where.url):
         raise InputError("--url should be such as https://class.example.org")
     output = sys.stdout
-    with redirect_stdout(sys.stderr), hosted(scenario, folder) as room:
+    with redirect_stdout(sys.stderr), ExitStack() as stack:
+        with working():
+            room = stack.enter_context(hosted(scenario, folder))
         # Phones keep their tokens under the address, so a room that is reopened keeps its port.
         listener = listening(where.port, where.bind, room.log.notes().get("port", USUAL_PORT))
         room.log.note({"port": listener.getsockname()[1]})

@@ -2,8 +2,10 @@
 
 import sys
 import textwrap
+from contextlib import ExitStack
 from pathlib import Path
 
+from nvgame.cli.progress import working
 from nvgame.cli.terminal import show_section
 from nvgame.core import ROLES, InputError, Role
 from nvgame.experiment import free_folder
@@ -60,9 +62,11 @@ def play(scenario: Scenario, seat: str, contract: str | None, out: Path | None) 
     if scenario.network is not None:
         raise InputError("is for runs. A person plays in a pair of firms.", "network")
     role = ROLES[ROLES.index(seat)]
-    model = SupplyChain(scenario, contract, collect=False)
-    folder = out or free_folder(Path("nvgame-results"), notes_for(model, role))
-    with saving(model, folder, role) as saver:
+    with ExitStack() as stack:
+        with working():
+            model = SupplyChain(scenario, contract, collect=False)
+            folder = out or free_folder(Path("nvgame-results"), notes_for(model, role))
+            saver = stack.enter_context(saving(model, folder, role))
         person = _Person(model, role, saver.store)
         model.seat(role, person)
         for firm, other in model.seats.items():

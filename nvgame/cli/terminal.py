@@ -1,13 +1,12 @@
 """Results as text that fits 80 columns."""
 
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import rich.table
-from rich import box, progress
+from rich import box
 from rich.console import Console
 from rich.text import Text
 
@@ -27,36 +26,6 @@ from nvgame.report.content.rounds import summary_table
 from nvgame.report.content.studies import study_section
 from nvgame.report.section import Section, Table
 from nvgame.report.wording import percent
-
-
-@contextmanager
-def progress_bar(finished: list[int]) -> Iterator[Callable[[int, int], None]]:
-    """A bar on standard error, for a run in parts. Off a terminal, only its end is printed.
-
-    The count of parts that are done is kept in `finished`.
-    """
-    columns = (
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        "parts,",
-        progress.TimeRemainingColumn(),
-        "left",
-    )
-    bar = progress.Progress(*columns, console=Console(stderr=True), refresh_per_second=2)
-
-    def show(done: int, total: int) -> None:
-        finished[0] = done
-        if bar.tasks:
-            bar.update(bar.tasks[0].id, completed=done)
-        elif total > 1:
-            bar.add_task("", total=total, completed=done)
-            bar.start()
-
-    try:
-        yield show
-    finally:
-        if bar.tasks:
-            bar.stop()
 
 
 def show_results(results: Results) -> None:

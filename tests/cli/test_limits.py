@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -29,7 +30,7 @@ def capped(*arguments, **environment):
         [*command, *arguments], capture_output=True, env=os.environ | threads | environment
     )
     assert b"Traceback" not in done.stderr, done.stderr.decode()
-    return done.returncode, done.stderr.decode()
+    return done.returncode, re.sub(r"Working: .*\n", "", done.stderr.decode())
 
 
 @pytest.mark.parametrize(

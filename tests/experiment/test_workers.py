@@ -247,6 +247,7 @@ def test_a_cluster_without_workers_says_so_and_a_lost_one_gives_one_message(fold
             cluster.scheduler_address,
         ]
         process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
-        assert "has no workers" in process.stderr.readline()
-    rest = process.communicate(timeout=120)[1]
-    assert (process.returncode, rest.splitlines()) == (2, [f"Error: {_LOST}"])
+        messages = (line for line in process.stderr if not line.startswith("Working: "))
+        assert "has no workers" in next(messages)
+    assert (list(messages), process.wait(timeout=120)) == ([f"Error: {_LOST}\n"], 2)
+    process.stderr.close()
