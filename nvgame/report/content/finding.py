@@ -1,6 +1,7 @@
 """The opening of a report: which contract serves each firm best."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from nvgame.core import ROLES
@@ -50,7 +51,8 @@ def _play_beside_theory(results: Results, deals: Sequence[Row]) -> list[str]:
             paragraph += f" In theory, with rational firms, it would {choice}expect {expected}."
         paragraphs.append(paragraph)
     theory = headline(results).replace("Of the contracts tried, ", "", 1)
-    paragraphs.append(f"{as_played.coordination(results)} In theory, with rational firms: {theory}")
+    theory = re.sub(r"^(No|The) ", lambda first: first[0].lower(), theory)
+    paragraphs.append(f"{as_played.coordination(results)} In theory, with rational firms, {theory}")
     return [
         *paragraphs,
         *as_played.learning(results),

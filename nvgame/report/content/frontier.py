@@ -6,7 +6,7 @@ from nvgame.core import ROLES
 from nvgame.experiment import Results
 from nvgame.numerics import Array
 from nvgame.report.section import Plot, Points, Section, finite
-from nvgame.report.wording import listed, number
+from nvgame.report.wording import listed
 
 _ONE_SPOT = 0.015
 """About a mark's size, as a share of an axis."""
@@ -25,11 +25,6 @@ def frontier_section(results: Results) -> Section:
         "so an outcome below it leaves something on the table. Where it is level, the retailer "
         "can be made better off at no cost, but no cash is freed."
     )
-    if fair := results.benchmarks["fair_bargain"]:
-        caption += (
-            f" The Nash and Kalai-Smorodinsky bargain is the point with scores of "
-            f"{number(float(fair[0]))} and {number(float(fair[1]))}."
-        )
     line = results.frontier[["retailer_utility", "manufacturer_utility"]].to_numpy(float)
     plot = Plot(
         x, y, caption, marks=marks, guide=_near(line, finite([p for (p,) in marks.values()]))

@@ -91,7 +91,7 @@ def headline(results: Results) -> str:
         shares = [
             f"{row['sum']:,} of {row['size']:,} under {label}" for label, row in counts.iterrows()
         ]
-        return f"Deals that are coordinated: {listed(shares)}."
+        return f"The deals that are coordinated are {listed(shares)}."
     if coordinating := list(deals["contract"][deals["coordinated"]]):
         verb = "coordinates" if len(coordinating) == 1 else "coordinate"
         return f"Of the contracts tried, {listed(coordinating)} {verb} the chain."
@@ -124,9 +124,13 @@ def leader(results: Results) -> str:
 
 
 def small_print(results: Results) -> str:
+    """A sentence on the tolerance, but only where a verdict would be puzzling without it."""
     allowed = _allowed_gap(results)
     outcomes = results.outcomes
     failed = outcomes["accepted"] & ~outcomes["coordinated"] & (outcomes["pareto_gap"] <= allowed)
+    passed = outcomes[outcomes["coordinated"]].to_dict("records")
+    if not failed.any() and all(gap(results, row) == "0" for row in passed):
+        return ""
     unless = ", unless a warning says why not" if failed.any() else ""
     if allowed < 0.01 < results.benchmarks["best_gain"] and results.scenario.get("currency"):
         limit = f"{percent(results.scenario['tolerance'])} of the chain's best gain"
