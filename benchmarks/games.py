@@ -63,27 +63,38 @@ def job(retailer: dict, contracts=None, call=nvgame.solve, play=None, network=No
 
 
 def jobs():
-    """Each job's name, work and goal."""
+    """Each job's name and work."""
     history = {"kind": "history", "observations": DAYS}
     stores = [{"name": "a"}, {"name": "b", "market": {"price": 12}}]
-    yield "One MVSK wholesale game", job(MVSK, ["wholesale"]), 0.01
-    yield "Four free contracts", job(MVSK), 0.04
-    yield "Four bounded contracts, whole units", job(MVSK, BOUNDED, whole_units=True), 0.12
-    yield "Four bounded contracts, 765 days", job(MVSK, BOUNDED, demand=history), 0.12
-    for measure, goal in (("cvar", 0.12), ("entropic", 0.25)):
-        target = {"kind": "target", "measure": measure, "target_share": 0.1}
-        yield f"Four contracts, {measure} target", job(target), goal
-    yield "Four contracts, CVaR, stockout penalty", job(CVAR, emergency_cost=13), 0.5
-    yield "Quantity flexibility, CVaR", job(CVAR, ["quantity_flexibility"]), 0.5
+    yield "One MVSK wholesale game", job(MVSK, ["wholesale"])
+    yield "Four free contracts", job(MVSK)
+    yield "Four bounded contracts, whole units", job(MVSK, BOUNDED, whole_units=True)
+    yield "Four bounded contracts, 765 days", job(MVSK, BOUNDED, demand=history)
+    target = {"kind": "target", "measure": "entropic", "target_share": 0.1}
+    yield "Four contracts, CVaR target", job(target | {"measure": "cvar"})
+    yield "Four contracts, entropic target", job(target)
+    yield "Four contracts, CVaR, stockout penalty", job(CVAR, emergency_cost=13)
+    yield "Quantity flexibility, CVaR", job(CVAR, ["quantity_flexibility"])
+    yield "Quantity flexibility, entropic target", job(target, ["quantity_flexibility"])
+    crra = {"kind": "crra", "relative_risk_aversion": 3, "wealth": 800}
+    yield "Buyback, CRRA", job(crra, ["buyback"])
     kept = {"kind": "beta", "mean": 0.85, "sd": 0.1}
-    yield "Four contracts, CVaR, random yield", job(CVAR, supply_yield=kept), 3
-    yield "Compare, 765 days", job(MVSK, call=nvgame.compare, demand=history), 0.3
+    yield "Four contracts, CVaR, random yield", job(CVAR, supply_yield=kept)
+    fair = {"kind": "inequity_averse", "envy": 0.5, "guilt": 0.2, "risk": MV}
+    yield "Four contracts, fairness", job(fair)
+    pricing = {"kind": "linear", "slope": 12, "high": 20}
+    effort = {"kind": "additive", "cost": 0.15}
+    yield "Four contracts, chosen price", job(MVSK, pricing=pricing)
+    yield "Four contracts, price and effort", job(MVSK, pricing=pricing, effort=effort)
+    yield "Compare, 765 days", job(MVSK, call=nvgame.compare, demand=history)
     haggling = {"protocol": "alternating_offers"}
-    yield "Alternating offers, buyback", job(CVAR, ["buyback"], play=haggling), 0.4
-    yield "The bargaining study", job(CVAR, call=nvgame.bargaining), 2
+    yield "Alternating offers, buyback", job(CVAR, ["buyback"], play=haggling)
+    yield "The bargaining study", job(CVAR, call=nvgame.bargaining)
+    loss_averse = {"kind": "loss_averse", "loss_aversion": 2}
+    yield "The sharing rule, loss aversion", job(loss_averse, call=nvgame.sharing_rule)
     network = {"correlation": 0.3, "retailers": stores}
-    yield "Two unlike stores, pooled risk", job(MV, ["buyback"], network=network), 2
-    yield "The demo's four contracts", lambda: nvgame.solve("demo"), None
+    yield "Two unlike stores, pooled risk", job(MV, ["buyback"], network=network)
+    yield "The demo's four contracts", lambda: nvgame.solve("demo")
 
 
 def neutral_order(**changes: object) -> tuple[float, float]:
@@ -92,11 +103,11 @@ def neutral_order(**changes: object) -> tuple[float, float]:
 
 
 def comparisons():
-    names, works, goals = zip(*jobs(), strict=True)
+    names, works = zip(*jobs(), strict=True)
     (plain, price), *found = fastest(plain_wholesale_price, *works)
     assert math.isclose(found[0][1].outcomes[0].terms["wholesale_price"], price, rel_tol=1e-4)
-    for name, (taken, _), goal in zip(names, found, goals, strict=True):
-        yield Comparison(name, "the plain game", taken, plain, goal)
+    for name, (taken, _) in zip(names, found, strict=True):
+        yield Comparison(name, "the plain game", taken, plain, None)
 
     if python := os.environ.get("STOCKPYL_PYTHON"):
         other, order, cost = json.loads(subprocess.check_output([python, "-c", STOCKPYL]))

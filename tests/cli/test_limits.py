@@ -76,6 +76,7 @@ def test_many_like_rivals_come_to_the_price_of_two():
 
 
 @linux_only
+@pytest.mark.slow
 def test_a_run_needs_neither_v8_nor_unicode_file_names_and_an_export_says_why_it_fails(folder):
     (folder / "s.toml").write_text('name = "Übung"\ncontracts = ["wholesale"]\n' + MARKET, "utf-8")
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}

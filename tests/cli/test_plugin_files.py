@@ -59,6 +59,7 @@ def invoke(*arguments):
     return CliRunner().invoke(app, [*arguments, "--plugin", "own/mine.py"], catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_workers_import_the_files_beside_a_plugin():
     command = ["run", "s.toml", "--out", "out", "--plugin", "own/mine.py", "--workers", "2"]
     subprocess.run([sys.executable, "-m", "nvgame", *command], check=True, capture_output=True)

@@ -65,6 +65,7 @@ def test_a_run_goes_on_from_its_stored_replies(allow, failure, error):
     pd.testing.assert_frame_equal(resumed.transcript, undisturbed.transcript)
 
 
+@pytest.mark.slow
 def test_workers_keep_the_replies_of_each_point_and_replication(allow):
     swept = scenario(replications=2, sweep={"market.price": [10, 11]})
     allow(17)

@@ -129,6 +129,7 @@ def test_a_stopped_sweep_loads_and_resumes_to_the_undisturbed_results(
     assert (told[0], told[-1]) == ((6 - partial.unfinished, 6), (6, 6))
 
 
+@pytest.mark.slow
 def test_a_point_that_kills_its_worker_is_recorded_and_the_rest_go_on(folder, expected):
     (folder / "mood").write_text("die")
     with pytest.warns(UserWarning, match="1 of 6 points failed"):
@@ -190,6 +191,7 @@ def test_results_of_a_changed_plugin_are_not_mixed_in(folder, expected):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_a_dask_cluster_gets_the_plugin_and_the_data_and_gives_the_same_results(folder, expected):
     distributed = pytest.importorskip("distributed")
     scenario = nvgame.load_scenario("s.toml")
@@ -211,6 +213,7 @@ def alive(group):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.slow
 def test_killed_replications_leave_no_worker_and_resume_to_the_undisturbed_results(folder):
     scenario = SCENARIO.partition("play =")[0] + "play = { rounds = 3, replications = 150 }"
     (folder / "sales.csv").write_text("n\n3\n9\n4\n7\n")
@@ -233,6 +236,7 @@ def test_killed_replications_leave_no_worker_and_resume_to_the_undisturbed_resul
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_a_cluster_without_workers_says_so_and_a_lost_one_gives_one_message(folder):
     distributed = pytest.importorskip("distributed")
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}

@@ -132,6 +132,7 @@ def test_a_busy_port_gets_a_clear_message():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C is not a signal there")
+@pytest.mark.slow
 def test_ctrl_c_ends_the_server_and_its_worker():
     with started("serve") as (process, line):
         assert call(line.split()[-1], "/api/example", {"name": "demo"})[0] == 200

@@ -95,6 +95,7 @@ def test_one_person_plays_the_computer_from_joining_to_the_debrief(browser, fold
 
 
 @pytest.mark.parametrize("protocol", ["stackelberg", BARGAINING], ids=["one offer", "bargaining"])
+@pytest.mark.slow
 def test_four_people_play_in_changing_pairs(browser, folder, protocol):
     scenario = room_scenario({"people": "both"}, 3, ["wholesale"], {"protocol": protocol})
     with room_with(browser, folder, scenario, *"abcd") as (host, pages):
@@ -137,6 +138,7 @@ def test_someone_who_was_removed_can_join_under_another_name(browser, folder):
         expect(page.locator("#status")).to_contain_text("You are in")
 
 
+@pytest.mark.slow
 def test_the_live_page_opens_a_room_for_its_scenario(browser, folder):
     with (
         started("serve", "class_pull_to_centre", cwd=folder) as (server, line),
