@@ -73,6 +73,15 @@ class Profit(ABC):
         values = (function(self.assured((root + 1) / 2)) for root in roots)
         return np.tensordot(weights / 2, list(values), 1)
 
+    def over_outcomes(self, statistic: Callable[..., Array], *parameters: Values) -> Array | None:
+        """A statistic of (outcomes, chances, parameters), or None if the outcomes are not listed.
+
+        It gets a batch of profits at a time: a row of outcomes and an entry of each parameter for
+        every one, and a row of chances for every one or for all. These are the terms that `expect`
+        sums for a smooth function, and a chance may be negative to cancel another.
+        """
+        return None
+
     def lower_partial_moment(self, amount: Values, power: float = 1) -> Array:
         """E[(amount - P) ** power; P < amount]. Power 0 gives the chance of less."""
         if power in (0, 1):
@@ -111,6 +120,9 @@ class Sales(Protocol):
     def mean_below(self, amount: Values) -> Array: ...
     def expect(
         self, function: Callable[[Array], Array], scale: Values, shift: Values, smooth: bool
+    ) -> Array: ...
+    def over_outcomes(
+        self, statistic: Callable[..., Array], scale: Values, shift: Values, *parameters: Values
     ) -> Array: ...
 
 
@@ -164,6 +176,9 @@ class LinearProfit(Profit):
 
     def expect(self, function: Callable[[Array], Array], smooth: bool = False) -> Array:
         return self.sales.expect(function, self.per_sale, self.sure, smooth)
+
+    def over_outcomes(self, statistic: Callable[..., Array], *parameters: Values) -> Array:
+        return self.sales.over_outcomes(statistic, self.per_sale, self.sure, *parameters)
 
     def __add__(self, cash: Values) -> "LinearProfit":
         return LinearProfit(self.sales, self.per_sale, self.sure + cash)

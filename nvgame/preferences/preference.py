@@ -48,6 +48,14 @@ class Preference(Plugin):
         return None
 
     @property
+    def is_concave(self) -> bool:
+        """Whether the score is known to be concave in profit, and to rise with it in every state.
+
+        Under a linear contract it then has one peak in the order, and fewer orders are tried.
+        """
+        return False
+
+    @property
     def score_unit(self) -> str:
         """What the score measures, for labels."""
         return "money" if self.cash_additive else "its own scale"

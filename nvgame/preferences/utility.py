@@ -2,13 +2,15 @@
 
 from abc import abstractmethod
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 
 from nvgame.core import NonNegative, Number, Positive, Profit
-from nvgame.core.tolerances import CLEAR, TINY
-from nvgame.numerics import Array, Values, last_reached
+from nvgame.core.tolerances import CLEAR, NOISE
+from nvgame.numerics import Array, Values, clip, last_reached
 from nvgame.preferences.moments import MeanVariance
+from nvgame.preferences.power_utility import cushions, utility_of, wealth_with
 from nvgame.preferences.preference import Preference
 
 
@@ -31,11 +33,18 @@ class _ExpectedUtility(Preference):
             return np.asarray(np.inf)
         score = np.where(endless, 0, score)
         worst = profit.tail_mean(1.0)
+        reach = np.maximum(self._highest_equivalent(profit) - worst, 0)
+        return np.where(endless, np.inf, self._surplus_within(profit, score, worst, reach))
+
+    def _surplus_within(self, profit: Profit, score: Array, worst: Array, reach: Array) -> Array:
+        """The surplus, which is at most `reach` above that of the worst outcome, were it sure."""
         least = worst - self._sure_sum(score)
-        reach = self._highest_equivalent(profit) - worst
-        reach = np.maximum(reach, 0) * (1 + CLEAR)
-        share = last_reached(lambda at: self.score(profit + -(least + at * reach)) - score, 0, 1)
-        return np.where(endless, np.inf, least + share * reach)
+        return self._cash_root(profit, score, least, reach * (1 + CLEAR))
+
+    def _cash_root(self, profit: Profit, score: Array, least: Array, width: Array) -> Array:
+        """The most cash, from `least` to `width` above it, whose loss still leaves this score."""
+        share = last_reached(lambda at: self.score(profit + -(least + at * width)) - score, 0, 1)
+        return least + share * width
 
     def _highest_equivalent(self, profit: Profit) -> Array:
         """The most that a profit can be worth in sure money: its mean, if the firm minds risk."""
@@ -76,23 +85,38 @@ class CRRA(_ExpectedUtility):
     wealth: Positive
 
     def score(self, profit: Profit) -> Array:
-        power = 1 - self.relative_risk_aversion
+        power = _power(self.relative_risk_aversion)
         worst = profit.tail_mean(1.0)
         ruin = worst <= -self.wealth
         # One unit for all the profits keeps every power in range, however small the wealth.
         unit = float(np.max(self.wealth + worst, initial=self.wealth, where=~ruin))
+        final = profit + self.wealth
+        mean = final.expect(lambda wealth: utility_of(wealth * (1 / unit), power), smooth=True)
+        equivalent = unit * wealth_with(mean, power) - self.wealth
+        return np.where(ruin, -np.inf, clip(equivalent, worst, profit.mean))
 
-        def logs(amount: Array) -> Array:
-            return np.log(np.maximum((self.wealth + amount) / unit, TINY))
+    @property
+    def is_concave(self) -> bool:
+        return type(self) is CRRA  # A subclass may score or bound a profit in any way.
 
-        if abs(power) < CLEAR:
-            growth = profit.expect(logs, smooth=True)
-        else:
-            mean = profit.expect(lambda x: np.exp(np.minimum(power * logs(x), 600)), smooth=True)
-            growth = np.log(np.maximum(mean, 1e-300)) / power
-        return np.where(
-            ruin, -np.inf, np.clip(unit * np.exp(growth) - self.wealth, worst, profit.mean)
-        )
+    def _surplus_within(self, profit: Profit, score: Array, worst: Array, reach: Array) -> Array:
+        """The surplus, found through the cushion: the wealth that is left in the worst outcome.
+
+        The score jumps at ruin, so the search ends a sliver short of that.
+        """
+        if not self.is_concave:
+            return super()._surplus_within(profit, score, worst, reach)
+        aversion = self.relative_risk_aversion
+        sliver = NOISE * (self.wealth + np.abs(worst))
+        wanted = np.maximum(self.wealth + score, sliver)
+        least = np.maximum(wanted - reach, sliver)
+        premium = aversion * profit.variance / wanted / 2  # Arrow and Pratt's approximation.
+        start = clip(wanted - reach + premium, least, wanted)
+        gains = profit + -worst
+        cushion = gains.over_outcomes(partial(cushions, _power(aversion)), wanted, least, start)
+        if cushion is None:
+            return self._cash_root(profit, score, self.wealth + worst - wanted, wanted - least)
+        return self.wealth + worst - cushion
 
     def _sure_sum(self, score: Values) -> Values:
         return np.maximum(score, -self.wealth)
@@ -100,3 +124,8 @@ class CRRA(_ExpectedUtility):
     def as_mean_variance(self) -> Preference:
         """Arrow and Pratt's approximation."""
         return MeanVariance(variance_aversion=self.relative_risk_aversion / self.wealth / 2)
+
+
+def _power(aversion: float) -> float:
+    """The power of wealth in a CRRA utility, or 0 for its logarithm."""
+    return 1 - aversion if abs(1 - aversion) >= CLEAR else 0.0

@@ -4,8 +4,8 @@ It is a sum over the table's quadrature nodes. A panel that holds a kink of f ge
 on either side of the kink, so the result changes smoothly with the order.
 """
 
-import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -25,40 +25,70 @@ def expectation(
     smooth: bool,
 ) -> Array:
     """f is `sure` at a demand of 0, has the `slopes` between the `knots`, and is level beyond."""
-    shape = np.broadcast_shapes(knots.shape[:-1], slopes.shape[:-1], np.shape(sure))
+    return over_nodes(demand, knots, slopes, sure, smooth, partial(_weighted, function))
+
+
+def over_nodes(
+    demand: DemandTable,
+    knots: Array,
+    slopes: Array,
+    sure: Values,
+    smooth: bool,
+    statistic: Callable[..., Array],
+    *parameters: Values,
+) -> Array:
+    """A statistic of (f at the nodes, their masses, parameters), with a row for each profit."""
+    shapes = map(np.shape, (sure, *parameters))
+    shape = np.broadcast_shapes(knots.shape[:-1], slopes.shape[:-1], *shapes)
     rule = demand.rule(smooth)
+    # These take the place of the nodes in the panels that are cut.
     cut_nodes, cut_masses = demand.cut_rule(knots[..., 1:], smooth)
+    zeros = np.zeros(shape)
 
-    def rows(values: Values) -> Array:
-        last = np.shape(values)[-1]
-        return np.broadcast_to(values, (*shape, last)).reshape(math.prod(shape), last)
+    def rows(values: Array) -> Array:
+        last = values.shape[-1]
+        return np.broadcast_to(values, (*shape, last)).reshape(zeros.size, last)
 
-    columns = [*map(rows, (knots, slopes, np.asarray(sure)[..., None], cut_nodes, cut_masses))]
-    found = np.empty(len(columns[0]))
+    columns = [rows(each) for each in (knots, slopes, cut_nodes, cut_masses)]
+    columns += [(each + zeros).ravel() for each in (sure, *parameters)]
+    found = np.empty(zeros.size)
+    ends = columns[0][:, -1]
+    by_end = np.argsort(ends)
     step = _AT_ONCE // len(rule.nodes) + 1
     for start in range(0, len(found), step):
-        at, slope, base, own_nodes, own_masses = (each[start : start + step] for each in columns)
-        used = rule.starts < at[:, -1].max()  # Beyond that, every profit of the batch is level.
-        nodes = np.r_[rule.nodes[used], demand.highest]
-        masses = rule.masses[used]
-        masses = np.r_[masses, rule.masses[~used].sum()]
-        total = _weighted(function, _profit(nodes, at, slope, base), masses)
-        if own_nodes.size:  # These take the place of the nodes in the panels that are cut.
-            total += _weighted(function, _profit(own_nodes, at, slope, base), own_masses)
-        found[start : start + step] = total
+        batch = by_end[start : start + step]
+        at, slope, own_nodes, own_masses, base, *given = (each[batch] for each in columns)
+        used = rule.starts.searchsorted(ends[batch[-1]])  # Beyond that, the whole batch is level.
+        nodes = _beside(rule.nodes[:used], demand.highest, own_nodes)
+        masses = _beside(rule.masses[:used], rule.masses[used:].sum(), own_masses)
+        found[batch] = statistic(_profit(nodes, at, slope, base), masses, *given)
     return found.reshape(shape)
 
 
+def _beside(shared: Array, last: float, own: Array) -> Array:
+    """Rows with the shared entries, the last one, and their own. One row serves if none has any."""
+    joined = np.empty((len(own) if own.size else 1, len(shared) + 1 + own.shape[1]))
+    joined[:, : len(shared)] = shared
+    joined[:, len(shared)] = last
+    joined[:, len(shared) + 1 :] = own[: len(joined)]
+    return joined
+
+
 def _profit(demands: Array, knots: Array, slopes: Array, sure: Array) -> Array:
-    for piece in range(slopes.shape[1]):
+    profits = np.minimum(demands, knots[:, 1, None])
+    profits *= slopes[:, :1]
+    profits += sure[:, None]
+    for piece in range(1, slopes.shape[1]):
         low, high = knots[:, piece, None], knots[:, piece + 1, None]
-        sure = sure + slopes[:, piece, None] * (clip(demands, low, high) - low)
-    return sure
+        profits += slopes[:, piece, None] * (clip(demands, low, high) - low)
+    return profits
 
 
 def _weighted(function: Callable[[Array], Array], profits: Array, masses: Array) -> Array:
     values = np.asarray(function(profits), float)
-    if np.isfinite(values).all():
-        return np.vecdot(values, masses)
-    with np.errstate(invalid="ignore"):  # An infinite value counts if it has any chance.
+    with np.errstate(invalid="ignore"):
+        total = np.vecdot(values, masses)
+        if np.isfinite(total).all():
+            return total
+        # An infinite value counts if it has any chance.
         return np.where(np.isfinite(values) | (masses > 0), values * masses, 0).sum(axis=-1)

@@ -8,7 +8,7 @@ import numpy as np
 from nvgame.core import cached
 from nvgame.core.series import cumulant_series
 from nvgame.core.tolerances import GENTLE, TIE
-from nvgame.market.sales.expectation import expectation
+from nvgame.market.sales.expectation import expectation, over_nodes
 from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values, clip
 
@@ -89,10 +89,19 @@ class OrderSales:
         self, function: Callable[[Array], Array], scale: Values, shift: Values, smooth: bool
     ) -> Array:
         """E[function(scale * S + shift)]."""
-        knots = np.stack([0 * self._most, self._most], axis=-1)
-        return expectation(
-            self._demand, knots, np.asarray(scale)[..., None], shift, function, smooth
-        )
+        slopes = np.asarray(scale)[..., None]
+        return expectation(self._demand, self._knots, slopes, shift, function, smooth)
+
+    def over_outcomes(
+        self, statistic: Callable[..., Array], scale: Values, shift: Values, *parameters: Values
+    ) -> Array:
+        """A statistic of the outcomes of scale * S + shift, as in `Profit.over_outcomes`."""
+        slopes = np.asarray(scale)[..., None]
+        return over_nodes(self._demand, self._knots, slopes, shift, True, statistic, *parameters)
+
+    @property
+    def _knots(self) -> Array:
+        return self._most[..., None] * np.array([0.0, 1.0])
 
     @cached_property
     def _log_laplace(self) -> Callable[[Array], Array]:

@@ -190,6 +190,13 @@ class StateProfit(Profit):
 
         return self.payoffs.each(statistic, self.sure)
 
+    def over_outcomes(self, statistic: Callable[..., Array], *parameters: Values) -> Array:
+        def of_rows(rows: Array, sure: Array, *given: Array) -> Array:
+            outcomes = self.payoffs.values(rows) + sure[:, None]
+            return statistic(outcomes, self.payoffs.chances[None], *given)
+
+        return self.payoffs.each(of_rows, self.sure, *parameters)
+
     def mean_below(self, amount: Values) -> Array:
         return (self + -amount).expect(lambda over: np.maximum(-over, 0))
 
