@@ -12,7 +12,7 @@ from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
-from nvgame.solvers.settings import ORDERS, is_coarse, order_search
+from nvgame.solvers.settings import ORDERS, is_coarse, order_search, orders_for_one_peak
 
 _LEEWAY = NOISE / 5
 """How far an order may overstep a bound: well inside what any score takes for rounding."""
@@ -151,8 +151,12 @@ def order_problems(game: Game, split: Split) -> OrderProblems:
 
 def search_for(game: Game, split: Split) -> tuple[Array, Precision]:
     """The orders to start from and the precision, for the firm that chooses under these splits."""
-    coarse = is_coarse(game.market, [game.firm(split.chooser)], split.curve)
-    return order_search(game.market, coarse, game.fixed_order)
+    market = game.market
+    firm = game.firm(split.chooser)
+    linear = market.plain and split.curve is None
+    if linear and firm.preference.is_concave and game.fixed_order is None:
+        return orders_for_one_peak(market), ORDERS
+    return order_search(market, is_coarse(market, [firm], split.curve), game.fixed_order)
 
 
 def with_jumps(table: Array, jumps: Array | None, whole: bool) -> Array:

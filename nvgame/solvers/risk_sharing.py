@@ -1,6 +1,8 @@
 """The order and proportional share that leave the most cash above given scores."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.market import Selling
-from nvgame.numerics import Array, Keys, Precision, maximise
+from nvgame.numerics import Array, Goal, Keys, Precision, maximise
 from nvgame.solvers.best_decisions import is_feasible
 from nvgame.solvers.general_sharing import best_general_sharing
 from nvgame.solvers.settings import at_grain, is_coarse, order_search
@@ -60,26 +62,42 @@ def best_sharing(game: Game, retailer: ScoreFloor, manufacturer: ScoreFloor) -> 
         slack = -retailer_floor.breach(bought) - manufacturer_floor.breach(earned)
         return [slack, surplus / market.typical_profit]
 
-    def best_orders(rows: Array, shares: Array) -> Array:
-        def goal(pairs: Array, orders: Array) -> Keys:
-            return freed(rows[pairs], shares[pairs], orders)
-
-        return maximise(goal, table, len(rows), precision, whole=market.whole_units)
-
-    def at_best_order(rows: Array, shares: Array) -> Keys:
-        rows, shares = np.broadcast_arrays(rows, shares)
-        orders = best_orders(rows.ravel(), shares.ravel())
-        return freed(rows, shares, orders.reshape(rows.shape))
-
     rows = np.arange(len(retailer.scores))
-    if coarse:
-        grid = np.linspace(0, 1, 17)
-    elif market.whole_units:
-        grid = share_grid(513)
+    grid = np.linspace(0, 1, 17) if coarse else share_grid(65 if market.kinks else 33)
+    by_share = _Variable(grid, at_grain(SHARING, coarse))
+    by_order = _Variable(table, precision, market.whole_units)
+    if market.whole_units and not coarse:
+        # At the best whole order, the surplus would have a peak in the share for every unit.
+        orders, shares = _nested(lambda r, q, s: freed(r, s, q), rows, by_order, by_share)
     else:
-        grid = share_grid(65 if market.kinks else 33)
-    shares = maximise(at_best_order, grid, len(rows), at_grain(SHARING, coarse))
-    orders = best_orders(rows, shares)
+        shares, orders = _nested(freed, rows, by_share, by_order)
     slack, cash = freed(rows, shares, orders)
     feasible = np.asarray(slack) >= -100 * SHARING.tolerance
     return Sharing(shares, orders, np.where(feasible, cash * market.typical_profit, -np.inf))
+
+
+class _Variable(NamedTuple):
+    """The values that the search for one variable starts from, and how closely it then looks."""
+
+    grid: Array
+    precision: Precision
+    whole: bool = False
+
+    def best(self, goal: Goal, problems: int) -> Array:
+        return maximise(goal, self.grid, problems, self.precision, whole=self.whole)
+
+
+def _nested(
+    keys: Callable[[Array, Array, Array], Keys], rows: Array, outer: _Variable, inner: _Variable
+) -> tuple[Array, Array]:
+    """Each row's best outer and inner value, by the keys of (rows, outer values, inner values)."""
+
+    def best_inner(rows: Array, held: Array) -> Array:
+        return inner.best(lambda pairs, values: keys(rows[pairs], held[pairs], values), len(rows))
+
+    def at_best_inner(rows: Array, held: Array) -> Keys:
+        rows, held = np.broadcast_arrays(rows, held)
+        return keys(rows, held, best_inner(rows.ravel(), held.ravel()).reshape(rows.shape))
+
+    best = outer.best(at_best_inner, len(rows))
+    return best, best_inner(rows, best)

@@ -19,6 +19,7 @@ OFFERS = Precision(OFFER_TIE, rounds=11, smoothness=1e-3, beam=8)
 
 _FEW_STATES = 24
 _MANY_STATES = 1024
+_FOR_ONE_PEAK = 24
 
 
 def is_costly(market: Market, firms: Iterable[Firm], contract: Contract | None = None) -> bool:
@@ -68,6 +69,17 @@ def few_orders(market: Market, most_kinks: int) -> Array:
     kink_stride = max(len(kinks) - 1, 0) // most_kinks + 1
     spread = np.r_[orders[::order_stride], orders[-1]]
     return np.union1d(spread, kinks[::kink_stride])
+
+
+@cached
+def orders_for_one_peak(market: Market) -> Array:
+    """The orders to start from if the score is concave: a few, with the ends and all the kinks."""
+    orders = market.orders
+    steps = np.r_[market.reach.steps, market.reach.lowest, market.reach.highest]
+    if market.whole_units:
+        steps = np.r_[np.floor(steps), np.ceil(steps)]
+    spread = orders[:: len(orders) // _FOR_ONE_PEAK + 1]
+    return np.unique(np.r_[orders[:2], spread, orders[np.isin(orders, steps)], orders[-1]])
 
 
 @cached
