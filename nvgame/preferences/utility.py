@@ -7,11 +7,13 @@ from functools import partial
 import numpy as np
 
 from nvgame.core import NonNegative, Number, Positive, Profit
-from nvgame.core.tolerances import CLEAR, NOISE
+from nvgame.core.tolerances import CLEAR, NOISE, TIE
 from nvgame.numerics import Array, Values, clip, last_reached
 from nvgame.preferences.moments import MeanVariance
 from nvgame.preferences.power_utility import cushions, utility_of, wealth_with
 from nvgame.preferences.preference import Preference
+
+_MOST_STEPS = 60
 
 
 class _ExpectedUtility(Preference):
@@ -65,6 +67,23 @@ class LossAverse(_ExpectedUtility):
 
     def score(self, profit: Profit) -> Array:
         return profit.mean - (self.loss_aversion - 1) * profit.lower_partial_moment(self.reference)
+
+    def surplus(self, profit: Profit, score: Values) -> Array:
+        """The surplus by Newton's method, which converges as the score bends only one way."""
+        if type(self) is not LossAverse or not np.isfinite(score).all():
+            return super().surplus(profit, score)
+        extra = self.loss_aversion - 1
+        spare = profit.mean - score
+        size = np.abs(profit.mean) + np.abs(score) + abs(self.reference)
+        cash = profit.mean - self._sure_sum(score)
+        for _ in range(_MOST_STEPS):
+            loss_below = self.reference + cash
+            slope = 1 + extra * (1 - profit.chance_of(loss_below))
+            step = (spare - cash - extra * profit.mean_below(loss_below)) / slope
+            cash = cash + step
+            if not (np.abs(step) > TIE * (size + np.abs(cash))).any():
+                break
+        return np.asarray(cash)
 
     def _sure_sum(self, score: Values) -> Values:
         return score - (1 - 1 / self.loss_aversion) * np.minimum(score - self.reference, 0)

@@ -1,28 +1,27 @@
 """The best sharing rule that need not be proportional, which Zhang et al. leave open in (42)."""
 
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import minimize
 
 from nvgame.contracts import Proportional, RevenueSharing
-from nvgame.core import Season
-from nvgame.core.tolerances import MET, NOISE, OFFER_TIE
+from nvgame.core.tolerances import MET, OFFER_TIE
 from nvgame.equilibrium.rational_play import equilibrium_outcome
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.game import Game
 from nvgame.game.outcome import Outcome
-from nvgame.market.sales import PiecewiseProfit
 from nvgame.numerics import Array, Keys, Precision, maximise
 from nvgame.scenario import ScenarioSource, load_scenario
 from nvgame.scenario.studies import SharingRuleSettings
 from nvgame.solvers.risk_sharing import best_sharing
+from nvgame.solvers.sharing_slopes import CLOSE, GLANCE, ROUGH, Effort, Slopes, SlopeSearch, best_of
 from nvgame.studies.finding import Finding, Measure, set_aside, with_limited_losses
 
 _ORDERS = Precision(OFFER_TIE, rounds=3, smoothness=0.05, beam=2)
-_STEP = 1e-5
+_WITHIN_REACH = 0.02
+"""An order that trails by more than this share of a typical profit is only glanced at."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ def sharing_rule(scenario: ScenarioSource) -> SharingRule:
 
 
 class _RuleSearch:
-    """A global search over orders, and for each a local search over slopes from three starts."""
+    """A global search over orders, and for each a local search over slopes."""
 
     def __init__(self, game: Game, floors: list[ScoreFloor], pieces: int, share: float) -> None:
         self.market = game.market
@@ -110,7 +109,7 @@ class _RuleSearch:
         self.pieces = pieces
         ramp = np.linspace(0, 1, pieces)
         self.starts = np.full(pieces, share), ramp, 1 - ramp
-        self.best_at = lru_cache(None)(self._best_at)
+        self._rough: dict[float, Slopes] = {}
 
     def knots(self, order: float) -> Array:
         """Equal steps over the sales that can occur. The first piece reaches down to 0."""
@@ -125,62 +124,38 @@ class _RuleSearch:
             orders[:: len(orders) // 16 + 1], orders[max(place - 3, 0) : place + 3], orders[-1]
         ]
         grid = np.union1d(grid[~np.isclose(grid, proportional_order)], proportional_order)
+        self._survey(grid.tolist())
 
         def goal(_: Array, points: Array) -> Keys:
-            found = [self.best_at(order)[:2] for order in points.ravel().tolist()]
+            found = [self._rough_at(order)[:2] for order in points.ravel().tolist()]
             return list(np.array(found).T.reshape(2, *points.shape))
 
         return maximise(goal, grid, 1, _ORDERS, whole=market.whole_units).item()
 
-    def _best_at(self, order: float) -> tuple[float, float, Array]:
-        """Minus any breach of bounds, the cash freed as a share of profit, and the slopes."""
-        market = self.market
-        retailer, manufacturer = self.floors
-        knots = np.minimum(self.knots(order), market.table.highest)
-        margin = market.price - market.salvage
-        steps = _STEP * np.vstack(
-            [np.zeros(self.pieces), np.eye(self.pieces), -np.eye(self.pieces)]
-        )
+    def best_at(self, order: float) -> Slopes:
+        """The best slopes at an order, climbed closely from every start and the rough ones."""
+        starts = [*self.starts, self._rough_at(order).shares]
+        return best_of(self._climbs(order, starts, CLOSE))
 
-        @lru_cache(1)
-        def table(slopes: tuple[float, ...]) -> Array:
-            """Loss and breach, at the slopes and a step to either side of each."""
-            shares = np.array(slopes) + steps
-            bought = PiecewiseProfit(market.table, knots, margin * shares, 0.0)
-            earned = PiecewiseProfit(
-                market.table,
-                knots,
-                margin * (1 - shares),
-                market.prices.chain_claim(order > 0).earned(Season(order, 0.0)),
-            )
-            cash = (retailer.surplus(bought) + manufacturer.surplus(earned)) / market.typical_profit
-            room = [
-                -bound
-                for firm, p in ((retailer, bought), (manufacturer, earned))
-                for bound in firm.preference.excesses(p, firm.scores)
-            ]
-            return np.array([-cash, *room])
+    def _survey(self, orders: list[float]) -> None:
+        """Glance at each order from every start, and climb on where it could be the best."""
+        glances = {order: self._climbs(order, self.starts, GLANCE) for order in orders}
+        self._rough = {order: best_of(found) for order, found in glances.items()}
+        lead = best_of(self._rough.values())
+        for order, found in glances.items():
+            if self._rough[order].value >= lead.value - _WITHIN_REACH:
+                starts = [slopes.shares for slopes in found]
+                self._rough[order] = best_of(self._climbs(order, starts, ROUGH))
 
-        def slope(slopes: Array) -> Array:
-            return np.subtract(*np.split(table(tuple(slopes))[:, 1:], 2, axis=1)) / (2 * _STEP)
+    def _rough_at(self, order: float) -> Slopes:
+        """The best slopes at an order, climbed from those at the nearest order on either side."""
+        if order not in self._rough:
+            known = sorted(self._rough)
+            place = bisect(known, order)
+            starts = [self._rough[near].shares for near in known[max(place - 1, 0) : place + 1]]
+            self._rough[order] = best_of(self._climbs(order, starts, ROUGH))
+        return self._rough[order]
 
-        bounds = {
-            "type": "ineq",
-            "fun": lambda x: table(tuple(x))[1:, 0],
-            "jac": lambda x: slope(x)[1:],
-        }
-        found = []
-        for start in self.starts:
-            slopes = minimize(
-                lambda x: table(tuple(x))[0, 0],
-                start,
-                jac=lambda x: slope(x)[0],
-                method="SLSQP",
-                bounds=[(0, 1)] * self.pieces,
-                constraints=[bounds] if len(table(tuple(start))) > 1 else [],
-                options={"ftol": NOISE, "maxiter": 150},
-            ).x.clip(0, 1)
-            loss, *room = table(tuple(slopes))[:, 0]
-            slack = min(room, default=0.0)
-            found.append((0.0 if slack > -MET / 10 else float(slack), -float(loss), slopes))
-        return max(found, key=lambda result: result[:2])
+    def _climbs(self, order: float, starts: Sequence[Array], effort: Effort) -> list[Slopes]:
+        search = SlopeSearch(self.market, self.floors, self.knots(order))
+        return [search.climb(start, effort) for start in starts]
