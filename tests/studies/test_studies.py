@@ -116,6 +116,21 @@ def test_two_mean_variance_firms_gain_nothing_beyond_proportional_sharing():
     assert (study.gain, study.best.slopes) == (0, pytest.approx([1 / 3]))
 
 
+def test_tail_averse_firms_give_each_piece_of_sales_to_one_of_them():
+    """Both scores add over the pieces, so each goes whole to the firm that values it more."""
+    law = {"kind": "uniform", "low": 0, "high": 200}
+    retailer = {"kind": "cvar", "level": 0.2}
+    manufacturer = {"kind": "mean_cvar", "weight": 0.4, "level": 0.8}
+    given = market(law, cost=4)
+    best = nvgame.sharing_rule(firms(retailer, manufacturer, market=given)).best
+    chances = np.linspace(0, best.order, 16_001)[:-1] / 200 + best.order / 200 / 32_000
+    to_retailer = np.maximum(1 - chances / 0.8, 0)
+    to_manufacturer = 0.6 * (1 - chances) + 0.4 * np.maximum(1 - chances / 0.2, 0)
+    worth = np.array([to_retailer, to_manufacturer]).reshape(2, 16, -1).mean(axis=2).max(axis=0)
+    per_unit = (given["price"] - given["salvage"]) * worth.mean() + given["salvage"] - given["cost"]
+    assert best.value == pytest.approx(best.order * per_unit, rel=1e-6)
+
+
 def test_piecewise_profit_matches_a_sum_over_demands():
     knots, per_sale = np.array([0, 32, 41, 50.0]), np.array([2.0, 0, 5])
     profit = PiecewiseProfit(nvgame.Market(**market(FIVE_POINTS)).table, knots, per_sale, -7.0)
