@@ -7,6 +7,7 @@ exactly, and the rest are covered by one quadrature rule.
 import math
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -15,11 +16,12 @@ from scipy.special import ndtr, ndtri
 from nvgame.core import InputError, located
 from nvgame.market.asset import Asset, TiedLaw
 from nvgame.market.laws import Law
-from nvgame.market.sales import values_and_chances
+from nvgame.market.sales import MixedDistribution, values_and_chances
 from nvgame.market.states import Sample, State
 from nvgame.numerics import Array, normal_rule
 
 SOURCES = ("demand", "supply_yield", "capacity", "asset")
+_MOST_COMPONENTS = 8
 _MOST_CROSSED = 1 << 18
 _FEWEST_POINTS = (1, 24, 128, 512, 512)
 """By its dimensions, the points that a rule needs for each crossing of the finite laws."""
@@ -81,8 +83,17 @@ class SeparateLaws:
     def _sample(self, points: int, seed: int) -> Sample:
         crossed, sampled = self._plan(points)
         crossings = math.prod(len(self._finite[name][0]) for name in crossed)
+        mixtures = {name: each for name, each in self._mixtures.items() if name in sampled}
+        crossings *= math.prod(len(each.parts) + len(each.values) for each in mixtures.values())
         scores, weights = normal_rule(len(sampled), max(points // crossings, 24), seed)
         columns = self._columns(dict(zip(sampled, scores, strict=True)), len(weights))
+        for name, mixture in mixtures.items():  # The rule needs a smooth law, as each part is.
+            own = np.resize(scores[sampled.index(name)], len(weights))
+            parts = [_at_scores(part, own, name) for _, part in mixture.parts]
+            chances = np.r_[[chance for chance, _ in mixture.parts], mixture.chances]
+            columns = {key: np.tile(column, len(chances)) for key, column in columns.items()}
+            columns[name] = np.concatenate([*parts, np.repeat(mixture.values, len(weights))])
+            weights = np.outer(chances, weights).ravel()
         for name in crossed:
             values, chances = self._finite[name]
             columns = {key: np.tile(column, len(values)) for key, column in columns.items()}
@@ -104,6 +115,16 @@ class SeparateLaws:
                     values, chances, _ = values_and_chances(distribution)
                 found[name] = values[chances > 0], chances[chances > 0] / chances.sum()
         return found
+
+    @cached_property
+    def _mixtures(self) -> dict[str, MixedDistribution]:
+        """Those with few enough components for each to be given states of its own."""
+        return {
+            name: each
+            for name, each in self.distributions.items()
+            if isinstance(each, MixedDistribution)
+            and len(each.parts) + len(each.values) <= _MOST_COMPONENTS
+        }
 
     def _plan(self, points: int) -> tuple[list[str], list[str]]:
         """The sources to cross exactly, and those to leave to the rule."""
@@ -141,15 +162,7 @@ class SeparateLaws:
         if name in self._finite:
             values, chances = self._finite[name]
             return values[np.searchsorted(np.cumsum(chances)[:-1], ndtr(scores))]
-        distribution = self.distributions[name]
-        upper = scores > 0
-        values = np.empty(len(scores))
-        tails = np.maximum(ndtr(-np.abs(scores)), 1e-14)
-        values[upper] = distribution.isf(tails[upper])
-        values[~upper] = distribution.ppf(tails[~upper])
-        if not np.isfinite(values).all():
-            raise InputError("has quantiles that SciPy cannot compute. Check its parameters.", name)
-        return values
+        return _at_scores(self.distributions[name], scores, name)
 
     def _chance_outside(self, name: str, top: float = np.inf) -> float:
         """The chance of a value below 0 or above the top."""
@@ -159,6 +172,18 @@ class SeparateLaws:
         scores, weights = normal_rule(2, 1024, 0)
         values = self._columns({"asset": scores[0], name: scores[1]}, len(weights))[name]
         return float(weights @ ((values < 0) | (values > top)))
+
+
+def _at_scores(distribution: Any, scores: Array, name: str) -> Array:
+    """The quantiles of a continuous distribution at these standard normal scores."""
+    upper = scores > 0
+    values = np.empty(len(scores))
+    tails = np.maximum(ndtr(-np.abs(scores)), 1e-14)
+    values[upper] = distribution.isf(tails[upper])
+    values[~upper] = distribution.ppf(tails[~upper])
+    if not np.isfinite(values).all():
+        raise InputError("has quantiles that SciPy cannot compute. Check its parameters.", name)
+    return values
 
 
 def _clipped(columns: Mapping[str, Array]) -> State:

@@ -17,6 +17,8 @@ def listed(law, highest):
     if isinstance(law.dist, stats.rv_discrete):
         return np.arange(highest + 1), law.pmf(np.arange(highest + 1))
     edges = np.linspace(0, 1, 200_001) ** 2 * highest
+    singles = getattr(law, "values", np.empty(0))  # Each of a mixture's needs a cell of its own.
+    edges = np.union1d(edges, np.r_[singles - 1e-7, singles])
     demands = np.r_[0, (edges[1:] + edges[:-1]) / 2, highest]
     return demands, -np.diff(law.sf(edges), prepend=1, append=0)
 

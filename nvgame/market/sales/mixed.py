@@ -1,7 +1,7 @@
 """A mixture of distributions that are not all discrete, and its table.
 
 A table needs a continuous distribution function. So each value that has a chance of its own is
-spread over a band just below it, which is too narrow to move a profit by 1e-7 of its size.
+spread over a band just below it, which is too narrow to move a profit by 1e-9 of the takings.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from nvgame.market.sales.continuous import ContinuousTable
 from nvgame.market.sales.table import thinned
 from nvgame.numerics import Array, Values, clip
 
-_BAND = 1e-8
+_BAND = 1e-10
 """Its width, as a share of the largest usual value."""
 _HALVINGS = 64
 _FEATURES = ndtr(np.arange(-6.0, 6.1))
@@ -100,7 +100,7 @@ class MixedTable(ContinuousTable):
 
     def chance_of(self, amount: Values) -> Array:
         is_a_value = np.isin(amount, self.steps)
-        return super().chance_of(amount - is_a_value * self._distribution.band)
+        return super().chance_of(amount - is_a_value * 2 * self._distribution.band)
 
     def quantile(self, probability: Values) -> Array:
         return self._distribution.snapped(super().quantile(probability))
