@@ -12,11 +12,12 @@ from nvgame.core.mixture import MixedProfit
 from nvgame.market.sales import PiecewiseProfit
 
 
-def listed(law, highest):
+def listed(law, highest, steps):
     """Demands and their chances: the law's own, or the middles of many narrow cells."""
     if isinstance(law.dist, stats.rv_discrete):
         return np.arange(highest + 1), law.pmf(np.arange(highest + 1))
     edges = np.linspace(0, 1, 200_001) ** 2 * highest
+    edges = np.union1d(edges, np.r_[steps - 1e-9, steps + 1e-9])  # A lump has a cell of its own.
     demands = np.r_[0, (edges[1:] + edges[:-1]) / 2, highest]
     return demands, -np.diff(law.sf(edges), prepend=1, append=0)
 
@@ -28,7 +29,7 @@ def test_every_measure_matches_a_plain_sum(seed):
     knots = np.minimum(np.r_[0, np.sort(rng.uniform(5, 90, 3)), np.inf], table.highest)
     slopes = rng.uniform(-6 if seed < len(LAWS) else 0, 9, 4) * (np.arange(4) != seed % 5)
     profit = PiecewiseProfit(table, knots, slopes, -7.0)
-    demands, chances = listed(law.frozen, table.highest)
+    demands, chances = listed(law.frozen, table.highest, table.steps)
     values = np.clip(demands[:, None] - knots[:-1], 0, np.diff(knots)) @ slopes - 7
     values, chances = values[chances > 0], chances[chances > 0] / chances.sum()
     assert profit.mean == pytest.approx(values @ chances, rel=1e-7)
@@ -89,3 +90,25 @@ def test_false_kinks_are_refused_and_a_subclass_does_not_inherit_them():
     assert outcome(Capped(flexibility=0.3, wholesale_price=6)).numerical_error is not None
     with pytest.raises(nvgame.InputError, match="not linear between Claiming"):
         outcome(Claiming())
+
+
+@pytest.mark.parametrize("law", [nvgame.Gamma(mean=50, sd=20), nvgame.Poisson(50)])
+def test_many_tails_at_once_match_each_alone(law):
+    rng, table = np.random.default_rng(0), law.demand_table
+    knots = np.sort(rng.uniform(5, 90, (600, 4)) * [0, 1, 1, 1])
+    slopes, levels = rng.uniform(-6, 9, (600, 3)), rng.uniform(-0.9, 0.9, 600)
+    together = PiecewiseProfit(table, knots, slopes, 3.0).tail_mean(levels)
+    for row in range(0, 600, 23):
+        alone = PiecewiseProfit(table, knots[row], slopes[row], 3.0).tail_mean(levels[row])
+        assert together[row] == pytest.approx(alone, abs=1e-9)
+
+
+@pytest.mark.parametrize("rate", [-40, -0.5, 0.01, 0.5, 40])
+def test_a_steep_entropic_score_of_a_profit_that_ends_level_matches_a_plain_sum(rate):
+    law = nvgame.Poisson(100)
+    knots = np.array([0, 60.5, 170.5, law.demand_table.highest])
+    values = np.array([-300.0, 200, 90, 90])
+    demands = np.arange(400)
+    exponents = law.frozen.logpmf(demands) - rate * np.interp(demands, knots, values)
+    found = PiecewiseProfit.through(law.demand_table, knots, values).certainty_equivalent(rate)
+    assert found == pytest.approx(-np.logaddexp.reduce(exponents) / rate, rel=1e-9)

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import PPoly
 from scipy.special import ndtr
 
 from nvgame.core import InputError, cached
@@ -102,14 +103,16 @@ class ContinuousTable(DemandTable):
     def log_laplace_within(self, low: Array, high: Array, rate: Array) -> Array:
         first = np.searchsorted(self.edges, low)
         last = np.maximum(np.searchsorted(self.edges, high, side="right") - 1, first)
-        start = np.minimum(self.edges[first], high)
         rates, which = distinct(rate)
         logs = self._log_panels(rates, len(self._nodes))
-        total = log_sum_between(logs, which, first, last)
-        for ends in ((low, start), (np.minimum(self.edges[last], high), high)):
-            if part := self._part_of_panel(*ends):
-                total = np.logaddexp(total, self._log_sum(rate, *part))
-        return total
+        whole_panels = log_sum_between(logs, which, first, last)
+        # What is left is a part of a panel at either end.
+        ends = np.empty((3, 2, *whole_panels.shape))
+        ends[0, 0], ends[1, 0] = low, np.minimum(self.edges[first], high)
+        ends[0, 1], ends[1, 1] = np.minimum(self.edges[last], high), high
+        ends[2] = rate
+        before, after = self._log_part(*ends)
+        return np.logaddexp(np.logaddexp(whole_panels, before), after)
 
     @cached
     def rule(self, smooth: bool) -> Rule:
@@ -163,12 +166,46 @@ class ContinuousTable(DemandTable):
             return None
         nodes = start[..., None] + width * NODES
         masses = WEIGHTS * np.maximum(self._density(nodes), 1e-290)
-        mass = np.where(
-            start < self.middle,
-            self._below(end) - self._below(start),
-            self._above(start) - self._above(end),
-        )
-        return nodes, masses * (np.maximum(mass, 0) / masses.sum(axis=-1))[..., None]
+        return nodes, masses * (self._mass_between(start, end) / masses.sum(axis=-1))[..., None]
+
+    def _mass_between(self, start: Array, end: Array) -> Array:
+        """The chance of demand between two amounts in one panel, taken from the nearer tail."""
+        at_start, at_end = self._nearer_tail(np.array([start, end]))
+        return np.maximum(at_end - at_start + ((start < self.middle) & (end >= self.middle)), 0)
+
+    @cached_property
+    def _nearer_tail(self) -> PPoly:
+        """F below the middle, and F - 1 from there on."""
+        lower = self.edges[:-1] < self.middle
+        return PPoly.construct_fast(np.where(lower, self._below.c, -self._above.c), self.edges)
+
+    def _log_part(self, start: Array, end: Array, rate: Array) -> Array:
+        """ln E[exp(-rate (D - lowest)); start < D <= end], for amounts in one panel.
+
+        The arrays have one shape. Only a part with some width and some rate needs nodes.
+        """
+        logs = np.full(start.shape, -np.inf)
+        wide = end > start
+        start, end, rate = start[wide], end[wide], rate[wide]
+        with np.errstate(divide="ignore"):
+            found = np.log(self._mass_between(start, end))
+        sloped = np.flatnonzero(rate)
+        start, width, rate = start[sloped], (end - start)[sloped], rate[sloped]
+        panel = np.searchsorted(self.edges, start, side="right") - 1
+        offsets = start - self.edges[panel] + np.outer(NODES, width)
+        density = np.zeros_like(offsets)
+        for coefficient in self._density.c.take(
+            panel, axis=1
+        ):  # PPoly would seek each node's panel.
+            density *= offsets
+            density += coefficient
+        density = np.maximum(density, 1e-290)
+        heaviest = np.where(rate > 0, NODES[0], NODES[-1])
+        scaled = np.exp((heaviest - NODES[:, None]) * (rate * width))
+        mean = (WEIGHTS @ (scaled * density)) / (WEIGHTS @ density)
+        found[sloped] += np.log(mean) - rate * (start + heaviest * width - self.lowest)
+        logs[wide] = found
+        return logs
 
     def _log_sum(self, rate: Array, nodes: Array, masses: Array) -> Array:
         """ln of the sum over a panel of mass * exp(-rate (node - lowest))."""

@@ -9,20 +9,22 @@ On each piece f' is a constant, so moments and tails follow from the table's par
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
 
 from nvgame.core import Profit
 from nvgame.core.series import refined
-from nvgame.core.tolerances import NOISE, TIE, TINY
+from nvgame.core.tolerances import GENTLE, NOISE, TIE, TINY
 from nvgame.market.sales.expectation import expectation
 from nvgame.market.sales.order_sales import OrderSales, signed_third
 from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values, clip, last_reached
 
 _MOST_STEPS = 60
+_FEWEST_DROPPED = 100
+"""For fewer finished tails than this, carrying them on is quicker than leaving them out."""
 _MOST_SORTED = 200
 """Up to so many values of demand, sorting finds a quantile sooner than bisection does."""
 
@@ -46,18 +48,17 @@ class PiecewiseProfit(Profit):
         rises = np.diff(values)
         widths = np.diff(knots)
         level = np.abs(rises) <= NOISE * np.abs(values[..., 1:])
-        return cls(
-            demand, knots, np.where(level, 0, rises) / np.maximum(widths, TINY), values[..., 0]
-        )
+        slopes = np.where(level, 0, rises) / np.maximum(widths, TINY)
+        if slopes.shape[-1] > 1 and level[..., -1].all():  # It is level beyond its knots anyway.
+            knots, slopes = knots[..., :-1], slopes[..., :-1]
+        return cls(demand, knots, slopes, values[..., 0])
 
     def __add__(self, cash: Values) -> "PiecewiseProfit":
         return replace(self, sure=self.sure + cash)
 
     @property
     def mean(self) -> Array:
-        if 1 not in self._moments:
-            self._moments[1] = self._sum(self.demand.expected_sales(self.knots))
-        return np.asarray(self._moments[1] + self.sure)
+        return np.asarray(self._mean_without_sure + self.sure)
 
     def central_moment(self, power: int) -> Array:
         if 2 not in self._moments:
@@ -85,11 +86,17 @@ class PiecewiseProfit(Profit):
         at_lowest = self._values[..., :-1] + self.slopes * (demand.lowest - lows)
         pieces = demand.log_laplace_within(lows, highs, rate[..., None] * self.slopes)
         with np.errstate(divide="ignore"):
-            beyond = np.log(1 - demand.cdf(self.knots[..., -1])) - rate * self._values[..., -1]
+            above = demand.chance_of(np.nextafter(self.knots[..., -1], np.inf))
+            beyond = np.log(above) - rate * self._values[..., -1]
             ends = np.logaddexp(np.log(demand.cdf(0.0)), beyond)
-        logs = np.logaddexp(np.logaddexp.reduce(pieces - rate[..., None] * at_lowest, -1), ends)
-        value = clip(-logs / np.where(rate, rate, 1), *self._range) + self.sure
-        return refined(self, rate, value)
+        logs = reduce(np.logaddexp, np.moveaxis(pieces - rate[..., None] * at_lowest, -1, 0), ends)
+        value = np.array(clip(-logs / np.where(rate, rate, 1), *self._range))
+        # Moments are costly, and matter only where the risk premium is slight.
+        slight = np.abs(rate * (self._mean_without_sure - value)) < GENTLE**2
+        if slight.any():
+            rates = np.broadcast_to(rate, slight.shape)[slight]
+            value[slight] = refined(self._chosen(slight), rates, value[slight])
+        return np.asarray(value + self.sure)
 
     def chance_of(self, amount: Values) -> Array:
         slack = NOISE * (np.abs(amount) + np.abs(self.sure))
@@ -122,6 +129,20 @@ class PiecewiseProfit(Profit):
         """With the highest demands, which have this chance, lowered to the next highest."""
         knots = np.minimum(self.knots, self.demand.quantile(1 - chance))
         return PiecewiseProfit(self.demand, knots, self.slopes, self.sure)
+
+    @property
+    def _mean_without_sure(self) -> Array:
+        if 1 not in self._moments:
+            self._moments[1] = self._sum(self.demand.expected_sales(self.knots))
+        return self._moments[1]
+
+    def _chosen(self, mask: Array) -> "PiecewiseProfit":
+        """The profits that a mask picks, along one axis and without the sure sum."""
+        knots, slopes = (
+            np.broadcast_to(each, (*mask.shape, each.shape[-1]))[mask]
+            for each in (self.knots, self.slopes)
+        )
+        return PiecewiseProfit(self.demand, knots, slopes, 0.0)
 
     def _sum(self, at_knots: Array) -> Array:
         """The slopes times the growth of some measure of min(D, knot) from knot to knot."""
@@ -205,18 +226,27 @@ class PiecewiseProfit(Profit):
         high = np.array([most, 1 + 0 * most, most - self.mean])
         best = np.maximum(least, most - high[2] / mass)
         enough = np.where(mass > TINY, NOISE * (most - least), np.inf)
+        found = np.empty(best.size)
+        places = np.arange(best.size).reshape(best.shape)
+        profits = self
         for _ in range(_MOST_STEPS):
-            for trial in np.array([trials, *self._below(trials)]).swapaxes(0, 1):
+            for trial in np.array([trials, *profits._below(trials)]).swapaxes(0, 1):
                 best = np.maximum(best, trial[0] - trial[2] / mass)
                 low = np.where((trial[1] <= mass) & (trial[0] > low[0]), trial, low)
                 high = np.where((trial[1] >= mass) & (trial[0] < high[0]), trial, high)
             width, rise, gain = high - low
             rise = np.maximum(rise, TINY)
             cross = clip((high[1] * width - gain) / rise, 0, width)
-            if (low[0] + cross - (low[2] + low[1] * cross) / mass - best <= enough).all():
+            found[places] = best
+            known = low[0] + cross - (low[2] + low[1] * cross) / mass - best <= enough
+            if known.all():
                 break
             # The slope's secant, bent so that it has the right integral.
             share = clip((mass - low[1]) / rise, 0, 1)
             bend = clip(6 * cross / np.maximum(width, TINY) - 3, -1, 1)
             trials = low[0] + np.array([cross, width * share * (1 + bend * (1 - share))])
-        return best
+            if np.count_nonzero(known) > max(known.size / 3, _FEWEST_DROPPED):
+                profits = profits._chosen(~known)
+                state = places, mass, enough, best, low, high, trials
+                places, mass, enough, best, low, high, trials = (at[..., ~known] for at in state)
+        return found.reshape(least.shape)

@@ -186,12 +186,33 @@ def log_cumsum(logs: Array) -> Array:
 def log_sum_between(logs: Array, rows: Array, first: Array, last: Array) -> Array:
     """ln of the sum of exp(logs[row, first:last]).
 
-    It is a difference of running sums, taken from the end at which they are the smaller.
+    It is a difference of running sums, taken from the end at which they are the smaller. Plain sums
+    are faster, unless they underflow.
     """
-    logs = np.pad(logs, ((0, 0), (1, 1)), constant_values=-np.inf)
-    before = log_cumsum(logs)
-    after = log_cumsum(logs[:, :0:-1])[:, ::-1]
-    whole = np.minimum(before[rows, last], after[rows, first])
-    part = np.where(whole == before[rows, last], before[rows, first], after[rows, last])
-    with np.errstate(all="ignore"):
-        return np.where(part < whole, whole + np.log(-np.expm1(part - whole)), -np.inf)
+    padded = np.full((len(logs), logs.shape[1] + 2), -np.inf)
+    padded[:, 1:-1] = logs
+    top = np.maximum(padded.max(axis=1), -FAR)
+    whole, part = _running_sums(np.add, np.exp(padded - top[:, None]), rows, first, last)
+    with np.errstate(divide="ignore"):
+        found = np.where(last > first, np.log(np.maximum(whole - part, 0)) + top[rows], -np.inf)
+    if (lost := (whole < TINY) & (last > first)).any():
+        rows, first, last = (np.broadcast_to(at, lost.shape)[lost] for at in (rows, first, last))
+        needed, rows = np.unique(rows, return_inverse=True)
+        whole, part = _running_sums(np.logaddexp, padded[needed], rows, first, last)
+        with np.errstate(all="ignore"):
+            found[lost] = np.where(part < whole, whole + np.log(-np.expm1(part - whole)), -np.inf)
+    return found
+
+
+def _running_sums(
+    add: np.ufunc, terms: Array, rows: Array, first: Array, last: Array
+) -> tuple[Array, Array]:
+    """The smaller running sum that covers each stretch, and the part of it outside the stretch.
+
+    Each row of `terms` has an empty term at either end, which `first` and `last` do not count.
+    """
+    before = add.accumulate(terms, axis=1)
+    after = add.accumulate(terms[:, :0:-1], axis=1)[:, ::-1]
+    from_start, from_end = before[rows, last], after[rows, first]
+    outside = np.where(from_start <= from_end, before[rows, first], after[rows, last])
+    return np.minimum(from_start, from_end), outside
