@@ -3,7 +3,7 @@
 import numpy as np
 
 from nvgame.contracts import Contract
-from nvgame.core import Profit
+from nvgame.core import Profit, cached
 from nvgame.core.tolerances import CLEAR, MET, OFFER_TIE, SEARCHED
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
@@ -11,7 +11,7 @@ from nvgame.game.moves import Offer
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Keys, Values, best_index, clip
 from nvgame.numerics.ranking import finite
-from nvgame.solvers.best_decisions import best_decisions
+from nvgame.solvers.best_decisions import Decided, best_decisions
 from nvgame.solvers.best_response import best_response
 from nvgame.solvers.participation import participation_violation
 from nvgame.solvers.term_search import (
@@ -22,6 +22,8 @@ from nvgame.solvers.term_search import (
     shaped,
     within_tolerance,
 )
+
+_FEWEST_REMEMBERED = 100
 
 
 def ranking(firm: Firm, profit: Profit) -> Keys:
@@ -43,8 +45,7 @@ def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Ev
     """
     flat, shape = flattened(terms)
     follower = game.firm(game.follower)
-    split = space.split(flat)
-    split, orders = best_decisions(game, split)
+    split, orders = _decided(game, space, flat)
     slack, *keys = rank(game.profit(game.leader, split, orders))
     slack = slack - participation_violation(game, game.follower, split, orders)
     slack = slack - space.violation(flat)
@@ -53,6 +54,22 @@ def played(game: Game, space: TermSpace, rank: Ranking, terms: TermArrays) -> Ev
     if not follower.preference.cash_additive:
         follower_key = SEARCHED * follower.utility(game.profit(game.follower, split, orders))[0]
     return shaped([slack, *keys, follower_key], shape), terms
+
+
+def _decided(game: Game, space: TermSpace, terms: TermArrays) -> Decided:
+    """The best responses to flattened terms.
+
+    A leader whose score may be flat searches the same grids several times, so those are remembered.
+    """
+    is_grid = len(terms[FEE]) >= _FEWEST_REMEMBERED
+    if not is_grid or game.firm(game.leader).preference.cash_additive:
+        return best_decisions(game, space.split(terms))
+    return _remembered(game, space, *((name, each.tobytes()) for name, each in terms.items()))
+
+
+@cached
+def _remembered(game: Game, space: TermSpace, *terms: tuple[str, bytes]) -> Decided:
+    return best_decisions(game, space.split({name: np.frombuffer(each) for name, each in terms}))
 
 
 def best_played(game: Game, space: TermSpace, rank: Ranking, found: list[TermArrays]) -> TermArrays:
