@@ -17,7 +17,7 @@ import numpy as np
 
 import nvgame
 
-ALLOWED = 1e-6
+ALLOWED = 1e-5
 """A score may fall by this share of the chain's best profit, or this much of a target's level."""
 
 

@@ -13,8 +13,17 @@ import numpy as np
 
 from nvgame.numerics.arrays import Array, clip
 from nvgame.numerics.clear_peak import clear_peaks
-from nvgame.numerics.peaks import boundary, headroom, kink, local_peaks, smooth_summit, window
+from nvgame.numerics.peaks import (
+    boundary,
+    headroom,
+    headroom_at_jump,
+    kink,
+    local_peaks,
+    smooth_summit,
+    window,
+)
 from nvgame.numerics.ranking import FAR, PROBE, Keys, Precision, rank, tidy
+from nvgame.numerics.skim import skimmed
 
 Goal: TypeAlias = Callable[[Array, Array], Keys]
 """The keys of problem numbers and points, which broadcast against each other."""
@@ -24,6 +33,8 @@ _CROWDED = 1 - np.array([1, 0.7, 0.45, 0.25, 0.1, 0.03, 0.008, 0.002])
 """Shares of the way from a bracket's end to its peak, or to an expected kink or boundary."""
 _FAR_BEHIND = 0.01
 """A problem that trails its group by more than this is solved to this share of the distance."""
+_CLOSE = 2
+"""After this many rounds a bracket is taken to hold one jump at most."""
 _BLUNTED = 3
 """Ties and peaks that first appear after this many rounds come from rounding."""
 
@@ -48,24 +59,35 @@ def maximise(
     grid = np.atleast_2d(grid)
     if grid.shape[1] == 1:
         return np.broadcast_to(grid[:, 0], problems)
-    every = np.arange(problems)
 
     def keys_at(rows: Array, points: Array) -> Array:
         return tidy(goal(rows[:, None], points), (len(rows), points.shape[1]), precision.tolerance)
 
-    keys = keys_at(every, grid)
-    grid = np.broadcast_to(grid, keys[0].shape)
-    found = np.full(problems, np.nan) if whole else clear_peaks(keys_at, grid, keys, precision)
-    if (left := every[np.isnan(found)]).size:
-        search = _Search(
-            lambda rows, points: keys_at(left[rows], points),
-            tiebreak and (lambda rows, points: tiebreak(left[rows], points)),
-            precision,
-            whole,
-            _rival_values(keys, groups)[left],
-        )
-        found[left] = search.run(grid[left], keys[:, left])
-    return found
+    def best_of(among: Array, grid: Array) -> Array:
+        keys = keys_at(among, grid)
+        grid = np.broadcast_to(grid, keys[0].shape)
+        found = np.full(len(among), np.nan)
+        if not whole:
+            found = clear_peaks(lambda rows, at: keys_at(among[rows], at), grid, keys, precision)
+        if (left := np.flatnonzero(np.isnan(found))).size:
+            numbers = among[left]
+            search = _Search(
+                lambda rows, points: keys_at(numbers[rows], points),
+                tiebreak and (lambda rows, points: tiebreak(numbers[rows], points)),
+                precision,
+                whole,
+                _rival_values(keys, groups)[left],
+                None if groups is None else groups[left],
+            )
+            found[left] = search.run(grid[left], keys[:, left])
+        return found
+
+    if groups is not None:  # Rivals must be tabulated together.
+        return best_of(np.arange(problems), grid)
+    best = np.empty(problems)
+    for among, points in skimmed(keys_at, grid, problems, precision):
+        best[among] = best_of(among, points)
+    return best
 
 
 def _rival_values(keys: Array, groups: Array | None) -> Array:
@@ -132,12 +154,14 @@ class _Search:
         precision: Precision,
         whole: bool,
         rival_values: Array,
+        groups: Array | None,
     ) -> None:
         self._keys = keys_at
         self.tiebreak = tiebreak
         self.precision = precision
         self.whole = whole
         self.rival_values = rival_values
+        self.groups = groups
         self.record = np.full(len(rival_values), -np.inf)
         self.finalists: list[_Peaks] = []
 
@@ -199,15 +223,34 @@ class _Search:
             np.copyto(peaks.point, summit, where=smooth)
             closed = peaks.right - peaks.left <= tolerance * peaks.right
             reached = (peaks.boundary == peaks.point) | (peaks.kink == peaks.point)
-            behind = self.rival_values[peaks.problem] - np.where(feasible, peaks.value, np.inf)
-            beaten = (behind > _FAR_BEHIND) & (peaks.room < _FAR_BEHIND * behind)
-            settled |= smooth | (follow & (closed | reached | beaten))
+            settled |= smooth | (follow & (closed | reached | self._known_well(peaks, depth)))
         elif self.whole:
             listed = np.maximum(peaks.right - peaks.point, peaks.point - peaks.left) <= 1
             settled |= follow & listed & won
             follow &= ~listed
         self.finalists.append(peaks[settled])
         return peaks[follow & ~settled]
+
+    def _known_well(self, peaks: _Peaks, depth: int) -> Array:
+        """Whether each peak can rise so little that it is not worth another round.
+
+        In a group that is a small share of its distance from the best. A peak that cannot rise at
+        all lies on a plateau, where later keys are still to be searched.
+        """
+        feasible = np.isfinite(peaks.value)
+        enough = self.precision.enough if depth >= _CLOSE else 0.0
+        rivals = self.rival_values
+        if self.groups is not None and enough:
+            records = np.full(self.groups.max() + 1, -np.inf)
+            np.maximum.at(records, self.groups, self.record)
+            rivals = np.maximum(rivals, records[self.groups])
+        behind = rivals[peaks.problem] - peaks.value
+        beaten = (behind > _FAR_BEHIND) & (peaks.room < _FAR_BEHIND * behind)
+        if enough:
+            beaten |= (behind > enough) & (peaks.room < behind / 10)
+        close = (10 * self.precision.tolerance < peaks.room) & (peaks.room < enough)
+        close &= np.isnan(peaks.boundary) & np.isnan(peaks.kink)  # These end in a round or two.
+        return feasible & (beaten | close)
 
     def _peaks(
         self, keys: Array, problem: Array, points: Array, winner: Array, depth: int
@@ -241,6 +284,8 @@ class _Search:
             if depth:
                 point = np.where(known, root, point)
                 root = np.where(passed, np.nan, root)
+        if self.precision.enough and depth >= _CLOSE:
+            room = np.minimum(room, headroom_at_jump(x, y))
         turn, gain = kink(x, y, tolerance)
         if depth and not self.whole:
             tips = self._are_tips(problem[row], turn, y[3], gain)

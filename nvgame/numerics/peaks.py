@@ -36,6 +36,18 @@ def headroom(x: Array, y: Array) -> Array:
     return np.where(most < 0, np.inf, 2 * most)
 
 
+def headroom_at_jump(x: Array, y: Array) -> Array:
+    """How far a peak beside a jump may rise, or infinity if it is beside none.
+
+    A jump is a fall far steeper than the two steps before it and the step after it. The jump itself
+    then says nothing of the peak, which can only carry on at their slope.
+    """
+    slopes = np.abs(np.diff(y, axis=0) / np.diff(x, axis=0))
+    gentle = np.array([slopes[[1, 3, 4]].max(axis=0), slopes[[1, 2, 4]].max(axis=0)])
+    gentle = np.where(slopes[2:4] > 10 * gentle, gentle, np.inf)
+    return np.fmin(2 * gentle.min(axis=0) * np.maximum(x[3] - x[2], x[4] - x[3]), np.inf)
+
+
 def smooth_summit(
     keys: Array, points: Array, rows: Array, columns: Array, precision: Precision
 ) -> Array:

@@ -35,6 +35,10 @@ class Precision:
     """The most peaks followed for one problem."""
     any_tie: bool = False
     """Whether only the highest value matters, so that any point of a plateau will do."""
+    enough: float = 0.0
+    """A peak that a few rounds have not settled is left once it can rise by no more than this."""
+    skim: bool = False
+    """Whether every few points of a long grid are enough to show that there is only one peak."""
 
 
 def tidy(keys: Keys, shape: tuple[int, ...], tolerance: float) -> Array:

@@ -12,7 +12,10 @@ from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.market import Market
 from nvgame.numerics import Array, Goal, Keys, Precision, Values, maximise
+from nvgame.numerics.ranking import tidy
+from nvgame.numerics.skim import skimmed
 from nvgame.solvers.settings import ORDERS, is_coarse, order_search
+from nvgame.solvers.skimming import skimming
 
 _LEEWAY = NOISE / 5
 """How far an order may overstep a bound: well inside what any score takes for rounding."""
@@ -79,16 +82,23 @@ class OrderProblems:
         large_orders = self.table[np.searchsorted(self.table[:-1], top_demands)]
 
         # A problem in which some order of the table reaches the highest level needs no iteration.
+        def at_highest(among: Array, orders: Array) -> Array:
+            surplus = preference.surplus(self.profit(among[:, None], orders), highest)
+            keys: Keys = [0.0, surplus / self.scale[among, None]]
+            return tidy(keys, (len(among), orders.shape[1]), TIE)
+
         grid = np.atleast_2d(with_jumps(self.table, self.jumps, self.market.whole_units))
-        surplus_at_highest = preference.surplus(self.profit(rows[:, None], grid), highest)
-        levels[surplus_at_highest.max(axis=1) >= -NOISE * self.scale] = highest
+        quick = replace(self, precision=skimming(self.precision, preference))
+        any_order = replace(quick.precision, any_tie=True)
+        for among, points in skimmed(at_highest, grid, count, any_order):
+            levels[among[at_highest(among, points)[1].max(axis=1) >= -NOISE]] = highest
         rows = rows[levels < highest]
 
         tolerance = TIE if self.precision == ORDERS else SEARCHED
         for climb in range(_MOST_CLIMBS):
             if not rows.size:
                 break
-            orders[rows] = self.most_surplus(levels, rows)
+            orders[rows] = quick.most_surplus(levels, rows)
             surplus = preference.surplus(self.profit(rows, orders[rows]), levels[rows])
             gap = np.abs(surplus) if climb == 0 else surplus  # The first level may be too high.
             rows = rows[gap > tolerance * self.scale[rows]]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nvgame.contracts import Contract, Terms
-from nvgame.core.tolerances import OFFER_TIE
+from nvgame.core.tolerances import CLEAR, OFFER_TIE, SEARCHED
 from nvgame.game.terms import FEE
 from nvgame.market import Market
 from nvgame.numerics import Array, best_index
@@ -94,8 +94,8 @@ def _axis(name: str, span: Span, face: Mapping[str, float | None], grids: Grids)
     if len(searched) == 1:
         return Axis(name, span, positions(grids.alone), at_grain(OFFERS, grids.coarse))
     outer_points, innermost_points = grids.nested
-    points = innermost_points if name == searched[-1] else outer_points
-    precision = at_grain(replace(OFFERS, rounds=8, beam=3), grids.coarse)
+    points, enough = (innermost_points, SEARCHED) if name == searched[-1] else (outer_points, CLEAR)
+    precision = at_grain(replace(OFFERS, rounds=8, beam=3, enough=enough), grids.coarse)
     return Axis(name, span, positions(points), precision)
 
 

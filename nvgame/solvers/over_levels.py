@@ -9,6 +9,7 @@ Below the price at which the target is sure, the level can rise no further. That
 continues the axis of levels.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,7 @@ from nvgame.solvers.evaluation import best_played, verified
 from nvgame.solvers.face_search import Grids, edge_points, search_faces
 from nvgame.solvers.over_terms import search_over_terms
 from nvgame.solvers.participation import price_leaving
+from nvgame.solvers.skimming import skimming
 from nvgame.solvers.term_search import (
     Evaluation,
     Ranking,
@@ -88,7 +90,9 @@ def _terms_leaving(game: Game, space: TermSpace, rank: Ranking, given: TermArray
     terms[name] = np.maximum(np.minimum(price, high), low)
     split = space.split(terms)
     if not space.contract.linear:  # Returns can leave many orders tied at a level.
-        orders = order_problems(game, split).most_surplus(levels)
+        problems = order_problems(game, split)
+        precision = skimming(problems.precision, firm.preference)
+        orders = replace(problems, precision=precision).most_surplus(levels)
     if sure.any():
         orders = orders.copy()
         orders[sure] = best_orders(game, split[sure])

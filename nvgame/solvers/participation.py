@@ -18,6 +18,7 @@ from nvgame.numerics import Array, Keys, Values, clip, maximise
 from nvgame.solvers.best_decisions import best_decisions, decisions_for_most_surplus
 from nvgame.solvers.best_order import order_problems, search_for, with_jumps
 from nvgame.solvers.settings import is_coarse
+from nvgame.solvers.skimming import skimming
 from nvgame.solvers.term_search import TermArrays
 
 _MOST_STEPS = 14
@@ -86,9 +87,8 @@ def surplus_per_unit(
 
     jumps = split.jumps if game.fixed_order is None else None
     table = with_jumps(table, jumps, market.whole_units)
-    orders = maximise(
-        goal, table, len(split), replace(precision, any_tie=True), whole=market.whole_units
-    )
+    precision = skimming(replace(precision, any_tie=True), preference)
+    orders = maximise(goal, table, len(split), precision, whole=market.whole_units)
     slack, surplus = goal(np.arange(len(split)), orders)
     return slack + 0 * unit, surplus * unit, orders
 
@@ -150,10 +150,14 @@ def price_leaving(
     orders = orders.copy()
     prices = np.full(len(low), np.nan)
     slope = np.where(slope > 0, slope, 1.0)
+    step = np.full(len(low), np.inf)
     for _ in range(_MOST_STEPS):
         root = np.where(slack < -TIE, np.nan, tried + surplus / np.maximum(slope, NOISE))
+        last_step = step
         step = clip(root, low[rows], limit[rows]) - tried
         going = np.abs(step) > near
+        if not market.kinks:  # A smooth root's error is about the product of the last two steps.
+            going &= np.abs(step) > near * market.price / (10 * np.abs(last_step))
         prices[rows[~going]] = root[~going]
         if not going.any():
             break

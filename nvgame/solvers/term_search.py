@@ -5,6 +5,7 @@ slack: minus the violation of any constraints.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -58,6 +59,8 @@ def nested_search(
         return evaluate(given)
     axis, *inner = axes
     flat, shape = flattened(given)
+    if shape == (1,) and all(len(each.grid) == 1 for each in inner):  # The last search, so cheap.
+        axis = axis._replace(precision=replace(axis.precision, enough=0.0))
 
     def keys(rows: Array, value: Array) -> Keys:
         chosen = {name: values[rows] for name, values in flat.items()}

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -122,3 +124,45 @@ def test_several_kinks_between_two_samples_are_not_taken_for_one(kinks, width):
     precision = Precision(1e-12, rounds=12, smoothness=1e-4, beam=3)
     found = maximise(lambda rows, x: [0.0, height(rows, x)], np.linspace(0, 1, 9), 300, precision)
     assert height(every, found) == pytest.approx(height(every[:, None], places).max(1), abs=1e-9)
+
+
+def skimming_and_values(function, centres):
+    """The best points of a function of x - centre, and how many values it took to find them."""
+    sizes = []
+
+    def goal(rows, x):
+        sizes.append(np.broadcast(rows, x).size)
+        return [0.0, function(x - centres[rows])]
+
+    precision = replace(PRECISION, skim=True)
+    return maximise(goal, np.linspace(0, 1, 401), len(centres), precision), sum(sizes)
+
+
+def test_skimming_finds_a_single_peak_from_a_part_of_the_grid():
+    centres = np.linspace(-0.1, 1.1, 37)
+    found, values = skimming_and_values(lambda x: -np.cosh(x), centres)
+    assert found == pytest.approx(centres.clip(0, 1), abs=1e-9)
+    assert values < 37 * 401 / 3
+
+
+@pytest.mark.parametrize("apart", [-0.2, -0.06, -0.03, 0.01, 0.04, 0.05, 0.06, 0.08, 0.2])
+def test_skimming_finds_the_higher_of_two_peaks_that_are_all_but_level(apart):
+    centres = np.linspace(0.3, 0.7, 53)
+    found, _ = skimming_and_values(lambda x: np.maximum(1e-7 - x**2, -((x - apart) ** 2)), centres)
+    assert found == pytest.approx(centres, abs=1e-9)
+
+
+def test_a_peak_at_a_jump_is_left_once_it_is_known_well_enough():
+    def search(enough):
+        calls = []
+
+        def teeth(_, x):
+            calls.append(x)
+            return [0.0, 7.3 * x % 1 / 100 - (x - 0.4) ** 2]
+
+        precision = replace(PRECISION, enough=enough)
+        return teeth(0, maximise(teeth, np.linspace(0, 1, 21), 1, precision))[1], len(calls)
+
+    value, calls = search(1e-6)
+    assert value == pytest.approx(0.01 - (3 / 7.3 - 0.4) ** 2, abs=1e-6)
+    assert calls < search(0)[1] - 3
