@@ -17,7 +17,7 @@ def listed(law, highest, steps):
     if isinstance(law.dist, stats.rv_discrete):
         return np.arange(highest + 1), law.pmf(np.arange(highest + 1))
     edges = np.linspace(0, 1, 200_001) ** 2 * highest
-    edges = np.union1d(edges, np.r_[steps - 1e-9, steps + 1e-9])  # A lump has a cell of its own.
+    edges = np.union1d(edges, np.r_[steps - 1e-6, steps + 1e-6])  # A lump has a cell of its own.
     demands = np.r_[0, (edges[1:] + edges[:-1]) / 2, highest]
     return demands, -np.diff(law.sf(edges), prepend=1, append=0)
 
