@@ -33,6 +33,11 @@ class Grids(NamedTuple):
     coarse: bool = False
     fee_end: float = 1.0
     """The end of the side payment's range that favours the leader."""
+    curved: bool = False
+    """Whether the contract is not linear. Scores then cost more, and nested peaks are left sooner.
+
+    Linear terms are searched to the end, as their best may lie on a thin and ragged ridge.
+    """
 
 
 def edge_points(market: Market, contract: Contract, least: int) -> int:
@@ -95,6 +100,7 @@ def _axis(name: str, span: Span, face: Mapping[str, float | None], grids: Grids)
         return Axis(name, span, positions(grids.alone), at_grain(OFFERS, grids.coarse))
     outer_points, innermost_points = grids.nested
     points, enough = (innermost_points, SEARCHED) if name == searched[-1] else (outer_points, CLEAR)
+    enough = enough if grids.curved else 0.0
     precision = at_grain(replace(OFFERS, rounds=8, beam=3, enough=enough), grids.coarse)
     return Axis(name, span, positions(points), precision)
 

@@ -50,7 +50,8 @@ def search_over_levels(game: Game, space: TermSpace, rank: Ranking) -> TermArray
     points = edge_points(market, space.contract, 33) | 1
     ends = (1.0, 0.0) if market.kinks else ()
     evaluate = partial(_terms_leaving, game, space, rank)
-    keys, terms = search_faces(spans, free, evaluate, Grids(points, (15, 9), ends))
+    grids = Grids(points, (15, 9), ends, curved=not space.contract.linear)
+    keys, terms = search_faces(spans, free, evaluate, grids)
     del terms["level"]
     terms, as_planned = verified(game, space, rank, (keys, terms))
     if as_planned:

@@ -78,7 +78,7 @@ def _grids(game: Game, contract: Contract) -> Grids:
     inner = min(max(3 * market.kinks, 25), 129)
     nested = (21, inner) if market.plain and contract.linear else (9, 9)
     ends = (1.0, 0.0) if market.kinks else (1.0,)
-    return Grids(edge_points(market, contract, 129), nested, ends)
+    return Grids(edge_points(market, contract, 129), nested, ends, curved=not contract.linear)
 
 
 def term_spans(game: Game, space: TermSpace) -> dict[str, Span]:
