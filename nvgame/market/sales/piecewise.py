@@ -17,7 +17,7 @@ import numpy as np
 from nvgame.core import Profit
 from nvgame.core.series import refined
 from nvgame.core.tolerances import GENTLE, NOISE, TIE, TINY
-from nvgame.market.sales.expectation import expectation
+from nvgame.market.sales.expectation import expectation, over_nodes
 from nvgame.market.sales.order_sales import OrderSales, signed_third
 from nvgame.market.sales.table import DemandTable
 from nvgame.numerics import Array, Values, clip, last_reached
@@ -124,6 +124,10 @@ class PiecewiseProfit(Profit):
 
     def expect(self, function: Callable[[Array], Array], smooth: bool = False) -> Array:
         return expectation(self.demand, self.knots, self.slopes, self.sure, function, smooth)
+
+    def over_outcomes(self, statistic: Callable[..., Array], *parameters: Values) -> Array:
+        pieces = self.knots, self.slopes, self.sure
+        return over_nodes(self.demand, *pieces, True, statistic, *parameters)
 
     def floored(self, chance: float) -> "PiecewiseProfit":
         """With the highest demands, which have this chance, lowered to the next highest."""
