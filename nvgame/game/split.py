@@ -132,14 +132,15 @@ class Split:
 
     def fixed_kinks(self, market: Market) -> list[Array]:
         """The sales at which the contract bends profit whatever the order, as at a threshold."""
-        if self.curve is None:
+        if self.curve is None or self.curve.linear:
             return []
         kinks, others = (
             self.curve.sales_kinks(market.prices, self.terms, share * market.typical_sales) or []
             for share in (1, 2)
         )
         pairs = zip(kinks, others, strict=True)
-        return [kink + np.zeros(len(self)) for kink, other in pairs if np.array_equal(kink, other)]
+        fixed = (kink for kink, other in pairs if np.array_equal(kink, other) and np.any(kink))
+        return [kink + np.zeros(len(self)) for kink in fixed]
 
     def profits(self, market: Market, orders: Values) -> tuple[Profit, Profit]:
         """The retailer's and the manufacturer's random profit from these orders."""
