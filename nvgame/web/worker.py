@@ -12,8 +12,8 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from nvgame.core import InputError
@@ -64,7 +64,8 @@ class Worker:
         self._process = context.Process(
             target=_work, args=(jobs, drops, self._prepare), daemon=True
         )
-        self._process.start()
+        with _ctrl_c_ignored():  # The process inherits that, until it has a handler of its own.
+            self._process.start()
         jobs.close()
         drops.close()
 
@@ -77,6 +78,15 @@ class Worker:
         finally:
             if not reply.done():
                 self.close()
+
+
+@contextmanager
+def _ctrl_c_ignored() -> Iterator[None]:
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def _exchange(pipe: Any, job: object) -> tuple[Any, Exception | None]:
