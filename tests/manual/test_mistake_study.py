@@ -41,3 +41,19 @@ def test_the_rule_does_not_pass_the_costly_mistake_and_passes_the_harmless_one()
     exposure = map_misspecification.games.exposure
     costly, harmless = map(nvgame.load_scenario, ("costly_mistake", "harmless_mistake"))
     assert exposure(harmless) < limit < exposure(costly)
+
+
+def test_the_games_that_limit_the_rule_cost_what_the_page_says():
+    games = map_misspecification.games
+
+    def dropped(game):
+        assert games.exposure(game) < 0.5
+        rows = map_misspecification.losses.losses(game)
+        return {row["contract"]: row for row in rows if row["rival"] == "dropped"}
+
+    near = dropped(games.factorial_game(0.1, 0.6, False, 6, 0.0018, "wholesale"))
+    assert min(near["option"]["loss"], near["fee"]["loss"]) > 20
+    demand = nvgame.Mixture([10, nvgame.Normal(100, 5)], [0.005, 0.995])
+    market = nvgame.Market(price=10, cost=4, demand=demand)
+    rare = dropped(games.scenario(market, nvgame.MVSK(risk_aversion=0.007)))["wholesale"]
+    assert min(rare["loss"], rare["retailer_loss"]) > 10

@@ -24,3 +24,11 @@ def test_a_network_has_no_rows_of_zeros_and_like_edges_share_a_row():
     ((name, *_),) = edges.rows
     assert name.endswith("to r 1, r 2, r 3 and 2 more")
     assert edges.note == "Offers that a rival outbid are left out: 5."
+
+
+def test_no_gain_is_claimed_over_a_baseline_that_is_refused():
+    today = {"kind": "wholesale", "name": "today", "wholesale_price": 8}
+    tables = {"market": market(), "retailer": {"reservation": 60}, "play": {"rounds": 1}}
+    lead = report_of(nvgame.run(tables | {"contracts": [today, "buyback"]})).lead
+    assert "There is no deal under today" in lead[0]
+    assert "better off" not in " ".join(lead)

@@ -123,6 +123,8 @@ def _best_for(results: Results, role: str, deals: Sequence[Row]) -> str:
     against = baseline or "a plain wholesale price"
     if row["contract"] == baseline:
         return f"{sentence}."
+    if baseline and all(each["contract"] != baseline for each in deals):
+        return f"{sentence}. There is no deal under {baseline} to compare that with."
     if abs(gain) <= _LEVEL * scale:
         return f"{sentence}, and is as well off as under {against}."
     change = f"{money(results, abs(gain), 3)} " * math.isfinite(gain) + (
