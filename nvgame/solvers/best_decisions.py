@@ -12,13 +12,14 @@ import numpy as np
 
 from nvgame.core import Profit
 from nvgame.core.paired import paying_the_other
-from nvgame.core.tolerances import SEARCHED, TIE
+from nvgame.core.tolerances import MET, SEARCHED, TIE
 from nvgame.game.firm import Firm
 from nvgame.game.game import Game
 from nvgame.game.split import Split
 from nvgame.market import Selling
 from nvgame.market.decision_search import DecisionSearch
 from nvgame.numerics import Array, Keys, Values, clip
+from nvgame.numerics.ranking import finite
 from nvgame.solvers.best_order import best_orders, order_problems
 
 _LARGEST = 50.0
@@ -28,7 +29,7 @@ _MEAN_WEIGHT = 1e-6
 _TIE_WEIGHT = 1e-10
 """Of the manufacturer's score, which settles the retailer's ties."""
 _INDIFFERENCE_WEIGHT = 1e-5
-"""The same, where the retailer has no share in the sales at all."""
+"""The same, where the retailer is indifferent to its sales."""
 
 
 class Decided(NamedTuple):
@@ -83,7 +84,7 @@ def is_feasible(values: Array) -> Array:
 def _searched(game: Game, split: Split, keys: Callable[[Profit], Keys]) -> Decided:
     """The order, price and effort that maximise the keys of the retailer's profit."""
     market = game.market
-    indifferent = _has_no_share(game, split)
+    indifferent = _is_indifferent(game, split)
     weights = np.where(indifferent, _INDIFFERENCE_WEIGHT, _TIE_WEIGHT)
     breaks_ties = not game.rough or indifferent.any()
 
@@ -109,13 +110,23 @@ def _searched(game: Game, split: Split, keys: Callable[[Profit], Keys]) -> Decid
     return Decided(split.at(Selling(*(np.where(trades, *pair) for pair in pairs))), orders * trades)
 
 
-def _has_no_share(game: Game, split: Split) -> Array:
-    """Whether each set of terms gives the retailer the same profit at two unlike sales."""
+def _is_indifferent(game: Game, split: Split) -> Array:
+    """Whether each set of terms gives the retailer the same profit or score at two unlike sales.
+
+    The profit is the same if it has no share in the sales. The score is the same if its share is
+    one at which envy just cancels what it earns.
+    """
     market = game.market
+    firm = game.retailer
     prices = np.array([[market.price_range[1]], [market.price]])
     orders = market.typical_sales * np.array([[0.5], [1.0]])
-    first, second = split.at(Selling(prices, 0.0)).retailer_profit(market, orders).mean
-    return np.abs(first - second) <= TIE * game.retailer.money
+    profit = split.at(Selling(prices, 0.0)).retailer_profit(market, orders)
+    first, second = profit.mean
+    has_no_share = np.abs(first - second) <= TIE * firm.money
+    if not firm.preference.is_social:
+        return has_no_share
+    score = finite(firm.utility(profit)[0])
+    return has_no_share | (np.abs(score[0] - score[1]) <= MET)
 
 
 def _liking(firm: Firm, profit: Profit) -> Values:

@@ -161,3 +161,15 @@ def test_estimate_refuses_a_chosen_price_or_effort(feature):
         nvgame.InputError, match=f"estimate does not go together with market.{feature}"
     ):
         nvgame.estimate(scenario(feature), pd.DataFrame({"order": [60, 70]}))
+
+
+def test_a_retailer_at_its_threshold_of_envy_does_what_suits_the_manufacturer():
+    """Every decision scores 0 there, so it takes the chain's best: an effort of 12."""
+    game = scenario("effort", SHARES, retailer={"preference": FAIR})
+    true = nvgame.load_scenario(game).game
+    offer = nvgame.Offer(nvgame.Contract.build(SHARES), {"retailer_share": 0.1, "side_payment": 0})
+    believed = nvgame.load_scenario(scenario("effort", SHARES)).game
+    promised = deal_of(offer, solved_response(believed, offer))
+    concession, (deal, order) = revise(true, believed, promised, (None, 0.0))
+    assert concession.amount == pytest.approx(0.6 / 2.2 - 0.1, abs=1e-6)
+    assert (order, deal.effort) == pytest.approx((40 + 12 + 200 / 3, 12), rel=1e-4)
