@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE
+from nvgame.core.tolerances import CLEAR, NOISE, OFFER_TIE, SEARCHED
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.game.terms import FEE, multiple, multiples_within
@@ -16,6 +16,8 @@ from nvgame.solvers.participation import reservation_fee
 
 _LADDER = np.r_[0, np.geomspace(1e-9, 0.02, 24), np.linspace(0.04, 1, 49)]
 """Shares of the way to the end of a term's range, at which the retailer is asked first."""
+_LEAST_ORDER = 1e-4
+"""Of typical sales. A retailer who would rather not trade may order less than this as a tie."""
 
 
 class Concession(NamedTuple):
@@ -53,20 +55,26 @@ def least_concession(game: Game, offer: Offer, least_order: float = 0.0) -> Conc
     that can do it is used. The result is None if none can.
     """
     space = game.space(offer.contract)
+    least_order = max(least_order, _LEAST_ORDER * game.market.typical_sales)
     for name, end in concession_ranges(game, offer):
 
-        def taken(values: Array, name: str = name) -> Array:
-            """Whether each value of the term is legal, accepted, and brings enough of an order."""
+        def orders_at(values: Array, name: str = name) -> Array:
+            """The order at each value of the term, or 0 if it is illegal, refused or too small."""
             terms = {key: value + 0 * values for key, value in offer.terms.items()}
             terms[name] = values
             _, orders, accepted = best_responses(game, space.split(terms))
-            return accepted & (orders >= least_order) & (space.excess(terms) <= NOISE)
+            taken = accepted & (orders >= least_order) & (space.excess(terms) <= NOISE)
+            return np.where(taken, orders, 0.0)
 
         start = offer.terms[name]
-        value = _first_taken(taken, start, end, space.steps.get(name))
-        if value is not None:
-            conceded = Offer(offer.contract, {**offer.terms, name: value})
-            return Concession(name, abs(value - start), conceded)
+        step = space.steps.get(name)
+        value = _first_taken(orders_at, start, end, step)
+        if value is None:
+            continue
+        if not step:
+            value = _past_indifference(orders_at, value, SEARCHED * (end - start))
+        conceded = Offer(offer.contract, {**offer.terms, name: value})
+        return Concession(name, abs(value - start), conceded)
     return None
 
 
@@ -86,10 +94,20 @@ def order_past_jump(game: Game, offer: Offer, order: float) -> float:
     return (order + fallback) / 2 if jumps else 0.0
 
 
+def _past_indifference(orders_at: Callable[[Array], Array], value: float, margin: float) -> float:
+    """The value, moved on by the margin if the order then jumps up.
+
+    Where a retailer is indifferent between many orders it takes the manufacturer's favourite. Just
+    short of that value, it takes only as much as the tolerance of a tie allows.
+    """
+    here, beyond = orders_at(np.array([value, value + margin]))
+    return value + margin if beyond > 1.001 * here else value
+
+
 def _first_taken(
-    taken: Callable[[Array], Array], start: float, end: float, step: float | None
+    orders_at: Callable[[Array], Array], start: float, end: float, step: float | None
 ) -> float | None:
-    """The first value from `start` toward `end` that is `taken`, or None if none is found.
+    """The first value from `start` toward `end` that brings an order, or None if none is found.
 
     The gap before the first such value of a grid is divided again until it is negligible. With a
     `step`, only its multiples are tried.
@@ -100,7 +118,7 @@ def _first_taken(
         if step:
             counts = multiples_within(min(start, end), max(start, end), step)
             values = multiple(np.clip(np.rint(values / step), *counts), step)
-        is_taken = taken(values)
+        is_taken = orders_at(values) > 0
         if not is_taken.any():
             return None
         place = int(np.argmax(is_taken))

@@ -55,6 +55,28 @@ def test_the_concession_is_the_least_cut_that_is_accepted():
     assert typed.accepted
 
 
+@pytest.mark.parametrize(
+    ("preference", "demand", "price", "order"),
+    [
+        # Half of the worse half of the seasons sell nothing: 10 - w = 9 / 2.
+        ({"kind": "cvar", "level": 0.5}, [0, 100, 100, 100], 5.5, 100),
+        # The first 40 units surely sell: 10 - w = 0.6 * ((w - 4) - (10 - w)).
+        (
+            {"kind": "inequity_averse", "envy": 0.6},
+            {"kind": "uniform", "low": 40, "high": 140},
+            18.4 / 2.2,
+            40,
+        ),
+    ],
+)
+def test_a_concession_to_indifference_brings_the_whole_order(preference, demand, price, order):
+    retailer = {"preference": preference}
+    trial = mistaken("wholesale", market(demand), retailer=retailer, studies=TAKEN_AS_NEUTRAL)
+    assert trial.refused
+    assert trial.revised.terms["wholesale_price"] == pytest.approx(price, abs=1e-5)
+    assert trial.revised.order == pytest.approx(order)
+
+
 def test_a_concession_is_in_whole_steps():
     table = market(price_step=0.25)
     trial = mistaken("wholesale", table, retailer=CAUTIOUS, studies=TAKEN_AS_NEUTRAL)

@@ -69,6 +69,7 @@ def test_overlooking_envy_costs_a_refusal_and_then_a_concession():
     assert trial.refused
     assert trial.concession == pytest.approx(least - 0.1, abs=1e-3)
     assert trial.manufacturer.loss == pytest.approx((1 - least) * 440, rel=1e-3)
+    assert trial.manufacturer.revised_loss == pytest.approx(0, abs=1e-3)
     assert informed.coordinating_shares == pytest.approx((least, 1), abs=1e-3)
     for curve in found.sensitivity:
         envies = 0.6 * np.array(curve.errors)
