@@ -25,9 +25,9 @@ from nvgame.core import (
     cached,
     located,
 )
-from nvgame.core.tolerances import CLEAR, MET, NOISE, TIE
+from nvgame.core.tolerances import CLEAR, TIE
 from nvgame.market.asset import Asset, TiedLaw
-from nvgame.market.decision_search import DecisionSearch
+from nvgame.market.chain_optimum import ChainOptimum, chain_optimum
 from nvgame.market.decision_space import DecisionSpace
 from nvgame.market.demand_curve import DemandCurve
 from nvgame.market.instruments import Instrument
@@ -38,7 +38,7 @@ from nvgame.market.scipy_law import as_law
 from nvgame.market.selling import Effort, Pricing, Selling
 from nvgame.market.separate_laws import SOURCES, SeparateLaws
 from nvgame.market.states import Sellout, State, StateTable
-from nvgame.numerics import Array, Precision, Values, maximise
+from nvgame.numerics import Array, Values
 
 _MOST_WHOLE_ORDERS = 400
 _BEYOND_DEMAND = np.array([1.05, 1.5, 3, 10])
@@ -47,7 +47,6 @@ _FEW_POINTS = 256
 _MOST_VOLATILE = 1.5
 _PIECES = 400
 _FEW_PIECES = 24
-_BEST_ORDER = Precision(NOISE, rounds=12, smoothness=1e-4, beam=3)
 
 
 class Market(Checked):
@@ -333,42 +332,16 @@ class Market(Checked):
     @cached_property
     def best_order(self) -> float:
         """The order with the highest expected profit for the chain."""
-        if self.has_decisions:
-            return self._best_decisions[0]
-        chain = self.prices.chain_claim()
-        if not self.tabulated:
-            size = self.prices.widest_margin * self.typical_sales
-            return maximise(
-                lambda _, orders: [0.0, self.chain_profit(orders).mean / size],
-                self.orders,
-                1,
-                _BEST_ORDER,
-                whole=self.whole_units,
-            ).item()
-        at_stake = chain.per_sale - chain.per_shortage
-        if at_stake + chain.per_delivery <= 0:  # Emergency orders are no dearer than production.
-            return 0.0
-        order = self.table.quantile(1 + chain.per_delivery / at_stake)
-        choices = np.array([np.floor(order), np.ceil(order)] if self.whole_units else [order])
-        choices = np.r_[choices, 0.0] if self.fixed_cost else choices
-        return float(choices[np.argmax(self.chain_profit(choices).mean)])
+        return self._optimum.order
 
     @property
     def best_selling(self) -> Selling | None:
         """The price and effort that go with that order, where the retailer chooses them."""
-        return self._best_decisions[1] if self.has_decisions else None
+        return self._optimum.selling if self.has_decisions else None
 
     @cached_property
-    def _best_decisions(self) -> tuple[float, Selling]:
-        size = self.prices.widest_margin * self.typical_sales
-        best = DecisionSearch(
-            self.decision_space,
-            lambda _, q, selling, __: self.chain_profit(q, selling).mean / size,
-            1,
-        ).best()
-        if best.values.item() <= float(self.chain_profit(0.0).mean) / size + MET:
-            return 0.0, self.usual_selling
-        return best.orders.item(), Selling(*(np.asarray(each).item() for each in best.selling))
+    def _optimum(self) -> ChainOptimum:
+        return chain_optimum(self)
 
     @cached_property
     def best_profit(self) -> float:
