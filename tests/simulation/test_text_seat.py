@@ -37,7 +37,7 @@ def scripted(*replies, role="retailer", contract=AT_SIX, rounds=1, out=None, **p
         ('```json\n{"order": 37.5, "why": "a price of 6"}\n```', 37.5),
         ("The margin is 4 and the loss 5, so 44%.\n**Answer:** 44", 44),
         ("My last order of 50 was too high.\n\nAnswer:\n35", 35),
-        ("No problem.\nI'll take 40.", 40),
+        ("No problem.\nAnswer: I'll take 40.", 40),
         ("order_quantity: 33.3", 33.3),
         ('Here it is.\n{\n  "accept": true,\n  "order": 42\n}', 42),
         ('{"accept": false, "order": 0}', 0),
@@ -81,6 +81,10 @@ UNCLEAR = [
     "Too many requests.\n429",
     "Should I refuse?\nNo",
     "Order: 50\nOrder: 35",
+    "Order: 50\nAnswer: 35",
+    "accept: false\norder: 42",
+    "I decline this offer. Had the price been 5,\nI would order 50",
+    "I order 30 units at $7.\n\nExpected leftover:\nstock: 4.5",
     "Order: 50\nOn second thoughts, fewer.",
     "<think>Perhaps\norder = 10",
     *["2k", "40%", "1/3", "1 200", "$40", "3 dozen", "not 40", "yes", "price 6", "40?"],
@@ -136,6 +140,12 @@ def test_terms_go_by_their_names(reply):
 def test_terms_that_are_not_each_named_once_are_asked_again(reply):
     results = scripted(reply, "no", role="manufacturer", contract="option")
     assert results.transcript["legal"].tolist() == [False, True]
+
+
+@pytest.mark.parametrize("reply", ["my share 0.3", "our share = 0.3", "I'll take 0.3"])
+def test_a_manufacturers_own_share_is_not_played_as_the_retailers(reply):
+    results = scripted(reply, "retailer share 0.7", role="manufacturer", contract="proportional")
+    assert results.rounds["retailer_share"].item() == 0.7
 
 
 def test_a_leader_who_may_choose_names_the_contract():

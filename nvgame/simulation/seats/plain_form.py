@@ -23,6 +23,7 @@ _VALUE = re.compile(
     rf"(?P<currency>[$£€])?(?P<number>{_NUMBER})(?P<units> units?)?"
 )
 _SEPARATOR = re.compile(r"(?:,? and |; ?|, |,(?![0-9]))")
+_CLAIM = re.compile(r"\b(?:my|our|take)\b")
 _ORDER_WORDS = {"order", "stock", "quantity", "units"}
 _DECISION_WORDS = {
     "order": _ORDER_WORDS,
@@ -49,6 +50,11 @@ def without_opening(statement: str) -> str:
     """The statement without first words such as "I will take"."""
     opening = _OPENING.match(statement)
     return statement[opening.end() :] if opening else statement
+
+
+def is_claim(statement: str) -> bool:
+    """Whether it speaks of what the speaker gets, as "my share" and "I take" do."""
+    return bool(_CLAIM.search(statement))
 
 
 def named_numbers(statement: str) -> list[tuple[str, float]] | None:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from nvgame.core import InputError
+from nvgame.core import InputError, other
 from nvgame.game.moves import Answer, NoOffer, Offer
 from nvgame.protocols.negotiation import Request
 from nvgame.protocols.shown import open_selling
 from nvgame.simulation.seats.plain_form import (
     full_name,
+    is_claim,
     named_numbers,
     normalised,
     without_opening,
@@ -29,10 +30,10 @@ def move_of(request: Request, reply: str | None) -> object:
     last, earlier = statements_of(reply)
     move = _move(request, last)
     for statement in earlier:
-        other = move
+        stated = move
         with suppress(InputError):  # Such a line is only reasoning.
-            other = _move(request, statement)
-        if other != move:
+            stated = _move(request, statement)
+        if stated != move:
             raise InputError("it states two different moves. Give one.")
     return move
 
@@ -105,6 +106,8 @@ def _offer(request: Request, statement: str) -> Offer:
             continue
         terms = request.negotiation.game.space(contract).fixed()
         free = [name for name, value in terms.items() if value is None]
+        if is_claim(statement) and any(other(request.role) in name for name in free):
+            continue  # A manufacturer's "my share" is not the `retailer_share`.
         if not free and (rest == "" or yes_or_no(statement)):
             stated: dict[str, float] | None = {}
         else:

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from nvgame.core import InputError
-from nvgame.simulation.seats.plain_form import named_numbers, normalised, yes_or_no
+from nvgame.simulation.seats.plain_form import normalised
 
 _LABEL = re.compile(r"(?:#+ )?(?:my )?(?:final )?(?:answer|reply|move)(?: ?[:=]| is:?) ?")
 _FENCE = re.compile(r"\s*```\w*\s*")
@@ -20,6 +20,7 @@ def statements_of(reply: str) -> tuple[str, list[str]]:
     """A reply's last statement, which is to be the move, and the statements before it.
 
     A statement is a line, or a JSON object that ends the reply. A model's thinking is left out.
+    After other lines, the last needs the label "Answer:", since it may otherwise belong to them.
 
     Raises:
         InputError: If the reply does not end in something that is clearly meant as its move.
@@ -35,7 +36,7 @@ def statements_of(reply: str) -> tuple[str, list[str]]:
     last = _unlabelled(last_line)
     has_label = last != normalised(last_line)
     follows_label = bool(earlier) and not _unlabelled(earlier[-1])  # "Answer:" on a line alone.
-    if earlier and not (has_label or follows_label) and _says_too_little(last):
+    if earlier and not (has_label or follows_label):
         raise InputError('after other text, the move needs a last line that starts "Answer:".')
     return last, [_unlabelled(line) for line in earlier]
 
@@ -47,13 +48,6 @@ def _unlabelled(line: str) -> str:
     statement = normalised(line)
     label = _LABEL.match(statement)
     return statement[label.end() :] if label else statement
-
-
-def _says_too_little(statement: str) -> bool:
-    """Whether it is a bare number, yes or no, which may belong to the line before it."""
-    pairs = named_numbers(statement)
-    bare_number = pairs is not None and not statement[:1].isalpha()
-    return bare_number or (yes_or_no(statement) is not None and statement[:2] not in ("i ", "we"))
 
 
 def _closing_json(lines: list[str]) -> tuple[int, str] | None:
