@@ -26,6 +26,7 @@ _OFFSETS |= {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 """Hours east of Greenwich. Names that several zones share, such as CST, are left out."""
 _IN_UTC = re.compile(r"\b(?:utc|gmt)\b(?!\s*[-+]\s*\d)")
 _OF_ZONES = re.compile(r"time ?zone|tz|utc offset|zeitzone")
+_TRADING_DAY = re.compile(r"(?:business|trading) ?da(?:y|te)|geschäftstag")
 _NIGHT_ENDS = 6 * 60
 _MORNING_ENDS = 10 * 60
 _EVENING_BEGINS = 20 * 60
@@ -71,6 +72,10 @@ def trading_days(
     if keys.day_starts and not timed:
         problem = f"needs times of day, and '{sheet.headings[clock]}' of {sheet.name} has none."
         raise InputError(f"{problem} Name their column in date_column.", "day_starts")
+    if keys.day_starts and clock != place and _TRADING_DAY.search(words_of(sheet.headings[place])):
+        problem = f"'{sheet.headings[place]}' of {sheet.name} seems to be the trading day already."
+        hint = "Leave out day_starts, or if that is the calendar's date, rename it 'Date'."
+        raise InputError(f"{problem} {hint}", "day_starts")
     if keys.timezone and not zoned:
         notes.append(
             f"No time in {sheet.name} has an offset, so timezone moves none. If they are in UTC, "

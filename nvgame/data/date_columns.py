@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 
 from nvgame.core import InputError
 from nvgame.data import dates
@@ -22,8 +23,11 @@ _PARTS = {
 }
 _PART = (
     "(?:(?:iso|calendar|order|sales?|invoice|date) ?)*(?:{})(?: ?(?:no|nr|num|number|name))?\\.?"
+    "(?: of (?:\\w+ )?date)?"
 )
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)(?:[-/_ ](\d\d?)|(\d\d))")
+_SPLIT_WEEK = re.compile(r"(\d+)-W5[23] \1-W01 (?!\1)\d+-W01|(\d+)-W(5[23]) (?!\2)(\d+)-W\3 \4-W01")
+"""Three weeks running, of which the second is the first or the third under another year."""
 _YEAR_LAST = re.compile(r"(\d\d?)[-/_ ]((?:19|20)\d\d)|(\d\d)\.((?:19|20)\d\d)")
 
 
@@ -122,8 +126,20 @@ def _joined(sheet: Sheet, parts: Mapping[str, int]) -> tuple[Sheet, list[int]]:
     written = [tuple(row.cells[each] for each in parts.values()) for row in sheet.rows]
     spelt = {cells: _spelt(dict(zip(parts, cells, strict=True))) for cells in set(written)}
     rows = [row.having(place, spelt[c]) for row, c in zip(sheet.rows, written, strict=True)]
+    _refuse_calendar_years(sheet, rows, place)
     heading = f"the date from {', '.join(sheet.headings[each] for each in parts.values())}"
     return replace(sheet, header=sheet.header.having(place, heading), rows=rows), [place]
+
+
+def _refuse_calendar_years(sheet: Sheet, rows: Sequence[Row], place: int) -> None:
+    """Raise an InputError if the week round New Year stands under both of its calendar years."""
+    runs = [next(run) for _, run in groupby(rows, lambda row: row.cells[place])]
+    for before, row, after in zip(runs, runs[1:], runs[2:], strict=False):
+        weeks = " ".join(text_of(each.cells[place]) for each in (before, row, after))
+        if _SPLIT_WEEK.fullmatch(weeks):
+            problem = f" reads as {row.cells[place]}, between {before.cells[place]} and"
+            hint = "Give the week round New Year one year, that of its Thursday."
+            raise sheet.fault(row, f"{problem} {after.cells[place]}. {hint}", "date_column")
 
 
 def _spelt(cells: Mapping[str, Cell]) -> str:

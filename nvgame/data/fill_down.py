@@ -1,6 +1,6 @@
 """Blank cells that stand for the value above them."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
@@ -13,13 +13,31 @@ from nvgame.data.totals import has_label
 
 
 def conditions_filled(sheet: Sheet, keys: SalesKeys, place: int) -> Sheet:
-    """The sheet with the columns of `where` filled down. `place` is that of the quantities."""
-    for heading, condition in (keys.where or {}).items():
-        column = sheet.place(heading, "where")
-        if not condition.negated:
-            sheet = filled_down(sheet, keys, place, [column])
-        elif keys.fill_down is not False and any(row.cells[column] == "" for row in sheet.rows):
-            sheet = _exclusions_filled(sheet, keys, place, column, condition)
+    """The sheet with the columns of `where` filled down. `place` is that of the quantities.
+
+    In a list of orders, a column about the order is filled within each order, and one about its
+    lines is left as it is.
+    """
+    conditions = {sheet.place(name, "where"): each for name, each in (keys.where or {}).items()}
+    gappy = [column for column in conditions if any(r.cells[column] == "" for r in sheet.rows)]
+    if keys.fill_down is False or not gappy:
+        return sheet
+    orders = {column: _order_column(sheet, column, place, conditions[column]) for column in gappy}
+    numbered = {
+        each
+        for each in orders.values()
+        if each is not None and all(row.cells[each] != "" for row in sheet.rows)
+    }
+    for column, within in orders.items():
+        condition = conditions[column]
+        if within is None and any(_is_on_later_lines(sheet, column, each) for each in numbered):
+            continue
+        if (
+            not condition.negated
+            or keys.fill_down
+            or _may_exclude(sheet, column, condition, within)
+        ):
+            sheet = filled_down(sheet, keys, place, [column], within)
     return sheet
 
 
@@ -51,25 +69,45 @@ def filled_down(
     return replace(sheet, rows=rows)
 
 
-def _exclusions_filled(
-    sheet: Sheet, keys: SalesKeys, place: int, column: int, condition: Condition
-) -> Sheet:
-    """The sheet with a column filled down that leaves rows out, unless it holds remarks alone."""
+def _order_column(sheet: Sheet, column: int, place: int, condition: Condition) -> int | None:
+    """The column of orders' numbers within which `column` is filled, or None if it heads groups.
+
+    A pivot table's label heads a group of any number of orders, and is not written twice running.
+    """
     cells = [row.cells[column] for row in sheet.rows]
-    values = set(cells) - {""}
-    excluded = {cell for value in condition.values for cell in cells_for(value, values)}
-    heads_groups = cells[0] != "" and bool(values - excluded)
+    written = [cell for cell in cells if cell != ""]
+    is_repeated = any(above == cell for above, cell in pairwise(written))
+    if not (condition.negated or is_repeated or "" in condition.values):
+        return None
     orders = [each for each in _order_columns(sheet, column) if each != place]
     named = [each for each in orders if ORDER_NUMBER.fullmatch(words_of(sheet.headings[each]))]
-    within = next(iter(named or ([] if heads_groups else orders)), None)
-    may_matter = _precedes_blank(cells, excluded) and (heads_groups or within is not None)
-    if keys.fill_down or may_matter:
-        return filled_down(sheet, keys, place, [column], within)
-    return sheet
+    if not (named or is_repeated) and condition.negated and _heads_groups(cells, condition):
+        return None
+    return next(iter(named or orders), None)
 
 
-def _precedes_blank(cells: Sequence[Cell], values: Collection[Cell]) -> bool:
-    return any(above in values and cell == "" for above, cell in pairwise(cells))
+def _may_exclude(sheet: Sheet, column: int, condition: Condition, within: int | None) -> bool:
+    """Whether filling a column could leave out more rows. One that holds remarks alone cannot."""
+    cells = [row.cells[column] for row in sheet.rows]
+    excluded = _matched(cells, condition)
+    precedes_blank = any(above in excluded and cell == "" for above, cell in pairwise(cells))
+    return precedes_blank and (within is not None or _heads_groups(cells, condition))
+
+
+def _heads_groups(cells: Sequence[Cell], condition: Condition) -> bool:
+    """Whether a column starts with a value, and has others than those that a condition names."""
+    return cells[0] != "" and bool(set(cells) - {""} - _matched(cells, condition))
+
+
+def _matched(cells: Sequence[Cell], condition: Condition) -> set[Cell]:
+    values = set(cells) - {""}
+    return {cell for value in condition.values for cell in cells_for(value, values)}
+
+
+def _is_on_later_lines(sheet: Sheet, column: int, orders: int) -> bool:
+    """Whether a column has a value on any line of an order but its first."""
+    pairs = pairwise(row.cells for row in sheet.rows)
+    return any(cells[column] != "" and cells[orders] == above[orders] for above, cells in pairs)
 
 
 def _order_columns(sheet: Sheet, column: int) -> Iterable[int]:

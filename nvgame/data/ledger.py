@@ -24,7 +24,7 @@ from nvgame.data.selection import chosen_rows
 from nvgame.data.sheet import Row, Sheet, listed, text_of
 from nvgame.data.spellings import dates_of
 from nvgame.data.totals import total_rows
-from nvgame.data.units import without_unit
+from nvgame.data.units import note_mixed_units, without_unit
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,7 @@ def read_ledger(keys: SalesKeys) -> Ledger:
     if not (filled := {row.number for row in rows if row.cells[place] != ""}):
         problem = f"'{sheet.headings[place]}' of {sheet.name} holds no numbers. Choose another."
         raise InputError(problem, "row" if keys.row else "column")
+    note_mixed_units(sheet, rows, notes)
     days = _days(sheet, keys, filled, places, notes)
     copies = repeated_rows(sheet, keys, [r for r in rows if r.number in filled], days, notes)
     rows = [row for row in rows if row.number not in copies]

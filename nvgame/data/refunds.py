@@ -11,7 +11,8 @@ from nvgame.data.text import FLAGS, plain, words_of
 
 _REFUND = (
     r"refunds?|credit ?(?:note|memo)|chargeback|(?:rück)?erstattung|gutschrift|remboursement|"
-    r"reembolso|rimborso|terugbetaling|返金"
+    r"reembolso|rimborso|terugbetaling|返金|avoir|nota d[ie] cr[eé]dito|creditnota|"
+    r"retourengutschrift"
 )
 _RETURN = r"returns?|retouren?|rückgabe|retour|devoluci[oó]n|devolução|reso|返品"
 _UNDONE = r"refunded|returned|cancell?ed|void(?:ed)?|reversal|storno|storniert|erstattet"
@@ -23,6 +24,10 @@ _IS_REFUND = re.compile(_AROUND.format(_REFUND))
 _IS_RETURN = re.compile(_AROUND.format(f"{_REFUND}|{_RETURN}"))
 _IS_NO_SALE = re.compile(_AROUND.format(f"{_REFUND}|{_RETURN}|{_UNDONE}"))
 _MENTIONS = re.compile(rf"(?!.*\b(?:no|not|non)\b).*\b(?:{_REFUND}|{_RETURN}|{_UNDONE})\b")
+_MAY_HOLD_RETURNS = re.compile(
+    rf"^(?:(?:doc(?:ument)?|transaction|txn|trans|record|line|order|sales?)\W*)?"
+    rf"(?:type?|kind|tipo|soort)$|belegart|\b(?:{_REFUND}|{_RETURN}|refunded|returned)\b"
+)
 _TAKINGS = re.compile(r"amount|sales|total|price|revenue|value|\bnet\b|gross|umsatz|betrag|montant")
 _NO_TAKINGS = re.compile(r"profit|margin|discount|fee|change|growth")
 
@@ -38,6 +43,8 @@ def signed(
     sold = [row for row in rows if amounts[row.number] > 0]
     if keys.returns_where is None:
         returned = _named(sheet, keys, sold, notes) if len(rows) > 1 else set()
+        if keys.returns and not returned and min(amounts.values(), default=0) >= 0:
+            _note_kinds(sheet, sold, notes)
     elif keys.returns_where:
         marked = matching(sheet, keys.returns_where, "returns_where", notes)
         returned = {row.number for row in marked}
@@ -78,6 +85,20 @@ def _named(sheet: Sheet, keys: SalesKeys, sold: Sequence[Row], notes: list[str])
             "where. If they are sales, set returns_where = {}."
         )
     return {row.number for row, _ in returned}
+
+
+def _note_kinds(sheet: Sheet, rows: Sequence[Row], notes: list[str]) -> None:
+    """Where returns are expected and none is found, warn of a column that may hold them."""
+    for place, heading in enumerate(sheet.headings):
+        if not _MAY_HOLD_RETURNS.search(words_of(heading)):
+            continue
+        values = dict.fromkeys(text_of(row.cells[place]) for row in rows)
+        if len(values) > 1:
+            notes.append(
+                f"No row of {sheet.name} is read as a return, and '{heading}' has "
+                f"{listed(values, 5)}. If some of those are returns, name them in returns_where. "
+                "If it counts units that came back, take them off in the file."
+            )
 
 
 def _signs(sheet: Sheet, rows: Sequence[Row]) -> dict[int, int]:

@@ -23,6 +23,7 @@ _LACK = re.compile(
 )
 _DENIED = re.compile(r"\b(?:no|not|never|without)\b.*\b(?:out|oos|\w+outs?|short\w*|lost)\b")
 _LEFT = re.compile(r"left|remain|closing|\bend|unsold|waste|surplus|\brest(?!ock|aur)|übrig")
+_SHARE = re.compile(r"%|percent|\bpct\b|\brate\b")
 _AT_HAND = re.compile(r"stock|avail|on ?hand|inventory|bestand")
 _PLAINLY_STOCK = re.compile(
     r"(?:\W|is|was|has|had|in|on|at|of|the|day|units?|qty|quantity|level|count|items?|still|over|"
@@ -64,6 +65,11 @@ def sold_out(
             out = {number for number, value in values.items() if value > 0}
             if not binary:
                 ledger.notes.append(f"A period counts as sold out where {about} is above 0.")
+        elif _SHARE.search(heading) and not binary:
+            problem = f"{about} is a share, and no count of stock. Say which shares sold out, as"
+            full = text_of(max(rows, key=lambda row: values[row.number]).cells[place])
+            hint = f'sold_out = {{ "{given}" = {{ not = ["{full}", ""] }} }}.'
+            raise InputError(f"{problem} {hint}", "sold_out")
         elif _LEFT.search(heading) or _is_left(values, sold):
             out = {number for number, value in values.items() if value <= 0}
             if 2 * len(out) > len(values) and not (plainly_stock or _LEFT.search(heading)):

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from nvgame.data.quantities import readings
-from nvgame.data.sheet import Cell, Row, Sheet, text_of
+from nvgame.data.sheet import Cell, Row, Sheet, listed, text_of
 from nvgame.data.spellings import MONTHS
+from nvgame.data.text import words_of
 
 _MEASURED = re.compile(
     r"(?P<number>.*?[\d)])(?:\s+|(?=(?:[km]?g|[mch]?l|lbs?|oz|t|x|m[23²³]|kwh)\.?$))"
@@ -18,6 +19,10 @@ _NO_UNIT = re.compile(
     r"or|plus|approx|ca|est|max|min)"
 )
 """Words after a number that change it, or make it a time."""
+_OF_UNITS = re.compile(
+    r"(?:(?:sales|base|order|qty|quantity) )?(?:units?(?: of measure(?:ment)?)?|uo ?m)|"
+    r"(?:mengen)?einheit|unité|unidad|unità|eenheid"
+)
 
 
 def without_unit(
@@ -46,6 +51,20 @@ def without_unit(
         numbers = {c: own[0] for c, own in cells.items() if own and _stem(own[1]) == _stem(unit)}
         rows = [row.having(each, numbers.get(row.cells[each], row.cells[each])) for row in rows]
     return rows
+
+
+def note_mixed_units(sheet: Sheet, rows: Sequence[Row], notes: list[str]) -> None:
+    """Warn if a column of units of measure has several on these rows."""
+    for place, heading in enumerate(sheet.headings):
+        if not _OF_UNITS.fullmatch(words_of(heading)):
+            continue
+        cells = dict.fromkeys(row.cells[place] for row in rows)
+        units = {_stem(text_of(c)): text_of(c) for c in cells if c != "" and not readings(c)}
+        if len(units) > 1:
+            notes.append(
+                f"Quantities in {sheet.name} count alike, though '{heading}' has "
+                f"{listed(units.values(), 5)}. Use one unit, or pick one with where."
+            )
 
 
 def _measured(cell: Cell) -> tuple[str, str] | None:

@@ -189,3 +189,49 @@ def test_a_heading_that_could_mean_either_is_asked_about(history, heading, out):
         history(lines, sold_out=heading)
     assert history(lines, sold_out={heading: "0"}).sold_out == (True, False, True)
     assert history(lines, sold_out={heading: {"not": ["0", ""]}}).sold_out == (False, True, False)
+
+
+ORDERS = (
+    "Name,Date,Cancelled,Country,Qty,SKU|"
+    "#1,2025-03-03,,US,1,TEA|#1,2025-03-03,,,5,MUG|#1,2025-03-03,,,3,|"
+    "#2,2025-03-03,,,20,MUG|"
+    "#3,2025-03-04,twice,DE,1,TEA|#3,2025-03-04,,,50,MUG|"
+    "#4,2025-03-04,,US,7,MUG|"
+    "#5,2025-03-05,,US,4,MUG"
+)
+
+
+@pytest.mark.parametrize(
+    ("condition", "expected"),
+    [
+        ({"Country": "US"}, (5, 7, 4)),
+        ({"Country": {"not": "DE"}}, (25, 7, 4)),
+        ({"Cancelled": ""}, (25, 7, 4)),
+    ],
+)
+def test_an_orders_cell_fills_that_order_alone_and_a_lines_fills_none(history, condition, expected):
+    found = history(ORDERS, where={"SKU": "MUG"} | condition, fill_down=True)
+    assert found.observations == expected
+
+
+@pytest.mark.parametrize(
+    ("heading", "sale", "other"), [("Type", "SALE", "RTN"), ("Items Refunded", 0, 2)]
+)
+def test_expected_returns_that_are_not_found_get_a_warning(history, heading, sale, other):
+    lines = by_day(f"3,{sale},5", f"4,{sale},9", f"4,{other},2", headings=f"{heading},Qty")
+    assert f"'{heading}' has {sale}, {other}" in " ".join(history(lines, returns="net").notes)
+    assert not history(lines, returns="net", returns_where={}).notes
+
+
+def test_a_column_of_mixed_units_gets_a_warning(history):
+    lines = by_day("3,5,kg", "3,500,g", "4,7,kg", headings="Qty,UoM")
+    assert "'UoM' has kg, g" in " ".join(history(lines).notes)
+    assert not history(lines, where={"UoM": "kg"}).notes
+
+
+def test_a_share_of_availability_is_not_read_as_stock(history):
+    lines = by_day("3,100,5", "4,60,7", "5,100,6", headings="Availability %,Qty")
+    with pytest.raises(nvgame.InputError, match='not = \\["100", ""\\]'):
+        history(lines, sold_out="Availability %")
+    hinted = history(lines, sold_out={"Availability %": {"not": ["100", ""]}})
+    assert tuple(hinted.sold_out) == (False, True, False)

@@ -151,3 +151,24 @@ def test_a_day_in_three_columns(history):
 def test_dates_in_doubt_are_asked_about(history, lines, message):
     with pytest.raises(nvgame.InputError, match=message):
         history(lines, period="week")
+
+
+def test_a_business_date_is_not_moved_back_again(history):
+    lines = "Business Date,Time,Qty|2025-03-03,19:00,10|2025-03-03,01:30,5|2025-03-04,19:00,17"
+    with pytest.raises(nvgame.InputError, match="trading day already"):
+        history(lines, day_starts="06:00")
+    assert history(lines).observations == (15, 17)
+
+
+@pytest.mark.parametrize(
+    "weeks",
+    ["2024,52,7|2024,1,2|2025,1,5|2025,2,7", "2020,52,7|2020,53,4|2021,53,3|2021,1,7"],
+)
+def test_a_week_under_two_calendar_years_is_refused(history, weeks):
+    with pytest.raises(nvgame.InputError, match="New Year"):
+        history(f"Year,Week,Qty|{weeks}", period="week")
+
+
+def test_the_parts_of_a_date_may_be_named_after_it(history):
+    lines = "Year of Order Date,Month of Order Date,Qty|2025,January,5|2025,March,7"
+    assert history(lines, period="month").observations == (5, 0, 7)
