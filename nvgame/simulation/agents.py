@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import mesa
@@ -23,6 +24,16 @@ class FirmAgent(mesa.Agent):  # type: ignore[misc]
     profit = 0.0
     """As realised in the latest round."""
     total_profit = 0.0
+    class_keys: Mapping[str, Any] = MappingProxyType({})
+    """A `preference` or `strategy` that its class sets, unless one has been assigned since."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        """Move a plain `preference` or `strategy` to `class_keys`: it would hide the property."""
+        super().__init_subclass__(**keywords)
+        for key in ("preference", "strategy"):
+            if not isinstance(value := getattr(cls, key), property):
+                cls.class_keys = {**cls.class_keys, key: value}
+                setattr(cls, key, getattr(FirmAgent, key))
 
     @property
     def preference(self) -> Preference:
@@ -31,7 +42,7 @@ class FirmAgent(mesa.Agent):  # type: ignore[misc]
 
     @preference.setter
     def preference(self, preference: Any) -> None:
-        self.model.change_firm(self, preference=preference)
+        self._assign("preference", preference)
 
     @property
     def strategy(self) -> Any:
@@ -40,12 +51,17 @@ class FirmAgent(mesa.Agent):  # type: ignore[misc]
 
     @strategy.setter
     def strategy(self, strategy: Any) -> None:
-        self.model.change_firm(self, strategy=strategy)
+        self._assign("strategy", strategy)
 
     def book(self, profit: float) -> None:
         """Add a match's profit to its accounts."""
         self.profit += profit
         self.total_profit += profit
+
+    def _assign(self, key: str, value: Any) -> None:
+        """Have the model change one of its keys."""
+        self.model.change_firm(self, **{key: value})
+        self.class_keys = {name: each for name, each in self.class_keys.items() if name != key}
 
 
 class Manufacturer(FirmAgent, ManufacturerPlayer):

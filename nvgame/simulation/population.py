@@ -117,7 +117,7 @@ class Population(RoundsModel):
 
         A new strategy starts afresh, and so does a manufacturer's after any change.
         """
-        if self.firms.get(firm.name) != firm:
+        if self.firms.get(firm.name) != firm and not self._adding_firm:
             raise InputError(f"'{firm.name}' has no partner in this model, and so cannot change.")
         with located(firm.role):
             traits = self._traits[firm.name].with_changes(changes)

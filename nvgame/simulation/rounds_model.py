@@ -282,9 +282,8 @@ class RoundsModel(MesaModel):
         self.firms[name] = firm
         (self.retailers if firm.role == "retailer" else self.manufacturers).add(firm)
         self._seat_text_player(firm)
-        for key in ("preference", "strategy"):
-            if not isinstance(getattr(agent_class, key), property):
-                self.change_firm(firm, **{key: getattr(firm, key)})
+        for key, value in firm.class_keys.items():
+            setattr(firm, key, value)
         return firm
 
     def _seat_text_player(self, firm: FirmAgent) -> None:

@@ -83,6 +83,24 @@ def test_a_subclass_may_set_its_own_keys():
         assert model.order == pytest.approx(200 / 9)
 
 
+@pytest.mark.parametrize("population", [None, {"retailers": [{"name": "shop", "count": 1}]}])
+def test_an_assignment_replaces_a_key_that_the_class_sets(population):
+    class ByClass(nvgame.Retailer):
+        preference = CAUTIOUS
+        strategy = "rational"
+
+    class AtBirth(ByClass):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.preference = nvgame.CVaR(level=0.25)
+
+    model_class = nvgame.Population if population else nvgame.SupplyChain
+    for own, first in ((ByClass, 200 / 9), (AtBirth, 300 / 9)):
+        model = stepped(model_class(scenario(population=population), retailer_class=own))
+        model.retailers.set("preference", "risk_neutral")
+        assert stepped(model).rounds["order"].tolist() == pytest.approx([first, 400 / 9])
+
+
 def test_a_bad_assignment_is_named_and_changes_nothing():
     model = nvgame.SupplyChain(scenario())
     with pytest.raises(nvgame.InputError, match=r"retailer\.strategy.*Did you mean 'noisy'"):
