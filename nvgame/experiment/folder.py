@@ -107,11 +107,7 @@ def _obstacle(folder: Path, notes: Mapping[str, Any]) -> str | None:
         stored = store.notes()
     except InputError:
         return f"holds a {RESULTS_FILE} that this version cannot read"
-    # The order of a sweep's keys numbers its points.
-    if (stored["scenario"], list(stored["scenario"]["sweep"])) != (
-        notes["scenario"],
-        list(notes["scenario"]["sweep"]),
-    ):
+    if _comparable(stored["scenario"]) != _comparable(notes["scenario"]):
         return "holds another scenario's results"
     same_source = stored.get("source") == notes["source"]
     if "by hand" in stored.get("source", "") + notes["source"]:
@@ -128,3 +124,22 @@ def _obstacle(folder: Path, notes: Mapping[str, Any]) -> str | None:
     if same_rules and Results(store, eager=False).unfinished:
         return None
     return "holds results that may be from another version of nvgame, or of your own code"
+
+
+def _comparable(scenario: Mapping[str, Any]) -> tuple[Any, ...]:
+    """What two stored scenarios share if they are the same.
+
+    The order of a sweep's keys counts, since it numbers the points. A text function's name counts
+    only in a sweep, where it labels a point: the marks of the code tell functions apart.
+    """
+    tables = {key: value for key, value in scenario.items() if key != "sweep"}
+    return _without_function_names(tables), list(scenario["sweep"].items())
+
+
+def _without_function_names(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_without_function_names(each) for each in value]
+    if not isinstance(value, dict):
+        return value
+    left_out = "function" if value.get("kind") == "text" else None
+    return {key: _without_function_names(each) for key, each in value.items() if key != left_out}

@@ -91,3 +91,16 @@ def test_a_function_that_holds_a_connection_goes_on_with_a_warning(allow):
     assert len(log.read_text()) == 11
     with pytest.raises(nvgame.InputError, match="your own code"):
         nvgame.run(scenario(locked), "out")
+
+
+def test_a_mended_function_of_another_name_goes_on(allow):
+    def with_retries(prompt):
+        return chat(prompt)
+
+    allow(5)
+    with pytest.raises(ConnectionError):
+        nvgame.run(scenario(), "out")
+    log = allow(100)
+    with pytest.warns(UserWarning, match="stored replies are kept"):
+        nvgame.run(scenario(with_retries), "out")
+    assert len(log.read_text()) == 11
