@@ -30,6 +30,8 @@ class Recorder:
         self._term_names = list(term_names)
         self._deferred: list[tuple[dict[str, Any], Result]] = []
         """The rows that still lack their verdicts, each with its result."""
+        self._note_columns: dict[str, str] = {}
+        """The column of each of the sellers' notes, by the note's name."""
         self._no_faults: dict[str, int] = {}
         """A 0 for each column that counts faults. It is empty unless a firm replies in words."""
         self._faults: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
@@ -42,7 +44,7 @@ class Recorder:
         place = self._place(result.round, result.manufacturer, result.retailer)
         row = {**place, **columns, **result.trade} if columns else {**place, **result.trade}
         for name, value in seller.notes().items():
-            row[str(name)] = as_cell(value)
+            row[self._note_column(str(name), row, result)] = as_cell(value)
         if self._no_faults:
             row |= self._no_faults
             row |= self._faults.pop((result.manufacturer, result.retailer), {})
@@ -106,6 +108,14 @@ class Recorder:
     def _place(self, number: int, manufacturer: str, retailer: str) -> dict[str, Any]:
         """The columns that say which run, round and pair of firms a row is about."""
         return {**self.heading, "round": number, "manufacturer": manufacturer, "retailer": retailer}
+
+    def _note_column(self, name: str, row: Mapping[str, Any], result: Result) -> str:
+        """The note's name, with "note_" in front if the log has a column of that name."""
+        if name not in self._note_columns:
+            taken = [*row, *self._no_faults, *result.judged().columns, *self._term_names]
+            is_taken = name.lower() in map(str.lower, taken)
+            self._note_columns[name] = f"note_{name}" if is_taken else name
+        return self._note_columns[name]
 
     def _write_offers(self, place: dict[str, Any], result: Result) -> None:
         """Add a row to the table of offers for each one that was made in the round's bargaining."""

@@ -67,10 +67,9 @@ def test_a_plugins_notes_come_back_whatever_their_types(values, expected, dtype)
     pd.testing.assert_series_equal(noted(values).rounds["note"], wanted)
 
 
-@pytest.mark.parametrize("name", ["Order", "point"])
-def test_a_note_that_sqlite_takes_for_another_column_is_refused(name):
-    with pytest.raises(nvgame.InputError, match=f"already has a column '{name.lower()}'"):
-        noted([1], name)
+def test_a_note_named_as_the_stores_own_column_is_refused():
+    with pytest.raises(nvgame.InputError, match="already has a column 'point'"):
+        noted([1], "point")
 
 
 def test_a_column_that_was_typed_by_its_first_value_opens_whole(folder):
@@ -99,3 +98,10 @@ def test_the_store_keeps_to_what_an_old_sqlite_has(version, monkeypatch):
     newer += r"|FROM \(VALUES" * (version < (3, 8, 8))
     assert queries
     assert not [query for query in queries if re.search(newer, query)]
+
+
+@pytest.mark.parametrize("name", ["demand", "Demand", "round", "regret", "wholesale_price"])
+def test_a_note_never_takes_a_column_of_the_log(name):
+    rounds = noted([7, 8], name).rounds
+    assert rounds.pop(f"note_{name}").tolist() == [7, 8]
+    pd.testing.assert_frame_equal(rounds, noted([7, 8]).rounds.drop(columns="note"))

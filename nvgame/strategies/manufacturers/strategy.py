@@ -63,7 +63,7 @@ class Seller(ABC):
         return {}
 
     def notes(self) -> Mapping[str, Any]:
-        """Further columns for the log of rounds."""
+        """Further columns for the log of rounds. A name that is taken gets "note_" in front."""
         return {}
 
 
