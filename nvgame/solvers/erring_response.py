@@ -110,7 +110,7 @@ def _acceptance(game: Game, split: Split) -> tuple[Split, Array, Array]:
     noise = game.retailer_errors.acceptance_noise
     if noise:
         decided, orders = best_decisions(game, split)
-        return decided, orders, noisy_acceptance(game, split, orders, noise)
+        return decided, orders, noisy_acceptance(game, decided, orders, noise)
     decided, orders, accepted = best_responses(game, split)
     trades = (orders > _LEAST_ORDER * game.market.typical_sales) | (decided.fee != 0)
     return decided, orders, (accepted & trades).astype(float)
@@ -175,12 +175,26 @@ def _anchored_orders(
         last = last if selling is None else market.demand_curve.demand(last, selling)
         orders = orders + errors.last_demand_pull * (last - best)
     if errors.order_noise:
-        shares, weights = _normal_rule(_ERROR_NODES)
         spread = (errors.order_noise * sd + 0 * best)[..., None]
+        if market.whole_units and highest.max() <= _MOST_WHOLE_ORDERS:
+            whole, given_last = _rounded_normal(orders[..., None], spread, highest[..., None])
+            return whole + 0 * best, chances @ given_last
+        shares, weights = _normal_rule(_ERROR_NODES)
         orders = with_normal_error(orders[..., None], spread, highest[..., None], shares)
         orders = orders.reshape(len(best), -1)
         chances = np.outer(chances, weights).ravel()
     return orders, np.broadcast_to(chances, orders.shape)
+
+
+def _rounded_normal(centre: Array, sd: Array, highest: Array) -> tuple[Array, Array]:
+    """Every whole order and, along a last axis, its chance of being `with_normal_error` rounded."""
+    highest = np.maximum(highest, centre)
+    whole = np.arange(np.ceil(highest.max()) + 1)
+    edges = np.clip(np.r_[0, whole + 0.5], 0, highest)
+    below = ndtr((edges - centre) / np.maximum(sd, TINY))
+    chances = np.diff(below)
+    chances[..., 0] += TINY  # It is the only order where demand is surely 0.
+    return whole, chances / chances.sum(axis=-1, keepdims=True)
 
 
 def _crowded_rule(count: int) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.special import expit
 
 import nvgame
@@ -160,3 +161,22 @@ def test_a_noisy_manufacturers_prices_follow_the_logit_density():
     prices = np.array([maker.make_offer(shop).terms["wholesale_price"] for _ in range(8000)])
     assert prices.mean() == pytest.approx(7.5, abs=0.03)
     assert prices.var() == pytest.approx(0.6, rel=0.07)
+
+
+def test_noisy_acceptance_is_foreseen_at_the_retailers_best_price():
+    """Demand is surely 100 - 10 (p - 10), so at a price of 14 the retailer earns 6 * 60."""
+    table = market(100) | {"pricing": {"kind": "linear", "slope": 10, "high": 20}}
+    manufacturer = believing({"kind": "noisy", "noise": 0, "acceptance_noise": 400})
+    found = outcome({"kind": "wholesale", "wholesale_price": 8}, table, manufacturer=manufacturer)
+    assert found.candidates[0].acceptance_probability == pytest.approx(expit(360 / 400))
+
+
+def test_an_error_in_whole_units_gives_each_order_its_own_chance():
+    """The best order is 1 and mean demand 2, so the error is round 1.5, with an SD of 0.2 * 2."""
+    table = market([0, 0, 1, 1, 1, 3, 4, 6], whole_units=True)
+    manufacturer = believing(HALFWAY | {"order_noise": 0.2})
+    found = outcome({"kind": "wholesale", "wholesale_price": 6}, table, manufacturer=manufacturer)
+    error = stats.truncnorm(-1.5 / 0.4, 4.5 / 0.4, 1.5, 0.4)
+    (candidate,) = found.candidates
+    assert candidate.expected_order == pytest.approx(error.sf(np.arange(6) + 0.5).sum())
+    assert candidate.acceptance_probability == pytest.approx(error.sf(0.5))
