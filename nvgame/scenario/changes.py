@@ -49,7 +49,7 @@ def changed(current: Any, changes: Mapping[Path, Any]) -> Any:
     if isinstance(current, list | tuple):
         entries = list(current)
         for key, inner in deeper.items():
-            place = _place(entries, key)
+            place = place_of(entries, key)
             with located(f"[{place}]"):
                 entries[place] = changed(entries[place], inner)
         return entries
@@ -66,7 +66,7 @@ def changed(current: Any, changes: Mapping[Path, Any]) -> Any:
     return table.with_changes(**new) if isinstance(table, Checked) else known | new
 
 
-def _place(entries: Sequence[Any], key: str) -> int:
+def place_of(entries: Sequence[Any], key: str) -> int:
     """An entry of a list, by its number from 0, its name, or else its kind."""
     if key.isdecimal() and int(key) < len(entries):
         return int(key)

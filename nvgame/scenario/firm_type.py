@@ -74,6 +74,15 @@ class FirmType:
         found.drawn(np.outer([0.5, 0, 1], np.ones(len(found.laws))))  # A bad draw is refused now.
         return found
 
+    def check_whole_orders(self) -> None:
+        """Raise an InputError if a firm can draw an `order` that is no whole number."""
+        law = self.laws.get("order")
+        if law is not None and np.any(law.frozen.ppf(np.sqrt([0.1, 0.3, 0.5, 0.7])) % 1):
+            hint = "Draw it from a list of whole numbers."
+            raise InputError(
+                f"can be a fraction, and market.whole_units is set. {hint}", "draw.order"
+            )
+
     @cached_property
     def median(self) -> Traits:
         """A firm of this type, with each drawn key at its median."""

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from nvgame.core import Checked, InputError, NonNegative, Number, Role, WholeNumber, located
+from nvgame.core import ROLES, Checked, InputError, NonNegative, Number, Role, WholeNumber, located
 from nvgame.game.firm import GivenReservation
 from nvgame.market import Instrument, Law, as_law
 from nvgame.preferences import Preference
-from nvgame.scenario.changes import changed, path_of
+from nvgame.scenario.changes import Path, changed, path_of, place_of
 from nvgame.strategies.belief import GivenBelief
 from nvgame.strategies.manufacturers.strategy import ManufacturerStrategy
 from nvgame.strategies.retailers.strategy import RetailerStrategy
@@ -74,6 +74,10 @@ class TypeEntry(Checked):
         given = {key: value for key, value in self if value is not None}
         return {key: given[key] for key in given.keys() - {"name", "count", "draw"}}
 
+    def draws(self, path: Path) -> bool:
+        """Whether its firms draw the key of their table at this path."""
+        return path in map(path_of, self.draw or {})
+
 
 class ManufacturerType(TypeEntry):
     belief: GivenBelief = None
@@ -134,6 +138,16 @@ class PopulationTable(Checked):
         return any(
             entry.draw for entry in (*self.entries("manufacturer"), *self.entries("retailer"))
         )
+
+    def overrides(self, path: Path) -> bool:
+        """Whether no firm takes the scenario's key at this path, as its type sets or draws it."""
+        for role in ROLES:
+            entries = self.entries(role)
+            if path[0] == role and len(path) > 1:
+                return all(path[1] in each.own_keys or each.draws(path[1:]) for each in entries)
+            if path[:2] == ("population", f"{role}s") and len(path) > 3:
+                return entries[place_of(entries, path[2])].draws(path[3:])
+        return False
 
     def size(self, role: Role) -> int:
         """How many firms one role has."""

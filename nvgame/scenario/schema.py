@@ -190,8 +190,14 @@ class Scenario(Checked):
         factors = np.ones(size)
         spread = np.random.default_rng(0).permutation(numbers)[:_CHECKED_AT_ONCE]
         spread = np.union1d(spread, [1, size])
-        loaded = np.array([self.at(point)._logged for point in spread.tolist()])
+        scenarios = [self.at(point) for point in spread.tolist()]
+        loaded = np.array([each._logged for each in scenarios])
         for key, places in self.points.places(numbers).items():
+            if all(
+                each.population and each.population.overrides(path_of(key)) for each in scenarios
+            ):
+                problem = "would change nothing, as the population's types set or draw it."
+                raise InputError(f"{problem} Sweep a type's own key, or its draw.", f"sweep.{key}")
             values = self.points.values[key]
             if key in _COUNTS and all(map(is_number, values)):
                 factors *= np.array(values, float)[places]

@@ -35,6 +35,8 @@ class TypeGames:
             for place, entry in enumerate(table.entries(role)):
                 with located(f"population.{role}s[{place}]"):
                     found.append(FirmType.of(role, entry, getattr(usual, role)))
+                    if usual.market.whole_units:
+                        found[-1].check_whole_orders()
             types[role] = tuple(found)
         return cls(types, usual, protocol)
 

@@ -296,3 +296,36 @@ def test_each_model_refuses_the_others_scenario():
         nvgame.SupplyChain(scenario())
     with pytest.raises(nvgame.InputError, match=r"nvgame\.SupplyChain"):
         nvgame.Population("textbook")
+
+
+ENVIOUS = {"kind": "inequity_averse", "envy": 0.4}
+DRAWN_ENVY = {"preference.envy": {"kind": "uniform", "low": 0, "high": 1}}
+
+
+@pytest.mark.parametrize(
+    ("keys", "swept"),
+    [
+        ({"preference": ENVIOUS, "draw": DRAWN_ENVY}, "population.retailers.a.preference.envy"),
+        ({"draw": DRAWN_ENVY}, "retailer.preference.envy"),
+        ({"preference": ENVIOUS}, "retailer.preference.envy"),
+    ],
+)
+def test_a_swept_key_that_no_firm_would_take_is_refused(keys, swept):
+    tables = {"retailer": {"preference": ENVIOUS}, "sweep": {swept: [0, 2]}}
+    with pytest.raises(nvgame.InputError, match="would change nothing"):
+        nvgame.load_scenario(scenario(tables=tables, retailers=[{"name": "a"} | keys]))
+
+
+def test_a_key_that_one_type_takes_may_be_swept():
+    tables = {"retailer": {"preference": ENVIOUS}, "sweep": {"retailer.preference.envy": [0, 2]}}
+    assert nvgame.load_scenario(scenario(tables=tables, retailers=RETAILERS)).points.size == 2
+
+
+def test_whole_units_need_whole_drawn_orders():
+    def drawing(law):
+        types = [{"name": "a", "count": 3, "draw": {"order": law}}]
+        return scenario(tables={"market": market(whole_units=True)}, retailers=types)
+
+    with pytest.raises(nvgame.InputError, match=r"draw\.order: can be a fraction"):
+        nvgame.load_scenario(drawing({"kind": "uniform", "low": 20, "high": 40}))
+    assert set(played(drawing([20, 25, 40])).rounds["order"]) <= {20, 25, 40}
