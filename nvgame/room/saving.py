@@ -16,6 +16,7 @@ from nvgame.experiment.spreadsheet import as_text
 from nvgame.experiment.store import RESULTS_FILE, Store
 from nvgame.room.room import Room
 from nvgame.room.scoring import debrief_rows, player_rows
+from nvgame.scenario import Scenario
 
 _PAID = ("player", "role", "earnings", "rounds", "stand_in_rounds", "removed")
 
@@ -42,7 +43,7 @@ def results_of(room: Room, folder: Path | None = None) -> Results:
 def _record_of(room: Room) -> Record:
     """The equilibria, the rounds, the practice and each move."""
     record = Record(1)
-    described(record, room.scenario, single=True)
+    described(record, _theory_of(room), single=True)
     record.details["benchmarks"] |= {"played_by_hand": True, "played_in_a_room": True}
     for (part, label), model in room.models.items():
         tables = model.recorder.read()
@@ -56,6 +57,15 @@ def _record_of(room: Room) -> Record:
             record.add("samples", tally.rows(), treatment)
     record.add("moves", _move_rows(room))
     return record
+
+
+def _theory_of(room: Room) -> Scenario:
+    """The scenario that people are held against. A belief is the computer's, and not theirs."""
+    scenario = room.scenario
+    if "manufacturer" not in room.table.roles:
+        return scenario
+    informed = scenario.manufacturer.with_changes(belief=None, cushion=None, strategy="rational")
+    return scenario.with_changes(manufacturer=informed)
 
 
 def _move_rows(room: Room) -> Iterator[dict[str, Any]]:

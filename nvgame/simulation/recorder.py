@@ -119,8 +119,9 @@ class Recorder:
 
     def _write_offers(self, place: dict[str, Any], result: Result) -> None:
         """Add a row to the table of offers for each one that was made in the round's bargaining."""
-        for turn, (proposer, offer, agreed, _) in enumerate(result.proposals, 1):
-            row = place | {"turn": turn, "proposer": proposer, "agreed": agreed}
+        for count, (proposer, offer, agreed, turn) in enumerate(result.proposals, 1):
+            number = count if turn is None else turn.number + 1  # A firm may have let a turn pass.
+            row = place | {"turn": number, "proposer": proposer, "agreed": agreed}
             for name, value in quoted_terms(result.judge.game, offer).items():
                 row[f"quoted_{name}"] = value
             self.add("offers", {**row, **offer.terms})

@@ -177,6 +177,20 @@ def test_an_order_on_agreed_terms_knows_its_turn_though_turns_were_passed(starte
     group.move("m", accept=True)
     view = group.view("r")
     assert (view["is_agreed"], view["is_last_offer"], view["bargaining_turn"]) == (True, True, 2)
+    group.move("r", order=50)
+    assert group.finish().offers["turn"].tolist() == [2]
+
+
+def test_people_who_make_offers_are_not_held_against_the_computers_belief(started):
+    believing = {"belief": {"candidates": [{"strategy": "anchoring"}]}}
+    market = MARKET | {"whole_units": False}
+    room = {"people": "manufacturer"}
+    group = started(
+        room_scenario(room, 1, ["wholesale"], market=market, manufacturer=believing), "m"
+    )
+    results = group.finish()
+    assert results.outcomes["wholesale_price"].item() == pytest.approx(7.5)
+    assert results.debriefs["best_wholesale_price"].item() == pytest.approx(7.5)
 
 
 def test_a_delay_in_bargaining_shrinks_each_firms_earnings_by_its_patience(started):
