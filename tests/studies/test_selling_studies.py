@@ -10,6 +10,7 @@ from support.builders import market
 from support.selling import FAIR, NEUTRAL, best_decisions, expected_profit, scenario
 
 import nvgame
+from nvgame.report.content.studies import study_section
 from nvgame.solvers.best_response import best_response as solved_response
 from nvgame.studies.fitting import fit_retailer
 from nvgame.studies.revision import deal_of, revise
@@ -174,3 +175,20 @@ def test_a_retailer_at_its_threshold_of_envy_does_what_suits_the_manufacturer():
     concession, (deal, order) = revise(true, believed, promised, (None, 0.0))
     assert concession.amount == pytest.approx(0.6 / 2.2 - 0.1, abs=1e-6)
     assert (order, deal.effort) == pytest.approx((40 + 12 + 200 / 3, 12), rel=1e-4)
+
+
+def test_an_envious_retailers_acceptance_noise_is_recovered():
+    strategy = {"kind": "noisy", "noise": 3, "acceptance_noise": 20}
+    offers = [{"kind": "wholesale", "wholesale_price": price} for price in (7, 8, 9)]
+    game = scenario("fair retailer", retailer={"strategy": strategy}, play={"rounds": 600})
+    results = nvgame.run(game | {"contracts": offers})
+    found = nvgame.estimate(results, models=[{"kind": "inequity_averse", "guilt": 0.2}])
+    low, high = found.models[0].intervals["acceptance_noise"]
+    assert 16 < low < 20 < high < 25
+    assert "acceptance noise" in study_section("estimate", found.to_dict()).findings[0]
+
+
+def test_bargains_under_fairness_are_not_called_no_deal():
+    found = nvgame.bargaining(scenario("fair retailer", WHOLESALE))
+    assert found.contracts[0].nash.accepted
+    assert "No deal" not in study_section("bargaining", found.to_dict()).findings[0]

@@ -18,7 +18,7 @@ import numpy as np
 from scipy import optimize, special
 
 from nvgame.core import Claim, Profit
-from nvgame.core.paired import unpaired
+from nvgame.core.paired import paying_the_other, unpaired
 from nvgame.core.tolerances import CLEAR, MET
 from nvgame.game.firm import default_firm
 from nvgame.game.game import Game
@@ -89,7 +89,7 @@ class OrderGrid:
         self.money = float(np.mean([each.game.market.typical_profit for each in choices.occasions]))
 
     def cash(self, preference: Preference) -> tuple[Array, Array]:
-        """Minus each order's cost, and each occasion's best cash over the reservation."""
+        """Minus each order's cost, and the most that it would pay for each occasion's offer."""
         costs = []
         gains = []
         for game, both, both_idle, sizes in self._profits:
@@ -105,9 +105,8 @@ class OrderGrid:
             if not self.taken.all():
                 stated = game.retailer.reservation_rule is not None
                 least = game.retailer.reservation if stated else own.default_reservation(idle)
-                gains.append(
-                    np.maximum.reduceat(own.surplus(profit, least) + 0 * costs[-1], starts)
-                )
+                fees = own.surplus(paying_the_other(profit), least)
+                gains.append(np.maximum.reduceat(fees + 0 * costs[-1], starts))
         return np.concatenate(costs), np.concatenate(gains or [np.empty(0)])
 
     def sums(self, values: Array) -> Array:

@@ -19,6 +19,8 @@ def section(study: dict[str, Any]) -> Section:
     scale = min(study["typical_profit"], 1e-3)
     fair = study["unrestricted"]
     finding = "No deal suits both firms."
+    if deals:
+        finding = "These are the bargains within each contract's own terms."
     if fair:
         finding = (
             "Given any share and side payment, both bargains split the gain evenly: the retailer "

@@ -56,8 +56,9 @@ def _parameters(fit: dict[str, Any]) -> str:
     """Each value with its interval. Those that the data do not identify are only named."""
     unidentified = fit.get("unidentified", ())
     shown = []
-    for name, value in (fit["parameters"] | {"noise": fit["noise"]}).items():
-        if name in unidentified:
+    noises = {name: fit.get(name) for name in ("noise", "acceptance_noise")}
+    for name, value in (fit["parameters"] | noises).items():
+        if name in unidentified or (name in noises and value is None):
             continue
         ends = " to ".join(number(float(end), 3) for end in fit["intervals"].get(name, ()))
         text = number(value, 3) if isinstance(value, float) else value
@@ -71,7 +72,7 @@ def _offers(study: dict[str, Any]) -> list[Table]:
     leading = study["models"][:3]
     rows = [
         [
-            ": ".join(filter(None, [offer["market"], ", ".join(terms(offer["terms"]))])),
+            ": ".join(filter(None, [offer["market"], _rounded_terms(offer["terms"])])),
             number(offer["count"]),
             number(offer["mean_order"], 3),
             *(number(fit["fitted_orders"][place], 3) for fit in leading),
@@ -86,6 +87,10 @@ def _offers(study: dict[str, Any]) -> list[Table]:
         *(words(fit["kind"]) for fit in leading),
     ]
     return [Table("Mean orders", headings, rows)] * (len(rows) <= 12)
+
+
+def _rounded_terms(values: dict[str, float]) -> str:
+    return ", ".join(terms({name: float(f"{value:.5g}") for name, value in values.items()}))
 
 
 def _figure(study: dict[str, Any]) -> Plot:
