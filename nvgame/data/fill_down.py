@@ -72,18 +72,19 @@ def filled_down(
 def _order_column(sheet: Sheet, column: int, place: int, condition: Condition) -> int | None:
     """The column of orders' numbers within which `column` is filled, or None if it heads groups.
 
-    A pivot table's label heads a group of any number of orders, and is not written twice running.
+    A pivot table's label heads a group of any number of orders. It is seldom written twice, and
+    never twice running.
     """
     cells = [row.cells[column] for row in sheet.rows]
     written = [cell for cell in cells if cell != ""]
-    is_repeated = any(above == cell for above, cell in pairwise(written))
-    if not (condition.negated or is_repeated or "" in condition.values):
+    wants_blanks = condition.negated or "" in condition.values
+    if not wants_blanks and len(set(written)) == len(written):
         return None
     orders = [each for each in _order_columns(sheet, column) if each != place]
     named = [each for each in orders if ORDER_NUMBER.fullmatch(words_of(sheet.headings[each]))]
-    if not (named or is_repeated) and condition.negated and _heads_groups(cells, condition):
-        return None
-    return next(iter(named or orders), None)
+    is_repeated = any(above == cell for above, cell in pairwise(written))
+    is_no_label = is_repeated or (wants_blanks and not _heads_groups(cells, condition))
+    return next(iter(named or (orders if is_no_label else [])), None)
 
 
 def _may_exclude(sheet: Sheet, column: int, condition: Condition, within: int | None) -> bool:

@@ -235,3 +235,9 @@ def test_a_share_of_availability_is_not_read_as_stock(history):
         history(lines, sold_out="Availability %")
     hinted = history(lines, sold_out={"Availability %": {"not": ["100", ""]}})
     assert tuple(hinted.sold_out) == (False, True, False)
+
+
+def test_numbered_orders_bound_the_filling_of_a_value_that_comes_again(history):
+    rows = ["3,1,US,5", "3,1,,1", "3,2,,20", "4,3,DE,9", "4,4,US,7"]
+    lines = by_day(*rows, headings="Order No,Country,Qty")
+    assert history(lines, where={"Country": "US"}, fill_down=True).observations == (6, 7)
