@@ -68,7 +68,7 @@ def best_terms(game: Game, contract: Contract) -> Offer:
         coarse = is_coarse(game.market, (game.retailer, game.manufacturer), contract)
         coarse = coarse or game.market.has_decisions
         spans = term_spans(game, space)
-        fee_end = leaders_fee_end(game)
+        fee_end = None if game.is_social else leaders_fee_end(game)
         _, terms = search_over_steps(game.market, space, spans, evaluate, terms, coarse, fee_end)
     return as_offer(contract, terms)
 

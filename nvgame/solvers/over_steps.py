@@ -26,13 +26,13 @@ def search_over_steps(
     evaluate: Callable[[TermArrays], Evaluation],
     real: TermArrays,
     coarse: bool,
-    fee_end: float = 1.0,
+    fee_end: float | None = 1.0,
 ) -> Evaluation:
     """The leader's keys and best terms, among those that are multiples of their steps.
 
     `real` are the best terms without steps, and `fee_end` is the end of the side payment's range
-    that the leader prefers. Terms with a step are searched outermost, so that the others can make
-    up for them.
+    that the leader prefers, or None if it may prefer neither. Terms with a step are searched
+    outermost, so that the others can make up for them.
     """
     free = [name for name in space.names if space.is_free(name)]
     # From the outermost: fixed terms, free ones with a step, and free ones without.
@@ -66,11 +66,18 @@ def search_over_steps(
         seeded_span = partial(_with_seed, span, real[name])
         grid = np.linspace(1, 0, points)[::-1]  # A single point lies at 1.
         axes.append(Axis(name, seeded_span, grid, precision, space.steps.get(name), reach))
-    # The side payment goes as far as the follower, or one of several, would bear.
-    fees = Axis(FEE, spans[FEE], np.array([fee_end]), replace(OFFERS, beam=1), space.steps.get(FEE))
-    if space.is_free(FEE) and len(spans[FEE](real)) > 2:  # It lists where each one walks away.
-        fees = fees._replace(grid=np.array([0.0, 1.0]))
-    return nested_search([*axes, fees], evaluate, {})
+    return nested_search([*axes, _fee_axis(space, spans[FEE], real, fee_end)], evaluate, {})
+
+
+def _fee_axis(space: TermSpace, span: Span, real: TermArrays, end: float | None) -> Axis:
+    """The side payment's axis. With an `end`, it goes as far as a follower would bear."""
+    grid = np.array([1.0 if end is None else end])
+    if space.is_free(FEE) and end is None:
+        grid = np.linspace(0, 1, 9)
+        span = partial(_with_seed, span, real[FEE])
+    elif space.is_free(FEE) and len(span(real)) > 2:  # It lists where each of several walks away.
+        grid = np.array([0.0, 1.0])
+    return Axis(FEE, span, grid, replace(OFFERS, beam=1), space.steps.get(FEE))
 
 
 def _with_seed(span: Span, real: Array, terms: Terms) -> tuple[Array, ...]:

@@ -34,8 +34,8 @@ def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays
     free = [name for name in space.names if space.is_free(name)]
     if len(free) > 1 and is_costly(market, firms, contract) and not market.is_reduced:
         return _in_two_passes(game, space, rank, free)
-    if space.is_free(FEE) and not game.firm(contract.quantity_chosen_by).preference.cash_additive:
-        free.append(FEE)  # It moves the order, and so may be worth lowering.
+    if needs_fee_search(game, space):
+        free.append(FEE)
     evaluate = partial(played, game, space, rank)
     seeds = _indifferent(game, space)
     grids = _grids(game, contract)._replace(fee_end=leaders_fee_end(game))
@@ -47,6 +47,16 @@ def search_over_terms(game: Game, space: TermSpace, rank: Ranking) -> TermArrays
     nudged_keys, nudged_terms = nudged(game, space, rank, terms, moving[-1])
     in_tolerances = [[each[0] / MET, each[1] / CLEAR] for each in (keys, nudged_keys)]
     return terms if best_index(in_tolerances, 1.0) == 0 else nudged_terms
+
+
+def needs_fee_search(game: Game, space: TermSpace) -> bool:
+    """Whether a free side payment may be best short of the leader's end of its range.
+
+    It may if it moves the decisions, or if the leader minds getting ahead of the other firm.
+    """
+    chooser = game.firm(space.contract.quantity_chosen_by).preference
+    leader = game.firm(game.leader).preference
+    return space.is_free(FEE) and (leader.is_social or not chooser.cash_additive)
 
 
 def leaders_fee_end(game: Game) -> float:

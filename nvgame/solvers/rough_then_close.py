@@ -13,7 +13,7 @@ from nvgame.game.game import Game
 from nvgame.game.terms import FEE, TermSpace
 from nvgame.numerics import Precision
 from nvgame.solvers.evaluation import best_played, nudged, played
-from nvgame.solvers.over_terms import leaders_fee_end, term_spans
+from nvgame.solvers.over_terms import leaders_fee_end, needs_fee_search, term_spans
 from nvgame.solvers.settings import OFFERS, at_grain, rough_game
 from nvgame.solvers.term_search import Axis, Ranking, TermArrays, nested_search, positions
 
@@ -26,8 +26,8 @@ def search_roughly_then_closely(game: Game, space: TermSpace, rank: Ranking) -> 
     """The leader's best terms."""
     rough = rough_game(game, space.contract)
     free = [name for name in space.names if space.is_free(name)]
-    if space.is_free(FEE) and not game.retailer.preference.cash_additive:
-        free.append(FEE)  # It moves the decisions, and so may be worth lowering.
+    if needs_fee_search(game, space):
+        free.append(FEE)
     if not free:
         return _best(game, space, rank, {}, _CLOSELY)
     found = []
