@@ -1,7 +1,8 @@
 """Bargaining over a contract's terms, with the retailer still choosing the order.
 
 Each firm's gain is the cash that it could give up and still reach its reservation. That puts every
-preference on one scale, which patience can discount.
+preference on one scale, which patience can discount. For a firm that weighs the other's profit it is
+the score above the reservation, since paying cash away could raise that score.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,7 +15,6 @@ from scipy.optimize import brentq
 
 from nvgame.contracts import Contract
 from nvgame.core import Profit, cached
-from nvgame.core.paired import paying_the_other
 from nvgame.core.tolerances import CLEAR, MET, NOISE
 from nvgame.game.cash_value import ScoreFloor
 from nvgame.game.firm import Firm
@@ -90,7 +90,10 @@ class DealCurve:
         response = best_response(game, offer)
         split = best_deal(game, offer)[0].split(game.market)
         earned = game.manufacturer_profit(split[0], response.order)
-        retailer_gain = reservation_fee(game, split).item()
+        if game.retailer.preference.is_social:
+            retailer_gain = _gain(game.retailer, game.profit("retailer", split[0], response.order))
+        else:
+            retailer_gain = reservation_fee(game, split).item()
         manufacturer_gain = _gain(game.manufacturer, earned)
         if response.refusal is None and np.isfinite([retailer_gain, manufacturer_gain]).all():
             return ValuedOffer(offer, retailer_gain, manufacturer_gain)
@@ -256,7 +259,10 @@ def _most_cash(game: Game) -> tuple[float, tuple[Profit, Profit]]:
 def _leaving(game: Game, gain: float) -> Game:
     """The game in which the retailer must gain this much. Contracts that are alike share it."""
     manufacturer = replace(game.manufacturer, reservation=-np.inf)
-    game = game.with_retailer(premium=game.retailer.premium + gain)
+    if game.retailer.preference.is_social:
+        game = game.with_retailer(reservation=game.retailer.reservation + gain)
+    else:
+        game = game.with_retailer(premium=game.retailer.premium + gain)
     return replace(game, manufacturer=manufacturer)
 
 
@@ -269,10 +275,13 @@ def _with_limited_losses(game: Game) -> Game:
 
 
 def _gain(firm: Firm, profit: Profit) -> float:
-    """The cash that a firm could give up and still reach its reservation; -inf past its bounds."""
-    broken = np.max(firm.preference.breach(profit, firm.reservation)) > MET
-    surplus = firm.preference.surplus(paying_the_other(profit), firm.reservation)
-    return -np.inf if broken else surplus.item()
+    """A firm's gain in money from a profit; -inf past its bounds."""
+    preference = firm.preference
+    if np.max(preference.breach(profit, firm.reservation)) > MET:
+        return -np.inf
+    if preference.is_social:
+        return preference.score(profit).item() - firm.reservation
+    return preference.surplus(profit, firm.reservation).item()
 
 
 def _root(falling: Callable[[float], float], top: float) -> float:
