@@ -47,12 +47,13 @@ def free_gains(game: Game, retailer: Profit, manufacturer: Profit, gaps: Array) 
 
     The result has a row for the retailer and one for the manufacturer. Such a deal dominates even
     where the gap is 0, as when a neutral firm could insure one with a target. There is none for a
-    firm to whose score cash adds, since its gain would be part of the gap.
+    firm to whose score cash adds, since its gain would be part of the gap, unless the other
+    firm minds who gets that cash.
     """
     firms = (game.retailer, retailer), (game.manufacturer, manufacturer)
     gains = np.zeros((2, len(gaps)), dtype=bool)
     for place, (firm, profit) in enumerate(firms):
-        if not firm.preference.cash_additive:
+        if game.is_social or not firm.preference.cash_additive:
             floors = [ScoreFloor.of(*each) for each in firms]
             own = floors[place]
             floors[place] = replace(own, scores=_clearly_above(firm, profit, own.scores))
