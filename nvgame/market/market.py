@@ -172,11 +172,12 @@ class Market(Checked):
         """The prices and costs with this price and effort."""
         if selling is None:
             return self.prices
-        changes: dict[str, Any] = {"price": selling.price}
+        price = selling.price if self.pricing else self.price
+        changes: dict[str, Any] = {"price": price}
         if self.effort is not None:
             changes["effort_cost"] = self.effort.cost * selling.effort * selling.effort
         if self.emergency_cost is not None:
-            changes["shortage_margin"] = selling.price - self.emergency_cost
+            changes["shortage_margin"] = price - self.emergency_cost
         return Prices(**vars(self.prices) | changes)
 
     @cached_property
