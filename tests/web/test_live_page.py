@@ -105,6 +105,10 @@ def test_a_plugin_has_a_form_and_a_newer_change_cancels_a_slow_game(page):
     control(page, "Retailer: attitude to risk: sds").fill("0.5")
     assert order(page) == before
     expect(page.locator("#working")).to_be_empty()
+    control(page, "Retailer: attitude to risk: sds").fill("7")
+    expect(page.locator("#working")).to_contain_text("Working")
+    page.select_option("#examples", "demo")
+    expect(page.locator("#title")).to_have_text(nvgame.load_scenario("demo").name)
 
 
 def test_a_sales_file_becomes_the_demand_and_its_text_stays_text(page):

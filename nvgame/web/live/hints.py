@@ -85,6 +85,7 @@ LISTS = {
     "values": ((0.5, 1, 1.5), _UNITS),
     "demand": ((0.5, 1, 1.5), _UNITS),
     "probabilities": ((0.25, 0.5, 0.25), {}),
+    "mixture.probabilities": ((1,), {}),
 }
 """The factors that a list of numbers starts with, and their powers of the scales."""
 

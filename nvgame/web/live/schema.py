@@ -101,7 +101,7 @@ class _Reader:
         elif origin is tuple and arguments == (float, float):
             yield _number(model, key, marks, whole=False) | {"type": "range"}
         elif origin is tuple and arguments[1:] == (...,):
-            yield _list(list(self._shapes(arguments[0], (), model, key)), key)
+            yield _list(list(self._shapes(arguments[0], (), model, key)), model, key)
         elif annotation in Plugin.__subclasses__():
             yield self._family(annotation) | {"takesSales": key == "demand"}
         elif inspect.isclass(annotation) and issubclass(annotation, Checked):
@@ -116,14 +116,14 @@ def _word(key: str, value: object) -> Shape:
     return {"type": "word", "value": value, "label": label}
 
 
-def _list(items: list[Shape], key: str) -> Shape:
+def _list(items: list[Shape], model: type[Checked], key: str) -> Shape:
     """The shape of a list. Numbers or words share one box, and each part has its own form."""
     types = {each["type"] for each in items}
     if types <= {"kind", "table"}:
         return {"type": "list", "items": items}
     if types not in ({"number"}, {"text"}):
         return {"type": "json"}
-    start, powers = hints.LISTS.get(key, ((), {}))
+    start, powers = _hint(hints.LISTS, model, key) or ((), {})
     return {"type": "values", "numbers": types == {"number"}, "start": start, "powers": powers}
 
 

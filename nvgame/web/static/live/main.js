@@ -96,10 +96,18 @@ async function followAddress() {
   }
 }
 
-offerSources(start, (opened) => {
-  const { view, pinned } = page.state;
-  take({ ...firstState(opened), view, pinned });
-  remember(page.state, Symbol("a step of its own"));
+offerSources(start, {
+  pause() {
+    // The worker does one job at a time, so a slow game would hold up the reading.
+    views.play.stop();
+    page.results.outdate("Another scenario is being opened.");
+  },
+  open(opened) {
+    const { view, pinned } = page.state;
+    take({ ...firstState(opened), view, pinned });
+    remember(page.state, Symbol("a step of its own"));
+  },
+  resume: refresh,
 });
 for (const tab of document.querySelectorAll("[data-view]")) {
   tab.onclick = () => page.change({ view: tab.dataset.view });

@@ -3,19 +3,25 @@
 import { byId, option } from "../shared/dom.js";
 import { ask, encoded, Problem } from "./api.js";
 
-/** Wire up the controls. `open` is called with each scenario and its scales. */
-export function offerSources({ examples, mostUploaded }, open) {
+/**
+ * Wire up the controls. `pause` is called before a scenario is read. Then `open` is called with the
+ * scenario and its scales or, if it cannot be read, `resume`.
+ */
+export function offerSources({ examples, mostUploaded }, { pause, open, resume }) {
   let controller = new AbortController();
 
   async function load(job, body) {
     controller.abort();
     controller = new AbortController();
     byId("source-problem").textContent = "";
+    pause();
     try {
       open(await ask(job, await body, controller.signal));
     } catch (error) {
-      if (error instanceof Problem) byId("source-problem").textContent = error.message;
-      else if (error.name !== "AbortError") throw error;
+      if (error.name === "AbortError") return;
+      resume();
+      if (!(error instanceof Problem)) throw error;
+      byId("source-problem").textContent = error.message;
     }
   }
 
