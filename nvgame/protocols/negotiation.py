@@ -76,6 +76,8 @@ class Negotiation:
     """The games of all who must get the same offer. Its terms need be in range for only one."""
     offer: Offer | None = None
     answer: Answer = field(default_factory=lambda: Answer(refusal="no round has been played"))
+    last_to_respond: Role | None = None
+    """The firm that gave the latest response: the order or the refusal."""
     proposals: Sequence[Proposal] = ()
     surprise: Callable[[Any], float] | None = None
     """From a plug-in protocol: how many of the retailer's moves given beliefs get wrong."""
@@ -111,6 +113,7 @@ class Negotiation:
                 response: Answer = yield self.ask_for_answer(offer, turn)
             else:
                 response = yield Request(self, "response", offer.copy())
+            self.last_to_respond = role
             if response.refusal is not None:
                 break
         return response

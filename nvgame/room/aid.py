@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from nvgame.core import ROLES, Claim, Season
-from nvgame.game.moves import Answer, Offer, realised
+from nvgame.game.moves import Answer, Offer, Turn, realised
 from nvgame.market import Market, Selling
 from nvgame.protocols.negotiation import Request
 from nvgame.room.entries import Entry, move_of, wanted_decisions
@@ -21,11 +21,12 @@ def demands(market: Market, chances: Any, selling: Selling | None = None) -> Any
     return market.profit(Claim(per_shortage=1.0), 0.0, hedged=False).assured(1 - chances)
 
 
-def payoffs(request: Request, entry: Entry) -> dict[str, Any] | None:
+def payoffs(request: Request, entry: Entry, turn: Turn | None = None) -> dict[str, Any] | None:
     """The `order` and the `rows` of profits for an entry, or None if it makes no deal.
 
     Where the order is not this move's to choose, it is `supposed`: the entry's own `order` or else
     the middling demand. The best one would give away a move, or the other firm's preference.
+    `turn` is that of any bargaining in which the terms were offered.
     """
     game = request.negotiation.game
     market = game.market
@@ -44,12 +45,16 @@ def payoffs(request: Request, entry: Entry) -> dict[str, Any] | None:
         profits = realised(market, deal, Season.of(order, demand, None, None, min))
         row = {"season": name, "demand": demand}
         rows.append(row | dict(zip(ROLES, map(float, profits), strict=True)))
-    return {"order": order, "supposed": is_supposed, "rows": rows, "notes": _notes(request, deal)}
+    return {
+        "order": order,
+        "supposed": is_supposed,
+        "rows": rows,
+        "notes": _notes(market, deal, turn),
+    }
 
 
-def _notes(request: Request, deal: Offer) -> list[str]:
+def _notes(market: Market, deal: Offer, turn: Turn | None) -> list[str]:
     """What the profits take for granted."""
-    market = request.negotiation.game.market
     notes = ["One season in ten is below the low demand, and one in ten above the high one."]
     if market.has_decisions and deal.selling(market) is None:
         notes.append(f"This is at a retail price of {market.price:g}, without sales effort.")
@@ -57,6 +62,6 @@ def _notes(request: Request, deal: Offer) -> list[str]:
         notes.append("This is if the whole order arrives.")
     if market.hedge:
         notes.append("This is before the retailer's hedge.")
-    if request.turn is not None and request.turn.number:
+    if turn is not None and turn.number:
         notes.append("This is before the cost of the delay.")
     return notes

@@ -69,6 +69,8 @@ def _with_a_rational_partner(result: Result, role: Role) -> Deal:
     offer = result.offer
     if offer is None:
         return None, 0.0
+    if result.leader_withdrew:
+        return (None, 0.0) if role == game.leader else best_deal(game, offer)
     only_leads = role == game.leader and not result.proposals
     accepted = best_response(game, offer).refusal is None if only_leads else bool(result.deal)
     if not accepted:
@@ -95,6 +97,7 @@ def _debrief_row(person: Person, played: Played) -> Row:
         "counts": played.has_moved,
         "offered": result.offer is not None,
         "accepted": result.deal is not None,
+        "withdrawn": result.leader_withdrew,
         "order": result.answer.order,
         "best_accepted": best is not None,
         "best_order": best_order,

@@ -27,6 +27,13 @@ class Result(NamedTuple):
     """None if the retailer met its demand through another manufacturer."""
     trade: Trade
     judge: Judge
+    last_to_respond: Role | None = None
+
+    @property
+    def leader_withdrew(self) -> bool:
+        """Whether the follower accepted, and the leader then declined to choose a quantity."""
+        is_refused = self.offer is not None and self.deal is None and not self.proposals
+        return is_refused and self.last_to_respond == self.judge.game.leader
 
     @property
     def deal(self) -> Offer | None:
@@ -96,6 +103,7 @@ class Match(TurnTaking):
             season if meets_demand else None,
             trade,
             self.judge,
+            negotiation.last_to_respond,
         )
 
     def show(self, result: Result) -> None:

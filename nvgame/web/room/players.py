@@ -48,7 +48,7 @@ class PlayerRoutes:
         question = room.question(person_of(request, self._hosted), str(body.pop("turn", "")))
         entry = entry_of(body)
         if room.table.aid:
-            return {"payoffs": payoffs(question.request, entry)}
+            return {"payoffs": payoffs(question.request, entry, question.bargaining)}
         move_of(question.request, entry)
         return {"payoffs": None}
 

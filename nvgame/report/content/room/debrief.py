@@ -98,4 +98,5 @@ def _deal(results: Results, row: Row, prefix: str) -> str:
     parts = [f"{words(name)} {number(row[prefix + name])}" for name in names]
     if pd.notna(chosen := row.get(f"{prefix}chosen_contract")):
         parts.insert(0, words(chosen))
-    return ", ".join(parts if is_deal else [*parts, "refused"])
+    failure = "accepted and then withdrawn" if row["withdrawn"] else "refused"
+    return ", ".join(parts if is_deal else [*parts, failure])
