@@ -60,7 +60,7 @@ class LinearPricing(Pricing):
         return 1.0, -self.slope * (price - usual_price)
 
     def in_words(self) -> str:
-        return f"Each 1 more on the price takes {self.slope:g} units off demand."
+        return f"Each 1 more on the price lowers demand by {self.slope:g}."
 
 
 class IsoelasticPricing(Pricing):

@@ -12,6 +12,19 @@ from nvgame.preferences.moments import RiskNeutral
 from nvgame.preferences.preference import Preference
 
 _POWERS = {"mean": 1, "variance": 2, "third_moment": 3, "fourth_moment": 4}
+_OBJECTIVES_IN_WORDS = {
+    "mean": "the highest expected profit",
+    "variance": "the steadiest profit (the least variance)",
+    "third_moment": "the profit that leans most to the upside (the highest third moment)",
+    "fourth_moment": "the least extreme profit (the least fourth moment)",
+}
+_BOUNDS_IN_WORDS = {
+    "min_mean": "an expected profit of at least {:g}",
+    "max_variance": "a variance of at most {:g}",
+    "min_third_moment": "a third moment of at least {:g}",
+    "max_fourth_moment": "a fourth moment of at most {:g}",
+    "max_loss_probability": "a chance of a loss of at most {:g}",
+}
 
 
 class Constrained(Preference):
@@ -46,6 +59,15 @@ class Constrained(Preference):
     def score_unit(self) -> str:
         moment = self.objective.replace("_", " ")
         return {"mean": "money", "third_moment": moment}.get(self.objective, f"minus the {moment}")
+
+    def in_words(self) -> str:
+        limits = [
+            words.format(bound)
+            for key, words in _BOUNDS_IN_WORDS.items()
+            if (bound := getattr(self, key)) is not None
+        ]
+        aim = _OBJECTIVES_IN_WORDS[self.objective]
+        return f"{aim}, with {' and '.join(limits)}" if limits else aim
 
     def score(self, profit: Profit) -> Array:
         holds = np.asarray(self.breach(profit, -np.inf)) <= MET

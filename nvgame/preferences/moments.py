@@ -14,6 +14,9 @@ class RiskNeutral(Preference):
     cash_additive = True
     reads_only_moments = True
 
+    def in_words(self) -> str:
+        return "the highest expected profit"
+
     def score(self, profit: Profit) -> Array:
         return profit.mean
 
@@ -29,6 +32,10 @@ class MeanVariance(Preference):
     reads_only_moments = True
     has_money_weights = True
     variance_aversion: Number
+
+    def in_words(self) -> str:
+        weight = f"{self.variance_aversion:g} times the variance of profit"
+        return f"the highest expected profit less {weight}, which measures how much it swings"
 
     def score(self, profit: Profit) -> Array:
         return profit.mean - self.variance_aversion * profit.variance
@@ -80,6 +87,13 @@ class MVSK(Preference):
     @property
     def _given(self) -> tuple[float | None, ...]:
         return self.variance_aversion, self.skewness_seeking, self.kurtosis_aversion
+
+    def in_words(self) -> str:
+        return (
+            "the highest expected profit, less {:.3g} times its variance (how much it swings), "
+            "plus {:.3g} times its third moment (how far it leans to the upside), less {:.3g} "
+            "times its fourth moment (how extreme it can be)"
+        ).format(*self.weights)
 
     def score(self, profit: Profit) -> Array:
         variance, skewness, kurtosis = self.weights

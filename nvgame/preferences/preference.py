@@ -55,6 +55,10 @@ class Preference(Plugin):
         """
         return False
 
+    def in_words(self) -> str:
+        """What the firm aims for, as words for a player that follow "Your aim is"."""
+        return f"the highest score by this preference: {self.description}"
+
     @property
     def score_unit(self) -> str:
         """What the score measures, for labels."""
@@ -143,3 +147,9 @@ class Preference(Plugin):
     def anchored(self, best_profit: float, unit_margin: float) -> Self:
         """This preference with any amounts that are relative to the market made absolute."""
         return self
+
+
+def aim_in_words(preference: Preference) -> str:
+    """The `in_words` of its own class. A subclass may score otherwise, and so inherits none."""
+    has_own = "in_words" in vars(type(preference))
+    return preference.in_words() if has_own else Preference.in_words(preference)

@@ -11,7 +11,7 @@ from nvgame.core import InputError, NonNegative, Number, Positive, Profit
 from nvgame.core.paired import PairedProfit, paired
 from nvgame.numerics import Array, Values
 from nvgame.preferences.moments import RiskNeutral
-from nvgame.preferences.preference import Preference
+from nvgame.preferences.preference import Preference, aim_in_words
 
 
 class Inequity(NamedTuple):
@@ -84,6 +84,14 @@ class InequityAverse(SocialPreference):
     @classmethod
     def keys_to_fit(cls, given: Collection[str]) -> list[str]:
         return ["envy", "guilt"]
+
+    def in_words(self) -> str:
+        fair = "" if self.fair_ratio == 1 else f"{self.fair_ratio:g} times "
+        return (
+            f"{aim_in_words(self.risk)}. Fairness counts too: you lose {self.envy:g} for each 1 by "
+            f"which your expected profit is below {fair}the other firm's, and {self.guilt:g} for "
+            "each 1 by which it is above"
+        )
 
     def utility(self, own: Profit, other: Profit) -> Array:
         return self.risk.score(own) - self.inequity(own, other).given_up

@@ -20,6 +20,9 @@ class CVaR(Preference):
     cash_additive = True
     level: Annotated[Number, Field(gt=-1, lt=1)]
 
+    def in_words(self) -> str:
+        return f"the highest {_tail_in_words(self.level)}"
+
     def score(self, profit: Profit) -> Array:
         return profit.tail_mean(self.level)
 
@@ -34,6 +37,10 @@ class Entropic(Preference):
     cash_additive = True
     has_money_weights = True
     risk_aversion: Number
+
+    def in_words(self) -> str:
+        aversion = f"a risk aversion of {self.risk_aversion:g}"
+        return f"the profit that is worth the highest sure sum to a firm with {aversion}"
 
     def score(self, profit: Profit) -> Array:
         return profit.certainty_equivalent(self.risk_aversion)
@@ -52,5 +59,14 @@ class MeanCVaR(Preference):
     weight: Annotated[Number, Field(ge=0, le=1)]
     level: Annotated[Number, Field(gt=-1, lt=1)]
 
+    def in_words(self) -> str:
+        tail = f"{self.weight:g} times the {_tail_in_words(self.level)}"
+        return f"the highest sum of {1 - self.weight:g} times the expected profit and {tail}"
+
     def score(self, profit: Profit) -> Array:
         return (1 - self.weight) * profit.mean + self.weight * profit.tail_mean(self.level)
+
+
+def _tail_in_words(level: float) -> str:
+    end = "worst" if level >= 0 else "best"
+    return f"mean profit over the {end} {100 * (1 - abs(level)):.4g}% of seasons"

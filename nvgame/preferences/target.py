@@ -19,6 +19,8 @@ class _Measure(ABC):
     """A family of money values of a profit, which fall as the level rises."""
 
     unit: str
+    aim: str
+    """In words, with a place for the target."""
     lowest: float
     highest: float
     default_reservation: float
@@ -36,6 +38,7 @@ class _CVaRSatisficing(_Measure):
     """Definition 1."""
 
     unit = "CVaR level"
+    aim = "to average a profit of {:g} even over your worst seasons: the fewer of them, the better"
     lowest = -1.0
     highest = 1.0
     default_reservation = 0.0
@@ -52,6 +55,9 @@ class _EntropicSatisficing(_Measure):
     """Definition 2."""
 
     unit = "entropic level"
+    aim = (
+        "a profit that is worth a sure {:g} even to a cautious firm: the more cautious, the better"
+    )
     lowest = -np.inf
     highest = np.inf
     default_reservation = 0.0
@@ -80,6 +86,7 @@ class _Attainment(_Measure):
     """The probability of reaching the target. Section 4."""
 
     unit = "chance of the target"
+    aim = "the highest chance of a profit of at least {:g}"
     lowest = 0.0
     highest = 1.0
     default_reservation = 0.5
@@ -129,6 +136,9 @@ class Target(Preference):
     @property
     def score_unit(self) -> str:
         return _MEASURES[self.measure].unit
+
+    def in_words(self) -> str:
+        return _MEASURES[self.measure].aim.format(self._amount)
 
     def score(self, profit: Profit) -> Array:
         return _MEASURES[self.measure].level(profit, self._amount)

@@ -65,6 +65,10 @@ class LossAverse(_ExpectedUtility):
     def keys_to_fit(cls, given: Collection[str]) -> list[str]:
         return ["loss_aversion"]
 
+    def in_words(self) -> str:
+        loss = f"any amount by which it falls below {self.reference:g}"
+        return f"the highest expected profit, where {loss} counts {self.loss_aversion:g} times"
+
     def score(self, profit: Profit) -> Array:
         return profit.mean - (self.loss_aversion - 1) * profit.lower_partial_moment(self.reference)
 
@@ -102,6 +106,13 @@ class CRRA(_ExpectedUtility):
     yields_to_plug_ins = True
     relative_risk_aversion: NonNegative
     wealth: Positive
+
+    def in_words(self) -> str:
+        return (
+            f"the profit that is worth the highest sure sum to a firm that owns {self.wealth:g}, "
+            f"must never lose it all, and has a relative risk aversion of "
+            f"{self.relative_risk_aversion:g}"
+        )
 
     def score(self, profit: Profit) -> Array:
         power = _power(self.relative_risk_aversion)

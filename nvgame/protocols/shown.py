@@ -12,9 +12,11 @@ import numpy as np
 
 from nvgame.contracts import Contract
 from nvgame.core import Claim, Role, cached, other
+from nvgame.core.tolerances import CLEAR
 from nvgame.game.game import Game
 from nvgame.game.moves import Offer
 from nvgame.market import Market
+from nvgame.preferences.preference import aim_in_words
 
 if TYPE_CHECKING:
     from nvgame.protocols.negotiation import Request
@@ -58,7 +60,12 @@ def _position(game: Game, role: Role, contracts: tuple[Contract, ...]) -> dict[s
     firm = game.firm(role)
     return {
         "role": role,
-        "preference": {"kind": firm.preference.kind, "description": firm.preference.description},
+        "preference": {
+            "kind": firm.preference.kind,
+            "description": firm.preference.description,
+            "aim": aim_in_words(firm.preference),
+        },
+        "is_hedged": role == "retailer" and bool(game.market.hedge),
         "reservation": _finite(firm.reservation),
         "costs": _own_costs(game.market, role),
         "market": _market(game.market),
@@ -88,6 +95,7 @@ def _market(market: Market) -> dict[str, Any]:
         "interest": market.prices.growth - 1,
         "demand": {
             "mean": float(demand.mean),
+            "sd": float(demand.sd) if demand.sd > CLEAR * market.typical_sales else 0.0,
             **dict(zip(_QUANTILES, quantiles.tolist(), strict=True)),
         },
         "supply": supply,

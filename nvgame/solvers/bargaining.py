@@ -1,8 +1,8 @@
 """Bargaining over a contract's terms, with the retailer still choosing the order.
 
 Each firm's gain is the cash that it could give up and still reach its reservation. That puts every
-preference on one scale, which patience can discount. For a firm that weighs the other's profit it is
-the score above the reservation, since paying cash away could raise that score.
+preference on one scale, which patience can discount. For a firm that weighs the other's profit it
+is the score above the reservation, since paying cash away could raise that score.
 """
 
 from collections.abc import Callable, Sequence

@@ -465,3 +465,46 @@ def test_an_untidy_game_ends_and_its_log_gives_the_same_results(seed, tmp_path, 
     group.close()
     for table in ("rounds", "offers", "practice", "moves", "debriefs", "players"):
         assert getattr(first, table).equals(getattr(second, table))
+
+
+@pytest.mark.parametrize("move", [{"accept": False}, {"order": 0}])
+def test_a_leader_who_withdraws_bears_the_whole_cost(started, move):
+    """At a price of 6 the retailer could have expected 150, and the manufacturer as much."""
+    scenario = room_scenario({"people": "both"}, 1, play={"leader": "retailer"})
+    group = started(scenario, "r", "m")
+    group.move("r", **some_move(group.view("r")))
+    group.move("m", accept=True)
+    group.move("r", **move)
+    results = group.finish()
+    assert results.players.set_index("player")["cost"].to_dict() == pytest.approx(
+        {"r": 150, "m": 0}
+    )
+    assert "withdrawn" in debrief(results, "m").sections[0].tables[0].rows[0][1]
+
+
+def test_the_aid_for_an_order_on_agreed_terms_names_the_delay(started):
+    scenario = room_scenario({"people": "both"}, 1, ["wholesale"], {"protocol": BARGAINING})
+    group = started(scenario, "r", "m")
+    group.move("m", accept=False)
+    group.move("r", terms={"wholesale_price": 6})
+    group.move("m", accept=True)
+    (question,) = group.room.round.questions.values()
+    assert "delay" in payoffs(question.request, {"order": 50.0}, question.bargaining)["notes"][-1]
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"retailer": {"order": 70}}, "the order is always 70."),
+        ({"market": MARKET | {"demand": 40}}, "Demand is certain, and is 40."),
+        ({"retailer": {"preference": nvgame.CVaR(level=0.8)}}, "over the worst 20% of seasons."),
+        (
+            {"retailer": {"preference": nvgame.Target(measure="probability", target_units=10)}},
+            "the highest chance of a profit of at least 90.",
+        ),
+    ],
+)
+def test_the_instructions_say_what_is_special(started, keys, said):
+    room = started(room_scenario(**keys), "r").room
+    sections = instructions(room, "retailer", "wholesale").sections
+    assert said in " ".join(line for section in sections for line in section.findings)

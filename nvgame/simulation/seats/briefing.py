@@ -33,11 +33,9 @@ def position(shown: Shown) -> str:
         lines.append(f"Supply is unreliable: {text.format(**market['supply'])}.")
     for contract in shown["contracts"]:
         lines.append(f"Under {_words(contract['label'])}: {contract['rules']}")
-    if shown["preference"]["kind"] == "risk_neutral":
-        lines.append("Your aim is the highest expected profit.")
-    else:
-        aim = shown["preference"]["description"]
-        lines.append(f"Your aim is the highest score by this preference: {aim}.")
+    if shown["is_hedged"]:
+        lines.append("A hedge on a traded asset is set for you, and its gain or loss is yours.")
+    lines.append(f"Your aim is {shown['preference']['aim']}.")
     if shown["reservation"]:
         lines.append(f"A deal that scores under {shown['reservation']:.4g} is not worth taking.")
     return "\n".join(lines)
@@ -95,6 +93,9 @@ def _demand(market: Shown) -> str:
     """The mean and spread of demand, with the price and effort at which they hold."""
     conditions = [f"a retail price of {market['price']:g}"] if market["pricing"] else []
     conditions += ["no effort"] if market["effort"] else []
+    if market["demand"]["sd"] == 0:
+        where = f" with {' and '.join(conditions)}" if conditions else ""
+        return f"Demand is certain, and is {market['demand']['mean']:.4g}{where}."
     subject = f"With {' and '.join(conditions)} it" if conditions else "It"
     spread = (
         "averages {mean:.4g}. In half of all seasons it is from {p25:.4g} to {p75:.4g}, and in "

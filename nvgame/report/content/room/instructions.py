@@ -54,11 +54,10 @@ def _a_round(room: Room, role: Role, label: str) -> list[str]:
         ]
     chooser, *others = {contract.quantity_chosen_by for contract in room.scenario.lineups[label]}
     who = "the contract says which firm chooses" if others else does(chooser, "choose")
-    return [
-        *steps,
-        f"With a deal, {who} how many units to stock. Then demand is drawn, and both firms are "
-        "paid.",
-    ]
+    stock = f"{who} how many units to stock"
+    if (fixed := room.scenario.game.fixed_order) is not None:
+        stock = f"the order is always {number(fixed)}"
+    return [*steps, f"With a deal, {stock}. Then demand is drawn, and both firms are paid."]
 
 
 def _bargaining(protocol: AlternatingOffers, role: Role) -> list[str]:
