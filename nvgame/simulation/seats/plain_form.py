@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 
 _NUMBER = r"[-+]?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+|(?=\.[0-9]))(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
-_SUBJECT = r"(?:(?:i|we)(?:'ll|'d like to| will| would like to| would)? )?"
+_SUBJECT = r"(?:(?:i|we)(?:'ll|'d like to|'d| will| would like to| would)? )?"
 _THE_OFFER = r"(?: (?:it|(?:the|this|your|these) (?:offer|terms|deal)))?"
 _YES = re.compile(rf"y|yes|ok|okay|deal|(?:yes, )?{_SUBJECT}(?:accept|agree){_THE_OFFER}")
 _NO = re.compile(
@@ -16,7 +16,8 @@ _NO = re.compile(
     + _THE_OFFER
 )
 _OPENING = re.compile(
-    rf"(?:yes, )?{_SUBJECT}(?:(?:choose|take|buy|offer|propose) |(?=order|stock))"
+    rf"(?:(?:{_YES.pattern})(?:,? and|[,.;]) )?"
+    rf"(?:{_SUBJECT}(?:(?:choose|take|buy|offer|propose) |(?=order|stock)))?"
 )
 _VALUE = re.compile(
     rf"(?:(?P<name>[^\W\d][\w ]*?)(?: ?[=:] ?| is | of | ))?"
@@ -47,7 +48,7 @@ def yes_or_no(statement: str) -> bool | None:
 
 
 def without_opening(statement: str) -> str:
-    """The statement without first words such as "I will take"."""
+    """The statement without first words such as "Yes," or "I will take"."""
     opening = _OPENING.match(statement)
     return statement[opening.end() :] if opening else statement
 

@@ -5,10 +5,11 @@ import re
 from typing import Any
 
 from nvgame.core import InputError
-from nvgame.simulation.seats.plain_form import normalised
+from nvgame.simulation.seats.plain_form import named_numbers, normalised
 
 _LABEL = re.compile(r"(?:#+ )?(?:my )?(?:final )?(?:answer|reply|move)(?: ?[:=]| is:?) ?")
 _FENCE = re.compile(r"\s*```\w*\s*")
+_OTHER_MOVE = re.compile(r"\d|n't|\b(?:not?|pass|if|unless|declin|refus|reject|false|error)")
 _LONGEST_LINE = 500
 """A longer line is no plain move."""
 _COMMENTS = {"reason", "reasoning", "why", "explanation", "rationale", "comment", "thought"}
@@ -20,7 +21,7 @@ def statements_of(reply: str) -> tuple[str, list[str]]:
     """A reply's last statement, which is to be the move, and the statements before it.
 
     A statement is a line, or a JSON object that ends the reply. A model's thinking is left out.
-    After other lines, the last needs the label "Answer:", since it may otherwise belong to them.
+    After other lines, the last needs the label "Answer:" if it could belong to them.
 
     Raises:
         InputError: If the reply does not end in something that is clearly meant as its move.
@@ -36,7 +37,7 @@ def statements_of(reply: str) -> tuple[str, list[str]]:
     last = _unlabelled(last_line)
     has_label = last != normalised(last_line)
     follows_label = bool(earlier) and not _unlabelled(earlier[-1])  # "Answer:" on a line alone.
-    if earlier and not (has_label or follows_label):
+    if earlier and not (has_label or follows_label or _stands_alone(last, earlier)):
         raise InputError('after other text, the move needs a last line that starts "Answer:".')
     return last, [_unlabelled(line) for line in earlier]
 
@@ -48,6 +49,13 @@ def _unlabelled(line: str) -> str:
     statement = normalised(line)
     label = _LABEL.match(statement)
     return statement[label.end() :] if label else statement
+
+
+def _stands_alone(last: str, earlier: list[str]) -> bool:
+    """Whether a last line names its numbers, after full sentences that could hold no other move."""
+    before = normalised(" ".join(earlier))
+    is_named = all(name for name, _ in named_numbers(last) or [("", 0.0)])
+    return is_named and earlier[-1].rstrip().endswith(".") and not _OTHER_MOVE.search(before)
 
 
 def _closing_json(lines: list[str]) -> tuple[int, str] | None:
