@@ -13,6 +13,7 @@ from nvgame.numerics import Array
 from nvgame.scenario.changes import changed, path_of
 from nvgame.scenario.population import TypeEntry
 from nvgame.strategies.belief import Candidate
+from nvgame.strategies.retailers.strategy import errors_to_foresee
 
 _RAREST = 1e-6
 """No draw lies further in a tail than this quantile, at which the type is checked."""
@@ -127,7 +128,7 @@ class FirmType:
 
 def _as_candidate(profile: Any, name: str) -> Candidate:
     """A retailer as a belief holds it. A strategy whose errors cannot be foreseen is left out."""
-    foreseeable = profile.strategy.foreseen_errors() is not None
+    foreseeable = errors_to_foresee(profile.strategy) is not None
     return Candidate(
         preference=profile.preference,
         strategy=profile.strategy if foreseeable else None,

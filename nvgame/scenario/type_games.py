@@ -16,6 +16,7 @@ from nvgame.scenario.firm_type import FirmType, Traits
 from nvgame.scenario.population import PopulationTable
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.strategies.belief import POPULATION, Belief, Candidate
+from nvgame.strategies.retailers.strategy import errors_to_foresee
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +130,7 @@ class TypeGames:
             return
         start = 'With the belief "population", a manufacturer'
         for each in self.types["retailer"]:
-            if (strategy := each.profile.strategy).foreseen_errors() is None:
+            if errors_to_foresee(strategy := each.profile.strategy) is None:
                 problem = f"cannot foresee the {strategy.kind} strategy of '{each.name}'"
                 yield f"{start} {problem}, and takes that type to be rational."
             if each.profile.hedge != self._anonymous.hedge:

@@ -9,7 +9,7 @@ from nvgame.core import Checked, InputError, NonNegative
 from nvgame.game.firm import GivenReservation
 from nvgame.game.retailer_errors import NO_ERRORS, RetailerErrors
 from nvgame.preferences import Preference, RiskNeutral
-from nvgame.strategies.retailers.strategy import RetailerStrategy
+from nvgame.strategies.retailers.strategy import RetailerStrategy, errors_to_foresee
 
 POPULATION = "population"
 """The belief of a manufacturer who knows only the present mix of a population's retailers."""
@@ -36,13 +36,13 @@ class Candidate(Checked):
     name: Annotated[str, Field(min_length=1)] | None = None
 
     def check(self) -> None:
-        if self.strategy is not None and self.strategy.foreseen_errors() is None:
+        if self.strategy is not None and errors_to_foresee(self.strategy) is None:
             problem = f"an offer cannot be designed for a {self.strategy.kind} retailer."
             raise InputError(f"{problem} Choose noisy, anchoring or rational.", "strategy")
 
     @property
     def errors(self) -> RetailerErrors:
-        return (self.strategy and self.strategy.foreseen_errors()) or NO_ERRORS
+        return (self.strategy and errors_to_foresee(self.strategy)) or NO_ERRORS
 
     @property
     def description(self) -> str:

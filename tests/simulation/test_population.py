@@ -329,3 +329,15 @@ def test_whole_units_need_whole_drawn_orders():
     with pytest.raises(nvgame.InputError, match=r"draw\.order: can be a fraction"):
         nvgame.load_scenario(drawing({"kind": "uniform", "low": 20, "high": 40}))
     assert set(played(drawing([20, 25, 40])).rounds["order"]) <= {20, 25, 40}
+
+
+def test_a_subclass_that_plays_otherwise_is_not_foreseen_as_its_parent():
+    class Exact(nvgame.AnchoringRetailer):
+        def start(self, rng):
+            return nvgame.Buyer()
+
+    knowing = [{"name": "m", "belief": "population"}]
+    types = {"manufacturers": knowing, "retailers": [{"name": "r", "strategy": Exact()}]}
+    results = nvgame.run(scenario(rounds=1, **types))
+    assert results.rounds["wholesale_price"].item() == pytest.approx(7)
+    assert "cannot foresee" in " ".join(results.warnings["message"])

@@ -97,6 +97,16 @@ class RationalRetailer(RetailerStrategy):
         return NO_ERRORS
 
 
+def errors_to_foresee(strategy: RetailerStrategy) -> RetailerErrors | None:
+    """Its `foreseen_errors`, or None if it inherits them from a class whose `start` it replaces."""
+    for owner in type(strategy).__mro__:
+        if "foreseen_errors" in vars(owner):
+            return strategy.foreseen_errors()
+        if "start" in vars(owner):
+            break
+    return None
+
+
 def placed(believed: InformationSet, offer: Offer, order: float) -> Answer:
     """The response that accepts an offer with this order, rounded if units must be whole."""
     if believed.game.market.whole_units:
