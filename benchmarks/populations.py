@@ -55,7 +55,9 @@ def seconds_for_a_match(models: list, rounds: int) -> float:
     for model in models:
         for _ in range(rounds):
             model.step()
-    return (time.perf_counter() - start) / rounds / sum(len(model.results) for model in models)
+    return (
+        (time.perf_counter() - start) / rounds / sum(len(model.match_results) for model in models)
+    )
 
 
 def peak_megabytes(pairs: int) -> float:

@@ -102,8 +102,8 @@ class Proposal(NamedTuple):
     turn: Turn | None = None
 
 
-class Observation(NamedTuple):
-    """What a manufacturer sees of one retailer after a round."""
+class _Observed(NamedTuple):
+    """The fields into which an `Observation` unpacks."""
 
     offer: Offer | None
     accepted: bool
@@ -116,6 +116,11 @@ class Observation(NamedTuple):
     proposals: Sequence[Proposal]
     surprise: Callable[[Any], float] | None
     """From a plug-in protocol: how many of the retailer's moves given beliefs get wrong."""
+
+
+class Observation(_Observed):
+    """What a manufacturer sees of one retailer after a round."""
+
     price: float | None = None
     effort: float | None = None
     """The retailer's, where it chooses them."""

@@ -76,8 +76,6 @@ class Negotiation:
     """The games of all who must get the same offer. Its terms need be in range for only one."""
     offer: Offer | None = None
     answer: Answer = field(default_factory=lambda: Answer(refusal="no round has been played"))
-    last_to_respond: Role | None = None
-    """The firm that gave the latest response: the order or the refusal."""
     proposals: Sequence[Proposal] = ()
     surprise: Callable[[Any], float] | None = None
     """From a plug-in protocol: how many of the retailer's moves given beliefs get wrong."""
@@ -87,6 +85,8 @@ class Negotiation:
     round: int = 0
     players: tuple[Any, Any] = field(default=(None, None), repr=False)
     """The manufacturer and the retailer themselves."""
+    last_to_respond: Role | None = None
+    """The firm that gave the latest response: the order or the refusal."""
 
     @property
     def deal(self) -> Offer | None:
@@ -139,7 +139,7 @@ class Negotiation:
         offer = self.offer and self.offer.copy()
         response = self.answer
         rivals = self.rival_offers and [(market, each.copy()) for market, each in self.rival_offers]
-        return Observation(
+        observation = Observation(
             offer,
             response.refusal is None,
             response.order,
@@ -148,9 +148,11 @@ class Negotiation:
             tuple(rivals),
             self.proposals,
             self.surprise,
-            self.answer.price,
-            self.answer.effort,
         )
+        if self.game.market.has_decisions:
+            observation.price = response.price
+            observation.effort = response.effort
+        return observation
 
     def outcome(self) -> Outcome:
         """The latest round, judged by both firms' true preferences."""

@@ -43,7 +43,7 @@ class OneCallProtocol:
         This default yields none. It calls `negotiate`, and puts the result on the table.
         """
         manufacturer, retailer = negotiation.players
-        if manufacturer.external or manufacturer.seat is not None:
+        if manufacturer.external or manufacturer.text_seat is not None:
             raise InputError(f"{type(self).__name__} cannot wait for a move. Give it `moves`.")
         manufacturer.turn = retailer.turn = None
         believed = partial(retailer.view, manufacturer.name)

@@ -53,10 +53,10 @@ class TurnTaking:
             player = self.retailer if request.role == "retailer" else self.manufacturer
             if player.external:
                 return False
-            if player.seat is None:
+            if player.text_seat is None:
                 self._send(checked(request, self._ask(request)))
             else:
-                self._send(player.seat.move(request))
+                self._send(player.text_seat.move(request))
         return True
 
     @property

@@ -40,9 +40,9 @@ class RoomModel(RoundsModel):
         self.recorder.defers = True  # A verdict can be slow, and nobody waits for it in play.
         self._edge = scenario.pair
         self._judge = Judge(
-            scenario.chain, self._edge, self.contracts, memory=_JUDGEMENTS_KEPT, logs_expected=True
+            scenario.chain, self._edge, self._contracts, memory=_JUDGEMENTS_KEPT, logs_expected=True
         )
-        self._beliefs = manufacturer_beliefs(scenario.chain, "manufacturer", self.contracts)
+        self._beliefs = manufacturer_beliefs(scenario.chain, "manufacturer", self._contracts)
         self.meetings: dict[Match, Meeting] = {}
         """Those of the latest round."""
 
@@ -68,9 +68,9 @@ class RoomModel(RoundsModel):
         game = self._edge.game
         informed = retailer.strategy.informed
         manufacturer.meet_retailer(retailer.name, self._beliefs, self.rng)
-        known = retailer_information(game, self.contracts, informed)
+        known = retailer_information(game, self._contracts, informed)
         retailer.meet_market({manufacturer.name: known})
-        negotiation = Negotiation(manufacturer.name, retailer.name, game, self.contracts, informed)
+        negotiation = Negotiation(manufacturer.name, retailer.name, game, self._contracts, informed)
         seasons = iter([dict(meeting.season)])
         return Match(self.protocol, negotiation, manufacturer, retailer, seasons, self._judge)
 
@@ -78,16 +78,16 @@ class RoomModel(RoundsModel):
         """The agent in one seat of a pair. It is made when it first plays."""
         is_person = role in people
         name = people[role].name if is_person else people[other(role)].computer
-        if name not in self.firms:
+        if name not in self._firms:
             self._add_agent(role, name, is_person).external = is_person
-        return self.firms[name]
+        return self._firms[name]
 
     def _add_agent(self, role: Role, name: str, is_person: bool) -> Manufacturer | Retailer:
         if role == "manufacturer":
             selling = RationalManufacturer() if is_person else self._edge.manufacturer.strategy
             return self._add_firm(Manufacturer, name, selling, self._beliefs, ["retailer"])
         buying = RationalRetailer() if is_person else self._edge.retailer.strategy
-        known = retailer_information(self._edge.game, self.contracts, buying.informed)
+        known = retailer_information(self._edge.game, self._contracts, buying.informed)
         return self._add_firm(Retailer, name, buying, {"manufacturer": known})
 
     def _log_columns(self, match: Match) -> Mapping[str, Any]:

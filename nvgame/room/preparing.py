@@ -41,6 +41,6 @@ def _try_out(scenario: Scenario, label: str) -> None:
     model.step()
     leader = scenario.play.leader
     has_one_offer = isinstance(scenario.play.protocol, Stackelberg)
-    if has_one_offer and leader not in scenario.room.roles and model.results[0].offer is None:
+    if has_one_offer and leader not in scenario.room.roles and model.match_results[0].offer is None:
         problem = f"under '{label}' the {leader} makes no offer, so people would have no move"
-        raise InputError(f"{problem}: {model.results[0].answer.refusal}.", "contracts")
+        raise InputError(f"{problem}: {model.match_results[0].answer.refusal}.", "contracts")

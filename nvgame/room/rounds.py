@@ -121,7 +121,7 @@ class Round:
         found = {}
         for model in dict.fromkeys(model for model, _ in self.seats.values()):
             model.cut_short()
-            for meeting, result in zip(model.meetings.values(), model.results, strict=True):
+            for meeting, result in zip(model.meetings.values(), model.match_results, strict=True):
                 for role, person in meeting.people.items():
                     is_own = meeting.columns[f"{role}_moved_by"] == PERSON
                     has_moved = is_own and bool(self._answered[person])

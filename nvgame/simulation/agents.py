@@ -89,7 +89,7 @@ class Manufacturer(FirmAgent, ManufacturerPlayer):
         """
         if type(self) is Manufacturer:  # Its own methods read nothing but the name.
             return partner
-        believed = self.information(partner.name)
+        believed = self.information_about(partner.name)
         if believed.game.retailer.preference == partner.preference and not believed.candidates:
             return partner
         return BelievedPartner(

@@ -110,10 +110,10 @@ class Match(TurnTaking):
         """Let each firm observe what it would see of the result."""
         manufacturer = self.manufacturer
         retailer = self.retailer
-        if manufacturer.seat is not None:
-            manufacturer.seat.observe(result, "manufacturer")
-        if retailer.seat is not None:
-            retailer.seat.observe(result, "retailer")
+        if manufacturer.text_seat is not None:
+            manufacturer.text_seat.observe(result, "manufacturer")
+        if retailer.text_seat is not None:
+            retailer.text_seat.observe(result, "retailer")
         if result.season is not None:
             market = self.negotiation.game.market
             if market.has_decisions:

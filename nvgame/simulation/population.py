@@ -76,7 +76,7 @@ class Population(RoundsModel):
         classes.check()
         self._table = scenario.population
         self._games = scenario.type_games
-        self._pairings = Pairings(self._games, self.contracts)
+        self._pairings = Pairings(self._games, self._contracts)
         self._streams = {
             stream: np.random.default_rng([self.source[2], self.replication, 0, stream])
             for stream in _Stream
@@ -117,11 +117,11 @@ class Population(RoundsModel):
 
         A new strategy starts afresh, and so does a manufacturer's after any change.
         """
-        if self.firms.get(firm.name) != firm and not self._adding_firm:
+        if self._firms.get(firm.name) != firm and not self._adding_firm:
             raise InputError(f"'{firm.name}' has no partner in this model, and so cannot change.")
         with located(firm.role):
             traits = self._traits[firm.name].with_changes(changes)
-        self._games.check_playable(traits, self.contracts)
+        self._games.check_playable(traits, self._contracts)
         self._become(firm, traits, "strategy" in changes or firm.role == "manufacturer")
 
     def _add_firms(self, classes: AgentClasses) -> None:
@@ -188,7 +188,7 @@ class Population(RoundsModel):
         judge = self._introduce(manufacturer, retailer)
         informed = retailer.strategy.informed
         negotiation = Negotiation(
-            manufacturer.name, retailer.name, judge.game, self.contracts, informed
+            manufacturer.name, retailer.name, judge.game, self._contracts, informed
         )
         seasons = self._seasons[retailer.name]
         match = Match(self.protocol, negotiation, manufacturer, retailer, seasons, judge)
@@ -230,11 +230,11 @@ class Population(RoundsModel):
         for role in filter(rule.applies_to, self._games.types):
             for name, traits in self._imitated(rule, role).items():
                 if traits is not self._traits[name]:
-                    self._become(self.firms[name], traits)
+                    self._become(self._firms[name], traits)
 
     def _imitated(self, rule: Imitation, role: Role) -> dict[str, Traits]:
         """The next traits of each firm of a role that has played, by its name."""
-        results = [each for each in self.results if getattr(each, role) in self.firms]
+        results = [each for each in self.match_results if getattr(each, role) in self._firms]
         names = [getattr(each, role) for each in results]
         if rule.by == "profit":
             profits = [each.trade[f"{role}_profit"] for each in results]
@@ -291,7 +291,7 @@ class Population(RoundsModel):
 
     def _log_counts(self, number: int) -> None:
         """Add a row to the table `population` for each type."""
-        counts = Counter(self._traits[name].type for name in self.firms)
+        counts = Counter(self._traits[name].type for name in self._firms)
         for role, types in self._games.types.items():
             for each in types:
                 row = {"round": number, "role": role, "type": each.name, "count": counts[each]}

@@ -41,7 +41,7 @@ class RoundsModel(MesaModel):
         seed: int | None,
         collect: bool,
     ) -> None:
-        label, self.contracts = scenario.treatment(contract)
+        label, self._contracts = scenario.treatment(contract)
         seed = _whole(scenario.seed if seed is None else seed, 0, "seed")
         self.replication = _whole(replication, 1, "replication")
         mesa_seed = np.random.SeedSequence([seed, self.replication]).generate_state(1)[0]
@@ -51,10 +51,9 @@ class RoundsModel(MesaModel):
         self.protocol = scenario.play.protocol
         self.recorder = Recorder(label, self.replication, scenario.term_names)
         self.round = 0
-        self.results: list[Result] = []
+        self.match_results: list[Result] = []
         """Each match's result in the latest round that was finished."""
-        self.firms: dict[str, Any] = {}
-        """The manufacturers and retailers by name."""
+        self._firms: dict[str, Any] = {}
         self.manufacturers = self.agents.select()
         self.retailers = self.agents.select()
         self.seats: dict[str, TextSeat] = {}
@@ -82,6 +81,17 @@ class RoundsModel(MesaModel):
             waiting = f"round {self.round} waits for the {pending.kind} of '{pending.firm}'"
             raise InputError(f"{waiting}. Pass it to submit.")
         self._play_on()
+
+    # These two are cached properties, so that a subclass may use their names for its own data.
+    @cached_property
+    def firms(self) -> dict[str, Any]:
+        """The manufacturers and retailers by name."""
+        return self._firms
+
+    @cached_property
+    def contracts(self) -> tuple[Contract, ...]:
+        """The contract in play, or all those among which the manufacturer chooses."""
+        return self._contracts
 
     @property
     def pending_moves(self) -> list[Request]:
@@ -117,8 +127,8 @@ class RoundsModel(MesaModel):
         if self._wrap_reply is not None:
             seat.reply = self._wrap_reply(firm, seat.reply)
         self.seats[firm] = seat
-        self.firms[firm].seat = seat
-        self.recorder.count_faults(self.firms[firm].role)
+        self._firms[firm].text_seat = seat
+        self.recorder.count_faults(self._firms[firm].role)
 
     def wrap_replies(self, wrap: Callable[[str, Reply], Reply]) -> None:
         """Give each seat, now and later, the function `wrap(firm, reply)` in place of its own."""
@@ -144,17 +154,21 @@ class RoundsModel(MesaModel):
     @cached_property
     def order(self) -> float:
         """All retailers' orders in the latest round."""
-        return sum((each.answer.order for each in self.results), 0.0) if self.results else np.nan
+        return (
+            sum((each.answer.order for each in self.match_results), 0.0)
+            if self.match_results
+            else np.nan
+        )
 
     @cached_property
     def pareto_gap(self) -> float:
         """The sum of their Pareto gaps."""
-        return sum(each.pareto_gap for each in self._verdicts()) if self.results else np.nan
+        return sum(each.pareto_gap for each in self._verdicts()) if self.match_results else np.nan
 
     @cached_property
     def coordinated(self) -> bool:
         """Whether all their deals were coordinated."""
-        return bool(self.results) and all(each.coordinated for each in self._verdicts())
+        return bool(self.match_results) and all(each.coordinated for each in self._verdicts())
 
     def close(self) -> None:
         """Stop running, as it does after the scenario's rounds. It may still be stepped."""
@@ -175,8 +189,8 @@ class RoundsModel(MesaModel):
         """Drop an agent, as `agent.remove()` asks. A firm also leaves its seat and its matches."""
         super().deregister_agent(agent)
         name = agent.name if isinstance(agent, FirmAgent) else ""
-        if name in self.firms and self.firms[name] == agent:
-            del self.firms[name]
+        if name in self._firms and self._firms[name] == agent:
+            del self._firms[name]
             self.seats.pop(name, None)
             self.manufacturers.discard(agent)
             self.retailers.discard(agent)
@@ -229,14 +243,14 @@ class RoundsModel(MesaModel):
 
     def _finish_round(self) -> None:
         """Demand is drawn, the firms settle, the round is recorded, and the firms observe it."""
-        for firm in self.firms.values():
+        for firm in self._firms.values():
             firm.profit = 0.0
         matches: list[Match] = []
         results: list[Result] = []
         for group in self._matches:
             matches += group
             results += settle_retailer(group)
-        self.results = results
+        self.match_results = results
         for name in _MODEL_REPORTERS:
             self.__dict__.pop(name, None)  # These are cached properties of the round before.
         for match, result in zip(matches, results, strict=True):
@@ -247,13 +261,13 @@ class RoundsModel(MesaModel):
         if self.round == self._last_round:
             self.close()
         for match, result in zip(matches, results, strict=True):
-            if result.manufacturer in self.firms and result.retailer in self.firms:
+            if result.manufacturer in self._firms and result.retailer in self._firms:
                 match.show(result)
         self._after_round()
 
     def _verdicts(self) -> list[Verdict]:
         """The verdict on each retailer's latest round, in the match in which it met its demand."""
-        return [each.judged().verdict for each in self.results if each.season is not None]
+        return [each.judged().verdict for each in self.match_results if each.season is not None]
 
     def _pending_of(self, firm: str | None, partner: str | None) -> Request:
         """The first pending move of this firm with this partner, where None stands for any."""
@@ -279,7 +293,7 @@ class RoundsModel(MesaModel):
         self._adding_firm = True
         firm = agent_class(self, name, *arguments)
         self._adding_firm = False
-        self.firms[name] = firm
+        self._firms[name] = firm
         (self.retailers if firm.role == "retailer" else self.manufacturers).add(firm)
         self._seat_text_player(firm)
         for key, value in firm.class_keys.items():
@@ -288,9 +302,9 @@ class RoundsModel(MesaModel):
 
     def _seat_text_player(self, firm: FirmAgent) -> None:
         """Seat a firm whose new strategy replies in words, and unseat any other."""
-        firm.seat = None
+        firm.text_seat = None
         self.seats.pop(firm.name, None)
-        if isinstance(firm.strategy, TextPlayer) and firm.name in self.firms:
+        if isinstance(firm.strategy, TextPlayer) and firm.name in self._firms:
             seat = TextSeat(firm.strategy.reply, firm.strategy.attempts, self.recorder)
             self.seat(firm.name, seat)
 

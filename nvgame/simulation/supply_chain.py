@@ -62,11 +62,11 @@ class SupplyChain(RoundsModel):
         """The keys that have been assigned to each agent, by its name."""
         for name in self._chain.manufacturers:
             strategy = self._chain.manufacturers[name][0].manufacturer.strategy
-            beliefs = manufacturer_beliefs(self._chain, name, self.contracts)
+            beliefs = manufacturer_beliefs(self._chain, name, self._contracts)
             self._add_firm(manufacturer_class, name, strategy, beliefs, self._retailers_of(name))
         for name in self._chain.retailers:
             edge = self._chain.retailers[name][0]
-            known = retailer_beliefs(self._chain, name, self.contracts)
+            known = retailer_beliefs(self._chain, name, self._contracts)
             self._add_firm(retailer_class, name, edge.retailer.strategy, known)
         self._arrange(self._first_matches())
         self.datacollector.collect(self)
@@ -84,7 +84,7 @@ class SupplyChain(RoundsModel):
         for edge in (edge for edge in chain.edges if firm.name in edge.names):
             if self._scenario.network is not None:
                 edge.refuse_general_features("a network")
-            edge.check_playable(self.contracts, bool(self._scenario.play.replay))
+            edge.check_playable(self._contracts, bool(self._scenario.play.replay))
         self._assigned.setdefault(firm.name, {}).update(changes)
         self._take_chain(chain)
         self._inform(firm, restart="strategy" in changes or firm.role == "manufacturer")
@@ -101,15 +101,15 @@ class SupplyChain(RoundsModel):
         period = replayed_period(self._scenario.market, self._last_round, number)
         chain = self._scenario.in_round(number).chain
         for name, changes in self._assigned.items():
-            chain = chain.with_profile(name, self.firms[name].role, changes)
+            chain = chain.with_profile(name, self._firms[name].role, changes)
         self._censored = period.sold_out
         self._take_chain(chain)
         match.negotiation.offer = None  # A repeated offer must be checked in the new market.
         match.real_demand = period.sales
         manufacturer = match.manufacturer
         retailer = match.retailer
-        manufacturer.meet_market(manufacturer_beliefs(chain, manufacturer.name, self.contracts))
-        retailer.meet_market(retailer_beliefs(chain, retailer.name, self.contracts))
+        manufacturer.meet_market(manufacturer_beliefs(chain, manufacturer.name, self._contracts))
+        retailer.meet_market(retailer_beliefs(chain, retailer.name, self._contracts))
         if period.day:
             self.recorder.heading["date"] = period.day.isoformat()
 
@@ -125,9 +125,9 @@ class SupplyChain(RoundsModel):
         _, _, seed = self.source
         numbers = {name: number for number, name in enumerate(self._chain.retailers)}
         groups: list[list[Match]] = [[] for _ in numbers]
-        negotiations = negotiations_of(self._chain, self.contracts)
+        negotiations = negotiations_of(self._chain, self._contracts)
         for edge, negotiation in zip(self._chain.edges, negotiations, strict=True):
-            manufacturer, retailer = (self.firms[name] for name in edge.names)
+            manufacturer, retailer = (self._firms[name] for name in edge.names)
             number = numbers[retailer.name]
             seasons = Seasons(edge.market, seed, self.replication, number, edge.loading)
             judge = self._judge(edge)
@@ -139,13 +139,13 @@ class SupplyChain(RoundsModel):
         """A judge for an edge of the present chain."""
         in_network = self._scenario.network is not None
         return Judge(
-            self._chain, edge, self.contracts, logs_outbid=in_network, censored=self._censored
+            self._chain, edge, self._contracts, logs_outbid=in_network, censored=self._censored
         )
 
     def _take_chain(self, chain: Chain) -> None:
         """Play and judge each match from now on by its edge in this chain."""
         self._chain = chain
-        pairs = zip(chain.edges, negotiations_of(chain, self.contracts), strict=True)
+        pairs = zip(chain.edges, negotiations_of(chain, self._contracts), strict=True)
         by_names = {edge.names: (edge, negotiation) for edge, negotiation in pairs}
         for match in itertools.chain(*self._matches):
             edge, new = by_names[match.manufacturer.name, match.retailer.name]
@@ -161,11 +161,11 @@ class SupplyChain(RoundsModel):
         """
         edges = self._edges_of(firm)
         if firm.role == "retailer":
-            firm.meet_market(retailer_beliefs(self._chain, firm.name, self.contracts))
+            firm.meet_market(retailer_beliefs(self._chain, firm.name, self._contracts))
             if restart:
                 firm.start_strategy(edges[0].retailer.strategy, self.rng)
         elif restart:
-            beliefs = manufacturer_beliefs(self._chain, firm.name, self.contracts)
+            beliefs = manufacturer_beliefs(self._chain, firm.name, self._contracts)
             strategy = edges[0].manufacturer.strategy
             firm.start_strategy(strategy, beliefs, self._retailers_of(firm.name), self.rng)
 
@@ -179,7 +179,7 @@ class SupplyChain(RoundsModel):
         has_left = not self._edges_of(firm)
         for edge in edges:
             manufacturer, retailer = edge.names
-            partner = self.firms.get(retailer if firm.role == "manufacturer" else manufacturer)
+            partner = self._firms.get(retailer if firm.role == "manufacturer" else manufacturer)
             if partner is not None and self._edges_of(partner):
                 profile = edge.manufacturer
                 notices = profile.strategy.informed and (has_left or profile.belief is None)

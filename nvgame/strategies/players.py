@@ -27,7 +27,7 @@ class Player:
 
     external = False
     """Whether its moves come from outside. Its match then waits for `model.submit`."""
-    seat: Any = None
+    text_seat: Any = None
     """What makes its moves in words, in place of its methods, if anything does."""
     turn: Turn | None = None
     """The turn of alternating offers in which it is being asked, if it is in one."""
@@ -92,7 +92,7 @@ class ManufacturerPlayer(Player):
         """Go on with its strategy under a new forecast of demand."""
         self._hold(beliefs)
         self.sellers = {
-            name: seller.in_new_market(self.information(name))
+            name: seller.in_new_market(self.information_about(name))
             for name, seller in self.sellers.items()
         }
 
@@ -107,7 +107,7 @@ class ManufacturerPlayer(Player):
         self.beliefs = beliefs
         self._information = {name: beliefs.outlets[0]}
 
-    def information(self, retailer: str) -> InformationSet:
+    def information_about(self, retailer: str) -> InformationSet:
         """What it believes of its game with one retailer."""
         return self._information[retailer]
 
@@ -124,7 +124,7 @@ class ManufacturerPlayer(Player):
 
     def respond_to(self, retailer: "RetailerPlayer", offer: Offer) -> Answer:
         """Its refusal of a leading retailer's offer, or else its stock, where it chooses that."""
-        return self.sellers[retailer.name].response_to(self.information(retailer.name), offer)
+        return self.sellers[retailer.name].response_to(self.information_about(retailer.name), offer)
 
     def observe(self, retailer: "RetailerPlayer", observation: Observation) -> None:
         """Take in its round with one retailer."""

@@ -132,3 +132,27 @@ def test_every_later_built_in_kind_yields_to_a_plug_in():
         later = [cls for kind, cls in getattr(nvgame, family).kinds.items() if kind not in kinds]
         built_in = [cls for cls in later if cls.__module__.startswith("nvgame.")]
         assert [cls for cls in built_in if not vars(cls).get("yields_to_plug_ins")] == []
+
+
+def test_a_subclass_keeps_its_own_attributes_and_unpacks_its_observation():
+    class Keeping(nvgame.Manufacturer):
+        def observe(self, retailer, news):
+            _, _, order, _, _, _, _, _ = news
+            self.information = self.seat = order
+
+    class Counting(nvgame.SupplyChain):
+        def __init__(self, *arguments, **keys):
+            super().__init__(*arguments, **keys)
+            self.results = []
+            self.firms = list(self.agents)
+            self.contracts = 0
+
+        def step(self):
+            super().step()
+            self.results.append(self.manufacturers[0].information)
+
+    model = Counting("textbook", "wholesale", manufacturer_class=Keeping)
+    model.step()
+    model.manufacturers[0].strategy = "rational"
+    model.step()
+    assert model.results == model.rounds["order"].tolist()

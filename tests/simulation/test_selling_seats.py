@@ -44,7 +44,7 @@ def test_a_subclass_is_paid_and_judged_at_its_own_price_and_effort():
     assert row["retailer_profit"] == pytest.approx(11 * min(row["demand"], 80) - 400 - 6.25)
     usual_demand = round_with(nvgame.Answer(80, price=10, effort=0)).rounds["demand"][0]
     assert row["demand"] == pytest.approx(usual_demand - 20 + 5)
-    seen = model.results[0].seen_by("retailer")
+    seen = model.match_results[0].seen_by("retailer")
     assert [seen[name] for name in DECISIONS] == [80, 12, 5]
 
 
@@ -134,7 +134,7 @@ def test_a_person_is_briefed_and_debriefed_on_all_three(folder):
     typed = "80\norder 80, price 12, effort 5\nno\n"
     done = CliRunner().invoke(app, ["play", "s.toml", "--out", "out"], input=typed)
     printed = " ".join(done.output.split())
-    assert "sets its price, from 6 to 14. Each 1 more on the price takes 10 units" in printed
+    assert "sets its price, from 6 to 14. Each 1 more on the price lowers demand by 10" in printed
     assert "order 80; price 12; effort 5;" in printed
     assert "order 80, price 12," in printed.partition("Debrief")[2]
     cost = 2 * expected_profit(*best_decisions()) - expected_profit(80, 12, 5)

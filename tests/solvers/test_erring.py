@@ -123,7 +123,7 @@ def test_what_a_candidate_is_expected_to_do_is_what_that_retailer_does(strategy,
     played = []
     while model.running:
         model.step()
-        ((result),) = model.results
+        ((result),) = model.match_results
         profits = [result.trade[f"{role}_profit"] for role in ("retailer", "manufacturer")]
         played.append([result.deal is not None, result.answer.order, *profits])
     expected = [

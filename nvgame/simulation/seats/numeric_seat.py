@@ -155,7 +155,7 @@ class NumericSeats:
 
     def _end_round(self) -> None:
         """Take the round that has just ended into each role's observation, reward and info."""
-        (result,) = self.model.results
+        (result,) = self.model.match_results
         game = result.judge.game
         trade = result.trade
         deal = result.deal, result.answer.order
