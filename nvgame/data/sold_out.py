@@ -65,7 +65,7 @@ def sold_out(
             out = {number for number, value in values.items() if value > 0}
             if not binary:
                 ledger.notes.append(f"A period counts as sold out where {about} is above 0.")
-        elif _SHARE.search(heading) and not binary:
+        elif _SHARE.search(heading) and not (binary or _LEFT.search(heading)):
             problem = f"{about} is a share, and no count of stock. Say which shares sold out, as"
             full = text_of(max(rows, key=lambda row: values[row.number]).cells[place])
             hint = f'sold_out = {{ "{given}" = {{ not = ["{full}", ""] }} }}.'

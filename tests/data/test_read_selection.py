@@ -241,3 +241,8 @@ def test_numbered_orders_bound_the_filling_of_a_value_that_comes_again(history):
     rows = ["3,1,US,5", "3,1,,1", "3,2,,20", "4,3,DE,9", "4,4,US,7"]
     lines = by_day(*rows, headings="Order No,Country,Qty")
     assert history(lines, where={"Country": "US"}, fill_down=True).observations == (6, 7)
+
+
+def test_a_share_of_stock_left_is_sold_out_at_0(history):
+    lines = by_day("3,40,5", "4,0,7", "5,10,6", headings="Stock left %,Qty")
+    assert tuple(history(lines, sold_out="Stock left %").sold_out) == (False, True, False)
