@@ -53,9 +53,11 @@ def _unlabelled(line: str) -> str:
 
 def _stands_alone(last: str, earlier: list[str]) -> bool:
     """Whether a last line names its numbers, after full sentences that could hold no other move."""
+    pairs = named_numbers(last)
+    if not pairs or not all(name for name, _ in pairs):
+        return False
     before = normalised(" ".join(earlier))
-    is_named = all(name for name, _ in named_numbers(last) or [("", 0.0)])
-    return is_named and earlier[-1].rstrip().endswith(".") and not _OTHER_MOVE.search(before)
+    return earlier[-1].rstrip().endswith(".") and not _OTHER_MOVE.search(before)
 
 
 def _closing_json(lines: list[str]) -> tuple[int, str] | None:
