@@ -1,6 +1,6 @@
 """The `population` table: the types of firm, how they are matched, and how they imitate."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -152,6 +152,14 @@ class PopulationTable(Checked):
     def size(self, role: Role) -> int:
         """How many firms one role has."""
         return sum(entry.count for entry in self.entries(role))
+
+
+def check_swept_keys(keys: Iterable[str], tables: Sequence[PopulationTable | None]) -> None:
+    """Raise an InputError for a swept key that no firm takes in any of the points' populations."""
+    for key in keys:
+        if all(table and table.overrides(path_of(key)) for table in tables):
+            problem = "would change nothing, as the population's types set or draw it."
+            raise InputError(f"{problem} Sweep a type's own key, or its draw.", f"sweep.{key}")
 
 
 def _check_role(entries: tuple[TypeEntry, ...]) -> None:

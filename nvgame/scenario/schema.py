@@ -30,7 +30,7 @@ from nvgame.scenario.chain import Chain
 from nvgame.scenario.changes import changed, check_size, path_of
 from nvgame.scenario.edges import Edge, edges_of
 from nvgame.scenario.network import Network
-from nvgame.scenario.population import PopulationTable
+from nvgame.scenario.population import PopulationTable, check_swept_keys
 from nvgame.scenario.profiles import ManufacturerProfile, RetailerProfile
 from nvgame.scenario.replay import check_replay, replayed_period
 from nvgame.scenario.room import RoomTable
@@ -191,13 +191,9 @@ class Scenario(Checked):
         spread = np.random.default_rng(0).permutation(numbers)[:_CHECKED_AT_ONCE]
         spread = np.union1d(spread, [1, size])
         scenarios = [self.at(point) for point in spread.tolist()]
+        check_swept_keys(self.points.keys, [each.population for each in scenarios])
         loaded = np.array([each._logged for each in scenarios])
         for key, places in self.points.places(numbers).items():
-            if all(
-                each.population and each.population.overrides(path_of(key)) for each in scenarios
-            ):
-                problem = "would change nothing, as the population's types set or draw it."
-                raise InputError(f"{problem} Sweep a type's own key, or its draw.", f"sweep.{key}")
             values = self.points.values[key]
             if key in _COUNTS and all(map(is_number, values)):
                 factors *= np.array(values, float)[places]
